@@ -1,0 +1,20 @@
+"""The two errors that reach a user as a message rather than a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A config, instance, rule or argument is wrong. The command line exits 2."""
+
+
+class RunError(RuntimeError):
+    """A run or a check failed. The command line exits 1."""
+
+
+def unknown(what: str, given: object, choices: Iterable[str]) -> str:
+    """Word the refusal of a name, with the valid ones and the likely misspelling."""
+    names = {name.lower(): name for name in choices}
+    close = difflib.get_close_matches(str(given).lower(), names, n=1)
+    hint = f" (did you mean {names[close[0]]}?)" if close else ""
+    return f"unknown {what} {given!r}{hint}; choose from {', '.join(names.values())}"

@@ -1,0 +1,1 @@
+"""The one branch-and-bound loop, and what a problem must provide to run on it."""

@@ -1,0 +1,36 @@
+"""A binary heap in an array: the highest key comes first, and among equals the highest rank."""
+
+import numpy as np
+
+from bnbexp.search.compiler import Records, inlined, record
+
+ENTRY = record(key=np.float64, rank=np.int64)
+
+
+@inlined
+def _before(key: float, rank: int, other: Records) -> bool:
+    return (key > other.key) | ((key == other.key) & (rank > other.rank))
+
+
+@inlined
+def push(heap: Records, size: int, key: float, rank: int) -> None:
+    """Add to a heap that has `size` entries."""
+    hole = size
+    while hole > 0 and _before(key, rank, heap[(hole - 1) >> 1]):
+        heap[hole] = heap[(hole - 1) >> 1]
+        hole = (hole - 1) >> 1
+    heap[hole].key, heap[hole].rank = key, rank
+
+
+@inlined
+def pop(heap: Records, size: int) -> None:
+    """Remove the first of `size` entries: sink its hole to a leaf, and push the last one there."""
+    last = size - 1
+    hole, child = 0, 1
+    while child < last:
+        child += _before(heap[child + 1].key, heap[child + 1].rank, heap[child])
+        if child == last:
+            break
+        heap[hole] = heap[child]
+        hole, child = child, 2 * child + 1
+    push(heap, hole, heap[last].key, heap[last].rank)

@@ -1,0 +1,39 @@
+"""An integer program in a form that every library solver can be given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from bnbexp.search.instance import Assignment
+
+Terms = list[tuple[int, int]]  # (variable, coefficient)
+
+
+@dataclass
+class Mip:
+    """Integer variables in [0, upper], and rows `terms <= side` or `terms == side`."""
+
+    maximise: bool
+    decode: Callable[[Sequence[int]], Assignment] = field(init=False)
+    upper: list[int] = field(default_factory=list)
+    objective: Terms = field(default_factory=list)
+    at_most: list[tuple[Terms, int]] = field(default_factory=list)
+    equal: list[tuple[Terms, int]] = field(default_factory=list)
+
+    def variable(self, upper: int = 1) -> int:
+        self.upper.append(upper)
+        return len(self.upper) - 1
+
+    def binary_matrix(self, n: int, m: int) -> list[list[int]]:
+        """Variables x[j][i] for "j goes to i", from which the solution is decoded."""
+        x = [[self.variable() for _ in range(m)] for _ in range(n)]
+        self.decode = lambda values: [
+            next((i for i, variable in enumerate(row) if values[variable]), None) for row in x
+        ]
+        return x
+
+    @property
+    def magnitude(self) -> int:
+        """The largest number in the program."""
+        rows = [*self.at_most, *self.equal, (self.objective, 0)]
+        sizes = [abs(c) for terms, _ in rows for _, c in terms] + [side for _, side in rows]
+        return max(sizes + self.upper)

@@ -1,0 +1,42 @@
+"""What the loop asks of a problem, which is a `NamedTuple` of arrays.
+
+The loop minimises: a maximising problem reports its bounds and values negated. A child is named
+by the item that its parent branches on and by a choice for that item; the root has item -1.
+"""
+
+from typing import Any
+
+from bnbexp.search.compiler import Floats, Ints, Records, operation
+
+
+@operation
+def enter(problem: Any, nodes: Records, node: int, note: Floats, cutoff: float) -> None:
+    """Fix what the path to `node` fixes, so that its children can be relaxed."""
+    raise NotImplementedError
+
+
+@operation
+def relax(
+    problem: Any, item: int, choice: int, incumbent: float, cutoff: float
+) -> tuple[float, float]:
+    """Bound and round a child of the entered node; keep its solution if it beats the incumbent.
+
+    Returns the bound, infinite if there is no such child, and the solution's value. Work may
+    stop as soon as the bound reaches the cutoff.
+    """
+    raise NotImplementedError
+
+
+@operation
+def choose(problem: Any, rule: int, note: Floats) -> int:
+    """The item on which the child just relaxed will branch, or -1 for an invalid choice.
+
+    What is written to `note` comes back when that child is entered.
+    """
+    raise NotImplementedError
+
+
+@operation
+def profile(problem: Any, key: Ints) -> bool:
+    """Write the profile of the child just relaxed. False if it has none, as by default."""
+    return False

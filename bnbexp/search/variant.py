@@ -1,0 +1,44 @@
+"""From the names that a user gives to a choice for every axis."""
+
+from collections.abc import Iterable, Mapping
+
+from bnbexp.errors import InputError, unknown
+from bnbexp.search.problem import SWITCH, Choice, Problem, Variant, name_of
+from bnbexp.search.rules import Rule
+
+PRESETS = ("paper", "tuned")
+
+
+def find_preset(given: object) -> str:
+    if str(given).lower() not in PRESETS:
+        raise InputError(unknown("preset", given, PRESETS))
+    return str(given).lower()
+
+
+def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule] = ()) -> Choice:
+    """Look a name up among the problem's choices and the user's rules, whatever its case."""
+    if isinstance(given, Rule):
+        given, rules = given.name, [given]
+    if isinstance(given, bool):
+        given = SWITCH[given]
+    own = [r for r in rules if r.axis == axis and problem.name in (r.problems or [problem.name])]
+    known = problem.axes.get(axis, ())
+    choices = {name_of(choice).lower(): choice for choice in (*known, *own)}
+    if str(given).lower() in choices:
+        return choices[str(given).lower()]
+    if reason := problem.objection({axis: str(given).upper()}):
+        raise InputError(reason)
+    if not known:
+        raise InputError(unknown(f"axis for {problem.name}", axis, problem.axes))
+    raise InputError(unknown(f"{axis} for {problem.name}", given, map(name_of, choices.values())))
+
+
+def make_variant(problem: Problem, preset: str, chosen: Mapping[str, Choice]) -> Variant:
+    """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
+    variant = {axis: choices[0] for axis, choices in problem.axes.items()}
+    if preset == "tuned":
+        variant |= {axis: find_choice(problem, axis, name) for axis, name in problem.tuned.items()}
+    variant |= chosen
+    if reason := problem.objection({axis: name_of(choice) for axis, choice in variant.items()}):
+        raise InputError(reason)
+    return variant
