@@ -1,0 +1,110 @@
+"""The multiple knapsack problem on the search loop. Choice m leaves an item out."""
+
+import math
+
+import numpy as np
+
+from bnbexp.knapsack import dantzig
+from bnbexp.knapsack.instance import Knapsack
+from bnbexp.knapsack.packing import FREE, OUT, SETTINGS, Packing
+from bnbexp.knapsack.rules import KnapsackNode
+from bnbexp.search.compiler import Floats, Records, call_for_index, inlined
+from bnbexp.search.loop import advance
+from bnbexp.search.operations import choose, enter, relax
+from bnbexp.search.problem import Model, Variant
+from bnbexp.search.tree import Tree
+
+
+def build(instance: Knapsack, variant: Variant) -> Model:
+    n, m, order = instance.n, instance.m, instance._ratio_order()
+    profits, weights = np.array([instance._profits, instance._weights], np.int64).take(order, 1)
+    capacities = np.array(instance._capacities, np.int64)
+    settings = np.zeros(1, SETTINGS)
+    settings[0].last_item = -1
+    packing = Packing(
+        settings,
+        profits,
+        weights,
+        capacities,
+        fixed=np.full(n, FREE, np.int64),
+        room=capacities.copy(),
+        free=np.empty(n, np.bool_),
+        fractional=np.empty(m, np.int64),
+        rounded=np.empty(n, np.int64),
+        best=np.empty(n, np.int64),
+    )
+    return Model(packing, _advance, _view(packing), width=m + 1, order=order, left_choices=m)
+
+
+def _advance(packing: Packing, tree: Tree, steps: int) -> int:
+    return advance(packing, tree, steps)
+
+
+@enter.register(Packing)
+def _enter(packing: Packing, nodes: Records, node: int, note: Floats, cutoff: float) -> None:
+    for item in range(len(packing.fixed)):
+        packing.fixed[item] = FREE
+    for knapsack in range(len(packing.room)):
+        packing.room[knapsack] = packing.capacities[knapsack]
+    packing.settings[0].fixed_profit = 0
+    while node > 0:
+        _fix(packing, nodes[node].fixes, nodes[node].choice)
+        node = nodes[node].parent
+    packing.settings[0].last_item = -1
+
+
+@relax.register(Packing)
+def _relax(
+    packing: Packing, item: int, choice: int, incumbent: float, cutoff: float
+) -> tuple[float, float]:
+    if item >= 0:
+        _undo_last(packing)
+        if choice < len(packing.room) and packing.weights[item] > packing.room[choice]:
+            return math.inf, math.inf
+        _fix(packing, item, choice)
+    roomiest = dantzig.mark_free(packing)
+    bound, whole = dantzig.pour(packing, packing.room, False)
+    single, alone = dantzig.best_alone(packing)
+    value = max(whole, alone)
+    if -value < incumbent:
+        dantzig.start_rounding(packing)
+        if alone > whole:
+            packing.rounded[single] = roomiest
+        else:
+            dantzig.pour(packing, packing.room, True)
+        for index in range(len(packing.best)):
+            packing.best[index] = packing.rounded[index]
+    return -bound, -float(value)
+
+
+@choose.register(Packing)
+def _choose(packing: Packing, rule: int, note: Floats) -> int:
+    item = call_for_index(rule, _view(packing))
+    return item if 0 <= item < len(packing.free) and packing.free[item] else -1
+
+
+@inlined
+def _view(packing: Packing) -> KnapsackNode:
+    fractional = packing.fractional[: packing.settings[0].fractional_count]
+    return KnapsackNode(packing.profits, packing.weights, packing.free, fractional, packing.room)
+
+
+@inlined
+def _fix(packing: Packing, item: int, choice: int) -> None:
+    packing.settings[0].last_item = item
+    if choice == len(packing.room):
+        packing.fixed[item] = OUT
+    else:
+        packing.fixed[item] = choice
+        packing.room[choice] -= packing.weights[item]
+        packing.settings[0].fixed_profit += packing.profits[item]
+
+
+@inlined
+def _undo_last(packing: Packing) -> None:
+    item = packing.settings[0].last_item
+    if item >= 0:
+        if packing.fixed[item] >= 0:
+            packing.room[packing.fixed[item]] += packing.weights[item]
+            packing.settings[0].fixed_profit -= packing.profits[item]
+        packing.fixed[item], packing.settings[0].last_item = FREE, -1

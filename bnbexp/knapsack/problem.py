@@ -1,0 +1,45 @@
+"""The multiple knapsack problem's registration."""
+
+from collections.abc import Mapping
+
+from bnbexp.knapsack import generator, mip, rules
+from bnbexp.knapsack.instance import Knapsack
+from bnbexp.search.problem import ORDER_AXES, Model, Problem, Variant
+from bnbexp.search.rules import bfs, dfs, hub
+
+
+def _model(instance: Knapsack, variant: Variant) -> Model:
+    from bnbexp.knapsack.model import build
+
+    return build(instance, variant)
+
+
+def _objection(variant: Mapping[str, str]) -> str | None:
+    if variant.get("profiles") in ("SIM", "EQ"):
+        return (
+            "profiles need every node of a level to fix the same jobs, "
+            "which holds on uniform and identical machines only; choose NONE"
+        )
+    return None
+
+
+KNAPSACK = Problem(
+    name="knapsack",
+    maximise=True,
+    axes={
+        "selection": (hub, dfs, bfs),
+        "branching": (rules.ce, rules.ppw, rules.k),
+        "bounding": ("DANTZIG",),
+        "rounding": ("MT",),
+        "profiles": ("NONE",),
+        **ORDER_AXES,
+    },
+    tuned={},
+    model=_model,
+    generate=generator.generate,
+    ranges=("profits", "weights"),
+    families=generator.FAMILIES,
+    plain_mip=mip.assignment_model,
+    strong_mip=mip.strongest_model,
+    objection=_objection,
+)
