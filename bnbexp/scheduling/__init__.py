@@ -1,0 +1,1 @@
+"""Makespan scheduling on unrelated, uniform and identical machines."""

@@ -1,0 +1,105 @@
+"""The registrations of the three scheduling problems."""
+
+from collections.abc import Mapping
+
+from bnbexp.scheduling import generator, mip
+from bnbexp.scheduling.instance import Uniform, Unrelated
+from bnbexp.scheduling.rules import lj, mmp
+from bnbexp.search.problem import ORDER_AXES, Model, Problem, Variant
+from bnbexp.search.rules import bfs, dfs, llb
+
+
+def _unrelated_model(instance: Unrelated, variant: Variant) -> Model:
+    from bnbexp.scheduling.unrelated import build
+
+    return build(instance, variant)
+
+
+def _uniform_model(instance: Uniform, variant: Variant) -> Model:
+    from bnbexp.scheduling.uniform import build
+
+    return build(instance, variant)
+
+
+def _unrelated_objection(variant: Mapping[str, str]) -> str | None:
+    if variant.get("profiles") in ("SIM", "EQ"):
+        return (
+            "profiles need every node of a level to fix the same jobs, "
+            "which branching on unrelated machines does not give; choose NONE"
+        )
+    return None
+
+
+def _identical_objection(variant: Mapping[str, str]) -> str | None:
+    if variant.get("profiles") in ("SIM", "EQ") and variant.get("branching", "LJ") != "LJ":
+        return (
+            f"profiles {variant['profiles']} needs every node of a level to fix the same jobs, "
+            f"so it goes with branching LJ, not {variant['branching']}"
+        )
+    return None
+
+
+def _uniform_objection(variant: Mapping[str, str]) -> str | None:
+    if variant.get("profiles") == "EQ":
+        return (
+            "profiles EQ ignores the order of the machines, so it needs identical ones; "
+            "choose SIM or NONE"
+        )
+    return _identical_objection(variant)
+
+
+UNRELATED = Problem(
+    name="unrelated",
+    maximise=False,
+    axes={
+        "selection": (llb, dfs, bfs),
+        "branching": (mmp,),
+        "bounding": ("BS", "LR"),
+        "rounding": ("AS", "BM"),
+        "profiles": ("NONE",),
+        **ORDER_AXES,
+    },
+    tuned={},
+    model=_unrelated_model,
+    generate=generator.unrelated,
+    ranges=("times",),
+    families=generator.FAMILIES,
+    plain_mip=mip.assignment_model,
+    strong_mip=mip.assignment_model,
+    objection=_unrelated_objection,
+)
+
+UNIFORM = Problem(
+    name="uniform",
+    maximise=False,
+    axes={
+        "selection": (llb, dfs, bfs),
+        "branching": (lj, mmp),
+        "bounding": ("BS",),
+        "rounding": ("LST", "BM"),
+        "profiles": ("SIM", "NONE"),
+        **ORDER_AXES,
+    },
+    tuned={},
+    model=_uniform_model,
+    generate=generator.uniform,
+    ranges=("times", "speeds"),
+    families=(),
+    plain_mip=mip.assignment_model,
+    strong_mip=mip.assignment_model,
+    objection=_uniform_objection,
+)
+
+IDENTICAL = Problem(
+    name="identical",
+    maximise=False,
+    axes={**UNIFORM.axes, "profiles": ("EQ", "SIM", "NONE")},
+    tuned={},
+    model=_uniform_model,
+    generate=generator.identical,
+    ranges=("times",),
+    families=(),
+    plain_mip=mip.assignment_model,
+    strong_mip=mip.ordered_model,
+    objection=_identical_objection,
+)
