@@ -1,24 +1,17 @@
-"""How kernels are compiled and cached, and how they call a rule."""
+"""How kernels are compiled, and how they call a rule."""
 
-import atexit
-import contextlib
 import ctypes
 import functools
-import hashlib
-import os
-import pickle
-import shutil
-import sys
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
+
+from bnbexp.search.cache import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -28,7 +21,6 @@ Records = Any  # an array of a `record` type
 
 # Kernels allocate nothing, so reference counting is switched off: it would cost more than a node.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_PACKAGE = Path(__file__).resolve().parent.parent
 _interpreted: dict[int, Callable[[Any], Any]] = {}  # rules by address, when the JIT is off
 
 
@@ -101,7 +93,7 @@ def compile_rule(function: Callable[[Any], Any], signature: Any, own: bool) -> A
         _interpreted[id(function)] = function
         return type("Interpreted", (), {"address": id(function)})
     if own:
-        return _cached(function, lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS))
+        return cached(function, lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS))
     checked = numba.njit(signature.args, boundscheck=True)(function)
     result = checked.nopython_signatures[0].return_type
     wanted = numba.types.Integer if signature.return_type == numba.int64 else numba.types.Number
@@ -122,45 +114,11 @@ _entries: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def compile_entry(function: Callable[..., Any], *example: Any) -> Callable[..., Any]:
-    """The function, compiled for the types of the example arguments."""
+    """The function, compiled for the types of the example arguments, which must be harmless."""
     if function not in _entries:
         signature = tuple(numba.typeof(argument) for argument in example)
-        _entries[function] = _cached(
+        _entries[function] = cached(
             function, lambda cache: numba.njit([signature], cache=cache, nogil=True, **_OPTIONS)
         )
+        _entries[function](*example)  # the first call has costs of its own
     return _entries[function]
-
-
-def _cached(function: Callable[..., Any], decorator: Callable[[bool], Any]) -> Any:
-    folder = _cache_root() / _fingerprint(function.__module__.split(".")[1])
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return decorator(True)(function)
-    except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):  # a full or damaged cache
-        shutil.rmtree(folder, ignore_errors=True)
-        return decorator(False)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
-
-
-@functools.cache
-def _fingerprint(package: str) -> str:
-    """Numba notices neither a changed callee in another file nor a concurrent other machine."""
-    machine = (_PACKAGE, sys.version, numba.__version__, binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr((machine, numba.config.BOUNDSCHECK)).encode())
-    for source in sorted({*_PACKAGE.glob("search/*.py"), *_PACKAGE.glob(f"{package}/*.py")}):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def _cache_root() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "bnbexp")
-    with contextlib.suppress(OSError):
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-        return root
-    private = tempfile.mkdtemp(prefix="bnbexp-")
-    atexit.register(shutil.rmtree, private, ignore_errors=True)
-    return Path(private)

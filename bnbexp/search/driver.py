@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class Search:
         # Compiling happens here, off the clock.
         state.selection = address(self._rule("selection"), model.view)
         state.branching = address(self._rule("branching"), model.view)
-        self._advance = compile_entry(model.entry, model.arrays, self.tree, 1)
+        self._advance = compile_entry(model.entry, model.arrays, self.tree, 0)
 
     def run(self, tolerance: float, limits: Limits, watcher: Watcher | None = None) -> Result:
         """Search until the tolerance or a limit is reached. Limits count from this call on."""
@@ -132,10 +131,10 @@ class Search:
                 lowest = max(aside["bound"].min(initial=lowest), lowest / state.factor)
         return self.in_user_units(lowest)
 
-    def improvements(self) -> list[tuple[int, Number]]:
-        """Each incumbent's value, with the node count at which it was found."""
-        trace: list[Any] = self.tree.trace[: self.state.trace_size].tolist()
-        return [(nodes, self.in_user_units(cost)) for nodes, cost in trace]
+    @property
+    def found_at(self) -> int:
+        """The node count at which the incumbent was found."""
+        return int(self.state.found_at)
 
     def _result(self, status: Status) -> Result:
         assignment: list[int | None] = [None] * self.instance.n

@@ -119,8 +119,7 @@ def _open(tree: Tree, value: float) -> int:
 def _improve(tree: Tree, value: float) -> None:
     state = tree.state[0]
     state.incumbent, state.target = value, target(value, state.factor)
-    tree.trace[state.trace_size].nodes, tree.trace[state.trace_size].value = state.nodes, value
-    state.trace_size += 1
+    state.found_at = state.nodes
 
 
 @inlined
@@ -145,11 +144,7 @@ def _lowest_open_bound(tree: Tree) -> float:
 @inlined
 def _is_full(tree: Tree) -> bool:
     state = tree.state[0]
-    return (
-        state.opened == len(tree.nodes)
-        or state.aside_size == len(tree.aside)
-        or state.trace_size == len(tree.trace)
-    )
+    return state.opened == len(tree.nodes) or state.aside_size == len(tree.aside)
 
 
 @inlined

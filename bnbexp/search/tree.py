@@ -19,7 +19,6 @@ NODE = record(
 )
 # A child that was relaxed but not opened: held back by its profile, or already within tolerance.
 ASIDE = record(bound=np.float64, parent=np.int32, choice=np.int16, held=np.bool_)
-IMPROVEMENT = record(nodes=np.int64, value=np.float64)
 STATE = record(
     # Settings
     sign=np.float64,  # -1 if the problem maximises
@@ -46,12 +45,12 @@ STATE = record(
     frontier_size=np.int64,
     bounds_size=np.int64,
     aside_size=np.int64,
-    trace_size=np.int64,
     # Metrics
     nodes=np.int64,
     depth=np.int64,
     left_turns=np.int64,
     held=np.int64,
+    found_at=np.int64,
 )
 _FIRST_SIZE = 512
 _MAX_NODES = 2**30  # node numbers are 32-bit
@@ -66,7 +65,6 @@ class Tree(NamedTuple):
     frontier: Records  # open nodes by the selection rule
     bounds: Records  # open nodes by bound, cleaned lazily; empty where the frontier says the same
     aside: Records
-    trace: Records
 
 
 def new_tree(note_width: int, key_width: int, best_first: bool) -> Tree:
@@ -79,7 +77,6 @@ def new_tree(note_width: int, key_width: int, best_first: bool) -> Tree:
         np.empty(_FIRST_SIZE, ENTRY),
         np.empty(0 if best_first else _FIRST_SIZE, ENTRY),
         np.empty(_FIRST_SIZE, ASIDE),
-        np.empty(_FIRST_SIZE, IMPROVEMENT),
     )
 
 
@@ -89,7 +86,7 @@ def grown(tree: Tree, memory: float) -> Tree | None:
     if state.opened == len(tree.nodes):
         names = ["nodes", "notes", "keys", "slots", "frontier", "bounds"]
     else:
-        names = ["aside" if state.aside_size == len(tree.aside) else "trace"]
+        names = ["aside"]
     full = {name: getattr(tree, name) for name in names}
     needed = sum(array.nbytes for array in (*tree, *full.values()))
     if needed > memory or state.opened >= _MAX_NODES:

@@ -1,0 +1,90 @@
+"""Instances as JSON: one object, a list of them, or one a line."""
+
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+from bnbexp.errors import InputError, unknown
+from bnbexp.formats.source import Source
+from bnbexp.problems import instance_from
+from bnbexp.search.instance import Instance
+
+FORMAT_VERSION = 1
+_FORMS = {
+    "knapsack": {"profits", "weights", "capacities"},
+    "unrelated": {"times"},
+    "uniform": {"times", "speeds"},
+    "identical": {"times", "machines"},
+}
+_REMARKS = ("name", "description", "comment", "source", "format", "problem", "optimum")
+_OPENING = re.compile(r'\A(?:[^\n{\[]*\n)*?\s*(?=\{\s*("|\}|\Z)|\[\s*[{\]])')
+
+
+def looks_like_json(source: Source) -> bool:
+    return _OPENING.match(source.text[:2000]) is not None
+
+
+def read_json(source: Source) -> list[Instance]:
+    decoder = json.JSONDecoder(parse_float=Decimal, object_pairs_hook=_without_repeats)
+    opening = _OPENING.match(source.text[:2000])
+    text, start, line = source.text, opening.end() if opening else 0, 1
+    instances, counted = [], 0
+    while following := re.compile(r"\S").search(text, start):
+        line, counted = line + text.count("\n", counted, following.start()), following.start()
+        start = len(text)
+        try:
+            value, start = decoder.raw_decode(text, counted)
+            instances += [from_object(data) for data in (value if type(value) is list else [value])]
+        except json.JSONDecodeError as error:
+            cut = "; is the file cut off?" if not text[error.pos :].strip() else ""
+            raise source.error(error.lineno, f"not valid JSON: {error.msg}{cut}") from None
+        except InputError as error:
+            raise source.error(line + _lines_down(text[counted:start], str(error)), error) from None
+        except (ValueError, ArithmeticError, RecursionError):
+            raise source.error(line, "the JSON is nested too deep, or has a huge number") from None
+    if not instances:
+        raise source.error(None, "the file holds no instance")
+    return instances
+
+
+def from_object(data: Any) -> Instance:
+    if not isinstance(data, dict):
+        raise InputError(f"expected an object with keys, not {data!r:.40}")
+    if data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"format {data['format']!r:.20} is unknown to this bnbexp; upgrade it")
+    keys, known = set(data) - set(_REMARKS), sorted(set().union(*_FORMS.values()))
+    for key in sorted(keys.difference(known)):
+        raise InputError(unknown("key", key, [*known, "name"]))
+    for problem, form in _FORMS.items():
+        if keys == form:
+            fields = {key: data[key] for key in form}
+            if isinstance(machines := fields.get("machines"), Decimal) and 0 < machines < 10**9:
+                fields["machines"] = int(machines) if machines % 1 == 0 else float(machines)
+            return instance_from(problem, fields, str(data.get("name", "")))
+    forms = "; ".join(", ".join(sorted(form)) for form in _FORMS.values())
+    raise InputError(f"the keys {', '.join(sorted(keys))} make no instance; give one of: {forms}")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {key!r:.40} is repeated")
+        data[key] = value
+    return data
+
+
+def _lines_down(text: str, message: str) -> int:
+    """How many lines into an object's text the entry that a message opens with stands."""
+    entry = re.match(r"(\w+)((\[\d+\])*)", message)
+    if not entry or text.count(f'"{entry[1]}"') != 1:
+        return 0
+    position = text.index(f'"{entry[1]}"')
+    for index in map(int, re.findall(r"\d+", entry[2])):
+        position = text.index("[", position) + 1
+        for _ in range(index):
+            value = re.compile(r"\S").search(text, position)
+            assert value
+            position = text.index(",", json.JSONDecoder().raw_decode(text, value.start())[1]) + 1
+    return text.count("\n", 0, len(text) - len(text[position:].lstrip()))

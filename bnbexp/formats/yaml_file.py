@@ -1,0 +1,129 @@
+"""YAML files as plain data, checked against a pydantic model, with errors that name the line.
+
+Only PyYAML's parser is used. Its constructors would read 10:30 as 630, 1e4 as text and a repeated
+key as its last value, and would expand aliases without limit.
+"""
+
+import re
+import typing
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from bnbexp.errors import InputError, unknown
+from bnbexp.formats.text import read_text
+
+Key = tuple[str | int, ...]
+Schema = TypeVar("Schema", bound=BaseModel)
+
+_MAX_BYTES = 2**20
+_MAX_VALUES = 100_000
+_MAX_DEPTH = 20
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|0,\d+", re.IGNORECASE)
+_SEMICOLON_LIST = re.compile(r"\[(\s*\d+([.,]\d+)?\s*;)+\s*\d+([.,]\d+)?\s*\]")
+_TITLE = re.compile(r"\A(\s*)[^\s#%{\[-][^:\n]*(?=\n\s*[\w#])")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class YamlFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[Key, int] = {}
+        text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
+        self._text = _SEMICOLON_LIST.sub(lambda m: m[0].replace(",", ".").replace(";", ","), text)
+        try:
+            root = yaml.compose(self._text, yaml.BaseLoader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
+        except (yaml.YAMLError, RecursionError) as error:
+            raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+        if not isinstance(root, yaml.MappingNode):
+            raise InputError(f"{path}: expected lines of the form `key: value`")
+        self.data = self._convert(root, (), root.start_mark.line + 1)
+
+    def error(self, key: Key, cause: object) -> InputError:
+        """An error at a key, which may count a lone value as the first of a list."""
+        found: Key = ()
+        for part in key:
+            if (*found, part) in self._lines:
+                found = (*found, part)
+        name = ".".join(part for part in key if isinstance(part, str))
+        line = f", line {self._lines[found]}" if found else ""
+        return InputError(f"{self.path}{line}: {name}: {cause}" if name else f"{self.path}: {cause}")
+
+    def validated(self, schema: type[Schema]) -> Schema:
+        try:
+            return schema.model_validate(self.data)
+        except ValidationError as error:
+            first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+            key = first["loc"]
+            if first["type"] == "extra_forbidden":
+                cause = unknown("key", key[-1], _section_at(schema, key[:-1]).model_fields)
+            elif first["type"] == "missing":
+                cause = "this key is required"
+            elif first["type"] == "too_short" and not first["input"]:
+                cause = "the list is empty"
+            elif first["type"] == "value_error":
+                cause = str(first["ctx"]["error"])
+            elif first["type"] in ("model_type", "dict_type"):
+                cause = f"expected `key: value` pairs, not {first['input']!r:.40}"
+            else:
+                cause = f"{first['msg'].replace('Input ', '')}, not {first['input']!r:.40}"
+            raise self.error(key, cause) from None
+
+    def _convert(self, node: yaml.Node, key: Key, line: int) -> Any:
+        self._lines[key] = line
+        if len(self._lines) > _MAX_VALUES or len(key) > _MAX_DEPTH:
+            raise self.error(key[:1], "too many values or too deep, once aliases are expanded")
+        if not re.fullmatch(r"tag:yaml.org,2002:(str|seq|map)", node.tag):
+            raise self.error(key, f"tags such as {node.tag} are not allowed")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else _scalar(node.value)
+        if isinstance(node, yaml.SequenceNode):
+            source = self._text[node.start_mark.index : node.end_mark.index]
+            if key[-1] in ("alpha", "epsilon") and re.search(r"[\[\s]0,\d+[\s,\]]", source):
+                raise self.error(key, "is 0,x a decimal or two values? Write 0.x, or 0, x")
+            return [
+                self._convert(item, (*key, index), item.start_mark.line + 1)
+                for index, item in enumerate(node.value)
+            ]
+        inherited: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for name, value in node.value:
+            if not isinstance(name, yaml.ScalarNode):
+                raise self.error(key, "a key must be a plain word")
+            inner, line = (*key, name.value), name.start_mark.line + 1
+            if name.value in own:
+                earlier, self._lines[inner] = self._lines[inner], line
+                raise self.error(inner, f"this key is repeated; it is also on line {earlier}")
+            own[name.value] = self._convert(value, inner, line)
+        if isinstance(own.get("<<"), dict):
+            inherited = own.pop("<<")
+        return inherited | own
+
+
+def _scalar(text: str) -> Any:
+    if len(text) > 100 or not _NUMBER.fullmatch(text):
+        return _WORDS.get(text.lower(), text)
+    text = text.replace("_", "").replace(",", ".")
+    if re.fullmatch(r"[-+]?0\d+", text):
+        return text  # an account's number, say
+    if text.lstrip("+-").isdigit():
+        return int(text)
+    return int(float(text)) if float(text).is_integer() else float(text)
+
+
+def _section_at(schema: Any, key: Key) -> Any:
+    for part in key:
+        if isinstance(part, str):
+            schema = schema.model_fields[part].annotation
+        while typing.get_args(schema):
+            schema = typing.get_args(schema)[0]
+    return schema

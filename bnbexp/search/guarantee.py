@@ -1,0 +1,38 @@
+"""What a run promises, checked from its reported numbers alone."""
+
+from bnbexp.search.numbers import Number
+from bnbexp.search.problem import Problem
+from bnbexp.search.result import FINISHED, Status
+
+_ROUNDING = 1e-12  # relative; alpha * bound is a float product
+
+
+def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> float:
+    """The worst value / optimum of a finished run. Profiles spend epsilon a second time."""
+    return problem.factor(tolerance) ** (2 if profiles in ("SIM", "EQ") else 1)
+
+
+def breach(
+    problem: Problem,
+    ratio: float,
+    status: str,
+    value: Number | None,
+    bound: Number | None,
+    optimum: Number | None = None,
+    known: Number | None = None,
+) -> str | None:
+    """Say what is wrong, if anything. `known` is the value of any feasible solution."""
+    sign = -1 if problem.maximise else 1
+    if value is not None and optimum is not None and sign * value < sign * optimum:
+        return f"the value {value} is better than the optimum {optimum}"
+    for feasible, what in ((value, "its own value"), (known, "a known solution of value")):
+        if bound is not None and feasible is not None and sign * bound > sign * feasible:
+            return f"the bound {bound} cuts off {what} {feasible}"
+    if status in FINISHED:
+        if value is None or bound is None:
+            return f"the status is {status}, but the value or the bound is missing"
+        if status == Status.OPTIMAL and value != bound:
+            return f"the status is optimal, but the value {value} is not the bound {bound}"
+        if sign * (value - ratio * bound) > _ROUNDING * value + 3e-9:
+            return f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"
+    return None

@@ -1,0 +1,1 @@
+"""Library solvers: ground truth and baselines."""

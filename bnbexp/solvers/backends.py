@@ -1,0 +1,109 @@
+"""One `Mip`, three libraries. Each runs on one thread and leaves Ctrl-C to Python."""
+
+import math
+import time
+from typing import NamedTuple
+
+from bnbexp.search.mip import Mip
+
+
+class Answer(NamedTuple):
+    values: list[int] | None  # of the best solution, if there is one
+    bound: float
+    finished: bool  # the solver stopped at its gap rather than at a limit
+    nodes: int
+    seconds: float  # model building left out
+
+
+def ortools_scip(mip: Mip, seconds: float) -> Answer:
+    """Solve to optimality with the SCIP inside OR-Tools, as the paper does."""
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("SCIP")
+    x = [solver.IntVar(0, upper, "") for upper in mip.upper]
+    rows = [(solver.Constraint(-math.inf, side), terms) for terms, side in mip.at_most]
+    rows += [(solver.Constraint(side, side), terms) for terms, side in mip.equal]
+    for row, terms in [*rows, (solver.Objective(), mip.objective)]:
+        for variable, coefficient in terms:
+            row.SetCoefficient(x[variable], coefficient)
+    solver.Objective().SetOptimizationDirection(mip.maximise)
+    solver.SetTimeLimit(math.ceil(seconds * 1000))
+    solver.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
+    parameters = pywraplp.MPSolverParameters()
+    parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
+    start = time.perf_counter()
+    status = solver.Solve(parameters)
+    elapsed = time.perf_counter() - start
+    if status not in (solver.OPTIMAL, solver.FEASIBLE):
+        return Answer(None, math.nan, False, 0, elapsed)
+    values = [round(variable.solution_value()) for variable in x]
+    bound = solver.Objective().BestBound()
+    return Answer(values, bound, status == solver.OPTIMAL, solver.nodes(), elapsed)
+
+
+def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
+    """Stop once |value - bound| / value is at most `gap`."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    x = [model.new_int_var(0, upper, "") for upper in mip.upper]
+
+    def total(terms: list[tuple[int, int]]) -> "cp_model.LinearExpr":
+        return cp_model.LinearExpr.weighted_sum([x[v] for v, _ in terms], [c for _, c in terms])
+
+    for terms, side in mip.at_most:
+        model.add(total(terms) <= side)
+    for terms, side in mip.equal:
+        model.add(total(terms) == side)
+    (model.maximize if mip.maximise else model.minimize)(total(mip.objective))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.relative_gap_limit = gap
+    if seconds is not None:
+        solver.parameters.max_time_in_seconds = seconds
+    start = time.perf_counter()
+    status = solver.solve(model)
+    elapsed = time.perf_counter() - start
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Answer(None, math.nan, False, solver.num_branches, elapsed)
+    values = [solver.value(variable) for variable in x]
+    finished = status == cp_model.OPTIMAL
+    return Answer(values, solver.best_objective_bound, finished, solver.num_branches, elapsed)
+
+
+def scip(
+    mip: Mip, seconds: float | None, gap: float = 0.0, nodes: int | None = None, plain: bool = False
+) -> Answer:
+    """PySCIPOpt, stopping once |value - bound| / min(value, bound) is at most `gap`.
+
+    `plain` turns off presolve, cuts, heuristics, restarts and propagation.
+    """
+    from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+
+    model = Model()
+    model.hideOutput()
+    x = [model.addVar(vtype="B" if upper == 1 else "I", ub=upper) for upper in mip.upper]
+    for terms, side in mip.at_most:
+        model.addCons(quicksum(c * x[v] for v, c in terms) <= side)
+    for terms, side in mip.equal:
+        model.addCons(quicksum(c * x[v] for v, c in terms) == side)
+    objective = quicksum(c * x[v] for v, c in mip.objective)
+    model.setObjective(objective, "maximize" if mip.maximise else "minimize")
+    model.setParams({"misc/catchctrlc": False, "limits/gap": gap, "limits/totalnodes": nodes or -1})
+    if seconds is not None:
+        model.setParam("limits/time", seconds)
+    if plain:
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setParam("presolving/maxrestarts", 0)
+        model.setParam("estimation/restarts/restartpolicy", "n")
+        model.disablePropagation()
+    start = time.perf_counter()
+    model.optimizeNogil()
+    elapsed = time.perf_counter() - start
+    values = [round(model.getVal(variable)) for variable in x] if model.getNSols() else None
+    bound = math.nan if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
+    finished = model.getStatus() in ("optimal", "gaplimit")
+    return Answer(values, bound, finished, model.getNTotalNodes(), elapsed)
