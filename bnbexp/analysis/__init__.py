@@ -1,0 +1,1 @@
+"""From stored runs to statistics, figures, verdicts and the report."""

@@ -1,0 +1,66 @@
+"""The table of geometric means with which `run` closes."""
+
+import math
+from collections.abc import Sequence
+
+from bnbexp.analysis.labels import Kind, kind_of, label_kinds, preset_kind
+from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.experiment.table import Row
+from bnbexp.search.problem import Problem
+from bnbexp.search.result import FINISHED
+
+
+def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """Columns padded to one width: the first `left` of them to the left, the others right."""
+    cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    )
+
+
+def short(number: float) -> str:
+    """Three significant digits, without an exponent for large numbers."""
+    if math.isnan(number):
+        return "-"
+    return f"{number:,.0f}" if abs(number) >= 999.5 else f"{number:.3g}"
+
+
+def closing_table(problem: Problem, rows: list[Row]) -> str:
+    """For the tightest tolerance; the report has them all."""
+    rows = [row for row in rows if row["status"] != "error"]
+    if not rows:
+        return ""
+    tightest = (max if problem.maximise else min)(row[problem.tolerance] for row in rows)
+    groups: dict[Kind, list[Row]] = {}
+    for row in rows:
+        if row[problem.tolerance] == tightest:
+            groups.setdefault(kind_of(problem, row), []).append(row)
+    lines: list[Sequence[object]] = [
+        ("variant", "finished", "nodes", "gap %", "seconds", "seconds, mean ± sd")
+    ]
+    for kind, label in label_kinds(problem, groups).items():
+        group = groups[kind]
+        nodes, gap, seconds = (
+            geometric_mean((row.get(name) for row in group), METRICS[name].shift)
+            for name in ("nodes", "gap", "seconds")
+        )
+        times = [row["seconds"] for row in group]
+        mean = math.fsum(times) / len(times)
+        spread = math.sqrt(sum((time - mean) ** 2 for time in times) / max(1, len(times) - 1))
+        lines.append(
+            (
+                label + " *" * (kind == preset_kind(problem)),
+                f"{sum(row['status'] in FINISHED for row in group)}/{len(group)}",
+                *map(short, (nodes, 100 * gap, seconds)),
+                f"{short(mean)} ± {short(spread)}",
+            )
+        )
+    return (
+        f"Geometric means at {problem.tolerance} = {tightest:g} "
+        f"(gaps shifted by {METRICS['gap'].shift:.1%}; * the paper's proposal)\n{aligned(lines)}"
+    )

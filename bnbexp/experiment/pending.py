@@ -1,0 +1,63 @@
+"""What a plan still lacks, as units of work."""
+
+from pathlib import Path
+
+from bnbexp.errors import InputError
+from bnbexp.experiment.library import Library, bundled
+from bnbexp.experiment.plan import Plan
+from bnbexp.experiment.store import Store
+from bnbexp.experiment.table import failure
+from bnbexp.experiment.unit import Unit
+from bnbexp.search.instance import Instance
+from bnbexp.solvers.truth import Truth
+
+Shard = tuple[int, int]  # I of N, counting from 1
+
+
+class Optima:
+    """Proved optima from outside one experiment: in the libraries, and in the folders beside it."""
+
+    def __init__(self, plans: list[Plan], out: Path, *more: Path) -> None:
+        near = [plan.path.parent / place for plan in plans for place in ("../instances", "instances")]
+        self._folders = [*more, Path("instances"), *near, bundled() / "instances"]
+        self._library: Library | None = None
+        self._stores = [Store(units.parent) for units in sorted(out.glob("*/units"))]
+
+    def find(self, instance: Instance) -> Truth | None:
+        self._library = self._library or Library(self._folders)
+        if truth := self._library.find(instance):
+            return truth
+        for store in self._stores:
+            try:
+                truth = store.load(instance._digest).truth
+            except InputError:  # a newer format
+                continue
+            if truth and truth.proven:
+                return truth._replace(reused=True)
+        return None
+
+
+def pending_units(
+    plan: Plan, store: Store, optima: Optima | None, shard: Shard = (1, 1)
+) -> tuple[list[Unit], list[Path]]:
+    """The units to do, and the damaged files met. Without `optima`, reused ones do not count."""
+    instances = list(dict.fromkeys(entry.instance for entry in plan.entries))
+    runs = {run.key: (run, run._asdict()) for run in plan.runs}
+    units, damaged = [], []
+    for instance in instances[shard[0] - 1 :: shard[1]]:
+        stored = store.load(instance._digest)
+        damaged += stored.damaged
+        own = stored.truth if plan.effort else None
+        own = None if own and own.reused and not optima else own
+        missing = tuple(
+            run
+            for key, (run, fields) in runs.items()
+            if key not in stored.runs or failure(plan.problem, fields, stored.runs[key], own)
+        )
+        truth, effort = None, None
+        if plan.effort and not (own and own.proven):
+            truth = optima.find(instance) if optima else None
+            effort = None if truth or (own and own.settles(plan.effort)) else plan.effort
+        if missing or truth or effort:
+            units.append(Unit(store, instance, missing, plan.limits, plan.plugins, truth, effort))
+    return units, damaged

@@ -1,0 +1,128 @@
+"""Worker processes that can be stopped at any moment, and that may die without harm.
+
+The standard pools give up all work when one worker dies, and cannot interrupt one that is inside
+a solver.
+"""
+
+import contextlib
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
+
+from bnbexp.errors import InputError, RunError
+
+Task = TypeVar("Task")
+
+# Forked workers inherit the compiled kernels. Elsewhere forking is unsafe, and they load them.
+_CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_PR_SET_PDEATHSIG = 1
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
+        if os.environ.get(name, "").isdigit():
+            return max(1, min(cores, int(os.environ[name])))
+    return cores
+
+
+def use_one_thread() -> None:
+    """For libraries that are loaded from here on."""
+    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+
+
+def each(
+    function: Callable[[Task], None], tasks: Iterable[Task], jobs: int
+) -> Generator[tuple[Task, str | None], None, None]:
+    """Yield each task as it ends, with the cause if its worker died. Close it to stop at once."""
+    waiting = list(tasks)[::-1]
+    workers: dict[Connection, Any] = {}
+    busy: dict[Connection, Task] = {}
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < jobs:
+                idle = [pipe for pipe in workers if pipe not in busy]
+                pipe = idle[0] if idle else _start(function, workers)
+                busy[pipe] = waiting.pop()
+                with contextlib.suppress(OSError):  # a dead worker shows when it is read
+                    pipe.send(busy[pipe])
+            ready = wait(list(busy))
+            for pipe in [pipe for pipe in busy if pipe in ready]:
+                try:
+                    error = pipe.recv()
+                except (EOFError, OSError):
+                    yield busy.pop(pipe), _cause_of_death(workers.pop(pipe))
+                    continue
+                if error:
+                    raise error
+                yield busy.pop(pipe), None
+    finally:
+        for process in workers.values():
+            process.kill()
+        for process in workers.values():
+            process.join()
+
+
+def _start(function: Callable[[Any], None], workers: dict[Connection, Any]) -> Connection:
+    ours, theirs = _CONTEXT.Pipe()
+    process = _CONTEXT.Process(target=_serve, args=(function, theirs, os.getpid()), daemon=True)
+    with _interrupts_postponed():
+        process.start()
+        workers[ours] = process
+    theirs.close()
+    return ours
+
+
+@contextlib.contextmanager
+def _interrupts_postponed() -> Iterator[None]:
+    """So that Ctrl-C cannot reach a worker before it ignores it."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and kills
+    use_one_thread()
+    _end_with(parent)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            task = pipe.recv()
+            try:
+                function(task)
+                pipe.send(None)
+            except (InputError, RunError) as error:
+                pipe.send(error)
+
+
+def _end_with(parent: int) -> None:
+    def watch() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    if sys.platform == "linux":  # works even while a solver holds the interpreter's lock
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    else:
+        threading.Thread(target=watch, daemon=True).start()
+    if os.getppid() != parent and sys.platform != "win32":
+        os._exit(1)
+
+
+def _cause_of_death(process: Any) -> str:
+    process.join()
+    if process.exitcode >= 0:
+        return f"the worker exited with status {process.exitcode}"
+    hint = ", perhaps for lack of memory" if process.exitcode == -9 else ""
+    return f"the worker was killed by signal {-process.exitcode}{hint}"

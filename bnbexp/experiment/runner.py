@@ -1,0 +1,119 @@
+"""From plans to result folders."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+from bnbexp.errors import InputError, RunError
+from bnbexp.experiment import local, provenance
+from bnbexp.experiment.library import write_library
+from bnbexp.experiment.pending import Optima, Shard, pending_units
+from bnbexp.experiment.plan import Plan
+from bnbexp.experiment.store import Store
+from bnbexp.experiment.unit import Unit, compile_for
+from bnbexp.formats.text import write_whole
+from bnbexp.solvers.truth import Truth
+
+_OWN_FILES = ("config.yaml", "runs.csv", "solutions.jsonl", "plan.json", "manifest.json")
+
+
+class Work(NamedTuple):
+    plan: Plan
+    store: Store
+    units: list[Unit]
+    damaged: list[Path]
+
+    def __str__(self) -> str:
+        plan, runs = self.plan, sum(len(unit.runs) for unit in self.units)
+        optima = sum(bool(unit.effort) for unit in self.units)
+        return (
+            f"{plan.name}: {len(plan.entries):,} instances x {len(plan.runs):,} = "
+            f"{len(plan.entries) * len(plan.runs):,} runs; "
+            f"to compute: {runs:,} runs and {optima:,} optima"
+        )
+
+
+def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = False) -> list[Work]:
+    """Find what is left to do. This writes nothing."""
+    optima = None if fresh else Optima(plans, out)
+    works = []
+    for plan in plans:
+        store = Store(out / plan.name)
+        _check_folder(store)
+        works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
+    return works
+
+
+def begin(works: list[Work]) -> list[Unit]:
+    """Set up the folders, once every user's rule has compiled. Returns all units."""
+    units = [unit for work in works for unit in work.units]
+    compile_for([unit for unit in units if unit.plugins])
+    for plan, store, own_units, damaged in works:
+        manifest = store.read("manifest.json")
+        if manifest is None or own_units:
+            earlier = manifest.pop("earlier", []) if manifest else []
+            earlier += [{k: v for k, v in manifest.items() if k != "format"}] if manifest else []
+            store.write("manifest.json", {**provenance.describe_now(), "earlier": earlier})
+        store.write("plan.json", _outline(plan))
+        resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
+        write_whole(store.folder / "config.yaml", resolved)
+        for path in damaged:
+            store.set_aside(path)
+    return units
+
+
+def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Truth | None]:
+    """Write the plan's instances and optima to a library; what is solved is kept if it stops."""
+    with tempfile.TemporaryDirectory() as scratch:
+        store = Store(Path(scratch, "optima"))
+        optima = None if fresh else Optima([plan], Path("results"), folder)
+        units, _ = pending_units(replace(plan, runs=[], plugins=()), store, optima)
+        path, complete = folder / f"{plan.name}.jsonl", False
+        try:
+            local.execute(units, jobs, quiet=False)
+            complete = True
+        finally:
+            truths = [store.load(entry.instance._digest).truth for entry in plan.entries]
+            if complete or not fresh:
+                known = [
+                    truth or (optima.find(entry.instance) if optima else None)
+                    for entry, truth in zip(plan.entries, truths, strict=True)
+                ]
+                write_library(path, zip(plan.entries, known, strict=True))
+        for entry in plan.entries:
+            if cause := store.load(entry.instance._digest).truth_error:
+                raise RunError(f"{plan.path}: {entry.name}: {cause}")
+    return truths
+
+
+def _check_folder(store: Store) -> None:
+    for path in (store.folder, *store.folder.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path}: this is a file, and results need a folder; see --out")
+    # In this order, since a run that is just starting writes the manifest first.
+    present = [name for name in _OWN_FILES if (store.folder / name).exists()]
+    ours = [store.read("manifest.json"), store.read("plan.json"), (store.folder / "units").is_dir()]
+    if present and not any(ours):
+        raise InputError(
+            f"{store.folder}: this is not a result folder, and its {present[0]} would be "
+            "overwritten; choose another name or --out"
+        )
+
+
+def _outline(plan: Plan) -> dict[str, object]:
+    return {
+        "name": plan.name,
+        "problem": plan.problem.name,
+        "limits": plan.limits._asdict(),
+        "ground_truth": plan.effort and plan.effort._asdict(),
+        "plugins": {Path(plugin.path).name: plugin.source for plugin in plan.plugins},
+        "runs": [run._asdict() for run in plan.runs],
+        "instances": [
+            {"instance": name, "group": group, "seed": seed}
+            | {"n": instance.n, "m": instance.m, "digest": instance._digest}
+            for name, group, seed, instance in plan.entries
+        ],
+    }

@@ -1,0 +1,95 @@
+"""The keys of a config, and the shape of their values. `docs/configs.md` says what they mean."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from bnbexp.formats.yaml_file import Section
+from bnbexp.search.numbers import MAX_VALUE
+
+MAX_INSTANCES = 100_000
+
+T = TypeVar("T")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _sizes(value: Any) -> Any:
+    flat = isinstance(value, list) and value and not any(isinstance(v, list) for v in value)
+    return [value] if flat else value
+
+
+def _pair(value: Any) -> Any:
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError(f"expected two whole numbers in brackets, not {value!r:.40}")
+    return value
+
+
+def _ordered(span: list[int]) -> list[int]:
+    if span[0] > span[1]:
+        raise ValueError(f"the range {span} is empty; write [low, high]")
+    return span
+
+
+def _seeds(value: Any) -> Any:
+    if type(value) is int and not 0 < value <= MAX_INSTANCES:
+        raise ValueError(f"the number of seeds must be from 1 to the limit of {MAX_INSTANCES:,}")
+    return list(range(value)) if type(value) is int else value
+
+
+def _switch(value: Any) -> Any:
+    if value in (False, None, "off", "no"):
+        return None
+    return {} if value is True else {"solver": value} if isinstance(value, str) else value
+
+
+Many = Annotated[list[T], BeforeValidator(_listed), Field(min_length=1)]
+AnyNumber = Annotated[list[T], BeforeValidator(_listed)]
+Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
+Size = Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_pair)]
+Range = Annotated[
+    list[Annotated[int, Field(ge=0, le=MAX_VALUE)]], BeforeValidator(_pair), AfterValidator(_ordered)
+]
+Seconds = Annotated[float, Field(gt=0, le=10**9)]
+
+
+class InstanceBlock(Section):
+    label: Text | None = None
+    sizes: Annotated[list[Size], BeforeValidator(_sizes), Field(min_length=1)] | None = None
+    seeds: Annotated[
+        list[Annotated[int, Field(ge=0, lt=2**32)]], BeforeValidator(_seeds), Field(min_length=1)
+    ] = [0]
+    family: Many[str] | None = None
+    profits: Range | None = None
+    weights: Range | None = None
+    times: Range | None = None
+    speeds: Many[float] | None = None  # a range with `sizes`, and the speeds with `files`
+    files: Many[Text] | None = None
+    format: str | None = None
+    capacities: Many[float] | None = None
+    machines: int | None = None
+    transpose: bool = False
+
+
+class LimitsBlock(Section):
+    nodes: Annotated[int, Field(ge=1, le=10**15)] | None = None
+    seconds: Seconds | None = None
+    memory_mb: Annotated[float, Field(ge=1)] = 2048
+
+
+class TruthBlock(Section):
+    solver: str = "scip"
+    seconds: Seconds = 120
+
+
+class Config(Section):
+    name: Text | None = None
+    problem: str
+    instances: Many[InstanceBlock]
+    grid: Many[dict[str, Many[Any]]] = [{}]
+    baselines: AnyNumber[str] = []
+    plugins: AnyNumber[str] = []
+    limits: LimitsBlock = LimitsBlock()
+    ground_truth: Annotated[TruthBlock | None, BeforeValidator(_switch)] = TruthBlock()

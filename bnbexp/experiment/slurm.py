@@ -1,0 +1,143 @@
+"""Does units as a Slurm job array. Progress comes from the store, so `sacct` is never needed."""
+
+import heapq
+import math
+import shutil
+import signal
+import subprocess
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from bnbexp.errors import InputError, RunError
+from bnbexp.experiment import local, table
+from bnbexp.experiment.runner import Work
+from bnbexp.experiment.slurm_profile import Profile
+from bnbexp.experiment.store import Store
+from bnbexp.experiment.unit import Unit
+
+_UNITS_A_CPU = 4  # at least, so that starting a task pays
+_OPTIMUM = "optimum"  # stands among a submission's run keys
+_LONGEST_PAUSE = 15
+
+
+def check_available() -> None:
+    for command in ("sbatch", "squeue"):
+        if not shutil.which(command):
+            raise InputError(f"--slurm: `{command}` is not on the PATH; is this a login node?")
+    try:
+        import submitit  # noqa: F401
+    except ImportError:
+        raise InputError('--slurm needs the slurm extra: pip install ".[slurm]"') from None
+
+
+def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
+    """Few tasks of about equal weight: each unit, heaviest first, joins the lightest task."""
+    count = min(profile.max_array_size, math.ceil(len(units) / (_UNITS_A_CPU * profile.cpus)))
+    tasks: list[list[Unit]] = [[] for _ in range(count)]
+    lightest = [(0.0, index) for index in range(count)]
+    for unit in sorted(units, key=lambda unit: -unit.weight):
+        weight, index = lightest[0]
+        tasks[index].append(unit)
+        heapq.heapreplace(lightest, (weight + unit.weight + 1, index))
+    return tasks
+
+
+def queued_tasks() -> set[str]:
+    """The user's array tasks that wait or run."""
+    command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RunError(f"squeue failed: {done.stderr.strip()}")
+    listed = [line.split() for line in done.stdout.splitlines()]
+    return {task for task, state in listed if state != "COMPLETING"}
+
+
+def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[str], int]:
+    """Submit what no queued task covers. Returns all tasks to wait for, and how many are new."""
+    units, awaited = [], set()
+    for work in works:
+        covered = _covered(work.store, queued)
+        awaited |= {task for tasks, _ in covered.values() for task in tasks}
+        for unit in work.units:
+            _, keys = covered.get(unit.instance._digest, ((), set()))
+            runs = tuple(run for run in unit.runs if run.key not in keys)
+            if _OPTIMUM in keys:
+                unit = replace(unit, truth=None, effort=None)
+            if runs or unit.effort or unit.truth:
+                units.append(replace(unit, runs=runs, store=Store(unit.store.folder.resolve())))
+    tasks = pack(units, profile)
+    names = _sbatch(tasks, profile, works[0].store.folder / "slurm" / "logs") if tasks else []
+    for work in works:
+        folder = work.store.folder.resolve()
+        own = {
+            name: [unit.instance._digest for unit in task if unit.store.folder == folder]
+            for name, task in zip(names, tasks, strict=True)
+        }
+        if any(own.values()):
+            keys_of_plan = [run.key for run in work.plan.runs] + [_OPTIMUM] * bool(work.plan.effort)
+            work.store.write(f"slurm/{names[0]}.json", {"keys": keys_of_plan, "tasks": own})
+    return awaited | set(names), len(names)
+
+
+def wait(units: list[Unit], tasks: set[str]) -> None:
+    """Until no task is left in the queue. A unit has ended when it has a new file."""
+    before = [set(unit.store.files(unit.instance._digest)) for unit in units]
+    pause = 0.5
+    with local.progress_bar(len(units), " instance", quiet=False) as bar:
+        while tasks:
+            time.sleep(pause)
+            pause = min(_LONGEST_PAUSE, pause * 1.2)
+            try:
+                tasks = tasks & queued_tasks()
+            except RunError as error:  # a busy controller; the jobs go on
+                bar.write(f"{error}; trying again", file=bar.fp)
+            now = (set(unit.store.files(unit.instance._digest)) for unit in units)
+            bar.update(sum(bool(new - old) for new, old in zip(now, before, strict=True)) - bar.n)
+
+
+def run_task(units: list[Unit]) -> None:
+    """What an array task does."""
+    # submitit ignores a cancellation, and gives up at Slurm's warning of the time limit.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGUSR2, signal.SIG_IGN)
+    local.execute(units, None, quiet=False)
+    for store in {unit.store for unit in units}:
+        table.derive(store)
+
+
+def _covered(store: Store, queued: set[str]) -> dict[str, tuple[set[str], set[str]]]:
+    """For each instance's digest: the queued tasks that have it, and the keys they will do."""
+    covered: dict[str, tuple[set[str], set[str]]] = {}
+    for path in store.folder.glob("slurm/*.json"):
+        submission = store.read(f"slurm/{path.name}") or {"tasks": {}}
+        for task in queued.intersection(submission["tasks"]):
+            for digest in submission["tasks"][task]:
+                tasks, keys = covered.setdefault(digest, (set(), set()))
+                tasks.add(task)
+                keys.update(submission["keys"])
+    return covered
+
+
+def _sbatch(tasks: list[list[Unit]], profile: Profile, logs: Path) -> list[str]:
+    import submitit
+
+    executor = submitit.SlurmExecutor(folder=logs)
+    executor.update_parameters(
+        job_name="bnbexp",
+        partition=profile.partition,
+        account=profile.account,
+        time=profile.time,
+        mem=profile.memory and profile.memory.upper().removesuffix("B"),
+        cpus_per_task=profile.cpus,
+        setup=profile.setup,
+        additional_parameters=profile.sbatch,
+        array_parallelism=len(tasks),
+        wckey=None,
+        use_srun=False,
+        stderr_to_stdout=True,
+    )
+    try:
+        return [job.job_id for job in executor.map_array(run_task, tasks)]
+    except submitit.core.utils.FailedJobError as error:
+        raise InputError(f"Slurm refused the profile: {str(error).strip()}") from None

@@ -1,0 +1,44 @@
+"""How far an experiment has come."""
+
+from typing import NamedTuple
+
+from bnbexp.experiment import table
+from bnbexp.experiment.store import Store
+from bnbexp.experiment.table import Row
+
+
+class Progress(NamedTuple):
+    done: int
+    missing: int
+    failures: dict[str, list[str]]  # by cause: what failed
+    unproved: int  # instances whose optimum was asked for and is not proved
+
+    @property
+    def failed(self) -> int:
+        return sum(map(len, self.failures.values()))
+
+    def describe(self, examples: int | None = 3) -> str:
+        lines = [f"{self.done:,} done, {self.failed:,} failed, {self.missing:,} missing"]
+        if self.unproved:
+            lines[0] += f"; no proved optimum, so no gap, for {self.unproved:,} instances"
+        for cause, what in self.failures.items():
+            lines.append(f"  {len(what):,} failed: {cause}")
+            lines += [f"    {name}" for name in what[:examples]]
+            lines += ["    ..."] if examples and len(what) > examples else []
+        return "\n".join(lines)
+
+
+def progress(store: Store, rows: list[Row]) -> Progress:
+    plan = table.outline(store)
+    failures: dict[str, list[str]] = {}
+    for row in rows:
+        if row["status"] == "error":
+            failures.setdefault(row["message"], []).append(f"{row['instance']}  {row['key']}")
+    done = len(rows) - sum(map(len, failures.values()))
+    unproved = {r["instance"]: r for r in rows if plan["ground_truth"] and not r["optimum_proven"]}
+    for name, row in unproved.items():
+        stored = store.load(row["digest"])
+        if stored.truth_error and not stored.truth and stored.truth_error not in failures:
+            failures.setdefault(f"ground truth: {stored.truth_error}", []).append(name)
+    planned = len(plan["instances"]) * len(plan["runs"])
+    return Progress(done, planned - len(rows), failures, len(unproved))

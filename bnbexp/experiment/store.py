@@ -1,0 +1,135 @@
+"""A result folder. `docs/results.md` describes its files.
+
+A unit file is named after its content and never changed, so processes share a folder without
+locks, folders merge by copying, and a damaged file gives itself away.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bnbexp.errors import InputError
+from bnbexp.formats.text import write_whole
+from bnbexp.search.instance import Instance
+from bnbexp.solvers.truth import Truth
+
+FORMAT_VERSION = 1
+
+Record = dict[str, Any]  # one run's status, numbers and assignment
+
+
+@dataclass
+class Stored:
+    """All that a folder holds on one instance."""
+
+    data: dict[str, Any] | None = None
+    runs: dict[str, Record] = field(default_factory=dict)
+    truth: Truth | None = None
+    truth_error: str | None = None
+    hosts: set[str] = field(default_factory=set)
+    damaged: list[Path] = field(default_factory=list)
+
+
+def compact(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _hashed(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def read(self, name: str) -> dict[str, Any] | None:
+        """One of the folder's JSON files, or None if it is missing or damaged."""
+        try:
+            content = json.loads((self.folder / name).read_bytes())
+        except (OSError, ValueError):
+            return None
+        return self._versioned(content, name)
+
+    def write(self, name: str, content: dict[str, Any]) -> None:
+        text = json.dumps({"format": FORMAT_VERSION, **content}, indent=1)
+        write_whole(self.folder / name, text + "\n")
+
+    def add(self, instance: Instance, content: dict[str, Any]) -> None:
+        head = {"format": FORMAT_VERSION, "problem": instance.problem}
+        text = compact({**head, "instance": instance.to_dict(), **content})
+        write_whole(self._units(instance._digest) / f"{_hashed(text.encode())}.json", text)
+
+    def files(self, digest: str) -> list[Path]:
+        try:
+            names = sorted(os.listdir(self._units(digest)))
+        except OSError:
+            return []
+        return [self._units(digest) / name for name in names if name.endswith(".json")]
+
+    def load(self, digest: str) -> Stored:
+        """Merge an instance's unit files. A success beats a failure, and a proof all else."""
+        stored = Stored()
+        truths = []
+        for path in self.files(digest):
+            unit = self._read_unit(path)
+            if unit is None:
+                stored.damaged.append(path)
+                continue
+            stored.data = unit["instance"]
+            stored.hosts.add(unit["host"])
+            stored.truth_error = unit.get("truth_error") or stored.truth_error
+            truths += [Truth(**unit["truth"])] if unit.get("truth") else []
+            for key, record in unit["runs"].items():
+                if stored.runs.setdefault(key, record)["status"] == "error":
+                    stored.runs[key] = record
+        stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
+        return stored
+
+    def set_aside(self, damaged: Path) -> None:
+        with contextlib.suppress(OSError):
+            damaged.rename(damaged.with_suffix(".damaged"))
+
+    def _units(self, digest: str) -> Path:
+        return self.folder / "units" / digest
+
+    def _read_unit(self, path: Path) -> dict[str, Any] | None:
+        try:
+            text = path.read_bytes()
+            unit = self._versioned(json.loads(text), path.relative_to(self.folder))
+        except InputError:
+            raise
+        except (OSError, ValueError):
+            return None
+        return unit if _hashed(text) == path.stem else None
+
+    def _versioned(self, content: Any, name: object) -> dict[str, Any] | None:
+        if not isinstance(content, dict) or type(content.get("format")) is not int:
+            return None
+        if content["format"] > FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder}: {name} has format version {content['format']}, and this bnbexp "
+                f"knows up to {FORMAT_VERSION}; upgrade it. The folder is untouched."
+            )
+        return content
+
+
+def find_stores(path: Path) -> list[Store]:
+    """The experiment at `path`, or those directly below it."""
+    if not path.exists():
+        raise InputError(f"{path}: no such folder")
+    path = path.parent if path.name == "runs.csv" and path.is_file() else path
+
+    def holds_runs(folder: Path) -> bool:
+        return (folder / "plan.json").is_file() or (folder / "runs.csv").is_file()
+
+    folders = [path] if holds_runs(path) else sorted(filter(holds_runs, path.glob("*")))
+    if not folders:
+        raise InputError(f"{path}: no results here; `bnbexp run CONFIG` makes some")
+    stores = [Store(folder) for folder in folders]
+    for store in stores:
+        store.read("manifest.json")  # refuses a newer format
+    return stores

@@ -1,0 +1,109 @@
+"""`runs.csv` and `solutions.jsonl`, which are derived from the plan and the unit files."""
+
+import contextlib
+import hashlib
+from collections.abc import Iterator
+from typing import Any
+
+from bnbexp.errors import InputError, RunError
+from bnbexp.experiment.store import Record, Store, compact
+from bnbexp.formats.csv_out import csv_text
+from bnbexp.formats.text import write_whole
+from bnbexp.problems import AXES, PROBLEMS
+from bnbexp.search.guarantee import breach, promised_ratio
+from bnbexp.search.problem import Problem
+from bnbexp.solvers.truth import Truth
+
+COLUMNS = (
+    *("problem", "instance", "n", "m", "seed", "alpha", "epsilon", *AXES, "solver"),
+    *("status", "value", "bound", "optimum", "optimum_proven", "gap", "nodes", "depth"),
+    *("left_turns", "nodes_to_optimum", "seconds", "held", "lp_fallbacks", "group", "message"),
+)
+
+Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignment`
+Outline = dict[str, Any]  # the content of plan.json
+
+
+def failure(problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None) -> str | None:
+    """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
+    if record["status"] == "error":
+        return record["message"]
+    known = truth.value if truth else None
+    optimum = known if truth and truth.proven else None
+    ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
+    cause = breach(problem, ratio, record["status"], record["value"], record["bound"], optimum, known)
+    return cause and f"broken guarantee: {cause}"
+
+
+def outline(store: Store) -> Outline:
+    content = store.read("plan.json")
+    if content is None:
+        raise InputError(f"{store.folder}: plan.json is missing or damaged; run the config again")
+    return content
+
+
+def rows(store: Store, plan: Outline) -> Iterator[Row]:
+    """A row for each planned run that is in the store."""
+    problem = PROBLEMS[plan["problem"]]
+    for entry in plan["instances"]:
+        stored = store.load(entry["digest"])
+        truth = stored.truth if plan["ground_truth"] else None
+        shared = {"problem": problem.name, "optimum_proven": bool(truth and truth.proven), **entry}
+        for run in plan["runs"]:
+            if (record := stored.runs.get(run["key"])) is None:
+                continue
+            row = {**shared, **run["choices"], **record, "key": run["key"], "solver": run["solver"]}
+            row[problem.tolerance], row["optimum"] = run["tolerance"], truth and truth.value
+            if message := failure(problem, run, record, truth):
+                row |= {"status": "error", "message": message}
+            elif truth and truth.proven and (value := record["value"]) is not None:
+                row["gap"] = abs(value - row["optimum"]) / (max(value, row["optimum"]) or 1)
+                row["nodes_to_optimum"] = record.get("found_at") if row["gap"] == 0 else None
+            yield row
+
+
+def derived_files(table: list[Row]) -> dict[str, str]:
+    keys = ("instance", "key", "value", "assignment")
+    return {
+        "runs.csv": csv_text(COLUMNS, (list(map(row.get, COLUMNS)) for row in table)),
+        "solutions.jsonl": "".join(
+            compact({key: row.get(key) for key in keys}) + "\n" for row in table
+        ),
+    }
+
+
+def derive(store: Store) -> list[Row]:
+    """Write the derived files, again if another process added a unit in the meantime."""
+    while True:
+        plan = outline(store)
+        state = _state(store, plan)
+        table = list(rows(store, plan))
+        for name, text in derived_files(table).items():
+            write_whole(store.folder / name, text)
+        store.write("derived.json", {"from": state})
+        if state == _state(store, outline(store)):
+            return table
+
+
+def is_stale(store: Store) -> bool:
+    """After an interruption, or after shards were copied together."""
+    plan = store.read("plan.json")
+    if plan is None or not (store.folder / "runs.csv").exists():
+        return plan is not None
+    if not (store.folder / "units").is_dir():  # only the table was kept
+        return False
+    return (store.read("derived.json") or {}).get("from") != _state(store, plan)
+
+
+def current_csv(store: Store) -> str | None:
+    """The up-to-date text of a stale `runs.csv`, which is also written where that is possible."""
+    if not is_stale(store):
+        return None
+    with contextlib.suppress(RunError):
+        return derived_files(derive(store))["runs.csv"]
+    return derived_files(list(rows(store, outline(store))))["runs.csv"]
+
+
+def _state(store: Store, plan: Outline) -> str:
+    names = [path.name for entry in plan["instances"] for path in store.files(entry["digest"])]
+    return hashlib.sha256(compact([plan, names]).encode()).hexdigest()[:20]

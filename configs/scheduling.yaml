@@ -1,0 +1,14 @@
+# The paper's unrelated-machines study: 7 sizes x 30 seeds x 4 epsilons x 12 variants.
+name: scheduling
+problem: unrelated
+instances:
+  sizes: [[5, 2], [10, 2], [10, 5], [50, 2], [50, 5], [50, 10], [100, 2]]
+  seeds: 30
+  times: [1, 100]
+grid:
+  epsilon: [0.5, 0.1, 0.05, 0.01]
+  selection: [LLB, DFS, BFS]
+  bounding: [BS, LR]
+  rounding: [AS, BM]
+limits: {nodes: 10000}
+ground_truth: {solver: scip, seconds: 120}
