@@ -6,8 +6,10 @@ import numpy as np
 
 from bnbexp.knapsack import dantzig
 from bnbexp.knapsack.instance import Knapsack
+from bnbexp.knapsack.local_search import polish
 from bnbexp.knapsack.packing import FREE, OUT, SETTINGS, Packing
 from bnbexp.knapsack.rules import KnapsackNode
+from bnbexp.knapsack.subset_sums import subset_sum_bound
 from bnbexp.search.compiler import Floats, Records, call_for_index, inlined
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import choose, enter, relax
@@ -21,6 +23,8 @@ def build(instance: Knapsack, variant: Variant) -> Model:
     capacities = np.array(instance._capacities, np.int64)
     settings = np.zeros(1, SETTINGS)
     settings[0].last_item = -1
+    settings[0].integer_bounds = variant["integer_bounds"] == "on"
+    settings[0].symmetry = variant["symmetry"] == "on"
     packing = Packing(
         settings,
         profits,
@@ -33,7 +37,16 @@ def build(instance: Knapsack, variant: Variant) -> Model:
         rounded=np.empty(n, np.int64),
         best=np.empty(n, np.int64),
     )
-    return Model(packing, _advance, _view(packing), width=m + 1, order=order, left_choices=m)
+    return Model(
+        packing,
+        _advance,
+        _view(packing),
+        width=m + 1,
+        order=order,
+        left_choices=m,
+        polish=polish if variant["local_search"] == "on" else None,
+        tighten=subset_sum_bound if variant["subset_sums"] == "on" else None,
+    )
 
 
 def _advance(packing: Packing, tree: Tree, steps: int) -> int:
@@ -59,7 +72,7 @@ def _relax(
 ) -> tuple[float, float]:
     if item >= 0:
         _undo_last(packing)
-        if choice < len(packing.room) and packing.weights[item] > packing.room[choice]:
+        if choice < len(packing.room) and not _worth_trying(packing, item, choice):
             return math.inf, math.inf
         _fix(packing, item, choice)
     roomiest = dantzig.mark_free(packing)
@@ -74,7 +87,7 @@ def _relax(
             dantzig.pour(packing, packing.room, True)
         for index in range(len(packing.best)):
             packing.best[index] = packing.rounded[index]
-    return -bound, -float(value)
+    return -(np.floor(bound) if packing.settings[0].integer_bounds else bound), -float(value)
 
 
 @choose.register(Packing)
@@ -87,6 +100,15 @@ def _choose(packing: Packing, rule: int, note: Floats) -> int:
 def _view(packing: Packing) -> KnapsackNode:
     fractional = packing.fractional[: packing.settings[0].fractional_count]
     return KnapsackNode(packing.profits, packing.weights, packing.free, fractional, packing.room)
+
+
+@inlined
+def _worth_trying(packing: Packing, item: int, knapsack: int) -> bool:
+    if packing.settings[0].symmetry:
+        for earlier in range(knapsack):
+            if packing.room[earlier] == packing.room[knapsack]:
+                return False
+    return packing.weights[item] <= packing.room[knapsack]
 
 
 @inlined

@@ -9,6 +9,8 @@ from bnbexp.search.compiler import Flags, Ints, Records, record
 OUT, FREE = -1, -2  # in place of a knapsack's number
 
 SETTINGS = record(
+    integer_bounds=np.bool_,
+    symmetry=np.bool_,
     fixed_profit=np.int64,
     last_item=np.int64,  # fixed by the child that was relaxed last, or -1
     fractional_count=np.int64,

@@ -3,15 +3,10 @@
 from collections.abc import Mapping
 
 from bnbexp.knapsack import generator, mip, rules
-from bnbexp.knapsack.instance import Knapsack
-from bnbexp.search.problem import ORDER_AXES, Model, Problem, Variant
+from bnbexp.search.problem import ORDER_AXES, SWITCH, Problem
 from bnbexp.search.rules import bfs, dfs, hub
 
-
-def _model(instance: Knapsack, variant: Variant) -> Model:
-    from bnbexp.knapsack.model import build
-
-    return build(instance, variant)
+_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "integer_bounds", "subset_sums")
 
 
 def _objection(variant: Mapping[str, str]) -> str | None:
@@ -33,9 +28,10 @@ KNAPSACK = Problem(
         "rounding": ("MT",),
         "profiles": ("NONE",),
         **ORDER_AXES,
+        **dict.fromkeys(_IMPROVEMENTS, SWITCH),
     },
-    tuned={},
-    model=_model,
+    tuned=dict.fromkeys(_IMPROVEMENTS, "on"),
+    kernels="bnbexp.knapsack.model",
     generate=generator.generate,
     ranges=("profits", "weights"),
     families=generator.FAMILIES,

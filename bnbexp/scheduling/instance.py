@@ -91,7 +91,7 @@ class Identical(Uniform):
     def __init__(self, times: Iterable[float], machines: int, *, name: str = "") -> None:
         if isinstance(machines, bool) or not isinstance(machines, Integral):
             raise InputError(f"machines must be a whole number, not {machines!r:.40}")
-        self.machines = int(machines)
+        self.machines: int = int(machines)
         check_size(0, self.machines)
         super().__init__(times, [1] * self.machines, name=name)
 

@@ -3,22 +3,12 @@
 from collections.abc import Mapping
 
 from bnbexp.scheduling import generator, mip
-from bnbexp.scheduling.instance import Uniform, Unrelated
 from bnbexp.scheduling.rules import lj, mmp
-from bnbexp.search.problem import ORDER_AXES, Model, Problem, Variant
+from bnbexp.search.problem import ORDER_AXES, SWITCH, Problem
 from bnbexp.search.rules import bfs, dfs, llb
 
-
-def _unrelated_model(instance: Unrelated, variant: Variant) -> Model:
-    from bnbexp.scheduling.unrelated import build
-
-    return build(instance, variant)
-
-
-def _uniform_model(instance: Uniform, variant: Variant) -> Model:
-    from bnbexp.scheduling.uniform import build
-
-    return build(instance, variant)
+_UNRELATED_IMPROVEMENTS = ("early_pruning", "local_search", "machine_knapsacks")
+_UNIFORM_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "bin_packing")
 
 
 def _unrelated_objection(variant: Mapping[str, str]) -> str | None:
@@ -35,6 +25,11 @@ def _identical_objection(variant: Mapping[str, str]) -> str | None:
         return (
             f"profiles {variant['profiles']} needs every node of a level to fix the same jobs, "
             f"so it goes with branching LJ, not {variant['branching']}"
+        )
+    if variant.get("profiles") == "EQ" and variant.get("symmetry") == "on":
+        return (
+            "profiles EQ already merges machines, by their rounded loads; merging by true loads "
+            "as well would compound the rounding error, so set symmetry off"
         )
     return None
 
@@ -58,9 +53,10 @@ UNRELATED = Problem(
         "rounding": ("AS", "BM"),
         "profiles": ("NONE",),
         **ORDER_AXES,
+        **dict.fromkeys(_UNRELATED_IMPROVEMENTS, SWITCH),
     },
-    tuned={},
-    model=_unrelated_model,
+    tuned={"rounding": "BM", **dict.fromkeys(_UNRELATED_IMPROVEMENTS, "on")},
+    kernels="bnbexp.scheduling.unrelated",
     generate=generator.unrelated,
     ranges=("times",),
     families=generator.FAMILIES,
@@ -79,9 +75,10 @@ UNIFORM = Problem(
         "rounding": ("LST", "BM"),
         "profiles": ("SIM", "NONE"),
         **ORDER_AXES,
+        **dict.fromkeys(_UNIFORM_IMPROVEMENTS, SWITCH),
     },
-    tuned={},
-    model=_uniform_model,
+    tuned={"rounding": "BM", "profiles": "NONE", **dict.fromkeys(_UNIFORM_IMPROVEMENTS, "on")},
+    kernels="bnbexp.scheduling.uniform",
     generate=generator.uniform,
     ranges=("times", "speeds"),
     families=(),
@@ -94,8 +91,8 @@ IDENTICAL = Problem(
     name="identical",
     maximise=False,
     axes={**UNIFORM.axes, "profiles": ("EQ", "SIM", "NONE")},
-    tuned={},
-    model=_uniform_model,
+    tuned=UNIFORM.tuned,
+    kernels="bnbexp.scheduling.uniform",
     generate=generator.identical,
     ranges=("times",),
     families=(),

@@ -12,6 +12,7 @@ NOWHERE = -1
 
 SETTINGS = record(
     best_matching=np.bool_,
+    symmetry=np.bool_,
     last_job=np.int64,  # fixed by the child that was relaxed last, or -1
     fractional_count=np.int64,
 )
@@ -33,6 +34,7 @@ def new_shop(times: Ints, variant: Variant) -> Shop:
     n, m = times.shape
     settings = np.zeros(1, SETTINGS)
     settings[0].best_matching, settings[0].last_job = variant["rounding"] == "BM", -1
+    settings[0].symmetry = variant.get("symmetry") == "on"
     fixed, machine = np.empty((2, n), np.int64)
     overheads, loads, fractional = np.zeros((3, m), np.int64)
     free, scratch = np.ones(n, np.bool_), np.empty((4, m), np.int64)

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.scheduling import pour, profiles, rounding, shop
+from bnbexp.scheduling import bin_packing, pour, profiles, rounding, shop
 from bnbexp.scheduling.instance import Uniform
+from bnbexp.scheduling.local_search import improve
 from bnbexp.scheduling.pour import Pour
 from bnbexp.scheduling.profiles import Profiles
 from bnbexp.scheduling.shop import Shop
-from bnbexp.search.compiler import Floats, Ints, Records
+from bnbexp.search.compiler import Floats, Ints, Records, inlined
 from bnbexp.search.loop import advance
-from bnbexp.search.operations import choose, enter, profile, relax
+from bnbexp.search.operations import Request, choose, enter, profile, relax
 from bnbexp.search.problem import Model, Variant, name_of
 from bnbexp.search.tree import Tree
 
@@ -46,6 +47,8 @@ def build(instance: Uniform, variant: Variant) -> Model:
         width=instance.m,
         order=order.tolist(),
         set_profiles=setters.get(name_of(variant["profiles"])),
+        polish=_polish if variant["local_search"] == "on" else None,
+        tighten=_tighten if variant["bin_packing"] == "on" else None,
     )
 
 
@@ -65,6 +68,8 @@ def _relax(
     work = related.shop
     if job >= 0:
         shop.move_to_child(work, job, machine)
+        if work.settings[0].symmetry and _has_twin(work, related.pour.speeds, job, machine):
+            return math.inf, math.inf
     bound = pour.least_makespan(work, related.pour, np.ceil(cutoff))
     if bound >= cutoff:
         return float(bound), math.inf
@@ -86,3 +91,26 @@ def _choose(related: Related, rule: int, note: Floats) -> int:
 @profile.register(Related)
 def _profile(related: Related, key: Ints) -> bool:
     return profiles.write(related.shop, related.profiles, key)
+
+
+@inlined
+def _has_twin(work: Shop, speeds: Ints, job: int, machine: int) -> bool:
+    """Whether an earlier machine was just like this one before it got the job."""
+    before = work.overheads[machine] - work.times[job, machine]
+    for earlier in range(machine):
+        if speeds[earlier] == speeds[machine] and work.overheads[earlier] == before:
+            return True
+    return False
+
+
+def _polish(request: Request) -> float:
+    related = request.problem
+    return improve(related.shop, related.pour.speeds.astype(np.float64), related.best, request)
+
+
+def _tighten(request: Request) -> float:
+    related = request.problem
+    if request.nodes == 1:
+        return float(bin_packing.counting_bound(related.pour))
+    makespan = int(np.ceil(request.cutoff)) - 1
+    return 0.0 if bin_packing.may_fit(related.shop, related.pour, makespan) else makespan + 1.0

@@ -10,6 +10,8 @@ from bnbexp.scheduling import basis, rounding, shop, simplex
 from bnbexp.scheduling.basis import Basis
 from bnbexp.scheduling.fallback import solve_with_glop
 from bnbexp.scheduling.instance import Unrelated
+from bnbexp.scheduling.local_search import improve
+from bnbexp.scheduling.machine_knapsacks import refutes
 from bnbexp.scheduling.shop import NOWHERE, Shop
 from bnbexp.scheduling.simplex import BEYOND, IN_DOUBT, Workspace
 from bnbexp.search.compiler import (
@@ -24,7 +26,7 @@ from bnbexp.search.compiler import (
     spliced,
 )
 from bnbexp.search.loop import advance
-from bnbexp.search.operations import choose, enter, relax
+from bnbexp.search.operations import Request, choose, enter, relax
 from bnbexp.search.problem import Model, Variant
 from bnbexp.search.tree import Tree
 
@@ -76,6 +78,8 @@ def build(instance: Unrelated, variant: Variant) -> Model:
         width=m,
         order=list(range(n)),
         note_width=m,
+        polish=_polish if variant["local_search"] == "on" else None,
+        tighten=_tighten if variant["machine_knapsacks"] == "on" else None,
         fallbacks=lambda: int(settings[0].fallbacks),
         keep_alive=fallback,
     )
@@ -131,6 +135,18 @@ def _choose(machines: Machines, rule: int, note: Floats) -> int:
     return shop.branch(machines.shop, rule)
 
 
+def _polish(request: Request) -> float:
+    machines = request.problem
+    return improve(machines.shop, machines.note, machines.best, request)
+
+
+def _tighten(request: Request) -> float:
+    machines, makespan = request.problem, np.ceil(request.cutoff) - 1
+    iterations = 30 if request.nodes > 1 else 100
+    refuted = refutes(machines.shop, machines.note, int(makespan), iterations)
+    return makespan + 1 if refuted else 0.0
+
+
 @kernel
 def _start(machines: Machines, multipliers: Floats, cutoff: float) -> bool:
     lp, (m, n) = machines.child, machines.times.shape
@@ -160,7 +176,7 @@ def _bound(machines: Machines, cutoff: float) -> float:
             for machine in range(len(machines.note)):
                 machines.note[machine] = machines.work.multipliers[machine]
         if outcome == BEYOND:
-            return least if binary_search else value
+            return least
         longest = _longest_share(lp, machines.work)
         candidate = max(np.ceil(value), longest) if binary_search else value
         if candidate < least:

@@ -21,6 +21,7 @@ Records = Any  # an array of a `record` type
 
 # Kernels allocate nothing, so reference counting is switched off: it would cost more than a node.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_HEAP = {**_OPTIONS, "_nrt": True}
 _interpreted: dict[int, Callable[[Any], Any]] = {}  # rules by address, when the JIT is off
 
 
@@ -32,6 +33,11 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A kernel so short that passing its tuples of arrays would cost more than running it."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that makes arrays of its own. Only helpers can call it, and not the loop."""
+    return register_jitable(**_HEAP)(function)
 
 
 def spliced(function: Function) -> Function:
@@ -93,7 +99,7 @@ def compile_rule(function: Callable[[Any], Any], signature: Any, own: bool) -> A
         _interpreted[id(function)] = function
         return type("Interpreted", (), {"address": id(function)})
     if own:
-        return cached(function, lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS))
+        return cached(function, lambda cache: numba.cfunc(signature, cache=cache, **_HEAP))
     checked = numba.njit(signature.args, boundscheck=True)(function)
     result = checked.nopython_signatures[0].return_type
     wanted = numba.types.Integer if signature.return_type == numba.int64 else numba.types.Number

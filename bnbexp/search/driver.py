@@ -1,5 +1,6 @@
 """Runs the compiled loop in slices: limits, growth, progress and refinement happen between them."""
 
+import importlib
 import math
 import time
 from collections.abc import Callable
@@ -10,10 +11,10 @@ from bnbexp.errors import InputError, RunError
 from bnbexp.search import loop
 from bnbexp.search.compiler import compile_entry
 from bnbexp.search.instance import Instance
-from bnbexp.search.linking import address, describe
+from bnbexp.search.linking import address, describe, helper_address
 from bnbexp.search.numbers import Number
-from bnbexp.search.problem import Problem, Variant
-from bnbexp.search.result import Limits, Result, Status
+from bnbexp.search.problem import Model, Problem, Variant
+from bnbexp.search.result import Limits, Result, Sample, Status
 from bnbexp.search.rules import Rule, hub, llb
 from bnbexp.search.tree import grown, new_tree
 
@@ -29,8 +30,11 @@ class Search:
     def __init__(self, problem: Problem, instance: Instance, variant: Variant) -> None:
         self.problem, self.instance, self.variant = problem, instance, variant
         self.tolerance = math.nan
+        self.history: list[Sample] | None = None  # set it to a list to have it filled
+        build = importlib.import_module(problem.kernels).build
         start = time.perf_counter()
-        self.model = model = problem.model(instance, variant)
+        model: Model = build(instance, variant)
+        self.model = model
         best_first = variant["selection"] is (hub if problem.maximise else llb)
         key_width = instance.m + 1 if model.set_profiles else 0
         self.tree = new_tree(model.note_width, key_width, best_first)
@@ -46,6 +50,8 @@ class Search:
         # Compiling happens here, off the clock.
         state.selection = address(self._rule("selection"), model.view)
         state.branching = address(self._rule("branching"), model.view)
+        state.polish = helper_address(model.polish, model.arrays)
+        state.tighten = helper_address(model.tighten, model.arrays)
         self._advance = compile_entry(model.entry, model.arrays, self.tree, 0)
 
     def run(self, tolerance: float, limits: Limits, watcher: Watcher | None = None) -> Result:
@@ -56,16 +62,20 @@ class Search:
         self.state.node_limit = min(self.state.nodes - first + (limits.nodes or 2**62), 2**62)
         if tolerance != self.tolerance:
             self._aim_at(tolerance)
-        steps = 1 if watcher else 1 + _FIRST_SLICE_PAIRS // (self.instance.n * self.instance.m + 1)
+        steps, growth = 1 + _FIRST_SLICE_PAIRS / (self.instance.n * self.instance.m + 1), 4.0
+        if self.history is not None:
+            steps, growth = 1, 1.1
         status = None
         while status is None:
             before = time.perf_counter()
-            outcome = self._advance(self.model.arrays, self.tree, steps)
+            outcome = self._advance(self.model.arrays, self.tree, int(steps))
             status = self._handle(outcome, limits)
             now = time.perf_counter()
             self.seconds = now - start
             if outcome == loop.PAUSED:
-                steps = max(1, int(steps * min(4, _SLICE_SECONDS / (now - before + 1e-9))))
+                steps = max(1, steps * min(growth, _SLICE_SECONDS / (now - before + 1e-9)))
+            if self.history is not None:
+                self.history.append(Sample(self.seconds, self.value, self.bound))
             if watcher and watcher(self):
                 status = status or Status.INTERRUPTED
             if self.seconds >= deadline:
@@ -144,7 +154,7 @@ class Search:
         value, bound, state = self.instance.evaluate(assignment), self.bound, self.state
         if value != self.value:
             raise RunError(f"the search reports {self.value}, but its solution is worth {value}")
-        return Result(
+        result = Result(
             Status.OPTIMAL if value == bound else status,
             value,
             bound,
@@ -155,5 +165,6 @@ class Search:
             int(state.held),
             self.model.fallbacks(),
             self.seconds,
-            self,
         )
+        object.__setattr__(result, "_search", self)
+        return result

@@ -1,12 +1,14 @@
-"""A rule's address, for the loop to call."""
+"""A rule's or a helper's address, for the loop to call."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numba
 
 from bnbexp.errors import InputError
 from bnbexp.search.compiler import compile_rule
+from bnbexp.search.operations import Request
 from bnbexp.search.rules import Node, Rule
 
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|Failed in nopython mode pipeline.*| of type \w+Node\(.*")
@@ -29,6 +31,16 @@ def address(rule: Rule, branching_view: Any) -> int:
                 f"A {rule.axis} rule is Numba code; it sees node.{', node.'.join(view._fields)}."
             ) from None
         _addresses[key] = compiled.address
+    return _addresses[key]
+
+
+def helper_address(helper: Callable[[Request], float] | None, problem: Any) -> int:
+    if helper is None:
+        return 0
+    key = (helper, type(problem))
+    if key not in _addresses:
+        signature = numba.float64(numba.typeof(Request(problem, 0.0, 0.0, 0.0, 0)))
+        _addresses[key] = compile_rule(helper, signature, True).address
     return _addresses[key]
 
 

@@ -5,12 +5,13 @@ from typing import Any
 
 from bnbexp.search import heap
 from bnbexp.search.cells import claim
-from bnbexp.search.compiler import Records, call_for_float, inlined, kernel, spliced
-from bnbexp.search.operations import choose, enter, profile, relax
+from bnbexp.search.compiler import Records, call_for_float, inlined, spliced
+from bnbexp.search.operations import Request, choose, enter, profile, relax
 from bnbexp.search.rules import Node
 from bnbexp.search.tree import Tree
 
 PAUSED, FINISHED, NODE_LIMIT, FULL, BAD_BRANCHING, BAD_SELECTION = range(6)
+_POLISH_SPACING = 8  # the node count grows by an eighth between two local searches
 
 
 @spliced
@@ -60,18 +61,22 @@ def _make_child(problem: Any, tree: Tree, choice: int) -> int:
     """Relax and round a child of `state.parent`; then drop it, set it aside or open it."""
     state, child = tree.state[0], tree.nodes[tree.state[0].opened]
     _link(tree, child, choice)
-    cutoff = state.target if state.early_pruning else state.incumbent
     if state.entered != state.parent:
-        enter(problem, tree.nodes, state.parent, tree.notes[state.parent], cutoff)
+        enter(problem, tree.nodes, state.parent, tree.notes[state.parent], _cutoff(state))
         state.entered = state.parent
-    bound, value = relax(problem, child.fixes, choice, state.incumbent, cutoff)
+    bound, value = relax(problem, child.fixes, choice, state.incumbent, _cutoff(state))
     if bound == math.inf:
         return PAUSED
     child.bound = max(child.bound, bound)
     state.depth = max(state.depth, child.depth)
     state.left_turns = max(state.left_turns, child.left_turns)
-    if value < state.incumbent:
-        _improve(tree, value)
+    _offer(state, value)
+    if state.polish and state.nodes >= state.next_polish and child.bound < state.target:
+        state.next_polish = state.nodes + 1 + state.nodes // _POLISH_SPACING
+        _offer(state, call_for_float(state.polish, _request(problem, state, child)))
+    if state.tighten and child.bound < state.target:
+        bound = call_for_float(state.tighten, _request(problem, state, child))
+        child.bound = max(child.bound, bound)
     if child.bound >= state.incumbent:
         return PAUSED
     if child.parent >= 0:
@@ -116,10 +121,21 @@ def _open(tree: Tree, value: float) -> int:
 
 
 @inlined
-def _improve(tree: Tree, value: float) -> None:
-    state = tree.state[0]
-    state.incumbent, state.target = value, target(value, state.factor)
-    state.found_at = state.nodes
+def _cutoff(state: Records) -> float:
+    return state.target if state.early_pruning else state.incumbent
+
+
+@inlined
+def _request(problem: Any, state: Records, child: Records) -> Request:
+    goal = child.bound * state.factor + 1e-9
+    return Request(problem, state.incumbent, _cutoff(state), goal, state.nodes)
+
+
+@inlined
+def _offer(state: Records, value: float) -> None:
+    if value < state.incumbent:
+        state.incumbent, state.target = value, target(value, state.factor)
+        state.found_at = state.nodes
 
 
 @inlined

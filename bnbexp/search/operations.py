@@ -4,9 +4,24 @@ The loop minimises: a maximising problem reports its bounds and values negated. 
 by the item that its parent branches on and by a choice for that item; the root has item -1.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnbexp.search.compiler import Floats, Ints, Records, operation
+
+
+class Request(NamedTuple):
+    """What a helper is given about the child just relaxed.
+
+    Helpers are optional, and are compiled apart from the loop. `polish` improves the rounded
+    solution, keeps it if it beats the incumbent, and returns its value. `tighten` returns another
+    bound for the child.
+    """
+
+    problem: Any
+    incumbent: float
+    cutoff: float
+    goal: float  # a solution this good is within tolerance of the child's bound
+    nodes: int  # so far; it also seeds whatever is random
 
 
 @operation

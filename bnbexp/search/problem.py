@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 from bnbexp.errors import InputError
@@ -30,6 +31,8 @@ class Model(NamedTuple):
     left_choices: int = 0
     note_width: int = 0
     set_profiles: Callable[[float, float], None] | None = None  # given epsilon and the root bound
+    polish: Callable[[Any], float] | None = None  # see `Request`
+    tighten: Callable[[Any], float] | None = None
     fallbacks: Callable[[], int] = lambda: 0
     keep_alive: Any = None  # what the arrays point to by address
 
@@ -40,7 +43,7 @@ class Problem:
     maximise: bool
     axes: Mapping[str, tuple[Choice, ...]]  # the paper's proposal comes first
     tuned: Mapping[str, str]  # where the tuned preset departs from it
-    model: Callable[[Any, Variant], Model]
+    kernels: str  # the module with `build(instance, variant) -> Model`, which imports Numba
     generate: Callable[..., Any]
     ranges: tuple[str, ...]  # the generator's keyword arguments, beside `family`
     families: tuple[str, ...]
@@ -62,7 +65,7 @@ class Problem:
         return tolerance if self.maximise else 1 + tolerance
 
     def check_tolerance(self, value: Any) -> float:
-        number = isinstance(value, int | float) and not isinstance(value, bool)
+        number = isinstance(value, Real) and not isinstance(value, bool)
         if not (number and (0 < value <= 1 if self.maximise else 0 <= value <= 1000)):
             span = "(0, 1]" if self.maximise else "[0, 1000]"
             raise InputError(f"{self.tolerance} must be a number in {span}, not {value!r:.40}")

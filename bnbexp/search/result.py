@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from bnbexp.search.numbers import Number
 
@@ -11,6 +11,12 @@ class Limits(NamedTuple):
     nodes: int | None = None
     seconds: float | None = None
     memory_mb: float = 2048
+
+
+class Sample(NamedTuple):
+    seconds: float
+    value: Number
+    bound: Number
 
 
 class Status(StrEnum):
@@ -42,7 +48,10 @@ class Result:
     held: int
     lp_fallbacks: int
     seconds: float
-    _search: Any = field(repr=False, compare=False)
+    _search: ClassVar[Any] = None  # set on a result whose search can go on
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_search"}
 
     @property
     def ratio(self) -> float:

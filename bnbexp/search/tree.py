@@ -30,6 +30,8 @@ STATE = record(
     ties=np.int64,  # 1 for the newest node, -1 for the oldest
     reverse=np.bool_,
     early_pruning=np.bool_,
+    polish=np.int64,  # the address of a helper, or 0
+    tighten=np.int64,
     node_limit=np.int64,
     # Progress
     incumbent=np.float64,
@@ -40,6 +42,7 @@ STATE = record(
     returning=np.int64,  # the first entries of `aside` wait to be tried again
     first_keyed=np.int64,  # nodes before this one had their profiles under another epsilon
     rehash=np.bool_,
+    next_polish=np.int64,  # the node count from which the next child is polished
     # Entries in use
     opened=np.int64,
     frontier_size=np.int64,

@@ -18,7 +18,8 @@ def find_preset(given: object) -> str:
 def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule] = ()) -> Choice:
     """Look a name up among the problem's choices and the user's rules, whatever its case."""
     if isinstance(given, Rule):
-        given, rules = given.name, [given]
+        rules = [given]
+        given = given.name
     if isinstance(given, bool):
         given = SWITCH[given]
     own = [r for r in rules if r.axis == axis and problem.name in (r.problems or [problem.name])]
@@ -35,10 +36,15 @@ def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule
 
 def make_variant(problem: Problem, preset: str, chosen: Mapping[str, Choice]) -> Variant:
     """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
-    variant = {axis: choices[0] for axis, choices in problem.axes.items()}
-    if preset == "tuned":
-        variant |= {axis: find_choice(problem, axis, name) for axis, name in problem.tuned.items()}
-    variant |= chosen
-    if reason := problem.objection({axis: name_of(choice) for axis, choice in variant.items()}):
+    variant = {axis: choices[0] for axis, choices in problem.axes.items()} | dict(chosen)
+    for axis, name in problem.tuned.items() if preset == "tuned" else ():
+        trial = variant | {axis: find_choice(problem, axis, name)}
+        if axis not in chosen and not _objection(problem, trial):
+            variant = trial
+    if reason := _objection(problem, variant):
         raise InputError(reason)
     return variant
+
+
+def _objection(problem: Problem, variant: Variant) -> str | None:
+    return problem.objection({axis: name_of(choice) for axis, choice in variant.items()})

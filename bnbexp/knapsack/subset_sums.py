@@ -1,0 +1,36 @@
+"""The Dantzig bound with each residual capacity lowered to what some free items add up to."""
+
+import math
+
+import numpy as np
+
+from bnbexp.knapsack import dantzig
+from bnbexp.search.operations import Request
+
+_MAX_CAPACITY = 2**17
+_BITS = 32  # in a word of the set of sums, so that a shifted word fits in 64
+
+
+def subset_sum_bound(request: Request) -> float:
+    packing = request.problem
+    largest = packing.room.max()
+    if largest > _MAX_CAPACITY:
+        return -math.inf
+    sums = np.zeros(largest // _BITS + 1, np.int64)
+    sums[0], room = 1, packing.room.copy()
+    for item in range(len(packing.free)):
+        if packing.free[item]:
+            words, bits = divmod(packing.weights[item], _BITS)
+            for word in range(len(sums) - 1, words - 1, -1):
+                carried = sums[word - words - 1] >> (_BITS - bits) if word > words else 0
+                sums[word] |= ((sums[word - words] << bits) & (2**_BITS - 1)) | carried
+    for knapsack in range(len(room)):
+        while not (sums[room[knapsack] // _BITS] >> (room[knapsack] % _BITS)) & 1:
+            room[knapsack] -= 1
+    # The pour lists fractional items, and those of the true capacities are still needed.
+    fractional, count = packing.fractional.copy(), packing.settings[0].fractional_count
+    bound, _ = dantzig.pour(packing, room, False)
+    packing.settings[0].fractional_count = count
+    for index in range(count):
+        packing.fractional[index] = fractional[index]
+    return -(np.floor(bound) if packing.settings[0].integer_bounds else bound)

@@ -1,0 +1,132 @@
+"""A tabu search from a node's rounded schedule, with moves and swaps of jobs.
+
+It aims at a makespan one below the best known. A machine costs its price times its load, plus a
+fine for each unit past that aim; the fine grows while the machine stays overloaded.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnbexp.scheduling.shop import Shop, highest
+from bnbexp.search.chance import draw
+from bnbexp.search.compiler import Floats, Ints, allocating, inlined
+from bnbexp.search.operations import Request
+
+_PATIENCE = 100  # steps without a better schedule, at the root
+_PATIENCE_A_NODE = 20
+_MAX_WORK = 50_000_000  # patience times n, which keeps one search well under a second
+_JOBS_TRIED = 8  # of the overloaded machine, in one step
+_TABU_STEPS = 2
+
+
+class Walk(NamedTuple):
+    times: Ints
+    prices: Floats
+    cheapest: Floats  # for each job: its least price times time
+    fines: Floats
+    place: Ints
+    loads: Ints
+    jobs: Ints  # a row a machine,
+    size: Ints  # of this length
+    tabu: Ints  # for each job: the step from which it may move again
+
+
+@allocating
+def improve(shop: Shop, prices: Floats, best: Ints, request: Request) -> float:
+    """The best makespan known in the end. A schedule that beats the incumbent is put in `best`."""
+    n, m = shop.times.shape
+    walk = _start(shop, prices + 0.02 * prices.sum() / m)
+    patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, _MAX_WORK // (_JOBS_TRIED * n))
+    weight, least = walk.prices.sum(), walk.cheapest.sum()
+    record, seed, step, last = request.incumbent, request.nodes, 0, patience
+    while step < last:
+        step += 1
+        if highest(walk.loads) < record:
+            record, last = float(highest(walk.loads)), min(step + patience, 20 * patience)
+            for job in range(n):
+                best[job] = walk.place[job]
+        if record <= request.goal:
+            break
+        aim = record - 1
+        seed, own = draw(seed, m)
+        while walk.loads[own] <= aim:
+            own = (own + 1) % m
+        seed, first = draw(seed, walk.size[own])
+        change, slot, target, other_slot = _best_move(
+            walk, own, first, aim, aim * weight - least, step
+        )
+        if change >= 0:
+            for machine in range(m):
+                fine = walk.fines[machine] * (1.2 if walk.loads[machine] > aim else 0.98)
+                walk.fines[machine] = min(max(fine, 0.05 * weight / m), 1e6 * weight)
+        if slot >= 0:
+            _move(walk, own, slot, target, step)
+            if other_slot >= 0:
+                _move(walk, target, other_slot, own, step)
+    return record
+
+
+@allocating
+def _start(shop: Shop, prices: Floats) -> Walk:
+    n, m = shop.times.shape
+    jobs, count, cheapest = np.empty((m, n), np.int64), np.zeros(m, np.int64), np.full(n, math.inf)
+    for job, own in enumerate(shop.machine):
+        jobs[own, count[own]] = job
+        count[own] += 1
+        for machine in range(m):
+            cheapest[job] = min(cheapest[job], prices[machine] * shop.times[job, machine])
+    fines, tabu = np.full(m, 0.5 * prices.sum() / m), np.zeros(n, np.int64)
+    place, loads = shop.machine.copy(), shop.loads.copy()
+    return Walk(shop.times, prices, cheapest, fines, place, loads, jobs, count, tabu)
+
+
+@inlined
+def _best_move(
+    walk: Walk, own: int, first: int, aim: float, spare: float, step: int
+) -> tuple[float, int, int, int]:
+    """The change in cost, the job's slot, its new machine, and its partner's slot there or -1."""
+    times, best = walk.times, (math.inf, -1, -1, -1)
+    for tried in range(min(walk.size[own], _JOBS_TRIED)):
+        slot = (first + tried) % walk.size[own]
+        job = walk.jobs[own, slot]
+        if walk.tabu[job] > step:
+            continue
+        here = walk.loads[own] - times[job, own]
+        for target in range(len(walk.loads)):
+            reduced_cost = walk.prices[target] * times[job, target] - walk.cheapest[job]
+            if target == own or reduced_cost > spare:  # no schedule at the aim has that pair
+                continue
+            there = walk.loads[target] + times[job, target]
+            now = _cost(walk, own, walk.loads[own], aim) + _cost(
+                walk, target, walk.loads[target], aim
+            )
+            change = _cost(walk, own, here, aim) + _cost(walk, target, there, aim) - now
+            if change < best[0]:
+                best = (change, slot, target, -1)
+            for other_slot in range(walk.size[target]):
+                other = walk.jobs[target, other_slot]
+                change = _cost(walk, own, here + times[other, own], aim) - now
+                change += _cost(walk, target, there - times[other, target], aim)
+                if change < best[0] and walk.tabu[other] <= step:
+                    if times[other, own] != times[job, own]:
+                        best = (change, slot, target, other_slot)
+    return best
+
+
+@inlined
+def _cost(walk: Walk, machine: int, load: int, aim: float) -> float:
+    return walk.prices[machine] * load + walk.fines[machine] * max(0.0, load - aim)
+
+
+@inlined
+def _move(walk: Walk, source: int, slot: int, target: int, step: int) -> None:
+    job = walk.jobs[source, slot]
+    walk.size[source] -= 1
+    walk.jobs[source, slot] = walk.jobs[source, walk.size[source]]
+    walk.jobs[target, walk.size[target]] = job
+    walk.size[target] += 1
+    walk.loads[source] -= walk.times[job, source]
+    walk.loads[target] += walk.times[job, target]
+    walk.place[job], walk.tabu[job] = target, step + _TABU_STEPS
