@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from bnbexp.analysis.labels import Kind, kind_of, label_kinds, preset_kind
+from bnbexp.analysis.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.experiment.table import Row
 from bnbexp.search.problem import Problem
@@ -54,7 +54,7 @@ def closing_table(problem: Problem, rows: list[Row]) -> str:
         spread = math.sqrt(sum((time - mean) ** 2 for time in times) / max(1, len(times) - 1))
         lines.append(
             (
-                label + " *" * (kind == preset_kind(problem)),
+                label + " *" * (kind == proposed_kind(problem)),
                 f"{sum(row['status'] in FINISHED for row in group)}/{len(group)}",
                 *map(short, (nodes, 100 * gap, seconds)),
                 f"{short(mean)} ± {short(spread)}",

@@ -19,23 +19,23 @@ class Kind(NamedTuple):
 def kind_of(problem: Problem, row: Mapping[str, Any]) -> Kind:
     if row["solver"] != OWN_SOLVER:
         return Kind(row["solver"], ())
-    return Kind(OWN_SOLVER, tuple(row[axis] for axis in problem.axes))
+    return Kind(OWN_SOLVER, tuple(row.get(a) or name_of(c[0]) for a, c in problem.axes.items()))
 
 
-def preset_kind(problem: Problem, preset: str = "paper", **changes: str) -> Kind:
-    choices = {axis: name_of(known[0]) for axis, known in problem.axes.items()}
-    choices |= problem.tuned if preset == "tuned" else {}
-    return Kind(OWN_SOLVER, tuple((choices | changes).values()))
+def proposed_kind(problem: Problem) -> Kind:
+    return Kind(OWN_SOLVER, tuple(name_of(known[0]) for known in problem.axes.values()))
 
 
 def label_kinds(problem: Problem, kinds: Iterable[Kind]) -> dict[Kind, str]:
     """Distinct labels. A variant with improvements is named after its distance from `tuned`."""
     kinds = list(dict.fromkeys(kinds))
     own = {k: dict(zip(problem.axes, k.choices, strict=True)) for k in kinds if k.choices}
-    paper = dict(zip(problem.axes, preset_kind(problem).choices, strict=True))
+    paper = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
     tuned = paper | dict(problem.tuned)
     switches = [axis for axis, known in problem.axes.items() if known == SWITCH]
-    near_tuned = {k for k, c in own.items() if 2 * sum(c[a] == "on" for a in switches) > len(switches)}
+    near_tuned = {
+        k for k, c in own.items() if 2 * sum(c[a] == "on" for a in switches) > len(switches)
+    }
     plain = [choices for kind, choices in own.items() if kind not in near_tuned]
     varied = [axis for axis in problem.axes if any(c[axis] != paper[axis] for c in plain)]
     named = [axis for axis in varied if paper[axis].isupper()]

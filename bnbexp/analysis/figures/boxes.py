@@ -1,0 +1,75 @@
+"""The spread of one variant's results, by n and m."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from bnbexp.analysis.figures import canvas
+from bnbexp.analysis.figures.styles import LIMIT_MARK, PALETTE, styles_of
+from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.results import at_tolerance, describe_tolerance
+from bnbexp.analysis.summaries import SIZE, check_metric
+from bnbexp.errors import InputError, unknown
+
+
+def plot_distribution(
+    runs: pd.DataFrame,
+    metric: str = "nodes",
+    *,
+    tolerance: float | None = None,
+    variant: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Box plots over the instances, for one variant: by default the paper's proposal."""
+    metric, runs = check_metric(metric), at_tolerance(runs, tolerance)
+    data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)
+    draw_boxes(ax, data, metric, describe_tolerance(runs))
+    return ax
+
+
+def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.DataFrame:
+    styles = styles_of(runs)
+    variant = variant or max(styles, key=lambda label: styles[label].proposed)
+    if variant not in styles:
+        raise InputError(unknown("variant", variant, styles))
+    return runs.loc[runs.variant == variant, ["variant", "instance", *SIZE, "finished", metric]]
+
+
+def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str) -> None:
+    title, data = f"{data.variant.iloc[0]}, {title}", data.dropna(subset=metric)
+    places = list(dict.fromkeys(zip(data.group, data.n, strict=True)))
+    machines = sorted(set(data.m))
+    colours = {m: PALETTE[index % len(PALETTE)] for index, m in enumerate(machines)}
+    x, ticks = 0.0, []
+    for group, n in places:
+        first = x
+        for m, own in data[(data.group == group) & (data.n == n)].groupby("m"):
+            ax.boxplot(
+                own[metric],
+                positions=[x],
+                widths=0.75,
+                patch_artist=True,
+                manage_ticks=False,
+                boxprops={"facecolor": colours[m], "linewidth": 0.7},
+                medianprops={"color": "black"},
+                flierprops={"markersize": 3, "markeredgecolor": "0.4"},
+            )
+            stopped = own[metric][~own.finished]
+            ax.plot([x] * len(stopped), stopped, zorder=5, **LIMIT_MARK)
+            below = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+            ax.annotate(str(m), (x, 0), (0, -9), ha="center", fontsize=7, **below)  # type: ignore[arg-type]
+            x += 1
+        ticks.append((first + x - 1) / 2)
+        x += 0.8
+    ax.set_xlim(-0.9, max(x - 0.9, 0))
+    ax.set_xticks(
+        ticks, [f"n = {n}" + (f"\n{canvas.literal(g, 11)}" if g else "") for g, n in places]
+    )
+    canvas.dress(ax, title, "m, by n", METRICS[metric].title)
+    ax.tick_params(axis="x", length=0, pad=14)
+    if not data.empty:
+        canvas.scale_metric(ax, metric)
+    handles = [Patch(facecolor=colours[m], edgecolor="black", label=f"m = {m}") for m in machines]
+    limit = [Line2D([], [], label="a run that hit a limit", **LIMIT_MARK)]
+    canvas.legend_beside(ax, [*handles, *limit * (not data.finished.all())])

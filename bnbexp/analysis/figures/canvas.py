@@ -1,0 +1,103 @@
+"""What all figures share: axes, scales, legends and saving."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bnbexp.analysis.means import METRICS
+from bnbexp.formats.text import write_whole
+
+# Publishers refuse Type 3 fonts. No dates, so that the same numbers give the same file.
+_SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
+_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def new_axes(width: float, height: float) -> Axes:
+    return Figure((width, height), layout="constrained").add_subplot()
+
+
+def axes_or_new(ax: Axes | None, width: float = 7.5, height: float = 4) -> Axes:
+    """For the public functions: through pyplot, so that `plt.show()` and notebooks show it."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
+    return ax
+
+
+def literal(text: str, width: int = 0) -> str:
+    """A name as matplotlib must be given it, lest it read formulas into it."""
+    text = textwrap.fill(text, width, max_lines=3, placeholder="…") if width else text
+    return text.replace("$", r"\$")
+
+
+def dress(ax: Axes, title: str, x: str, y: str) -> None:
+    ax.set_title(literal(title), loc="left", fontsize=10)
+    ax.set_xlabel(x, fontsize=9)
+    ax.set_ylabel(y, fontsize=9)
+    ax.tick_params(labelsize=8)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="0.88", linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def use_log(ax: Axes, which: str) -> None:
+    """A logarithmic axis with plain numbers. Call it once the data are drawn."""
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 200 * low else (1, 2, 5) if high > 4 * low else tuple(range(1, 10))
+    axis.set_major_locator(ticker.LogLocator(subs=steps))
+    axis.set_major_formatter(
+        lambda x, _: f"{x:,.0f}" if x >= 1000 else f"{x:.10f}".rstrip("0").rstrip(".")
+    )
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def scale_metric(ax: Axes, metric: str) -> None:
+    if METRICS[metric].logarithmic:
+        use_log(ax, "y")
+        return
+    top = max(ax.get_ylim()[1], 1e-3) if ax.dataLim.ymax > 0 else 0.01
+    ax.set_ylim(-0.04 * top, 1.04 * top)
+    if metric == "gap":
+        ax.yaxis.set_major_formatter(lambda y, _: f"{100 * y:.3g}%")
+
+
+def mean_title(metric: str) -> str:
+    title, shift, _ = METRICS[metric]
+    amount = f"{shift:.1%}" if metric == "gap" else f"{shift:g}"
+    return f"{title}\n(geometric mean{f', shifted by {amount}' if shift else ''})"
+
+
+def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:
+    ax.legend(
+        handles,
+        [literal(handle.get_label(), 34) for handle in handles],
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        ncols=1 + (len(handles) - 1) // 22,
+        frameon=False,
+        fontsize=8,
+        borderaxespad=0,
+    )
+
+
+def render(figure: Any, kind: str) -> bytes:
+    image = io.BytesIO()
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(image, format=kind, dpi=200, metadata=_METADATA.get(kind))
+    return image.getvalue()
+
+
+def save(figure: Any, path: Path) -> None:
+    write_whole(path, render(figure, path.suffix[1:].lower()))

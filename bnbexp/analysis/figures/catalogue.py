@@ -1,0 +1,120 @@
+"""Which figures an experiment gets."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from bnbexp.analysis import summaries
+from bnbexp.analysis.figures.boxes import box_data, draw_boxes
+from bnbexp.analysis.figures.curves import COSTS, CURVES, draw_curves
+from bnbexp.analysis.figures.dots import draw_means, with_m
+from bnbexp.analysis.figures.pairs import draw_pairs
+from bnbexp.analysis.figures.sheets import Panel, Sheet
+from bnbexp.analysis.figures.styles import styles_of
+from bnbexp.analysis.figures.trends import draw_trend
+from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.results import at_tolerance, describe_tolerance, problem_of, tolerances_of
+from bnbexp.analysis.summaries import SIZE
+from bnbexp.experiment.grid import OWN_SOLVER
+from bnbexp.search.problem import ORDER_AXES
+
+_PAPERS_M = {"knapsack": 5, "unrelated": 2}
+_MAX_TRENDS = 12
+
+
+def metric_sheets(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Sheet]:
+    """Means over all sizes and at one m, and box plots. The runs are at one tolerance."""
+    if runs[metric].isna().all():
+        return
+    yield means_sheet(runs, metric)
+    sizes = runs.drop_duplicates(SIZE).m
+    paper = _PAPERS_M.get(problem_of(runs).name, 0)
+    fixed = m or (paper if (sizes == paper).any() else sizes.mode().iloc[0])
+    if m or sizes.nunique() > 1:
+        yield means_sheet(with_m(runs, fixed), metric, f"-m{fixed}")
+    caption = f"{METRICS[metric].title} of one variant, over the instances of each size."
+    panel = Panel(describe_tolerance(runs), box_data(runs, metric), (metric,))
+    yield Sheet(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
+
+
+def means_sheet(runs: pd.DataFrame, metric: str, suffix: str = "") -> Sheet:
+    panels = [
+        Panel(title, summaries.means(own, metric, [*SIZE, "variant"]), (styles_of(own), metric))
+        for title, own in _by_setting(runs)
+    ]
+    sizes, variants = len(runs.drop_duplicates(SIZE)), max(len(p.arguments[0]) for p in panels)
+    width = min(16, max(6, 3 + sizes * max(0.68, 0.08 * variants)))
+    caption = f"{METRICS[metric].title} by size and variant."
+    return Sheet(f"{metric}{suffix}-{_tag(runs)}", caption, draw_means, panels, width)
+
+
+def curve_sheets(runs: pd.DataFrame, metric: str) -> Iterator[Sheet]:
+    captions = {
+        "performance": "Performance profile: instances finished within a factor of the best.",
+        "solved": "Instances finished within a budget.",
+    }
+    for curve, (summary, label) in CURVES.items() if metric in COSTS else ():
+        panels = [
+            Panel(title, summary(own, metric), (styles_of(own), label.format(metric)))
+            for title, own in _by_setting(runs)
+        ]
+        yield Sheet(f"{metric}-{curve}-{_tag(runs)}", captions[curve], draw_curves, panels)
+
+
+def profile_sheets(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Sheet]:
+    """For experiments that compare the profile schemes. The runs are at all tolerances."""
+    runs = runs[runs.solver == OWN_SOLVER]
+    if runs.profiles.nunique() < 2:
+        return
+    tight = at_tolerance(runs, tolerance)
+    yield from _with_and_without(tight)
+    every = pd.concat(at_tolerance(runs, each) for each in tolerances_of(runs))
+    every = every[(every.selection == every.selection.iloc[0]) & (every.epsilon > 0)]
+    if every.epsilon.nunique() > 1:
+        styles, every = styles_of(every), every.assign(**{"1/ε": 1 / every.epsilon})
+        panels = [
+            Panel(
+                f"{g} ({n}, {m})".strip(),
+                summaries.means(own, "nodes", [*SIZE, "variant", "1/ε"]),
+                (styles, "1/ε"),
+            )
+            for (g, n, m), own in every.groupby(SIZE, sort=False)
+        ]
+        caption = "Nodes against 1/ε."
+        yield Sheet("nodes-by-epsilon", caption, draw_trend, panels[:_MAX_TRENDS], 10, 2.4, 4)
+    tight = tight[tight.selection == tight.selection.iloc[0]]
+    group = tight.groupby("group").m.nunique().idxmax()
+    own = tight[tight.group == group]
+    if (own.profiles == "EQ").any() and own.m.nunique() > 1:
+        title = ", ".join(filter(None, (group, describe_tolerance(own))))
+        panel = Panel(title, summaries.means(own, "nodes", ["variant", "m"]), (styles_of(own), "m"))
+        yield Sheet(f"nodes-by-m-{_tag(own)}", "Nodes against m.", draw_trend, [panel], 6.5)
+
+
+def _with_and_without(runs: pd.DataFrame) -> Iterator[Sheet]:
+    same = ["instance", *(axis for axis in problem_of(runs).axes if axis != "profiles")]
+    x, y = "Nodes without profiles", "Nodes with profiles"
+    without = runs.loc[runs.profiles == "NONE", [*same, "nodes"]].rename(columns={"nodes": x})
+    pairs = runs[runs.profiles != "NONE"].merge(without, on=same).rename(columns={"nodes": y})
+    if not pairs.empty:
+        data = pairs[["instance", "variant", x, y]]
+        panel = Panel(describe_tolerance(runs), data, (styles_of(pairs), x, y))
+        caption = "Each run with profiles against the same run without. Limits cut off the cloud."
+        yield Sheet(f"nodes-with-and-without-{_tag(runs)}", caption, draw_pairs, [panel], 6.2, 4.4)
+
+
+def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A panel for each setting of ties and child order. Baselines appear in all."""
+    ours, tolerance = runs[runs.solver == OWN_SOLVER], describe_tolerance(runs)
+    settings = ours.groupby(list(ORDER_AXES), sort=False)
+    if settings.ngroups < 2:
+        yield tolerance, runs
+        return
+    for (ties, order), own in settings:
+        title = f"{tolerance}; ties to the {ties} node, children in {order} order"
+        yield title, pd.concat([own, runs[runs.solver != OWN_SOLVER]])
+
+
+def _tag(runs: pd.DataFrame) -> str:
+    name = problem_of(runs).tolerance
+    return f"{name}{runs[name].iloc[0]:g}"

@@ -1,0 +1,69 @@
+"""Performance profiles, and the share of instances solved within a budget."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bnbexp.analysis import summaries
+from bnbexp.analysis.figures import canvas
+from bnbexp.analysis.figures.styles import Style, styles_of
+from bnbexp.analysis.results import at_tolerance, describe_tolerance
+from bnbexp.errors import InputError, unknown
+
+COSTS = ("seconds", "nodes")
+CURVES = {
+    "performance": (summaries.performance_profile, "Factor over the best variant's {}"),
+    "solved": (summaries.solved_within, "Budget in {}"),
+}
+
+
+def plot_performance(
+    runs: pd.DataFrame,
+    metric: str = "seconds",
+    *,
+    tolerance: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Dolan-Moré performance profiles, in seconds or nodes. A run at a limit never counts."""
+    return _plot("performance", runs, metric, tolerance, ax)
+
+
+def plot_solved(
+    runs: pd.DataFrame,
+    metric: str = "seconds",
+    *,
+    tolerance: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The share of instances that each variant finishes within a budget of seconds or nodes."""
+    return _plot("solved", runs, metric, tolerance, ax)
+
+
+def _plot(
+    curve: str, runs: pd.DataFrame, metric: str, tolerance: float | None, ax: Axes | None
+) -> Axes:
+    if metric not in COSTS:
+        raise InputError(unknown("cost", metric, COSTS))
+    runs, (summary, label) = at_tolerance(runs, tolerance), CURVES[curve]
+    ax = canvas.axes_or_new(ax)
+    data = summary(runs, metric)
+    draw_curves(ax, data, styles_of(runs), label.format(metric), describe_tolerance(runs))
+    return ax
+
+
+def draw_curves(
+    ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x_label: str, title: str
+) -> None:
+    low, high = (data.x.min(), 1.5 * data.x.max()) if data.x.notna().any() else (1, 2)
+    low = max(low, 1e-7)
+    for index, (variant, style) in enumerate(styles.items()):
+        own = data[data.variant == variant].dropna()
+        x, y = np.r_[low, own.x, high], np.r_[0, own.share, own.share.max() if len(own) else 0]
+        ax.step(x, y, where="post", markevery=[], **style.line())
+        marks = low * (high / low) ** ((np.arange(5) + (index + 0.5) / len(styles)) / 5)
+        ax.plot(marks, y[np.searchsorted(x, marks, "right") - 1], linestyle="", **style.points())
+    ax.set(xlim=(low, high), ylim=(-0.02, 1.03))
+    canvas.use_log(ax, "x")
+    ax.yaxis.set_major_formatter("{x:.0%}")
+    canvas.dress(ax, title, x_label, "Instances finished")
+    canvas.legend_beside(ax, [style.handle(label, line=True) for label, style in styles.items()])

@@ -1,0 +1,67 @@
+"""Geometric means by size and variant."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
+
+from bnbexp.analysis import summaries
+from bnbexp.analysis.figures import canvas
+from bnbexp.analysis.figures.styles import LIMIT_MARK, Style, limit_handle, styles_of
+from bnbexp.analysis.results import at_tolerance, describe_tolerance
+from bnbexp.analysis.summaries import SIZE
+from bnbexp.errors import InputError, unknown
+
+
+def plot_means(
+    runs: pd.DataFrame,
+    metric: str = "nodes",
+    *,
+    tolerance: float | None = None,
+    m: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each variant's geometric mean at each size, or at the sizes with the given m."""
+    metric, runs = summaries.check_metric(metric), at_tolerance(runs, tolerance)
+    runs = runs if m is None else with_m(runs, m)
+    ax = canvas.axes_or_new(ax, 9)
+    data = summaries.means(runs, metric, [*SIZE, "variant"])
+    draw_means(ax, data, styles_of(runs), metric, describe_tolerance(runs))
+    return ax
+
+
+def with_m(runs: pd.DataFrame, m: int) -> pd.DataFrame:
+    if m not in set(runs.m):
+        present = map(str, sorted(set(runs.m)))
+        raise InputError(f"{runs.experiment.iloc[0]}: {unknown('m', m, present)}")
+    return runs[runs.m == m]
+
+
+def draw_means(
+    ax: Axes, data: pd.DataFrame, styles: dict[str, Style], metric: str, title: str
+) -> None:
+    sizes = {
+        size: x
+        for x, size in enumerate(dict.fromkeys(zip(data.group, data.n, data.m, strict=True)))
+    }
+    step = min(0.2, 0.84 / len(styles))
+    above = offset_copy(ax.transData, ax.get_figure(root=True), y=7, units="points")
+    for index, (variant, style) in enumerate(styles.items()):
+        own = data[data.variant == variant]
+        shift = (index - (len(styles) - 1) / 2) * step
+        x = pd.Series(
+            [sizes[s] + shift for s in zip(own.group, own.n, own.m, strict=True)], own.index
+        )
+        ax.plot(x, own.geometric_mean, linestyle="", **style.points())
+        limited = own.at_limit > 0
+        ax.plot(x[limited], own.geometric_mean[limited], transform=above, **LIMIT_MARK)
+    for place in range(1, len(sizes), 2):
+        ax.axvspan(place - 0.5, place + 0.5, color="0.955", zorder=0, linewidth=0)
+    ax.set_xlim(-0.5, len(sizes) - 0.5)
+    ax.margins(y=0.07)
+    labels = [f"({n}, {m})" + (f"\n{canvas.literal(g, 11)}" if g else "") for g, n, m in sizes]
+    ax.set_xticks(range(len(sizes)), labels, rotation=90 if len(sizes) > 20 else 0)
+    canvas.dress(ax, title, "Size (n, m)", canvas.mean_title(metric))
+    if data.geometric_mean.notna().any():
+        canvas.scale_metric(ax, metric)
+    handles = [style.handle(variant) for variant, style in styles.items()]
+    canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))

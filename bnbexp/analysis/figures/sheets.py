@@ -1,0 +1,76 @@
+"""A figure as plain data, so that workers can draw it, and its numbers can be written beside it."""
+
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from bnbexp.analysis.export import csv_of
+from bnbexp.analysis.figures import canvas
+from bnbexp.errors import RunError
+from bnbexp.experiment import pool
+from bnbexp.formats.text import write_whole
+
+
+class Panel(NamedTuple):
+    title: str
+    data: pd.DataFrame
+    arguments: tuple[Any, ...]  # for `draw`, between the data and the title
+
+
+class Sheet(NamedTuple):
+    name: str
+    caption: str
+    draw: Callable[..., None]
+    panels: list[Panel]
+    width: float = 7.5
+    height: float = 3.7  # of a row
+    columns: int = 1
+
+    def figure(self) -> Figure:
+        """The panels share their scale and, when they stand side by side, one legend."""
+        columns = min(self.columns, len(self.panels))
+        rows = math.ceil(len(self.panels) / columns)
+        figure = Figure((self.width, self.height * rows), layout="constrained")
+        axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(self.panels))]
+        for ax, panel in zip(axes, self.panels, strict=True):
+            self.draw(ax, panel.data, *panel.arguments, panel.title)
+        limits = [ax.get_ylim() for ax in axes]
+        fullest: Any = max(
+            (ax.get_legend() for ax in axes), key=lambda own: len(own.texts) if own else 0
+        )
+        for place, ax in enumerate(axes if len(axes) > 1 else ()):
+            ax.set_ylim(min(low for low, _ in limits), max(high for _, high in limits))
+            if ax.get_yscale() == "log":
+                canvas.use_log(ax, "y")
+            if columns > 1:
+                ax.get_legend().remove()  # type: ignore[union-attr]
+                ax.set_ylabel(ax.get_ylabel() if place % columns == 0 else "")
+        if columns > 1:
+            labels = [text.get_text() for text in fullest.texts]
+            look: Any = {"loc": "outside lower center", "ncols": 4, "frameon": False, "fontsize": 8}
+            figure.legend(fullest.legend_handles, labels, **look)
+        return figure
+
+
+def write_sheets(targets: Iterable[tuple[Sheet, Path]], kinds: tuple[str, ...]) -> None:
+    """Write each sheet into its folder in the given kinds of file, on all cores."""
+    tasks = [(sheet, folder, kinds) for sheet, folder in targets]
+    for (sheet, folder, _), death in pool.each(_write, tasks, pool.available_cores()):
+        if death:
+            raise RunError(f"cannot draw {folder / sheet.name}: {death}")
+
+
+def _write(task: tuple[Sheet, Path, tuple[str, ...]]) -> None:
+    sheet, folder, kinds = task
+    figure = sheet.figure()
+    for kind in kinds:
+        path = folder / f"{sheet.name}.{kind}"
+        if kind == "csv":
+            write_whole(path, csv_of(pd.concat(panel.data for panel in sheet.panels)))
+        else:
+            canvas.save(figure, path)
+            figure.set_layout_engine("none")  # once is enough

@@ -1,0 +1,112 @@
+"""One look for a variant, in every figure: colour, marker and fill each carry one axis.
+
+The colours are Okabe and Ito's, which stay apart under colour blindness.
+"""
+
+import itertools
+import zlib
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.lines import Line2D
+
+from bnbexp.analysis.labels import Kind, proposed_kind
+from bnbexp.analysis.results import kinds_of, problem_of
+from bnbexp.search.problem import SWITCH, Problem
+
+ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
+SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW)
+
+_SELECTION = {"HUB": ORANGE, "LLB": ORANGE, "DFS": BLUE, "BFS": GREEN}
+_MARKED_AXIS = {"knapsack": "branching", "unrelated": "bounding"}
+_MARKERS = {
+    "CE": "o",
+    "PPW": "s",
+    "K": "D",
+    "BS": "o",
+    "LR": "s",
+    "EQ": "o",
+    "SIM": "s",
+    "NONE": "D",
+}
+_SPARE_MARKERS = "v<>ph"
+_DASHES = {"o": "-", "s": "--", "D": ":"}
+
+
+class Style(NamedTuple):
+    colour: str
+    marker: str
+    filled: bool = True
+    proposed: bool = False
+
+    def points(self, size: float = 5) -> dict[str, Any]:
+        return {
+            "marker": self.marker,
+            "markersize": size * {"D": 0.8, "s": 0.9, "*": 1.7}.get(self.marker, 1)
+            + 1.5 * self.proposed,
+            "markerfacecolor": self.colour if self.filled else "white",
+            "markeredgecolor": "black" if self.proposed else self.colour,
+            "markeredgewidth": 1.1,
+            "zorder": 4 if self.proposed else 3,
+        }
+
+    def line(self) -> dict[str, Any]:
+        width, dashes = 2.2 if self.proposed else 1.2, _DASHES.get(self.marker, "-")
+        return {"color": self.colour, "linestyle": dashes, "linewidth": width, **self.points()}
+
+    def handle(self, label: str, line: bool = False) -> Line2D:
+        look = self.line() if line else {"linestyle": "", **self.points()}
+        return Line2D([], [], label=label + " (proposed)" * self.proposed, **look)
+
+
+_SOLVERS = {
+    "scip-plain": Style("0.45", "X"),
+    "scip": Style("black", "X"),
+    "cp-sat": Style(SKY, "P"),
+}
+LIMIT_MARK: dict[str, Any] = {"marker": "^", "markersize": 3.2, "color": "black", "linestyle": ""}
+
+
+def limit_handle() -> Line2D:
+    return Line2D([], [], label="some runs hit a limit", **LIMIT_MARK)
+
+
+def styles_of(runs: pd.DataFrame) -> dict[str, Style]:
+    """By variant label. Where two would look alike, the less usual one takes a spare look."""
+    problem = problem_of(runs)
+    firsts = runs.drop_duplicates("variant")
+    kinds = dict(zip(firsts.variant, kinds_of(firsts), strict=True))
+    styles = {label: _style(problem, kind) for label, kind in kinds.items()}
+    spare = (
+        Style(c, k, f) for f, k, c in itertools.product((True, False), _SPARE_MARKERS, PALETTE)
+    )
+    taken: set[tuple[Any, ...]] = set()
+    for label in sorted(kinds, key=lambda label: not styles[label].proposed):
+        while styles[label][:3] in taken and (other := next(spare, None)):
+            styles[label] = other
+        taken.add(styles[label][:3])
+    return styles
+
+
+def _style(problem: Problem, kind: Kind) -> Style:
+    if kind.solver in _SOLVERS:
+        return _SOLVERS[kind.solver]
+    choices = dict(zip(problem.axes, kind.choices, strict=True))
+    switches = [choices[axis] for axis, known in problem.axes.items() if known == SWITCH]
+    if "off" not in switches:
+        return Style(RED, "*")
+    if "on" in switches:  # the colour says which improvement differs from the others
+        rare = "off" if switches.count("on") > 1 else "on"
+        return Style(PALETTE[switches.index(rare) % 5], "h", filled=rare == "off")
+    selection, marked = choices["selection"], choices[_MARKED_AXIS.get(problem.name, "profiles")]
+    return Style(
+        _SELECTION.get(selection) or _pick((PURPLE, SKY, RED), selection),
+        _MARKERS.get(marked) or _pick(_SPARE_MARKERS, marked),
+        filled=choices["rounding"] != "BM",
+        proposed=kind == proposed_kind(problem),
+    )
+
+
+def _pick(options: Any, name: str) -> str:
+    return options[zlib.crc32(name.encode()) % len(options)]

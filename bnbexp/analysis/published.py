@@ -1,0 +1,152 @@
+"""The authors' result files, and how our runs compare with them."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnbexp.analysis.figures.pairs import draw_pairs
+from bnbexp.analysis.figures.sheets import Panel, Sheet
+from bnbexp.analysis.figures.styles import styles_of
+from bnbexp.analysis.results import Experiment
+from bnbexp.errors import InputError, unknown
+from bnbexp.experiment import table
+from bnbexp.experiment.grid import OWN_SOLVER
+from bnbexp.formats.text import read_text
+from bnbexp.problems import PROBLEMS
+from bnbexp.search.problem import name_of
+
+CLOSE = 1.25
+_NODE_RANGE = (2, 10_000)  # they count 0 for an integral root, and 10,001 at the limit
+_SHARED = {"seed": "seed", "node_selection": "selection", "branching_rule": "branching"}
+_RESULTS = {"nodes_explored": "their_nodes", "optimal_solution": "their_optimum"}
+_COLUMNS = {
+    "knapsack": {"n_items": "n", "n_knapsacks": "m", "alpha": "alpha", **_SHARED},
+    "unrelated": {"n_jobs": "n", "n_machines": "m", "epsilon": "epsilon", **_SHARED}
+    | {"lower_bound": "bounding", "rounding_rule": "rounding"},
+}
+_NAMES = {
+    **{"greatest_upper_bound": "HUB", "lowest_lower_bound": "LLB"},
+    **{"depth_first": "DFS", "breadth_first": "BFS", "max_min_proc": "MMP"},
+    **{"critical_element": "CE", "profit_per_weight_ratio": "PPW", "kolasar_rule": "K"},
+    **{"bin_search": "BS", "lin_relax": "LR", "all_to_shortest": "AS", "best_matching": "BM"},
+}
+_THEIR_RANGES: dict[str, Any] = {"knapsack": {}, "unrelated": {"times": (1, 99)}}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    experiment: Experiment
+    runs: pd.DataFrame  # joined, on the authors' instances only
+    foreign: int  # instances with one of their sizes and seeds, but other content
+
+    @property
+    def optima(self) -> pd.DataFrame:
+        return self.runs[self.runs.optimum_proven].drop_duplicates("instance")
+
+    @property
+    def mismatches(self) -> pd.DataFrame:
+        differing = self.optima[self.optima.optimum != self.optima.their_optimum]
+        return differing[["instance", "optimum", "their_optimum"]]
+
+    @property
+    def identical(self) -> float:
+        return float((self.runs.nodes == self.runs.their_nodes).mean())
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """Geometric-mean nodes, ours and theirs, by size, tolerance and variant."""
+        tolerance = PROBLEMS[self.runs.problem.iloc[0]].tolerance
+        by = [self.runs[key] for key in ("n", "m", tolerance, "bounding", "variant")]
+        logs = np.log(self.runs[["nodes", "their_nodes"]]).groupby(by, sort=False)
+        cells = np.exp(logs.mean()).assign(runs=logs.size()).reset_index()
+        ratio = cells.nodes / cells.their_nodes
+        return cells.assign(ratio=ratio, close=ratio.between(1 / CLOSE - 1e-12, CLOSE + 1e-12))
+
+    def summary(self) -> list[str]:
+        lines = []
+        if self.foreign:
+            hint = " (theirs have times from 1 to 99)" * (
+                self.experiment.runs.problem.iloc[0] == "unrelated"
+            )
+            lines.append(f"{self.foreign} instances are not the authors'{hint}, and are left out.")
+        if self.runs.empty:
+            return lines
+        lines.append(f"Optima: {len(self.mismatches)} mismatches on {len(self.optima)} instances.")
+        lines += [f"{name}: ours {a:g}, theirs {b:g}" for name, a, b in self.mismatches.to_numpy()]
+        lines.append(f"Identical node counts: {self.identical:.1%} of {len(self.runs):,} runs.")
+        for bounding, own in self.cells.groupby("bounding", sort=False):
+            lines.append(
+                f"{bounding} cells within a factor {CLOSE}: {own.close.mean():.1%} of {len(own)}; "
+                f"ours / theirs from {own.ratio.min():.2f} to {own.ratio.max():.2f}."
+            )
+        return lines
+
+    def sheet(self) -> Sheet:
+        x, y = "Published nodes", "Our nodes"
+        tolerance = PROBLEMS[self.runs.problem.iloc[0]].tolerance
+        data = self.runs[["instance", tolerance, "variant", "their_nodes", "nodes"]]
+        data = data.rename(columns={"their_nodes": x, "nodes": y})
+        panel = Panel(f"{self.identical:.0%} of runs identical", data, (styles_of(self.runs), x, y))
+        caption = "Our node counts against the published ones, both clamped to [2, 10,000]."
+        return Sheet("published-nodes", caption, draw_pairs, [panel], 6.4, 4.4)
+
+
+def read_published(path: Path) -> pd.DataFrame:
+    text = read_text(path)
+    try:
+        theirs = pd.read_csv(
+            io.StringIO(text), sep=";" if ";" in text.partition("\n")[0] else ",", dtype=str
+        )
+    except ValueError as error:
+        raise InputError(f"{path}: not a CSV file: {str(error).strip()}") from None
+    problem = "knapsack" if "n_items" in theirs else "unrelated"
+    columns = _COLUMNS[problem] | _RESULTS
+    if missing := [name for name in columns if name not in theirs]:
+        raise InputError(f"{path}: not one of the authors' result files: no {', '.join(missing)}")
+    theirs = theirs[list(columns)].dropna(how="all")
+    for name, ours in columns.items():
+        is_rule, cells = ours in PROBLEMS[problem].axes, theirs[name].fillna("").str.strip()
+        values = (
+            cells.map(_NAMES)
+            if is_rule
+            else pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+        )
+        for row, cell in cells[values.isna()].items():
+            cause = unknown(name, cell, _NAMES) if is_rule else f"{name} is {cell!r}, not a number"
+            raise InputError(f"{path}, row {row + 1}: {cause}")
+        theirs[name] = values
+    theirs = theirs.rename(columns=columns).drop_duplicates(list(_COLUMNS[problem].values()))
+    return theirs.assign(problem=problem, their_optimum=theirs.their_optimum.round())
+
+
+def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Comparison]:
+    """One comparison for each experiment that shares runs with the file."""
+    comparisons = []
+    for experiment in experiments if len(theirs) else ():
+        problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
+        ours = ours[(ours.problem == problem.name) & (ours.solver == OWN_SOLVER)]
+        keys = list(_COLUMNS[problem.name].values())
+        for axis in set(problem.axes).difference(keys):
+            ours = ours[ours[axis] == name_of(problem.axes[axis][0])]
+        joined = ours.dropna(subset="seed").merge(theirs, on=["problem", *keys])
+        if joined.empty:
+            continue
+        names = set(joined.instance)
+        authors = {
+            entry["instance"]
+            for entry in table.outline(experiment.store)["instances"]
+            if entry["instance"] in names and entry["digest"] == _their_digest(problem.name, entry)
+        }
+        joined = joined[joined.instance.isin(authors)]
+        counts = {name: joined[name].clip(*_NODE_RANGE) for name in ("nodes", "their_nodes")}
+        comparisons.append(Comparison(experiment, joined.assign(**counts), len(names - authors)))
+    return comparisons
+
+
+def _their_digest(problem: str, entry: dict[str, Any]) -> str:
+    size = (entry["n"], entry["m"], entry["seed"])
+    return PROBLEMS[problem].generate(*size, **_THEIR_RANGES[problem])._digest

@@ -1,0 +1,114 @@
+"""Result folders as DataFrames."""
+
+import io
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bnbexp.analysis.labels import Kind, kind_of, label_kinds
+from bnbexp.errors import InputError, unknown
+from bnbexp.experiment import table
+from bnbexp.experiment.store import Store, find_stores
+from bnbexp.formats.csv_out import unguarded
+from bnbexp.formats.text import read_text
+from bnbexp.problems import AXES, PROBLEMS
+from bnbexp.search.problem import Problem, name_of
+from bnbexp.search.result import FINISHED
+
+_TEXT = ("problem", "instance", *AXES, "solver", "status", "group", "message")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    store: Store
+    runs: pd.DataFrame
+
+    @property
+    def name(self) -> str:
+        return self.store.folder.resolve().name
+
+    @property
+    def usable(self) -> pd.DataFrame:
+        return self.runs[self.runs.status != "error"]
+
+
+def load_results(path: str | PathLike[str]) -> pd.DataFrame:
+    """The runs of one experiment, or of all in a folder: `runs.csv`, `experiment` and `variant`."""
+    return pd.concat([found.runs for found in load_experiments(Path(path))], ignore_index=True)
+
+
+def load_experiments(path: Path) -> list[Experiment]:
+    return [Experiment(store, _read(store)) for store in find_stores(path)]
+
+
+def _read(store: Store) -> pd.DataFrame:
+    path = store.folder / "runs.csv"
+    text = table.current_csv(store) or read_text(path, 2**31)
+    types = dict.fromkeys(table.COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
+    types |= {"n": "int64", "m": "int64", "seed": "Int64", "optimum_proven": "bool"}
+    try:
+        runs = pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False, na_values={
+            name: [""] for name in table.COLUMNS if name not in _TEXT
+        })  # fmt: skip
+        if missing := [c for c in table.COLUMNS if c not in runs and c not in AXES]:
+            raise ValueError(f"the column {missing[0]} is missing")
+        for name in set(runs.problem).difference(PROBLEMS):
+            raise ValueError(unknown("problem", name, PROBLEMS))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path}: {error}; running its config writes the file again") from None
+    runs["experiment"], runs["variant"] = store.folder.resolve().name, ""
+    if runs.empty:
+        return runs
+    problem = problem_of(runs)
+    for axis in set(AXES).difference(runs):  # an axis that is newer than the file
+        runs[axis] = name_of(problem.axes[axis][0]) if axis in problem.axes else ""
+    for name in ("instance", "group", "message"):
+        runs[name] = runs[name].map(unguarded)
+    kinds = kinds_of(runs)
+    runs["variant"] = kinds.map(label_kinds(problem, kinds).get)
+    return runs
+
+
+def problem_of(runs: pd.DataFrame) -> Problem:
+    if runs.empty:
+        raise InputError("there are no runs to show")
+    if runs.problem.nunique() > 1 or runs.experiment.nunique() > 1:
+        names = ", ".join(runs.experiment.unique())
+        raise InputError(f"these runs mix the experiments {names}; select one")
+    return PROBLEMS[runs.problem.iloc[0]]
+
+
+def kinds_of(runs: pd.DataFrame) -> pd.Series:
+    problem = problem_of(runs)
+    columns = ["solver", *problem.axes]
+    keys = list(zip(*(runs[column].tolist() for column in columns), strict=True))
+    kinds: dict[Any, Kind] = {
+        key: kind_of(problem, dict(zip(columns, key, strict=True))) for key in dict.fromkeys(keys)
+    }
+    return pd.Series([kinds[key] for key in keys], index=runs.index, dtype=object)
+
+
+def tolerances_of(runs: pd.DataFrame) -> list[float]:
+    """Tightest first."""
+    problem = problem_of(runs)
+    return sorted(runs[problem.tolerance].unique().tolist(), reverse=problem.maximise)
+
+
+def at_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
+    """The runs that did not fail, at one tolerance, by default the tightest; adds `finished`."""
+    runs = runs[runs.status != "error"]
+    name, present = problem_of(runs).tolerance, tolerances_of(runs)
+    if tolerance is not None and tolerance not in present:
+        raise InputError(
+            f"{runs.experiment.iloc[0]}: {unknown(name, tolerance, map(str, present))}"
+        )
+    runs = runs[runs[name] == (present[0] if tolerance is None else tolerance)]
+    return runs.assign(finished=runs.status.isin(FINISHED))
+
+
+def describe_tolerance(runs: pd.DataFrame) -> str:
+    problem = problem_of(runs)
+    return f"{'α' if problem.maximise else 'ε'} = {runs[problem.tolerance].iloc[0]:g}"

@@ -1,0 +1,93 @@
+"""The numbers behind the figures and tables. Each function takes runs at one tolerance."""
+
+import numpy as np
+import pandas as pd
+
+from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.errors import InputError, unknown
+
+SIZE = ["group", "n", "m"]
+
+
+def check_metric(metric: str) -> str:
+    metric = {"runtime": "seconds"}.get(metric, metric.replace("-", "_"))
+    if metric not in METRICS:
+        raise InputError(unknown("metric", metric, METRICS))
+    return metric
+
+
+def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
+    """The geometric mean, how many runs have the metric, and how many of all hit a limit."""
+    shift = METRICS[metric].shift
+    grouped = runs.assign(at_limit=~runs.finished).groupby(by, sort=False)
+    return grouped.agg(
+        geometric_mean=(metric, lambda values: geometric_mean(values.tolist(), shift)),
+        runs=(metric, "count"),
+        at_limit=("at_limit", "sum"),
+    ).reset_index()
+
+
+def overview(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row a variant."""
+    rows = [
+        {"variant": variant, "runs": len(own), "finished": int(own.finished.sum())}
+        | {
+            title: scale * geometric_mean(own[metric].tolist(), METRICS[metric].shift)
+            for metric, title, scale in (
+                ("nodes", "nodes", 1),
+                ("gap", "gap %", 100),
+                ("seconds", "seconds", 1),
+            )
+        }
+        | {"mean seconds": own.seconds.mean(), "sd seconds": own.seconds.std()}
+        for variant, own in runs.groupby("variant", sort=False)
+    ]
+    return pd.DataFrame(rows)
+
+
+def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Instances by variants; infinite where unfinished. Only instances that all variants ran."""
+    cost = runs.assign(cost=runs[metric].where(runs.finished, np.inf))
+    table = cost.pivot_table("cost", "instance", "variant", aggfunc="first", sort=False)
+    return table.dropna()
+
+
+def performance_profile(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Dolan and Moré: the share of instances finished within a factor x of the best variant."""
+    table = costs(runs, metric).clip(lower=1e-9)
+    return _shares_up_to(table.div(table.min(axis=1), axis=0))
+
+
+def solved_within(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The share of instances finished within a budget x."""
+    return _shares_up_to(costs(runs, metric))
+
+
+def _shares_up_to(table: pd.DataFrame) -> pd.DataFrame:
+    rows: list[tuple[str, float, float]] = []
+    for variant, column in table.items():
+        steps, counts = np.unique(column[np.isfinite(column)], return_counts=True)
+        shares = zip(steps, np.cumsum(counts) / max(1, len(column)), strict=True)
+        rows += [(variant, x, share) for x, share in shares] or [(variant, np.nan, 0.0)]
+    return pd.DataFrame(rows, columns=["variant", "x", "share"])
+
+
+def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
+    """By size and in all: geometric-mean seconds, runs finished, and the speed-up of `tuned`.
+
+    An unfinished run counts with the time at which it was stopped. The speed-up is over the faster
+    of SCIP and CP-SAT on each single instance.
+    """
+    rows = []
+    parts = [(f"{g} ({n}, {m})".strip(), own) for (g, n, m), own in runs.groupby(SIZE, sort=False)]
+    for size, own in [*parts, ("all", runs)]:
+        seconds = own.pivot_table("seconds", "instance", "variant", sort=False).dropna()
+        row: dict[str, object] = {"size": size, "instances": len(seconds)}
+        for variant in seconds:
+            row[f"{variant} s"] = geometric_mean(seconds[variant])
+            row[f"{variant} finished"] = int(own.finished[own.variant == variant].sum())
+        rivals = seconds.filter(["SCIP", "CP-SAT"])
+        if "tuned" in seconds and not rivals.empty:
+            row["speed-up"] = geometric_mean(rivals.min(axis=1) / seconds["tuned"])
+        rows.append(row)
+    return pd.DataFrame(rows)

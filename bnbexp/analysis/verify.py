@@ -1,0 +1,163 @@
+"""Re-checks a result folder from its instances and solutions, with no trust in the search."""
+
+import csv
+import io
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bnbexp.analysis.theorems import THEOREMS, Theorem, tolerance_of
+from bnbexp.errors import InputError, RunError
+from bnbexp.experiment import table
+from bnbexp.experiment.store import Store, Stored
+from bnbexp.experiment.table import Row
+from bnbexp.formats.text import read_text
+from bnbexp.problems import AXES, PROBLEMS, instance_from
+from bnbexp.search.guarantee import breach, promised_ratio
+from bnbexp.search.instance import Instance
+from bnbexp.search.problem import Problem
+from bnbexp.search.result import FINISHED
+
+
+class Audit(NamedTuple):
+    runs: int
+    missing: int
+    breaches: list[str]
+    margins: list[str]  # how close the runs come to each limit
+
+
+def audit(store: Store) -> Audit:
+    plan = table.outline(store)
+    problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
+    by_name = {
+        name: list(own) for name, own in itertools.groupby(rows, lambda row: row["instance"])
+    }
+    breaches: list[str] = []
+    for entry in plan["instances"]:
+        causes = _instance_breaches(
+            problem,
+            store.load(entry["digest"]),
+            entry["digest"],
+            by_name.get(entry["instance"], []),
+        )
+        breaches += [f"{entry['instance']}: {cause}" for cause in causes]
+    breaches += _table_breaches(store, rows)
+    sound = [row for row in rows if row["status"] != "error"]
+    margins = list(_ratio_margin(problem, sound))
+    for theorem in THEOREMS:
+        covered = [row for row in sound if theorem.covers(row)]
+        excess = [_log_share(theorem, row) for row in covered]
+        for row in itertools.compress(covered, (share > 1e-12 for share in excess)):
+            breaches.append(
+                f"{row['instance']}: {row['key']}: {_usage(theorem, row)}, by {theorem.name}"
+            )
+        if covered:
+            closest = covered[excess.index(max(excess))]
+            margins.append(
+                f"{theorem.name}, {len(covered):,} runs; closest: {_usage(theorem, closest)}"
+            )
+    return Audit(
+        len(rows), len(plan["instances"]) * len(plan["runs"]) - len(rows), breaches, margins
+    )
+
+
+def _instance_breaches(
+    problem: Problem, stored: Stored, digest: str, rows: list[Row]
+) -> Iterator[str]:
+    for path in stored.damaged:
+        yield f"{path} is cut off or was changed after it was written"
+    if stored.data is None:
+        return
+    try:
+        instance = instance_from(problem.name, stored.data)
+    except (InputError, TypeError):
+        instance = None
+    if instance is None or instance._digest != digest:
+        yield "the stored instance is not the planned one"
+        return
+    known = []
+    if stored.truth and stored.truth.value is not None:
+        if cause := _misvalued(instance, stored.truth._asdict()):
+            yield f"the optimum's witness: {cause}"
+        known.append(stored.truth.value)
+    sound = []
+    for row in rows:
+        if cause := _misvalued(instance, row) or row.get("message"):
+            yield f"{row['key']}: {cause}"
+        else:
+            sound.append(row)
+            known += [row["value"]] * (row["value"] is not None)
+    best = (max if problem.maximise else min)(known, default=None)
+    for row in sound:  # every run's bound against every other run's solution
+        ratio = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        if cause := breach(problem, ratio, row["status"], row["value"], row["bound"], known=best):
+            yield f"{row['key']}: {cause}"
+
+
+def _misvalued(instance: Instance, record: Row) -> str | None:
+    if record.get("value") is None:
+        return None
+    try:
+        value = instance.evaluate(record["assignment"] or [])
+    except RunError as error:
+        return str(error)
+    return (
+        None
+        if value == record["value"]
+        else f"the solution is worth {value}, not {record['value']}"
+    )
+
+
+def _table_breaches(store: Store, rows: list[Row]) -> Iterator[str]:
+    """The files that people read must say what the unit files say."""
+    if table.is_stale(store):  # and so they are derived afresh, now or whenever they are read
+        table.current_csv(store)
+        return
+    for name, expected in table.derived_files(rows).items():
+        try:
+            found, wanted = (
+                _records(name, text) for text in (read_text(store.folder / name, 2**33), expected)
+            )
+        except (ValueError, csv.Error) as error:
+            yield f"{name} cannot be read: {error}"
+            continue
+        if len(found) != len(wanted):
+            yield f"{name} has {len(found)} runs, and the unit files {len(wanted)}"
+            continue
+        for number, (ours, true) in enumerate(zip(found, wanted, strict=True), start=1):
+            for key in true:
+                if ours.get(key) != true[key] and (key in ours or key not in AXES):
+                    change = f"{ours.get(key)!s:.60}, not {true[key]!s:.60}"
+                    yield f"{name}, run {number}: {key} is {change}"
+
+
+def _records(name: str, text: str) -> list[Row]:
+    if name.endswith(".csv"):
+        return list(csv.DictReader(io.StringIO(text)))
+    return [dict(json.loads(line)) for line in text.split("\n") if line]
+
+
+def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
+    shares = []
+    for row in rows:
+        promise = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        if row["status"] in FINISHED and row["optimum_proven"] and row["optimum"] and promise != 1:
+            ratio = row["value"] / row["optimum"]
+            shares.append(((ratio - 1) / (promise - 1), ratio, promise))
+    if shares:
+        _, ratio, promise = max(shares)
+        closest = f"value / optimum {ratio:.4f}, promised {promise:.4f}"
+        yield f"Promised ratio, {len(shares):,} runs; closest: {closest}"
+
+
+def _log_share(theorem: Theorem, row: Row) -> float:
+    used = math.log10(max(row[theorem.metric], 0.1))
+    return used - theorem.log_limit(row["n"], row["m"], tolerance_of(row))
+
+
+def _usage(theorem: Theorem, row: Row) -> str:
+    log = theorem.log_limit(row["n"], row["m"], tolerance_of(row))
+    limit = f"{math.floor(10**log + 1e-6):,}" if log < 9 else f"10^{log:.3g}"
+    return f"{theorem.metric.replace('_', ' ')} {row[theorem.metric]:,} of at most {limit}"
