@@ -30,7 +30,9 @@ class Entry(NamedTuple):
     instance: Instance
 
 
-def collect(file: YamlFile, blocks: list[InstanceBlock], problem: Problem, runs: int) -> list[Entry]:
+def collect(
+    file: YamlFile, blocks: list[InstanceBlock], problem: Problem, runs: int
+) -> list[Entry]:
     """The instances, in an order that does not depend on the config's."""
     copies = [(b.sizes or [], len(b.seeds) * len(b.family or [""])) for b in blocks]
     count = sum(len(sizes) * each for sizes, each in copies)
@@ -41,7 +43,9 @@ def collect(file: YamlFile, blocks: list[InstanceBlock], problem: Problem, runs:
         if (block.sizes is None) == (block.files is None):
             raise file.error(key, "give either `sizes` or `files`")
         family = ["family"] if problem.families else []
-        allowed = _FILE_KEYS if block.files else ("label", "sizes", "seeds", *family, *problem.ranges)
+        allowed = (
+            _FILE_KEYS if block.files else ("label", "sizes", "seeds", *family, *problem.ranges)
+        )
         for name in sorted(block.model_fields_set.difference(allowed)):
             what = "key beside `files`" if block.files else f"key for {problem.name} sizes"
             raise file.error((*key, name), unknown(what, name, allowed))
@@ -70,7 +74,9 @@ def _generate(file: YamlFile, key: Key, block: InstanceBlock, problem: Problem) 
         raise file.error((*key, "speeds"), "expected whole numbers [low, high], from 1 to 1000")
     defaults = inspect.signature(problem.generate).parameters
     given = {name: tuple(map(int, getattr(block, name) or ())) for name in problem.ranges}
-    ranges = {name: span for name, span in given.items() if span not in ((), defaults[name].default)}
+    ranges = {
+        name: span for name, span in given.items() if span not in ((), defaults[name].default)
+    }
     families = [name.lower().replace("-", "_") for name in block.family or problem.families[:1]]
     for family in families or [""]:
         if problem.families and family not in problem.families:

@@ -34,7 +34,9 @@ def expand(
     for index, block in enumerate(config.grid):
         axes = _resolve(file, index, block, problem, rules)
         if len(runs) + math.prod(map(len, axes.values())) > MAX_VARIANTS:
-            raise file.error(("grid", index), f"past the limit of {MAX_VARIANTS:,} runs an instance")
+            raise file.error(
+                ("grid", index), f"past the limit of {MAX_VARIANTS:,} runs an instance"
+            )
         for values in itertools.product(*axes.values()):
             chosen = dict(zip(axes, values, strict=True))
             tolerance = chosen.pop(problem.tolerance, problem.default_tolerance)

@@ -12,19 +12,21 @@ from bnbexp.experiment.unit import Unit, compile_for, compute, record_failure
 tqdm.monitor_interval = 0  # no thread in a process that forks
 
 
-def progress_bar(total: int, unit: str, quiet: bool) -> Any:
+def progress_bar(
+    total: int,
+) -> Any:
     seldom = 0.2 if sys.stderr.isatty() else 30  # a log need not fill up with it
-    return tqdm(total=total, unit=unit, disable=quiet, mininterval=seldom, miniters=1, smoothing=0)
+    return tqdm(total=total, unit=" instance", mininterval=seldom, miniters=1, smoothing=0)
 
 
-def execute(units: list[Unit], jobs: int | None, quiet: bool) -> None:
+def execute(units: list[Unit], jobs: int | None) -> None:
     """Heavy units go first, so that the workers end together."""
     if not units:
         return
     compile_for(units)
     ordered = sorted(units, key=lambda unit: -unit.weight)
     ended = pool.each(compute, ordered, jobs or pool.available_cores())
-    with contextlib.closing(ended), progress_bar(len(units), " instance", quiet) as bar:
+    with contextlib.closing(ended), progress_bar(len(units)) as bar:
         for unit, death in ended:
             if death:
                 record_failure(unit, death)

@@ -6,7 +6,7 @@ from bnbexp.errors import InputError
 from bnbexp.experiment.library import Library, bundled
 from bnbexp.experiment.plan import Plan
 from bnbexp.experiment.store import Store
-from bnbexp.experiment.table import failure
+from bnbexp.experiment.table import best_attempt
 from bnbexp.experiment.unit import Unit
 from bnbexp.search.instance import Instance
 from bnbexp.solvers.truth import Truth
@@ -18,7 +18,9 @@ class Optima:
     """Proved optima from outside one experiment: in the libraries, and in the folders beside it."""
 
     def __init__(self, plans: list[Plan], out: Path, *more: Path) -> None:
-        near = [plan.path.parent / place for plan in plans for place in ("../instances", "instances")]
+        near = [
+            plan.path.parent / place for plan in plans for place in ("../instances", "instances")
+        ]
         self._folders = [*more, Path("instances"), *near, bundled() / "instances"]
         self._library: Library | None = None
         self._stores = [Store(units.parent) for units in sorted(out.glob("*/units"))]
@@ -42,18 +44,15 @@ def pending_units(
 ) -> tuple[list[Unit], list[Path]]:
     """The units to do, and the damaged files met. Without `optima`, reused ones do not count."""
     instances = list(dict.fromkeys(entry.instance for entry in plan.entries))
-    runs = {run.key: (run, run._asdict()) for run in plan.runs}
+    runs = {run.key: (run, run._asdict()) for run in plan.runs}.values()
     units, damaged = [], []
     for instance in instances[shard[0] - 1 :: shard[1]]:
         stored = store.load(instance._digest)
         damaged += stored.damaged
         own = stored.truth if plan.effort else None
         own = None if own and own.reused and not optima else own
-        missing = tuple(
-            run
-            for key, (run, fields) in runs.items()
-            if key not in stored.runs or failure(plan.problem, fields, stored.runs[key], own)
-        )
+        outcomes = ((run, *best_attempt(plan.problem, fields, stored, own)) for run, fields in runs)
+        missing = tuple(run for run, record, cause in outcomes if record is None or cause)
         truth, effort = None, None
         if plan.effort and not (own and own.proven):
             truth = optima.find(instance) if optima else None

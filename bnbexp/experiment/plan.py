@@ -51,7 +51,9 @@ def load_plan(path: Path) -> Plan:
     problem = PROBLEMS[config.problem.lower()]
     name = path.stem if config.name is None else config.name
     if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 150:
-        raise file.error(("name",), "it names a folder: keep it short, with no slash or leading dot")
+        raise file.error(
+            ("name",), "it names a folder: keep it short, with no slash or leading dot"
+        )
     if "grid" in config.model_fields_set and {} in config.grid:
         raise file.error(("grid",), f"it is empty; give at least `{problem.tolerance}`")
     effort = None
@@ -82,7 +84,7 @@ def load_plan(path: Path) -> Plan:
 
 
 def _with_defaults(problem: Problem, block: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    return {problem.tolerance: [problem.default_tolerance], "preset": ["paper"]} | block
+    return {problem.tolerance: [problem.default_tolerance], "preset": ["paper"], **block}
 
 
 def _anchor_files(blocks: Any, folder: Path) -> None:

@@ -6,6 +6,7 @@ a solver.
 
 import contextlib
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -95,6 +96,7 @@ def _interrupts_postponed() -> Iterator[None]:
 
 def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and kills
+    gc.freeze()  # what was inherited need not be scanned again, and so stays shared
     use_one_thread()
     _end_with(parent)
     with contextlib.suppress(EOFError, ConnectionError):

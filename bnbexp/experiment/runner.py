@@ -73,7 +73,7 @@ def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Tr
         units, _ = pending_units(replace(plan, runs=[], plugins=()), store, optima)
         path, complete = folder / f"{plan.name}.jsonl", False
         try:
-            local.execute(units, jobs, quiet=False)
+            local.execute(units, jobs)
             complete = True
         finally:
             truths = [store.load(entry.instance._digest).truth for entry in plan.entries]

@@ -50,7 +50,9 @@ AnyNumber = Annotated[list[T], BeforeValidator(_listed)]
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 Size = Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(_pair)]
 Range = Annotated[
-    list[Annotated[int, Field(ge=0, le=MAX_VALUE)]], BeforeValidator(_pair), AfterValidator(_ordered)
+    list[Annotated[int, Field(ge=0, le=MAX_VALUE)]],
+    BeforeValidator(_pair),
+    AfterValidator(_ordered),
 ]
 Seconds = Annotated[float, Field(gt=0, le=10**9)]
 

@@ -84,7 +84,7 @@ def wait(units: list[Unit], tasks: set[str]) -> None:
     """Until no task is left in the queue. A unit has ended when it has a new file."""
     before = [set(unit.store.files(unit.instance._digest)) for unit in units]
     pause = 0.5
-    with local.progress_bar(len(units), " instance", quiet=False) as bar:
+    with local.progress_bar(len(units)) as bar:
         while tasks:
             time.sleep(pause)
             pause = min(_LONGEST_PAUSE, pause * 1.2)
@@ -101,7 +101,7 @@ def run_task(units: list[Unit]) -> None:
     # submitit ignores a cancellation, and gives up at Slurm's warning of the time limit.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.signal(signal.SIGUSR2, signal.SIG_IGN)
-    local.execute(units, None, quiet=False)
+    local.execute(units, None)
     for store in {unit.store for unit in units}:
         table.derive(store)
 

@@ -27,7 +27,7 @@ class Stored:
     """All that a folder holds on one instance."""
 
     data: dict[str, Any] | None = None
-    runs: dict[str, Record] = field(default_factory=dict)
+    attempts: dict[str, list[Record]] = field(default_factory=dict)  # by the run's key
     truth: Truth | None = None
     truth_error: str | None = None
     hosts: set[str] = field(default_factory=set)
@@ -71,7 +71,7 @@ class Store:
         return [self._units(digest) / name for name in names if name.endswith(".json")]
 
     def load(self, digest: str) -> Stored:
-        """Merge an instance's unit files. A success beats a failure, and a proof all else."""
+        """Merge an instance's unit files. Of two optima, a proved one counts."""
         stored = Stored()
         truths = []
         for path in self.files(digest):
@@ -84,8 +84,7 @@ class Store:
             stored.truth_error = unit.get("truth_error") or stored.truth_error
             truths += [Truth(**unit["truth"])] if unit.get("truth") else []
             for key, record in unit["runs"].items():
-                if stored.runs.setdefault(key, record)["status"] == "error":
-                    stored.runs[key] = record
+                stored.attempts.setdefault(key, []).append(record)
         stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
         return stored
 

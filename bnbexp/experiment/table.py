@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment.store import Record, Store, compact
+from bnbexp.experiment.store import Record, Store, Stored, compact
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
 from bnbexp.problems import AXES, PROBLEMS
@@ -24,14 +24,29 @@ Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignmen
 Outline = dict[str, Any]  # the content of plan.json
 
 
-def failure(problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None) -> str | None:
+def best_attempt(
+    problem: Problem, run: dict[str, Any], stored: Stored, truth: Truth | None
+) -> tuple[Record | None, str | None]:
+    """A run's record, if it has one, and why it failed, if no attempt succeeded."""
+    record, cause = None, None
+    for record in stored.attempts.get(run["key"], ()):
+        if (cause := _failure(problem, run, record, truth)) is None:
+            break
+    return record, cause
+
+
+def _failure(
+    problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None
+) -> str | None:
     """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
     if record["status"] == "error":
         return record["message"]
     known = truth.value if truth else None
     optimum = known if truth and truth.proven else None
     ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
-    cause = breach(problem, ratio, record["status"], record["value"], record["bound"], optimum, known)
+    cause = breach(
+        problem, ratio, record["status"], record["value"], record["bound"], optimum, known
+    )
     return cause and f"broken guarantee: {cause}"
 
 
@@ -50,12 +65,13 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
         truth = stored.truth if plan["ground_truth"] else None
         shared = {"problem": problem.name, "optimum_proven": bool(truth and truth.proven), **entry}
         for run in plan["runs"]:
-            if (record := stored.runs.get(run["key"])) is None:
+            record, cause = best_attempt(problem, run, stored, truth)
+            if record is None:
                 continue
             row = {**shared, **run["choices"], **record, "key": run["key"], "solver": run["solver"]}
             row[problem.tolerance], row["optimum"] = run["tolerance"], truth and truth.value
-            if message := failure(problem, run, record, truth):
-                row |= {"status": "error", "message": message}
+            if cause:
+                row |= {"status": "error", "message": cause}
             elif truth and truth.proven and (value := record["value"]) is not None:
                 row["gap"] = abs(value - row["optimum"]) / (max(value, row["optimum"]) or 1)
                 row["nodes_to_optimum"] = record.get("found_at") if row["gap"] == 0 else None

@@ -31,7 +31,7 @@ class Unit:
 
     @property
     def weight(self) -> float:
-        """A guess at the running time, for balancing: a solver's run counts as a hundred of ours."""
+        """A guess at the running time, for balancing: a solver's run counts as 100 of ours."""
         solver_runs = sum(run.solver != OWN_SOLVER for run in self.runs) + bool(self.effort)
         return self.instance.n * self.instance.m**2 * (len(self.runs) + 100 * solver_runs)
 

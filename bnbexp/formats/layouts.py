@@ -58,7 +58,9 @@ class Reader:
         """n records of `width` numbers. A record does not run over a line's end."""
         records = []
         for index in range(n):
-            records.append([self.number(f"{what} {index + 1} of {n} is whole") for _ in range(width)])
+            records.append(
+                [self.number(f"{what} {index + 1} of {n} is whole") for _ in range(width)]
+            )
             if self._cells[self.taken - width][0] != self._cells[self.taken - 1][0]:
                 self.taken -= width - 1
                 raise self.error(f"{what} {index + 1} needs {width} numbers on its line")
@@ -195,7 +197,7 @@ def candidates(rows: list[Row]) -> list[str]:
         return ["jooken"]
     if widths[1:2] == [1] and words[0][1] == words[1][0]:
         return ["fanjul"]
-    return ["plain"] if widths[0] == 2 else []
+    return ["plain"] if widths[:2] in ([2], [2, 1], [2, 2]) else []
 
 
 def shaped_like(layout: str, rows: list[Row]) -> bool:

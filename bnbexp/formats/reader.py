@@ -28,25 +28,25 @@ def read_file(path: Path, format: str | None, options: Options) -> tuple[list[In
 
 
 def _read(source: Source, format: str | None, options: Options) -> tuple[list[Instance], str]:
-    given = [f"--{name}" for name, value in options._asdict().items() if value or value == 0]
-    given = [flag for flag in given if flag != "--transpose" or options.transpose]
+    given = options.flags
     if len(set(given) - {"--transpose"}) > 1:
         raise source.error(None, f"give only one of {' and '.join(given)}")
     for line, text in source.lines:
-        if re.fullmatch(r'\W*SSD\W*', text):
+        if re.fullmatch(r"\W*SSD\W*", text):
             raise source.error(
                 line,
                 "an SSD block holds sequence-dependent setup times, "
                 "which make another problem than the ones that bnbexp solves",
             )
     rows: list[Row] = []
+    named = format is not None
     if format is None and looks_like_json(source):
         format = "json"
     elif format not in ("json", "csv"):
         rows = layouts.split(source)
         format = format or _detect(source, rows, bool(given))
     if format == "csv":
-        instance, how = read_table(source, options)
+        instance, how = read_table(source, options, named)
         return [instance], f"csv, {how}"
     if given:
         raise source.error(None, f"{given[0]} is for tables, and this file reads as {format}")

@@ -1,6 +1,7 @@
 """An instance file's numbered lines, and numbers with the line they came from."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -15,10 +16,16 @@ _NUMBER = re.compile(r"[-+\u2212]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf
 class Options(NamedTuple):
     """What a table cannot say for itself."""
 
-    capacities: tuple[float, ...] | None = None
+    capacities: Sequence[float] | None = None
     machines: int | None = None
-    speeds: tuple[float, ...] | None = None
+    speeds: Sequence[float] | None = None
     transpose: bool = False
+
+    @property
+    def flags(self) -> list[str]:
+        """Those that were given."""
+        given = self._asdict().items()
+        return [f"--{name}" for name, value in given if value is not None and value is not False]
 
 
 class Row(NamedTuple):

@@ -19,14 +19,15 @@ _LABEL = re.compile(r"((job|task|item|machine)s?\b.*?)?(name|id|no\.?|nr\.?|inde
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
 
 
-def read_table(source: Source, options: Options) -> tuple[Instance, str]:
-    """The instance, and a phrase that says how the table was understood."""
-    header, body = _header_and_body(source, _split(source))
+def read_table(source: Source, options: Options, named: bool) -> tuple[Instance, str]:
+    """The instance, and a phrase that says how it was understood. `named`: by --format csv."""
+    lengths = options.machines is not None or options.speeds is not None
+    header, body = _header_and_body(source, _split(source, lengths))
     source.check_marks(body)
     for row in [*body, *([header] if header else [])]:
         if any(_TOTAL.fullmatch(cell) for cell in (row.cells if row is header else row.cells[:1])):
             raise source.error(row.line, "remove the totals, which would be read as data")
-    if options.transpose and options != Options(transpose=True):
+    if options.transpose and len(options.flags) > 1:
         header, body = _transposed(header, body)
     profit, weight = _column(source, header, "profit"), _column(source, header, "weight")
     if options.capacities is not None or (profit is not None and weight is not None):
@@ -39,15 +40,15 @@ def read_table(source: Source, options: Options) -> tuple[Instance, str]:
         profits, weights = (_numbers(source, body, column) for column in (profit, weight))
         how = f"columns {header.cells[profit]!r} and {header.cells[weight]!r}"
         return Knapsack(profits, weights, options.capacities), how
-    if options.machines is not None or options.speeds is not None:
+    if lengths:
         times = _lengths(source, header, body)
         if options.speeds is not None:
             return Uniform(times, options.speeds), "a list of job lengths"
         return Identical(times, options.machines or 0), "a list of job lengths"
-    return _matrix(source, header, body, options.transpose)
+    return _matrix(source, header, body, options.transpose, named)
 
 
-def _split(source: Source) -> list[Row]:
+def _split(source: Source, lengths: bool) -> list[Row]:
     lines = [(n, text) for n, text in source.lines if not re.match(r'"?(sep=|#(?![,;\t"]))', text)]
     if not lines:
         raise source.error(None, "the file holds no numbers")
@@ -59,6 +60,9 @@ def _split(source: Source) -> list[Row]:
         delimiter = " "
     if delimiter == "," and all(re.search(r"\d,\d+ +\d", text) for text in sample[1:] or sample):
         delimiter = " "  # decimal commas, between spaces
+    headings = [text.strip().lower() for _, text in lines if re.match(r"\s*[^\W\d]", text)]
+    if lengths and headings and re.fullmatch(r"[\w ]*(time|length|duration)[^,;\t]*", headings[-1]):
+        delimiter = ";" if delimiter == "," else delimiter  # one column, with decimal commas
     try:
         rows = [
             Row(line, [cell.strip() for cell in _cells(text, delimiter)]) for line, text in lines
@@ -83,6 +87,8 @@ def _header_and_body(source: Source, rows: list[Row]) -> tuple[Row | None, list[
         return sum(map(is_number, row.cells))
 
     width = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0]
+    if len(rows) > 1 and len(rows[0].cells) > width and 2 * numbers(rows[0]) < filled(rows[0]):
+        rows = rows[1:]  # a title that the separator has cut into words
     while len(rows) > 1 and not numbers(rows[0]):
         if numbers(rows[1]) and (filled(rows[0]) > 1 or filled(rows[1]) == 1):
             break
@@ -95,7 +101,8 @@ def _header_and_body(source: Source, rows: list[Row]) -> tuple[Row | None, list[
     header = first if not numbers(first) or (corner and len(rows) > 1) else None
     body = rows[1:] if header else rows
     if header and len(header.cells) == width - 1 and body:  # as R writes row names
-        header = Row(header.line, ["", *header.cells])
+        if dict(source.lines)[body[0].line].startswith('"') or not is_number(body[0].cells[0]):
+            header = Row(header.line, ["", *header.cells])
     width = len(header.cells) if header and width > 1 else width
     for row in body:
         if len(row.cells) != width:
@@ -144,7 +151,7 @@ def _lengths(source: Source, header: Row | None, body: list[Row]) -> list[Number
 
 
 def _matrix(
-    source: Source, header: Row | None, body: list[Row], transpose: bool
+    source: Source, header: Row | None, body: list[Row], transpose: bool, named: bool
 ) -> tuple[Instance, str]:
     first = _first_data_column(header, body)
     if not body:
@@ -154,13 +161,8 @@ def _matrix(
         raise source.error(
             None, "one column of times: give --machines M or --speeds, or --transpose for one job"
         )
-    counting = (list(range(len(times))), list(range(1, len(times) + 1)))
-    if not first and not header and len(times) > 3 and [row[0] for row in times] in counting:
-        raise source.error(
-            body[0].line,
-            "the first column may number the jobs or hold times; "
-            "add a header row that starts with `job`, or with a machine's name",
-        )
+    if not (first or header or named):
+        _refuse_numbering(source, body[0].line, times)
     if header and not transpose and _names_machines_as_rows(header, body):
         raise source.error(header.line, "the rows seem to be machines; give --transpose")
     if transpose:
@@ -171,3 +173,14 @@ def _matrix(
 def _names_machines_as_rows(header: Row, body: list[Row]) -> bool:
     jobs_across = all(re.match(r"(job|task|j\d)", cell, re.I) for cell in header.cells[1:])
     return jobs_across or all(re.match(r"machine", row.cells[0], re.I) for row in body)
+
+
+def _refuse_numbering(source: Source, line: int, times: list[list[Number]]) -> None:
+    edges = (("column", "jobs", [row[0] for row in times]), ("row", "machines", times[0]))
+    for edge, what, cells in edges:
+        if len(cells) > 3 and cells in (list(range(len(cells))), list(range(1, len(cells) + 1))):
+            raise source.error(
+                line,
+                f"the first {edge} may number the {what} or hold times; head the columns in words "
+                "(job, M1, M2, ...), or give --format csv to read every cell as a time",
+            )

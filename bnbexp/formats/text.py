@@ -53,12 +53,14 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Write beside the file and rename, so that no reader ever sees a part of it."""
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(text.encode(errors="replace"))
+        partial.write_bytes(
+            content.encode(errors="replace") if isinstance(content, str) else content
+        )
         os.replace(partial, path)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None

@@ -56,7 +56,9 @@ class YamlFile:
                 found = (*found, part)
         name = ".".join(part for part in key if isinstance(part, str))
         line = f", line {self._lines[found]}" if found else ""
-        return InputError(f"{self.path}{line}: {name}: {cause}" if name else f"{self.path}: {cause}")
+        return InputError(
+            f"{self.path}{line}: {name}: {cause}" if name else f"{self.path}: {cause}"
+        )
 
     def validated(self, schema: type[Schema]) -> Schema:
         try:
@@ -88,7 +90,8 @@ class YamlFile:
             return node.value if node.style else _scalar(node.value)
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]
-            if key[-1] in ("alpha", "epsilon") and re.search(r"[\[\s]0,\d+[\s,\]]", source):
+            tolerances = node.flow_style and key[-1] in ("alpha", "epsilon")
+            if tolerances and re.search(r"[\[\s]0,\d+[\s,\]]", source):
                 raise self.error(key, "is 0,x a decimal or two values? Write 0.x, or 0, x")
             return [
                 self._convert(item, (*key, index), item.start_mark.line + 1)

@@ -1,0 +1,141 @@
+"""The functions of the Python API that read, solve and run."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bnbexp.errors import InputError
+from bnbexp.formats.reader import read_file
+from bnbexp.formats.source import Options
+from bnbexp.problems import PROBLEMS
+from bnbexp.search.instance import Instance
+from bnbexp.search.problem import Problem
+from bnbexp.search.result import Limits, Result
+from bnbexp.search.rules import Rule
+from bnbexp.search.variant import find_choice, find_preset, make_variant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bnbexp.search.driver import Search
+
+
+def read_all(
+    path: str | PathLike[str],
+    format: str | None = None,
+    *,
+    capacities: Sequence[float] | None = None,
+    machines: int | None = None,
+    speeds: Sequence[float] | None = None,
+    transpose: bool = False,
+) -> list[Instance]:
+    """Every instance in a file. The format is found from the content; the keywords serve tables."""
+    return read_file(Path(path), format, Options(capacities, machines, speeds, transpose))[0]
+
+
+def read(path: str | PathLike[str], format: str | None = None, **table_options: Any) -> Instance:
+    """The one instance in a file. The arguments are those of `read_all`."""
+    instances = read_all(path, format, **table_options)
+    if len(instances) > 1:
+        raise InputError(f"{path}: the file holds {len(instances)} instances; use read_all")
+    return instances[0]
+
+
+def solve(
+    instance: Instance,
+    *,
+    alpha: float | None = None,
+    epsilon: float | None = None,
+    preset: str = "tuned",
+    node_limit: int | None = None,
+    time_limit: float | None = None,
+    memory_mb: float = Limits().memory_mb,
+    history: bool = False,
+    **axes: str | bool | Rule,
+) -> Result:
+    """Search until value >= alpha * bound (default 0.97), or value <= (1 + epsilon) * bound (0.01).
+
+    The keywords in `axes` override the preset: `selection="DFS"`, or a rule of your own.
+    `history` records the two bounds over time, for `plot_bounds`.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an instance, such as read(path), not {instance!r:.60}")
+    tolerance = pick_tolerance(PROBLEMS[instance.problem], alpha, epsilon)
+    limits = check_limits(node_limit, time_limit, memory_mb)
+    search = start_search(instance, preset, axes)
+    search.history = [] if history else None
+    return search.run(tolerance, limits)
+
+
+def refine(
+    result: Result,
+    *,
+    alpha: float | None = None,
+    epsilon: float | None = None,
+    node_limit: int | None = None,
+    time_limit: float | None = None,
+    memory_mb: float = Limits().memory_mb,
+) -> Result:
+    """Go on with a result's search, at a tighter tolerance or past the limit that stopped it.
+
+    The limits are for this call. The new result's nodes and seconds count the whole search.
+    """
+    search = result._search
+    if search is None:
+        raise InputError("this result is a copy, and has no search to go on with")
+    problem, tolerance = search.problem, search.tolerance
+    if alpha is not None or epsilon is not None:
+        tolerance = pick_tolerance(problem, alpha, epsilon)
+    if abs(problem.factor(tolerance) - 1) > abs(problem.factor(search.tolerance) - 1):
+        raise InputError(
+            f"the search has reached {problem.tolerance} = {search.tolerance:g}; "
+            f"{tolerance:g} is looser"
+        )
+    return search.run(tolerance, check_limits(node_limit, time_limit, memory_mb))
+
+
+def run_experiment(
+    config: str | PathLike[str], out: str | PathLike[str] = "results", *, jobs: int | None = None
+) -> "pd.DataFrame":
+    """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`."""
+    from bnbexp.analysis.results import load_results
+    from bnbexp.experiment import local, runner, table
+    from bnbexp.experiment.plan import load_plans
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    (work,) = runner.survey(load_plans([Path(config)]), Path(out))
+    local.execute(runner.begin([work]), jobs)
+    table.derive(work.store)
+    return load_results(work.store.folder)
+
+
+def pick_tolerance(problem: Problem, alpha: float | None, epsilon: float | None) -> float:
+    given, other = (alpha, epsilon) if problem.maximise else (epsilon, alpha)
+    if other is not None:
+        raise InputError(f"the tolerance of a {problem.name} instance is {problem.tolerance}")
+    return problem.default_tolerance if given is None else problem.check_tolerance(given)
+
+
+def check_limits(nodes: int | None, seconds: float | None, memory_mb: float) -> Limits:
+    for name, limit, least in (
+        ("node", nodes, 1),
+        ("time", seconds, 1e-9),
+        ("memory", memory_mb, 1),
+    ):
+        if limit is not None and not least <= limit < math.inf:
+            raise InputError(f"the {name} limit must be at least {least:g}, not {limit}")
+    return Limits(nodes and int(nodes), seconds, memory_mb)
+
+
+def start_search(
+    instance: Instance, preset: str, axes: Mapping[str, object], rules: Iterable[Rule] = ()
+) -> "Search":
+    problem = PROBLEMS[instance.problem]
+    chosen = {axis: find_choice(problem, axis, given, rules) for axis, given in axes.items()}
+    variant = make_variant(problem, find_preset(preset), chosen)
+    from bnbexp.search.driver import Search
+
+    return Search(problem, instance, variant)

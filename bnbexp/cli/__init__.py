@@ -1,0 +1,50 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import os
+import sys
+import threading
+from typing import Any
+
+import click
+
+from bnbexp import __version__
+from bnbexp.cli.analyse import compare, plot, report, status, verify
+from bnbexp.cli.run import generate, init, run
+from bnbexp.cli.solve import solve
+from bnbexp.errors import InputError, RunError
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except (InputError, RunError) as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            click.echo(f"Error: {where}{error.strerror or error}", err=True)
+            sys.exit(1)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted. What was finished is kept.", err=True)
+            if threading.active_count() > 1:  # a compilation, which cannot be stopped
+                os._exit(130)
+            sys.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="bnbexp")
+def main() -> None:
+    """Experiments on branch-and-bound algorithms as approximation schemes.
+
+    Exit status: 0 done, 1 a run or check failed, 2 bad input, 130 interrupted.
+    """
+    from bnbexp.experiment.pool import use_one_thread
+
+    use_one_thread()
+
+
+for _command in (run, plot, report, status, verify, compare, generate, init, solve):
+    main.add_command(_command)

@@ -1,0 +1,155 @@
+"""Commands that read a results folder."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from bnbexp.cli.common import PATH, say
+from bnbexp.errors import InputError
+
+_results = click.argument("results", type=PATH, default="results")
+_MAX_BREACHES = 20
+
+
+@click.command()
+@_results
+@click.option("--alpha", type=float, help="For knapsack experiments.  [default: the tightest]")
+@click.option("--epsilon", type=float, help="For scheduling experiments.  [default: the tightest]")
+@click.option(
+    "--metric",
+    "metrics",
+    multiple=True,
+    default=("nodes", "gap", "seconds"),
+    show_default=True,
+    help="Or depth, left_turns, nodes_to_optimum. May be repeated.",
+)
+@click.option(
+    "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
+)
+@click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
+def plot(
+    results: Path,
+    alpha: float | None,
+    epsilon: float | None,
+    metrics: tuple[str, ...],
+    m: int | None,
+    out: Path | None,
+) -> None:
+    """Draw the figures, as PNG and PDF with their numbers as CSV."""
+    from bnbexp.analysis.figures import catalogue
+    from bnbexp.analysis.figures.sheets import write_sheets
+    from bnbexp.analysis.results import at_tolerance, load_experiments, problem_of
+    from bnbexp.analysis.summaries import check_metric
+
+    metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
+    targets, skipped = [], []
+    for experiment in load_experiments(results):
+        runs = experiment.usable
+        try:
+            if runs.empty:
+                raise InputError(f"{experiment.name}: no run has ended well yet")
+            tolerance = alpha if problem_of(runs).maximise else epsilon
+            own = at_tolerance(runs, tolerance)
+            sheets = [sheet for name in metrics for sheet in catalogue.metric_sheets(own, name, m)]
+            sheets += [sheet for name in metrics for sheet in catalogue.curve_sheets(own, name)]
+            sheets += catalogue.profile_sheets(runs, tolerance) if "nodes" in metrics else []
+            if not sheets:
+                raise InputError(f"{experiment.name}: no run has {' or '.join(metrics)}")
+        except InputError as error:
+            skipped.append(str(error))
+            continue
+        folder = out / experiment.name if out else experiment.store.folder / "figures"
+        targets += [(sheet, folder) for sheet in sheets]
+        say(f"{folder}: {len(sheets)} figures from {len(own):,} runs")
+    if not targets:
+        raise InputError("\n".join(skipped))
+    for cause in skipped:
+        say(f"Skipped {cause}")
+    write_sheets(targets, ("png", "pdf", "csv"))
+
+
+@click.command()
+@_results
+@click.option("--published", type=PATH, multiple=True, help="A result file of the authors'.")
+@click.option("--out", type=PATH, help="The page.  [default: RESULTS/report.html]")
+def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None:
+    """Write one HTML page: the paper's claims judged, figures, tables and provenance."""
+    from bnbexp.analysis import published as authors
+    from bnbexp.analysis.report import write_report
+    from bnbexp.analysis.results import load_experiments
+
+    files = [authors.read_published(path) for path in published]
+    experiments = load_experiments(results)
+    comparisons = [found for theirs in files for found in authors.compare(experiments, theirs)]
+    if files and not comparisons:
+        say("No experiment shares runs with the published files.")
+    path = out or (results if results.is_dir() else results.parent) / "report.html"
+    path = path / "report.html" if path.is_dir() else path
+    write_report(experiments, comparisons, path)
+    click.echo(path)
+
+
+@click.command()
+@_results
+@click.argument("published_csv", type=PATH)
+def compare(results: Path, published_csv: Path) -> None:
+    """Compare optima and node counts with one of the authors' result files."""
+    from bnbexp.analysis import published as authors
+    from bnbexp.analysis.export import csv_of
+    from bnbexp.analysis.figures.sheets import write_sheets
+    from bnbexp.analysis.results import load_experiments
+    from bnbexp.formats.text import write_whole
+
+    theirs = authors.read_published(published_csv)
+    comparisons = authors.compare(load_experiments(results), theirs)
+    if not comparisons:
+        raise InputError(f"{results}: no run has a size, seed and variant of {published_csv}")
+    for comparison in comparisons:
+        click.echo("\n  ".join([comparison.experiment.name, *comparison.summary()]))
+        if not comparison.runs.empty:
+            folder = comparison.experiment.store.folder / "figures"
+            write_whole(folder / "published-cells.csv", csv_of(comparison.cells))
+            write_sheets([(comparison.sheet(), folder)], ("png", "pdf", "csv"))
+            say(f"  Cell ratios and the scatter plot: {folder / 'published-*'}")
+    if any(len(comparison.mismatches) for comparison in comparisons):
+        sys.exit(1)
+
+
+@click.command()
+@_results
+@click.option("--all", "every", is_flag=True, help="List every failed run.")
+def status(results: Path, every: bool) -> None:
+    """Count done, failed and missing runs, with the cause of each failure."""
+    from bnbexp.experiment import table
+    from bnbexp.experiment.status import progress
+    from bnbexp.experiment.store import find_stores
+
+    failed = 0
+    for store in find_stores(results):
+        table.current_csv(store)
+        state = progress(store, list(table.rows(store, table.outline(store))))
+        click.echo(f"{store.folder}: {state.describe(None if every else 3)}")
+        failed += state.failed
+    sys.exit(1 if failed else 0)
+
+
+@click.command()
+@_results
+def verify(results: Path) -> None:
+    """Re-check every solution, bound, promised ratio and theorem's limit."""
+    from bnbexp.analysis.verify import audit
+    from bnbexp.experiment.store import find_stores
+
+    breached = False
+    for store in find_stores(results):
+        runs, missing, breaches, margins = audit(store)
+        outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
+        lines = [
+            f"{store.folder}: {runs:,} runs checked, {outcome}"
+            + f"; {missing:,} runs are missing" * bool(missing)
+        ]
+        lines += breaches[:_MAX_BREACHES] + ["..."] * (len(breaches) > _MAX_BREACHES) + margins
+        click.echo("\n  ".join(lines))
+        breached |= bool(breaches)
+    sys.exit(1 if breached else 0)

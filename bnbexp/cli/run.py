@@ -1,0 +1,137 @@
+"""Commands that take a config, and the one that hands out the shipped configs."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bnbexp.cli.common import PATH, say
+from bnbexp.errors import InputError
+
+if TYPE_CHECKING:
+    from bnbexp.experiment.runner import Work
+
+_configs = click.argument("configs", nargs=-1, required=True, type=PATH)
+_jobs = click.option(
+    "--jobs", "-j", type=click.IntRange(1, 4096), help="Workers.  [default: the available cores]"
+)
+_fresh = click.option(
+    "--fresh-optima", is_flag=True, help="Solve for the optima instead of looking them up."
+)
+
+
+def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2]):
+        raise click.BadParameter(f"expected I/N with I from 1 to N, such as 2/8, not {text!r}")
+    return int(found[1]), int(found[2])
+
+
+@click.command()
+@_configs
+@click.option("--out", type=PATH, default="results", show_default=True, help="Results folder.")
+@_jobs
+@click.option("--dry-run", is_flag=True, help="Say what would be computed, and stop.")
+@click.option("--shard", default="1/1", callback=_shard, metavar="I/N", help="Do part I of N.")
+@click.option("--slurm", "profile_path", type=PATH, metavar="PROFILE", help="Run on a cluster.")
+@click.option("--no-wait", is_flag=True, help="With --slurm: submit and return.")
+@_fresh
+def run(
+    configs: tuple[Path, ...],
+    out: Path,
+    jobs: int | None,
+    dry_run: bool,
+    shard: tuple[int, int],
+    profile_path: Path | None,
+    no_wait: bool,
+    fresh_optima: bool,
+) -> None:
+    """Run experiments. Whatever the results folder already holds is not computed again."""
+    from bnbexp.experiment import local, runner, slurm
+    from bnbexp.experiment.plan import load_plans
+    from bnbexp.experiment.slurm_profile import load_profile
+
+    if no_wait and not profile_path:
+        raise click.UsageError("--no-wait goes with --slurm")
+    plans = load_plans(list(configs))
+    profile = load_profile(profile_path) if profile_path else None
+    queued = set()
+    if profile and not dry_run:
+        slurm.check_available()
+        queued = slurm.queued_tasks()  # first, so that a task ending now is not done twice
+    works = runner.survey(plans, out, shard, fresh_optima)
+    for work in works:
+        say(work)
+        if work.damaged:
+            say(f"{work.plan.name}: {len(work.damaged)} damaged unit files do not count")
+    if dry_run:
+        return
+    units = runner.begin(works)
+    if profile:
+        tasks, new = slurm.submit(works, profile, queued)
+        say(f"Submitted {new} array tasks; {len(tasks) - new} were already queued.")
+        if tasks:
+            say("They go on without this command. Run it again, or `bnbexp status`, to collect.")
+            if no_wait:
+                return
+            slurm.wait(units, tasks)
+    else:
+        local.execute(units, jobs)
+    complete = [_close(work, whole=shard == (1, 1)) for work in works]
+    if not all(complete):
+        sys.exit(1)
+
+
+def _close(work: "Work", whole: bool) -> bool:
+    from bnbexp.analysis.closing import closing_table
+    from bnbexp.experiment import status, table
+
+    rows = table.derive(work.store)
+    progress = status.progress(work.store, rows)
+    say(f"\n{work.store.folder / 'runs.csv'}: {progress.describe()}")
+    click.echo(closing_table(work.plan.problem, rows))
+    if whole and progress.missing:
+        say("Some tasks ended early; their logs are in slurm/logs. Run the command again.")
+    return not progress.failed and not (whole and progress.missing)
+
+
+@click.command()
+@_configs
+@click.option("--out", type=PATH, default="instances", show_default=True, help="Folder.")
+@_jobs
+@_fresh
+def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optima: bool) -> None:
+    """Write a config's instances, with their optima and witness solutions."""
+    from bnbexp.experiment import runner
+    from bnbexp.experiment.plan import load_plans
+
+    for plan in load_plans(list(configs)):
+        truths = runner.generate(plan, out, jobs, fresh_optima)
+        proved = sum(bool(truth and truth.proven) for truth in truths)
+        say(f"{out / plan.name}.jsonl: {len(truths):,} instances, {proved:,} optima proved")
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=PATH, default=".")
+def init(folder: Path) -> None:
+    """Copy the shipped configs and instances into DIR. Existing files are left alone."""
+    from bnbexp.experiment.library import bundled
+
+    if folder.is_file():
+        raise InputError(f"{folder}: this is a file, not a folder")
+    copied = kept = 0
+    for part in ("configs", "instances"):
+        for source in sorted((bundled() / part).rglob("*")):
+            if source.is_file() and "__pycache__" not in source.parts:
+                target = folder / source.relative_to(bundled())
+                if target.exists():
+                    kept += 1
+                else:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(source, target)  # without the mode, which may be read-only
+                    copied += 1
+    say(f"Copied {copied} files to {folder}" + (f"; {kept} were there already." if kept else "."))
+    say(f"Try: bnbexp run {folder / 'configs' / 'smoke.yaml'}")
