@@ -1,0 +1,136 @@
+"""Made-up results drive each claim to each verdict."""
+
+import itertools
+
+import pandas as pd
+import pytest
+
+from bnbexp.analysis import verdicts
+from bnbexp.analysis.claims import CLAIMS, Finding
+from bnbexp.analysis.effects import Verdict
+
+GRIDS = {
+    "knapsack": ([(100, 15)], ["HUB", "DFS", "BFS"], ["CE", "PPW"], ["DANTZIG"], ["MT"]),
+    "unrelated": (
+        [(5, 2), (10, 2), (100, 2), (50, 10)],
+        ["LLB", "DFS", "BFS"],
+        ["MMP"],
+        ["BS", "LR"],
+        ["AS", "BM"],
+    ),
+}
+
+
+def made_up(problem, seeds=20):
+    sizes, *axes = GRIDS[problem]
+    variants = [("bnb", *choices) for choices in itertools.product(*axes)]
+    rows = [
+        (f"{size}{seed}", *size, seed, *variant)
+        for size, seed in itertools.product(sizes, range(seeds))
+        for variant in [*variants, ("scip-plain", "", "", "", "")]
+    ]
+    columns = "instance n m seed solver selection branching bounding rounding".split()
+    return pd.DataFrame(rows, columns=columns).assign(
+        nodes=100.0, seconds=1.0, gap=0.02, finished=True
+    )
+
+
+def claim(start):
+    (found,) = [claim for claim in CLAIMS if claim.text.startswith(start)]
+    return found
+
+
+# The claim, whose runs are changed, and in which metric.
+RATIOS = [
+    ("HUB needs", "selection == 'HUB'", "nodes"),
+    ("HUB has", "selection == 'HUB'", "gap"),
+    ("DFS is faster", "selection == 'DFS'", "seconds"),
+    ("Plain SCIP is faster at (100", "solver == 'scip-plain'", "seconds"),
+    ("LLB needs the fewest", "selection == 'LLB'", "nodes"),
+    ("LLB needs the least", "selection == 'LLB'", "seconds"),
+    ("BM beats", "rounding == 'BM'", "nodes"),
+    ("BS beats", "bounding == 'BS'", "nodes"),
+    ("Plain SCIP is faster at (50", "solver == 'scip-plain'", "seconds"),
+]
+FACTORS = {Verdict.HOLDS: (0.5, 0.8), Verdict.FAILS: (2, 1.2), Verdict.INCONCLUSIVE: (0.5, 2)}
+
+
+def scaled(problem, who, metric, factors, seeds=20):
+    runs = made_up(problem, seeds)
+    chosen = runs.eval(who)
+    runs.loc[chosen, metric] *= runs.seed[chosen].map(lambda seed: factors[seed % len(factors)])
+    return runs
+
+
+@pytest.mark.parametrize("verdict", Verdict)
+@pytest.mark.parametrize(("start", "who", "metric"), RATIOS)
+def test_claims_that_something_is_smaller(start, who, metric, verdict):
+    own = claim(start)
+    assert own.test(scaled(own.problem, who, metric, FACTORS[verdict])).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("factors", "verdict"), zip([(0.98, 1.03), (2, 3), (0.3, 3)], Verdict, strict=True)
+)
+def test_no_difference_needs_a_narrow_interval(factors, verdict):
+    runs = scaled("knapsack", "branching == 'CE'", "gap", factors)
+    assert claim("CE and PPW").test(runs).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("factors", "verdict"), zip([(0.5, 0.5, 2), (1, 2), (0.5, 1, 2, 2)], Verdict, strict=True)
+)
+def test_often(factors, verdict):
+    runs = scaled("knapsack", "branching == 'PPW'", "nodes", factors)
+    assert claim("PPW often").test(runs).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("finishers", "verdict"),
+    zip(
+        ["selection == 'HUB'", "selection == 'HUB' or seed == 3", "seed < 0"], Verdict, strict=True
+    ),
+)
+def test_only_hub_finishes(finishers, verdict):
+    runs = made_up("knapsack")
+    assert claim("Only HUB").test(runs.assign(finished=runs.eval(finishers))).verdict == verdict
+
+
+@pytest.mark.parametrize(("one_gap", "verdict"), zip([0, 0.001, None], Verdict, strict=True))
+def test_every_variant_reaches_the_optimum(one_gap, verdict):
+    runs = made_up("unrelated")
+    runs.loc[runs.n != 50, "gap"] = 0
+    runs.loc[0, "gap"] = one_gap
+    assert claim("Every variant").test(runs).verdict == verdict
+
+
+def test_the_evidence_gives_the_effect_and_one_rival_is_enough_to_fail():
+    finding = claim("HUB needs").test(scaled("knapsack", "selection == 'DFS'", "nodes", [0.25]))
+    assert finding.verdict == Verdict.FAILS
+    assert finding.evidence[0] == "nodes, HUB / DFS: 4.00 [4.00, 4.00], 20 instances"
+
+
+def test_few_instances_or_censoring_decide_nothing():
+    arguments = ("knapsack", "selection == 'HUB'", "nodes", [0.5])
+    for runs in (scaled(*arguments, seeds=4), scaled(*arguments).assign(finished=False)):
+        assert claim("HUB needs").test(runs).verdict == Verdict.INCONCLUSIVE
+
+
+@pytest.mark.parametrize("own", CLAIMS, ids=lambda own: own.text)
+def test_a_claim_that_the_runs_do_not_cover_is_left_out(own):
+    runs = made_up(own.problem).query("selection == 'BFS' and branching != 'PPW' and n > 5")
+    assert own.test(runs.query("bounding != 'LR' and rounding != 'BM'")) is None
+
+
+def test_the_verdict_comes_from_the_largest_experiment_with_the_other_settings_beside_it():
+    finding, other = Finding(Verdict.HOLDS, []), ("oldest", "natural")
+    trials = [
+        verdicts.Trial(CLAIMS[0], name, size, setting, finding)
+        for name, size, setting in [
+            ("a-small", 12, verdicts.USUAL),
+            ("b-varied", 330, verdicts.USUAL),
+            ("b-varied", 330, other),
+            ("c-study", 330, verdicts.USUAL),
+        ]
+    ]
+    assert verdicts.judge(trials) == [(trials[3], [trials[2]])]

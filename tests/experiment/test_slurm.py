@@ -1,0 +1,46 @@
+"""What needs no cluster. `scripts/slurm_check.py` tests against a real Slurm."""
+
+from pathlib import Path
+
+from bnbexp.experiment import runner, slurm
+from bnbexp.experiment.plan import load_plans
+from bnbexp.experiment.slurm_profile import Profile
+from tests.support.commands import bnbexp, config
+from tests.support.places import CONFIGS
+
+
+def survey(path):
+    return runner.survey(load_plans([path]), Path("results"))
+
+
+def test_units_are_packed_into_few_balanced_tasks():
+    (work,) = survey(CONFIGS / "knapsack.yaml")
+    tasks = slurm.pack(work.units, Profile(max_array_size=7))
+    weights = [sum(unit.weight for unit in task) for task in tasks]
+    assert len(tasks) == 7 and max(weights) < 1.01 * min(weights)
+    assert sorted(id(unit) for task in tasks for unit in task) == sorted(map(id, work.units))
+    assert len(slurm.pack(work.units[:3], Profile())) == 1
+
+
+def test_only_what_no_queued_task_covers_is_submitted(monkeypatch):
+    arrays = []
+
+    def sbatch(tasks, *_):
+        arrays.append([len(unit.runs) for task in tasks for unit in task])
+        return [f"{len(arrays)}_{index}" for index in range(len(tasks))]
+
+    monkeypatch.setattr(slurm, "_sbatch", sbatch)
+    both = {"1_0", "1_1"}
+    assert slurm.submit(survey(config()), Profile(), set()) == (both, 2)
+    assert slurm.submit(survey(config()), Profile(), both | {"99_0"}) == (both, 0)
+    assert slurm.submit(survey(config()), Profile(), {"1_1"}) == ({"1_1", "2_0"}, 1)
+    slurm.submit(survey(config(grid={"alpha": [0.5, 0.8]})), Profile(), both)
+    assert arrays == [[4] * 6, [4] * 3, [1] * 6]
+
+
+def test_a_bad_profile_or_a_machine_without_slurm_exits_2(monkeypatch):
+    Path("site.yaml").write_text("time: an hour")
+    assert "site.yaml, line 1: time" in bnbexp("run", config(), "--slurm", "site.yaml", status=2)
+    monkeypatch.setenv("PATH", "")
+    assert "sbatch" in bnbexp("run", config(), "--slurm", CONFIGS / "clusters/slurm.yaml", status=2)
+    assert not Path("results").exists()

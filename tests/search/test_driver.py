@@ -1,0 +1,105 @@
+import heapq
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bnbexp import InputError, refine, solve
+from bnbexp.problems import PROBLEMS
+from bnbexp.search import heap
+
+HARD = PROBLEMS["knapsack"].generate(100, 15, 0)
+ENDLESS = {"alpha": 1, "preset": "paper", "selection": "BFS"}
+
+
+@given(st.lists(st.integers(-1, 4), max_size=80))
+def test_the_heap_pops_like_the_standard_one(keys):
+    ours, theirs = np.empty(80, heap.ENTRY), []
+    for rank, key in enumerate(keys):
+        if key >= 0:
+            heap.push(ours, len(theirs), key, rank)
+            heapq.heappush(theirs, (-key, -rank))
+        elif theirs:
+            first = (-ours[0].key, -ours[0].rank)
+            heap.pop(ours, len(theirs))
+            assert first == heapq.heappop(theirs)
+
+
+@pytest.mark.parametrize(
+    ("limit", "status"),
+    [
+        ({"node_limit": 7}, "node_limit"),
+        ({"time_limit": 0.01}, "time_limit"),
+        ({"memory_mb": 1}, "memory_limit"),
+    ],
+)
+def test_a_limit_ends_the_search_with_a_solution_and_a_bound(limit, status):
+    result = solve(HARD, **ENDLESS, **limit)
+    assert result.status == status
+    assert HARD.evaluate(result.assignment) == result.value < result.bound == 752.5625
+    assert result.nodes == limit.get("node_limit", result.nodes)
+    assert (
+        sum(array.nbytes for array in result._search.tree) <= limit.get("memory_mb", 2048) * 2**20
+    )
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_going_on_equals_never_having_stopped(problem):
+    own = PROBLEMS[problem]
+    instance, options = own.generate(16, 4, 2), {"preset": "paper", "profiles": "NONE"}
+    loose, tight = ({own.tolerance: value} for value in ((0.5, 1) if own.maximise else (0.5, 0)))
+    direct, first = solve(instance, **tight, **options), solve(instance, **loose, **options)
+    second = refine(first, node_limit=2, **tight)
+    assert second.nodes == first.nodes + 2 < direct.nodes
+    last = refine(second)
+    assert (last.nodes, last.value, last.assignment) == (
+        direct.nodes,
+        direct.value,
+        direct.assignment,
+    )
+
+
+def test_the_history_encloses_the_optimum_and_changes_nothing():
+    instance, options = PROBLEMS["unrelated"].generate(12, 4, 0), {"epsilon": 0, "preset": "paper"}
+    result = solve(instance, history=True, selection="DFS", **options)
+    assert result.nodes == solve(instance, selection="DFS", **options).nodes
+    assert len(result._search.history) > 10
+    assert all(bound <= result.value <= value for _, value, bound in result._search.history)
+
+
+def test_refinement_only_tightens_and_needs_the_search():
+    result = solve(HARD, alpha=0.9)
+    with pytest.raises(InputError, match="looser"):
+        refine(result, alpha=0.8)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result
+    with pytest.raises(InputError, match="copy"):
+        refine(copy)
+
+
+def test_the_kernels_give_the_same_as_plain_python():
+    """Without the JIT, every index is checked too."""
+    program = (
+        "from bnbexp import solve; from bnbexp.problems import PROBLEMS\n"
+        "for p in PROBLEMS.values():\n"
+        "  for preset in 'paper', 'tuned':\n"
+        "    for seed in range(3):\n"
+        "      r = solve(p.generate(7, 3, seed), preset=preset, **{p.tolerance: int(p.maximise)})\n"
+        "      print(r.nodes, r.value, r.bound, r.held)"
+    )
+    compiled, plain = (
+        subprocess.run(
+            [sys.executable, "-c", program],
+            env=os.environ | {"NUMBA_DISABLE_JIT": off},
+            capture_output=True,
+            text=True,
+            check=True,
+        ).stdout
+        for off in "01"
+    )
+    assert compiled == plain and len(plain.splitlines()) == 24

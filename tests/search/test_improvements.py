@@ -1,0 +1,67 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnbexp import refine, solve
+from bnbexp.problems import PROBLEMS
+from bnbexp.search.problem import SWITCH, name_of
+from tests.support import brute_force
+from tests.support.strategies import instances, orders
+
+
+def switches(problem):
+    return [axis for axis, choices in PROBLEMS[problem].axes.items() if choices == SWITCH]
+
+
+def check_down_to_exact(instance, slack, **options):
+    result = None
+    for each in (slack, slack / 3, 0):
+        ratio = 1 - each if instance.problem == "knapsack" else 1 + each
+        tolerance = {"alpha": ratio} if instance.problem == "knapsack" else {"epsilon": each}
+        result = refine(result, **tolerance) if result else solve(instance, **tolerance, **options)
+        squared = options.get("profiles") in ("SIM", "EQ")
+        brute_force.check(instance, result, ratio**2 if squared else ratio)
+    assert result.status == "optimal"
+
+
+slacks = st.sampled_from([0, 0.01, 0.05, 0.2])
+
+
+@pytest.mark.parametrize(("problem", "axis"), [(p, a) for p in PROBLEMS for a in switches(p)])
+@settings(max_examples=120)
+@given(st.data(), slacks)
+def test_each_improvement_alone_keeps_the_certificate(problem, axis, data, slack):
+    instance = data.draw(instances(problem))
+    check_down_to_exact(instance, slack, preset="paper", profiles="NONE", **{axis: "on"})
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@settings(max_examples=300)
+@given(st.data(), slacks, orders)
+def test_all_together_keep_it(problem, data, slack, order):
+    check_down_to_exact(data.draw(instances(problem)), slack, preset="tuned", **order)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@settings(max_examples=300)
+@given(st.data(), slacks, st.sampled_from([2, None]))
+def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
+    axes = {
+        axis: name_of(data.draw(st.sampled_from(choices)))
+        for axis, choices in PROBLEMS[problem].axes.items()
+    }
+    if PROBLEMS[problem].objection(axes):
+        axes["profiles"] = "NONE"
+    check_down_to_exact(data.draw(instances(problem)), slack, node_limit=limit, **axes)
+
+
+@pytest.mark.parametrize(("problem", "axis"), [(p, a) for p in PROBLEMS for a in switches(p)])
+def test_each_improvement_saves_nodes(problem, axis):
+    own = PROBLEMS[problem]
+    options = {"preset": "paper", "profiles": "NONE", "selection": "BFS", "node_limit": 50_000}
+    options[own.tolerance] = 0.98 if own.maximise else 0.02
+    off, on = (
+        sum(solve(own.generate(11, 4, seed), **options, **{axis: s}).nodes for seed in range(20))
+        for s in SWITCH
+    )
+    assert on < off

@@ -1,0 +1,75 @@
+"""The promises of the package as a whole."""
+
+import ast
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bnbexp as api
+from tests.support.commands import bnbexp, runs, snapshot
+from tests.support.places import ROOT
+
+LAYERS = "errors search knapsack scheduling problems solvers formats experiment analysis api cli"
+RELEASED_NAMES = """Identical InputError Knapsack Result RunError Status Uniform Unrelated
+branching_rule load_results plot_bounds plot_distribution plot_means plot_performance plot_solution
+plot_solved plot_tree read read_all refine run_experiment selection_rule solve"""
+
+
+def test_help_imports_nothing_heavy():
+    for command in ([], ["run"], ["solve"]):
+        arguments = [sys.executable, "-X", "importtime", "-m", "bnbexp", *command, "--help"]
+        log = subprocess.run(arguments, capture_output=True, text=True, check=True).stderr
+        imported = set(re.findall(r"\| +(\w+)", log))
+        assert "click" in imported
+        assert not imported & {"numba", "numpy", "pandas", "matplotlib", "ortools", "pyscipopt"}
+
+
+def test_a_package_imports_only_from_those_before_it():
+    layers = LAYERS.split()
+    for index, layer in enumerate(layers):
+        for path in [*ROOT.glob(f"bnbexp/{layer}/**/*.py"), *ROOT.glob(f"bnbexp/{layer}.py")]:
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.ImportFrom) and node.module.startswith("bnbexp."):
+                    assert node.module.split(".")[1] in layers[: index + 1], path
+
+
+def test_the_public_api_is_the_released_one():
+    assert api.__all__ == RELEASED_NAMES.split()
+    assert all(getattr(api, name).__doc__ for name in api.__all__)
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored").iterdir()), ids=lambda p: p.name)
+def test_what_a_release_stored_opens_whole(stored):
+    shutil.copytree(stored, ".", dirs_exist_ok=True)
+    for folder in Path("results").iterdir():
+        before, units = runs(folder, without=()), snapshot(folder / "units")
+        assert "no breach" in bnbexp("verify", folder)
+        assert api.load_results(folder).value.tolist() == [float(row["value"]) for row in before]
+        assert "to compute: 0 runs and 0 optima" in bnbexp("run", folder / "config.yaml")
+        after = runs(folder, without=())
+        assert [{key: row[key] for key in before[0]} for row in after] == before
+        assert snapshot(folder / "units") == units
+        assert len(api.read_all(f"instances/{folder.name}.jsonl")) == 1
+        assert "0 optima" in bnbexp("run", folder / "config.yaml", "--out", "new")
+        paper = [row["early_pruning"] == "off" for row in before]
+        for old, new, is_paper in zip(runs(folder), runs(f"new/{folder.name}"), paper, strict=True):
+            assert old == new or not is_paper  # the paper's node counts never change
+
+
+def test_init_copies_the_configs_and_keeps_edits():
+    bnbexp("init", "study")
+    Path("study/configs/smoke.yaml").write_text("mine")
+    assert "Copied 0 files" in bnbexp("init", "study")
+    assert Path("study/configs/smoke.yaml").read_text() == "mine"
+    assert Path("study/instances/knapsack.jsonl").stat().st_size > 0
+
+
+def test_the_python_in_the_docs_runs(capsys):
+    bnbexp("init")
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)
+    exec("\n".join(blocks), {"__name__": "example"})
+    assert capsys.readouterr().out.startswith("optimal 17")
