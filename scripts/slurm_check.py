@@ -1,0 +1,165 @@
+"""Run a tiny grid through a private one-node Slurm, cancel a task, and compare with a local run.
+
+Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. Everything listens on loopback,
+lives in a temporary folder, and is stopped at the end.
+"""
+
+import contextlib
+import csv
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+CONFIG = """
+problem: knapsack
+instances: {sizes: [[100, 15]], seeds: 12}
+plugins: [rules.py]
+grid: {selection: [HUB, BFS, widest], branching: [CE, K]}
+"""
+RULES = """
+from bnbexp import selection_rule
+
+@selection_rule
+def widest(node):
+    return node.bound - node.value
+"""
+PROFILE = """
+partition: main
+time: 10:30
+memory: 500M
+cpus: 1
+max_array_size: 3
+setup: [echo the set-up line ran]
+"""
+SLURM_CONF = """
+ClusterName=check
+SlurmctldHost={host}(127.0.0.1)
+SlurmctldPort={controller_port}
+SlurmdPort={node_port}
+SlurmUser=root
+AuthType=auth/munge
+AuthInfo=socket={folder}/munge.socket
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SlurmdParameters=config_overrides
+ReturnToService=2
+NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
+PartitionName=main Nodes=n1 Default=YES State=UP
+"""
+
+
+def output(*command: str) -> str:
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    return done.stdout
+
+
+def bnbexp(*arguments: str) -> str:
+    command = [sys.executable, "-m", "bnbexp", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=240)
+    expect(done.returncode == 0, f"bnbexp {' '.join(arguments)} succeeds", done.stderr)
+    return done.stdout + done.stderr
+
+
+def expect(condition: object, what: str, details: str = "") -> None:
+    if not condition:
+        logs = "".join(
+            f"--- {log}\n{log.read_text()[-1500:]}"
+            for log in Path().rglob("*log*")
+            if log.is_file()
+        )
+        sys.exit(f"FAILED: {what}\n{details}\n{logs}")
+
+
+def wait_until(condition: Callable[[], object], what: str) -> None:
+    deadline = time.monotonic() + 120
+    while not condition():
+        expect(time.monotonic() < deadline, what)
+        time.sleep(0.05)
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+@contextlib.contextmanager
+def daemon(*command: str) -> Iterator[None]:
+    with open(f"{command[0]}.log", "w") as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log)
+    try:
+        yield
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+@contextlib.contextmanager
+def cluster(folder: Path) -> Iterator[None]:
+    ports = {"controller_port": free_port(), "node_port": free_port()}
+    host = socket.gethostname().split(".")[0]
+    Path("slurm.conf").write_text(SLURM_CONF.format(folder=folder, host=host, **ports))
+    Path("cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+    Path("munge.key").touch(0o600)
+    Path("munge.key").write_bytes(os.urandom(128))
+    os.environ["SLURM_CONF"] = str(folder / "slurm.conf")
+    files = {"socket": "socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
+    options = [f"--{option}={folder}/munge.{name}" for option, name in files.items()]
+    with daemon("munged", "--foreground", "--force", *options):
+        wait_until(Path("munge.socket").exists, "munged starts")
+        with daemon("slurmctld", "-D"), daemon("slurmd", "-D", "-N", "n1"):
+            wait_until(lambda: output("sinfo", "-h", "-o", "%T") == "idle\n", "the node is idle")
+            try:
+                yield
+            finally:
+                output("scancel", "--me")
+
+
+def table(folder: str) -> list[dict[str, str]]:
+    with open(f"{folder}/grid/runs.csv") as file:
+        return [row | {"seconds": ""} for row in csv.DictReader(file)]
+
+
+def check() -> None:
+    for name, text in (("grid.yaml", CONFIG), ("rules.py", RULES), ("site.yaml", PROFILE)):
+        Path(name).write_text(text)
+    bnbexp("run", "grid.yaml", "--out", "local")
+    run = ("run", "grid.yaml", "--slurm", "site.yaml")
+
+    output("scontrol", "update", "PartitionName=main", "State=DOWN")  # tasks wait in the queue
+    expect("Submitted 3 array tasks" in bnbexp(*run, "--no-wait"), "three tasks are submitted")
+    expect("Submitted 0 array tasks; 3 were" in bnbexp(*run, "--no-wait"), "none is doubled")
+    expect(set(output("squeue", "-h", "-o", "%l").split()) <= {"10:30", "11:00"}, "10:30 is a time")
+    output("scontrol", "update", "PartitionName=main", "State=UP")
+
+    wait_until(lambda: list(Path("results").glob("*/units/*/*.json")), "a first unit ends")
+    output("scancel", output("squeue", "-h", "-t", "running", "-o", "%i").split()[0])
+    wait_until(lambda: not output("squeue", "-h"), "the other tasks end")
+    status = bnbexp("status")
+    print(f"After cancelling a task: {status}", end="")
+    expect(" 0 failed" in status and " 0 missing" not in status, "runs are missing", status)
+
+    expect("Submitted 1 array tasks" in bnbexp(*run), "only the rest is submitted")
+    expect(len(table("local")) == 72 and table("results") == table("local"), "the tables are equal")
+    logs = Path("results").glob("*/slurm/logs/*.out")
+    expect(any("the set-up line ran" in log.read_text() for log in logs), "set-up lines run")
+    print("After running again: runs.csv equals the local run's, but for seconds.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        with cluster(Path(scratch)):
+            check()
