@@ -29,7 +29,9 @@ class _Commands(click.Group):
             sys.exit(1)
         except KeyboardInterrupt:
             click.echo("\nInterrupted. What was finished is kept.", err=True)
-            if threading.active_count() > 1:  # a compilation, which cannot be stopped
+            if (
+                threading.active_count() > 1
+            ):  # compiled code or the compiler, which cannot stop
                 os._exit(130)
             sys.exit(130)
 

@@ -3,9 +3,7 @@
 import contextlib
 import json
 import re
-import signal
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +11,12 @@ import click
 
 from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
+from bnbexp.search.background import in_background
 
 if TYPE_CHECKING:
-    from bnbexp.search.driver import Search, Watcher
+    from bnbexp.search.driver import Search
     from bnbexp.search.instance import Instance
-    from bnbexp.search.result import Result
+    from bnbexp.search.result import Limits, Result
 
 _AXES = ("selection", "branching", "bounding", "rounding", "profiles", "ties", "child_order")
 _DRAWINGS = ("solution", "bounds", "tree")
@@ -90,25 +89,18 @@ def solve(file: Path, **given: Any) -> None:
     for number, (instance, tolerance) in enumerate(zip(instances, tolerances, strict=True), 1):
         search = api.start_search(instance, given["preset"], axes, rules)
         search.history = [] if "bounds" in drawings else None
-        with _watching() as watcher:
-            result = search.run(tolerance, limits, watcher)
+        result, interrupted = _run_watched(search, tolerance, limits)
         describe = _as_json if given["as_json"] else _as_text
         click.echo(describe(instance, how, result))
         for name, path in drawings.items():
             _draw(name, result, path.with_stem(f"{path.stem}-{number}") if instances[1:] else path)
-        if result.status == "interrupted":
+        if interrupted:
             sys.exit(130)
 
 
-@contextlib.contextmanager
-def _watching() -> Iterator["Watcher"]:
-    """Show progress. Ctrl-C stops the search after its slice, and a second one at once."""
+def _run_watched(search: "Search", tolerance: float, limits: "Limits") -> tuple["Result", bool]:
+    """Shows progress, and says whether Ctrl-C came. A slice that goes on long is abandoned."""
     stop, next_report = False, 1.0
-
-    def interrupt(*_: object) -> None:
-        nonlocal stop
-        stop = True
-        signal.signal(signal.SIGINT, before)
 
     def watch(search: "Search") -> bool:
         nonlocal next_report
@@ -120,11 +112,14 @@ def _watching() -> Iterator["Watcher"]:
             )
         return stop
 
-    before = signal.signal(signal.SIGINT, interrupt)
+    outcome = in_background(lambda: search.run(tolerance, limits, watch))
     try:
-        yield watch
-    finally:
-        signal.signal(signal.SIGINT, before)
+        return outcome.result(), False
+    except KeyboardInterrupt:
+        stop = True
+        with contextlib.suppress(TimeoutError):
+            return outcome.result(timeout=1.5), True
+        raise
 
 
 def _as_json(instance: "Instance", how: str, result: "Result") -> str:

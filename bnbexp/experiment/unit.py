@@ -2,7 +2,7 @@
 
 import functools
 import platform
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bnbexp.errors import InputError, RunError
@@ -38,6 +38,9 @@ class Unit:
 
 def compute(unit: Unit) -> None:
     """Do the unit and store it. A run that fails is recorded as such, and the others go on."""
+    for run in [run for run in unit.runs if run.solver == OWN_SOLVER][:1]:
+        # A rehearsal, or the first variant would always pay for the processor's cold caches.
+        _attempt(replace(unit, limits=Limits(nodes=2)), run)
     content: dict[str, Any] = {"runs": {run.key: _attempt(unit, run) for run in unit.runs}}
     try:
         truth = find_optimum(unit.instance, unit.effort) if unit.effort else unit.truth

@@ -8,6 +8,7 @@ from bnbexp.search.compiler import Ints, allocating, kernel
 from bnbexp.search.operations import Request
 
 _PAIRS = 200_000  # of items, that the first local search may look at
+_MAX_ITEMS = 5000  # with more, one sweep over the pairs would overrun time limits: greedy only
 
 
 def polish(request: Request) -> float:
@@ -62,7 +63,7 @@ def _descend(
                 _put(packing, place, room, item, _tightest(room, packing.weights[item]))
             profit += packing.profits[item] * (place[item] != OUT)
         spent += n * len(room)
-        if profit >= goal or spent > budget:
+        if profit >= goal or spent > budget or n > _MAX_ITEMS:
             return profit, spent
         spent += n * n // 2
         if not _trade(packing, place, room) and not _gather(packing, place, room):

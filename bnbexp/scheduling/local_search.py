@@ -16,7 +16,7 @@ from bnbexp.search.operations import Request
 
 _PATIENCE = 100  # steps without a better schedule, at the root
 _PATIENCE_A_NODE = 20
-_MAX_WORK = 50_000_000  # patience times n, which keeps one search well under a second
+_MAX_WORK = 10_000_000  # swaps looked at without a better schedule, so that time limits hold
 _JOBS_TRIED = 8  # of the overloaded machine, in one step
 _TABU_STEPS = 2
 
@@ -38,7 +38,7 @@ def improve(shop: Shop, prices: Floats, best: Ints, request: Request) -> float:
     """The best makespan known in the end. A schedule that beats the incumbent is put in `best`."""
     n, m = shop.times.shape
     walk = _start(shop, prices + 0.02 * prices.sum() / m)
-    patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, _MAX_WORK // (_JOBS_TRIED * n))
+    patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
     weight, least = walk.prices.sum(), walk.cheapest.sum()
     record, seed, step, last = request.incumbent, request.nodes, 0, patience
     while step < last:

@@ -39,9 +39,9 @@ def new_workspace(n: int, m: int) -> Workspace:
 @kernel
 def solve(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     """Pivot until the LP is solved or its value is past `beyond`. The bound is always valid."""
-    m, n = basis.times.shape
+    m = len(basis.job)
     stalled, reached = 0, (-math.inf, -math.inf)
-    for _ in range(200 + 50 * m + 2 * n):
+    for _ in range(200 + 50 * m + 3 * m * m):
         objectives = _update_values(basis, work)
         if work.values[0] > beyond:
             bound = dual_bound(basis, work)
@@ -50,7 +50,8 @@ def solve(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
         stalled += 1
         if difference(objectives[0], reached[0]) > 0 or difference(objectives[1], reached[1]) > 0:
             stalled, reached = 0, objectives
-        bland = stalled > 10 + m  # least-index choices, which cannot cycle
+        # Least-index choices cannot cycle, but crawl. Equal machines stall for m^2 / 4 pivots.
+        bland = stalled > 20 + m * m
         row, excess = _leaving(basis, work, bland)
         if row < 0:
             bound = dual_bound(basis, work)

@@ -9,40 +9,28 @@ import pickle
 import shutil
 import sys
 import tempfile
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding
 
+from bnbexp.search.background import in_background
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 _PATIENCE_SECONDS = 4
 
 
 def cached(function: Callable[..., Any], decorator: Callable[[bool], Any]) -> Any:
-    """Apply a Numba decorator, given as a function of its `cache` argument.
-
-    It runs in a thread, because LLVM would keep Ctrl-C waiting for many seconds.
-    """
+    """Apply a Numba decorator, given as a function of its `cache` argument."""
     package = function.__module__.split(".")[1]
     folder = _cache_root() / _fingerprint(package)
-    outcome: Future[Any] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(_compile_into(folder, function, decorator))
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
+    outcome = in_background(lambda: _compile_into(folder, function, decorator))
     if wait([outcome], _PATIENCE_SECONDS).not_done:
-        name = function.__module__.removeprefix("bnbexp.")
+        name = f"{function.__module__.removeprefix('bnbexp.')}.{function.__name__.lstrip('_')}"
         print(f"Compiling {name}; later runs load it from {_cache_root()}", file=sys.stderr)
-    thread.join()
     return outcome.result()
 
 

@@ -1,10 +1,11 @@
 import itertools
+import math
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnbexp import solve
+from bnbexp import Unrelated, solve
 from bnbexp.scheduling import generator
 from tests.support import brute_force
 from tests.support.strategies import orders, schedules
@@ -38,6 +39,12 @@ def test_degenerate_lps_need_no_library():
     instance = generator.unrelated(50, 10, 0)
     result = solve(instance, preset="paper", selection="DFS", bounding="LR", node_limit=3000)
     assert (result.nodes, result.lp_fallbacks) == (3000, 0)
+
+
+def test_equal_machines_given_as_a_matrix_need_no_library_either():
+    lengths = generator.identical(600, 30, 0).times
+    result = solve(Unrelated([[length] * 30 for length in lengths]), preset="paper", node_limit=3)
+    assert (result.bound, result.lp_fallbacks) == (math.ceil(sum(lengths) / 30), 0)
 
 
 def test_generated_uniform_times_are_whole():
