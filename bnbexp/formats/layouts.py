@@ -1,5 +1,6 @@
 """The layouts of the public benchmark collections: numbers in a fixed order, with counts."""
 
+import itertools
 import re
 from collections.abc import Callable
 
@@ -173,9 +174,10 @@ def split(source: Source) -> list[Row]:
     pattern = r"[^\s;\"]+" if other else r"[^\s;,\"]+"
     rows = [Row(line, [c.strip(",") for c in re.findall(pattern, text)]) for line, text in lines]
     rows = [Row(line, list(filter(None, cells))) for line, cells in rows if any(cells)]
-    for first, row in enumerate(rows):
-        if row.cells[0].lower() == "n" and len(row.cells) == 2 and is_number(row.cells[1]):
+    for first, (row, following) in enumerate(itertools.pairwise(rows[:10])):
+        if (row.cells[0].lower(), following.cells[0].lower()) == ("n", "c"):
             return rows[max(0, first - 1) :]  # Pisinger's files open with a name
+    for first, row in enumerate(rows):
         if is_number(row.cells[0]) or row.cells[:2] == ["p", "p_cmax"]:
             return rows[first:]
     return rows
@@ -187,7 +189,7 @@ def candidates(rows: list[Row]) -> list[str]:
     widths = [len(row.cells) for row in rows]
     if not rows or words[0][:2] == ["p", "p_cmax"]:
         return ["pcmax"] if rows else []
-    if any(a[0] == "n" and b[0] == "c" for a, b in zip(words, words[1:], strict=False)):
+    if any(a[0] == "n" and b[0] == "c" for a, b in itertools.pairwise(words)):
         return ["pisinger"]
     if not words[0][0].isdigit():
         return []

@@ -6,7 +6,7 @@ from pathlib import Path
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats import layouts
 from bnbexp.formats.json_form import looks_like_json, read_json
-from bnbexp.formats.source import Options, Row, Source
+from bnbexp.formats.source import Options, Row, Source, is_number
 from bnbexp.formats.tables import read_table
 from bnbexp.search.instance import Instance
 
@@ -56,7 +56,7 @@ def _read(source: Source, format: str | None, options: Options) -> tuple[list[In
 def _parse(source: Source, rows: list[Row], layout: str) -> list[Instance]:
     if not rows:
         raise source.error(None, "the file holds no numbers")
-    source.check_marks(rows if layout != "pisinger" else [])
+    source.check_marks([row for row in rows if is_number(row.cells[0])])
     reader = layouts.Reader(source, rows)
     instances = layouts.LAYOUTS[layout](reader)
     reader.finish()

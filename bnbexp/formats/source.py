@@ -66,17 +66,19 @@ class Source:
         return number
 
     def check_marks(self, rows: list[Row]) -> None:
-        """Refuse numbers whose commas or points may group thousands rather than start decimals."""
+        """Refuse numbers whose commas or points may group thousands rather than start decimals.
+
+        A point is in doubt only between semicolons, where a decimal comma would be expected.
+        """
         marked = [(r.line, c) for r in rows for c in r.cells if ("," in c or "." in c)]
         marked = [(line, cell) for line, cell in marked if is_number(cell)]
         commas = [(line, cell) for line, cell in marked if "," in cell]
-        if commas and (
-            len(commas) < len(marked)
-            or all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
-        ):
-            line, cell = commas[0]
+        doubtful = commas or (marked if re.search(r"\d;", self.text) else [])
+        grouping = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for _, cell in doubtful)
+        if doubtful and (grouping or len(doubtful) < len(marked)):
+            line, cell = doubtful[0]
             raise self.error(
                 line,
-                f"in {cell}, the comma may start decimals or group thousands; "
-                "write decimals with a point, and no thousands separators",
+                f"in {cell}, the mark may start decimals or group thousands; save the file with "
+                "decimal points, commas between cells and no thousands separators",
             )

@@ -49,7 +49,9 @@ def read_table(source: Source, options: Options, named: bool) -> tuple[Instance,
 
 
 def _split(source: Source, lengths: bool) -> list[Row]:
-    lines = [(n, text) for n, text in source.lines if not re.match(r'"?(sep=|#(?![,;\t"]))', text)]
+    lines = [
+        (n, text) for n, text in source.lines if not re.match(r'"?(sep=|#+(\s[^\d\t]|$))', text)
+    ]
     if not lines:
         raise source.error(None, "the file holds no numbers")
     sample = [re.sub(r'"[^"]*"', "", text) for _, text in lines[-20:]]
@@ -96,9 +98,10 @@ def _header_and_body(source: Source, rows: list[Row]) -> tuple[Row | None, list[
             break
         rows = rows[1:]  # a title
     first = rows[0]
-    labelled = not is_number(first.cells[0]) and _LABEL.fullmatch(first.cells[0])
-    corner = labelled and not re.search(r"\d|\s\w$", first.cells[0])
-    header = first if not numbers(first) or (corner and len(rows) > 1) else None
+    corner = _is_label(first.cells[0]) and len(rows) > 1
+    if corner and not first.cells[0] and is_number(rows[1].cells[0]):  # or just a missing time
+        corner = _counts(first.cells[1:]) or numbers(first) < filled(first)
+    header = first if corner or not numbers(first) else None
     body = rows[1:] if header else rows
     if header and len(header.cells) == width - 1 and body:  # as R writes row names
         if dict(source.lines)[body[0].line].startswith('"') or not is_number(body[0].cells[0]):
@@ -132,42 +135,57 @@ def _numbers(source: Source, body: list[Row], column: int) -> list[Number]:
     return [source.number(row.line, row.cells[column]) for row in body]
 
 
-def _first_data_column(header: Row | None, body: list[Row]) -> int:
-    """1 if the first column names the rows, in words or under a heading such as `job`."""
-    if not body or len(body[0].cells) == 1:
-        return 0
-    if header and _LABEL.fullmatch(header.cells[0]) and not re.search(r"\d|\s\w$", header.cells[0]):
-        return 1
-    return int(2 * sum(is_number(row.cells[0]) for row in body) < len(body))
+def _is_label(heading: str) -> bool:
+    """`job` heads names. `Job 1` is a name, and `Machine A` heads times."""
+    return bool(_LABEL.fullmatch(heading)) and not re.search(r"\d|\s\w$|time", heading.lower())
+
+
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+
+
+def _data_columns(header: Row | None, body: list[Row]) -> list[int]:
+    """All but those of names and remarks. Without a header, only the first can be such."""
+    columns = range(len(body[0].cells))
+    if header is None:
+        return list(columns[2 * sum(is_number(row.cells[0]) for row in body) < len(body) :])
+    named = [c for c in columns if _is_label(header.cells[c]) and (c == 0 or header.cells[c])]
+    named += [c for c in columns if not any(is_number(row.cells[c]) for row in body)]
+    return [column for column in columns if column not in named or len(columns) == 1]
 
 
 def _lengths(source: Source, header: Row | None, body: list[Row]) -> list[Number]:
-    column, first = _column(source, header, "time"), _first_data_column(header, body)
-    if column is not None or not body or len(body[0].cells) == first + 1:
-        return _numbers(source, body, first if column is None else column)
-    if len(body) == 1:
-        return [source.number(body[0].line, cell) for cell in body[0].cells[first:]]
+    if not body:
+        return []
+    headed = _column(source, header, "time")
+    columns = _data_columns(header, body) if headed is None else [headed]
+    if len(columns) == 1 or len(body) == 1:
+        return [number for column in columns for number in _numbers(source, body, column)]
     raise source.error(body[0].line, "with --machines or --speeds, head one column `time`")
 
 
 def _matrix(
     source: Source, header: Row | None, body: list[Row], transpose: bool, named: bool
 ) -> tuple[Instance, str]:
-    first = _first_data_column(header, body)
-    if not body:
+    columns = _data_columns(header, body) if body else []
+    if not columns:
         raise source.error(header.line if header else None, "the table holds no numbers")
-    times = [[source.number(row.line, cell) for cell in row.cells[first:]] for row in body]
+    times = [[source.number(row.line, row.cells[c]) for c in columns] for row in body]
+    unused = [
+        cell for c, cell in enumerate(header.cells if header else []) if c and c not in columns
+    ]
+    without = f", without the columns {', '.join(map(repr, unused))}" if unused else ""
     if len(times[0]) == 1 and not transpose:
         raise source.error(
             None, "one column of times: give --machines M or --speeds, or --transpose for one job"
         )
-    if not (first or header or named):
-        _refuse_numbering(source, body[0].line, times)
+    if not (columns[0] or header or named):
+        _refuse_numbering(source, body)
     if header and not transpose and _names_machines_as_rows(header, body):
         raise source.error(header.line, "the rows seem to be machines; give --transpose")
     if transpose:
-        return Unrelated(zip(*times, strict=True)), "a time matrix with machines as rows"
-    return Unrelated(times), "a time matrix with jobs as rows (--transpose reads it the other way)"
+        return Unrelated(zip(*times, strict=True)), f"a time matrix with machines as rows{without}"
+    return Unrelated(times), f"a time matrix with jobs as rows{without} (see --transpose)"
 
 
 def _names_machines_as_rows(header: Row, body: list[Row]) -> bool:
@@ -175,12 +193,12 @@ def _names_machines_as_rows(header: Row, body: list[Row]) -> bool:
     return jobs_across or all(re.match(r"machine", row.cells[0], re.I) for row in body)
 
 
-def _refuse_numbering(source: Source, line: int, times: list[list[Number]]) -> None:
-    edges = (("column", "jobs", [row[0] for row in times]), ("row", "machines", times[0]))
+def _refuse_numbering(source: Source, body: list[Row]) -> None:
+    edges = (("column", "jobs", [row.cells[0] for row in body]), ("row", "machines", body[0].cells))
     for edge, what, cells in edges:
-        if len(cells) > 3 and cells in (list(range(len(cells))), list(range(1, len(cells) + 1))):
+        if len(cells) > 3 and _counts(cells):
             raise source.error(
-                line,
+                body[0].line,
                 f"the first {edge} may number the {what} or hold times; head the columns in words "
                 "(job, M1, M2, ...), or give --format csv to read every cell as a time",
             )

@@ -36,7 +36,7 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{path}: the {encoding} text is cut off or damaged") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="replace")  # some code page, which leaves numbers as they are
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: a zero byte; this is not a text file")

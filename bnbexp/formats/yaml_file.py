@@ -87,6 +87,8 @@ class YamlFile:
         if not re.fullmatch(r"tag:yaml.org,2002:(str|seq|map)", node.tag):
             raise self.error(key, f"tags such as {node.tag} are not allowed")
         if isinstance(node, yaml.ScalarNode):
+            if "\ufffd" in node.value:
+                raise self.error(key, "these letters are in an unknown encoding; save as UTF-8")
             return node.value if node.style else _scalar(node.value)
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]

@@ -34,6 +34,7 @@ BOMB = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
         (HEAD + "baselines: gurobi", ["baselines", "scip-plain, scip, cp-sat"]),
         (HEAD + "ground_truth: {solver: cplex}", ["ground_truth.solver", "scip, cp-sat"]),
         (HEAD + "name: ../up", ["name", "folder"]),
+        (HEAD + "name: Gr\ufffdn", ["name", "UTF-8"]),
         (HEAD + "plugins: gone.py", ["plugins", "gone.py"]),
         (HEAD + "name: !!python/object/apply:os.getcwd []", ["tags"]),
         (HEAD + "grid: {alpha: [1}", ["line 3", "not valid YAML"]),
