@@ -42,7 +42,7 @@ def new_basis(n: int, m: int) -> Basis:
 @inlined
 def difference(first: float, second: float) -> float:
     result = first - second
-    return result if abs(result) > 10 * NOISE * abs(first) else 0.0
+    return result if abs(result) > 1000 * NOISE * abs(first) else 0.0
 
 
 @inlined
@@ -67,19 +67,21 @@ def copy(source: Basis, basis: Basis) -> None:
 
 @kernel
 def start(basis: Basis, multipliers: Floats) -> bool:
-    """A dual feasible basis with the given multipliers. False if some job has no machine.
+    """A dual feasible basis with these multipliers, scaled. False if some job has no machine.
 
     Beside T it holds artificial variables only: their rows of the inverse are e_i - y, for all i
     but one with y[i] > 0.
     """
     m, n = basis.times.shape
-    heaviest = 0
+    heaviest, total = 0, 0.0
     for machine in range(m):
+        total += multipliers[machine]
         if multipliers[machine] > multipliers[heaviest]:
             heaviest = machine
+    usable = 0 < total < math.inf
     for row in range(m):
         for machine in range(m):
-            basis.inverse[row, machine] = -multipliers[machine]
+            basis.inverse[row, machine] = -(multipliers[machine] / total if usable else 1 / m)
         if row:
             basis.inverse[row, 0 if row == heaviest else row] += 1
         basis.job[row], basis.key_loads[row] = ARTIFICIAL if row else MAKESPAN, 0

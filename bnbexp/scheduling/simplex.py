@@ -15,9 +15,10 @@ from bnbexp.scheduling.basis import (
     move_key,
     pivot,
     price,
+    start,
     swap_key,
 )
-from bnbexp.search.compiler import Floats, inlined, kernel
+from bnbexp.search.compiler import Floats, inlined, kernel, spliced
 
 SOLVED, BEYOND, IN_DOUBT = range(3)
 
@@ -39,6 +40,17 @@ def new_workspace(n: int, m: int) -> Workspace:
 @kernel
 def solve(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     """Pivot until the LP is solved or its value is past `beyond`. The bound is always valid."""
+    for attempt in range(2):
+        if attempt:  # errors have built up in the inverse, and a new one nearly always mends that
+            start(basis, work.multipliers)
+        outcome, bound = _pivot_to_the_end(basis, work, beyond)
+        if outcome != IN_DOUBT:
+            break
+    return outcome, bound
+
+
+@spliced
+def _pivot_to_the_end(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     m = len(basis.job)
     stalled, reached = 0, (-math.inf, -math.inf)
     for _ in range(200 + 50 * m + 3 * m * m):
