@@ -24,9 +24,16 @@ def measure(*arguments: object) -> tuple[float, float]:
 
 def main(scratch: Path) -> None:
     measure("run", STUDY, "--shard", "1/330", "--out", scratch / "compiling")
-    one, memory = measure("run", STUDY, "--jobs", 1, "--out", scratch / "one")
-    two, _ = measure("run", STUDY, "--jobs", 2, "--out", scratch / "two")
-    with open(scratch / "one/knapsack/runs.csv") as file:
+    rounds = [
+        [
+            measure("run", STUDY, "--jobs", jobs, "--out", scratch / f"{jobs}-{turn}")
+            for jobs in (1, 2)
+        ]
+        for turn in range(3)
+    ]
+    turn = min(range(3), key=lambda turn: rounds[turn][0])  # the least disturbed
+    (one, memory), two = rounds[turn][0], min(pair[1][0] for pair in rounds)
+    with open(scratch / f"1-{turn}/knapsack/runs.csv") as file:
         search = sum(float(row["seconds"]) for row in csv.DictReader(file))
     print(f"One worker: {one:.1f} s for {search:.1f} s of search (+{one / search - 1:.0%})")
     print(f"The largest process: {memory:.0f} MB")

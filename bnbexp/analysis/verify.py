@@ -159,5 +159,5 @@ def _log_share(theorem: Theorem, row: Row) -> float:
 
 def _usage(theorem: Theorem, row: Row) -> str:
     log = theorem.log_limit(row["n"], row["m"], tolerance_of(row))
-    limit = f"{math.floor(10**log + 1e-6):,}" if log < 9 else f"10^{log:.3g}"
+    limit = f"{math.floor(10**log + 1e-6):,}" if log < 9 else f"10^({log:.3g})"
     return f"{theorem.metric.replace('_', ' ')} {row[theorem.metric]:,} of at most {limit}"

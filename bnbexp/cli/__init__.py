@@ -1,5 +1,8 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
+import gc
+import io
 import os
 import sys
 import threading
@@ -29,9 +32,7 @@ class _Commands(click.Group):
             sys.exit(1)
         except KeyboardInterrupt:
             click.echo("\nInterrupted. What was finished is kept.", err=True)
-            if (
-                threading.active_count() > 1
-            ):  # compiled code or the compiler, which cannot stop
+            if threading.active_count() > 1:  # compiled code or the compiler, which cannot stop
                 os._exit(130)
             sys.exit(130)
 
@@ -46,6 +47,9 @@ def main() -> None:
     from bnbexp.experiment.pool import use_one_thread
 
     use_one_thread()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 
 for _command in (run, plot, report, status, verify, compare, generate, init, solve):

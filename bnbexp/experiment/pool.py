@@ -24,6 +24,7 @@ Task = TypeVar("Task")
 _CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PR_SET_PDEATHSIG = 1
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def available_cores() -> int:
@@ -98,6 +99,7 @@ def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> No
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and kills
     gc.freeze()  # what was inherited need not be scanned again, and so stays shared
     use_one_thread()
+    _reuse_memory()
     _end_with(parent)
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
@@ -107,6 +109,13 @@ def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> No
                 pipe.send(None)
             except (InputError, RunError) as error:
                 pipe.send(error)
+
+
+def _reuse_memory() -> None:
+    """Have glibc keep a freed tree for the next run: fresh pages would cost a tenth of the time."""
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        libc.mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+        libc.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
 
 
 def _end_with(parent: int) -> None:

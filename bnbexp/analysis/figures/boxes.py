@@ -63,9 +63,7 @@ def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str) -> None:
         ticks.append((first + x - 1) / 2)
         x += 0.8
     ax.set_xlim(-0.9, max(x - 0.9, 0))
-    ax.set_xticks(
-        ticks, [f"n = {n}" + (f"\n{canvas.literal(g, 11)}" if g else "") for g, n in places]
-    )
+    ax.set_xticks(ticks, canvas.with_groups([(group, f"n = {n}") for group, n in places]))
     canvas.dress(ax, title, "m, by n", METRICS[metric].title)
     ax.tick_params(axis="x", length=0, pad=14)
     if not data.empty:

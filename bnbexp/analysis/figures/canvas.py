@@ -39,6 +39,12 @@ def literal(text: str, width: int = 0) -> str:
     return text.replace("$", r"\$")
 
 
+def with_groups(labels: list[tuple[str, str]]) -> list[str]:
+    """Tick labels, each above the name of its group of instances if there are several groups."""
+    several = len({group for group, _ in labels}) > 1
+    return [f"{label}\n{literal(group, 11) * several}".strip() for group, label in labels]
+
+
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
     ax.set_title(literal(title), loc="left", fontsize=10)
     ax.set_xlabel(x, fontsize=9)

@@ -58,7 +58,7 @@ def draw_means(
         ax.axvspan(place - 0.5, place + 0.5, color="0.955", zorder=0, linewidth=0)
     ax.set_xlim(-0.5, len(sizes) - 0.5)
     ax.margins(y=0.07)
-    labels = [f"({n}, {m})" + (f"\n{canvas.literal(g, 11)}" if g else "") for g, n, m in sizes]
+    labels = canvas.with_groups([(group, f"({n}, {m})") for group, n, m in sizes])
     ax.set_xticks(range(len(sizes)), labels, rotation=90 if len(sizes) > 20 else 0)
     canvas.dress(ax, title, "Size (n, m)", canvas.mean_title(metric))
     if data.geometric_mean.notna().any():

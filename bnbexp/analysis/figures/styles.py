@@ -65,7 +65,13 @@ _SOLVERS = {
     "scip": Style("black", "X"),
     "cp-sat": Style(SKY, "P"),
 }
-LIMIT_MARK: dict[str, Any] = {"marker": "^", "markersize": 3.2, "color": "black", "linestyle": ""}
+LIMIT_MARK: dict[str, Any] = {
+    "marker": "^",
+    "markersize": 3.2,
+    "color": "black",
+    "linestyle": "",
+    "clip_on": False,
+}
 
 
 def limit_handle() -> Line2D:
@@ -98,12 +104,14 @@ def _style(problem: Problem, kind: Kind) -> Style:
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
         rare = "off" if switches.count("on") > 1 else "on"
-        return Style(PALETTE[switches.index(rare) % 5], "h", filled=rare == "off")
+        return Style(
+            (BLUE, GREEN, PURPLE, SKY, "0.4")[switches.index(rare) % 5], "h", filled=rare == "off"
+        )
     selection, marked = choices["selection"], choices[_MARKED_AXIS.get(problem.name, "profiles")]
     return Style(
         _SELECTION.get(selection) or _pick((PURPLE, SKY, RED), selection),
         _MARKERS.get(marked) or _pick(_SPARE_MARKERS, marked),
-        filled=choices["rounding"] != "BM",
+        filled=choices["rounding"] != "BM" and marked != "NONE",
         proposed=kind == proposed_kind(problem),
     )
 
