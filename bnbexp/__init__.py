@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from bnbexp.scheduling.instance import Identical as Identical
     from bnbexp.scheduling.instance import Uniform as Uniform
     from bnbexp.scheduling.instance import Unrelated as Unrelated
+    from bnbexp.search.instance import Instance as Instance
     from bnbexp.search.result import Result as Result
     from bnbexp.search.result import Status as Status
     from bnbexp.search.rules import branching_rule as branching_rule
@@ -44,6 +45,7 @@ _MODULES = {
     "errors": ["InputError", "RunError"],
     "knapsack.instance": ["Knapsack"],
     "scheduling.instance": ["Identical", "Uniform", "Unrelated"],
+    "search.instance": ["Instance"],
     "search.result": ["Result", "Status"],
     "search.rules": ["branching_rule", "selection_rule"],
 }

@@ -14,9 +14,9 @@ from tests.support.commands import bnbexp, runs, snapshot
 from tests.support.places import ROOT
 
 LAYERS = "errors search knapsack scheduling problems solvers formats experiment analysis api cli"
-RELEASED_NAMES = """Identical InputError Knapsack Result RunError Status Uniform Unrelated
-branching_rule load_results plot_bounds plot_distribution plot_means plot_performance plot_solution
-plot_solved plot_tree read read_all refine run_experiment selection_rule solve"""
+RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Status Uniform
+Unrelated branching_rule load_results plot_bounds plot_distribution plot_means plot_performance
+plot_solution plot_solved plot_tree read read_all refine run_experiment selection_rule solve"""
 
 
 def test_help_imports_nothing_heavy():

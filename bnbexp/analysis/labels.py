@@ -1,4 +1,4 @@
-"""Names for variants, from the axes on which an experiment's runs differ."""
+"""Names for variants."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -27,30 +27,27 @@ def proposed_kind(problem: Problem) -> Kind:
 
 
 def label_kinds(problem: Problem, kinds: Iterable[Kind]) -> dict[Kind, str]:
-    """Distinct labels. A variant with improvements is named after its distance from `tuned`."""
-    kinds = list(dict.fromkeys(kinds))
-    own = {k: dict(zip(problem.axes, k.choices, strict=True)) for k in kinds if k.choices}
-    paper = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
-    tuned = paper | dict(problem.tuned)
-    switches = [axis for axis, known in problem.axes.items() if known == SWITCH]
-    near_tuned = {
-        k for k, c in own.items() if 2 * sum(c[a] == "on" for a in switches) > len(switches)
-    }
-    plain = [choices for kind, choices in own.items() if kind not in near_tuned]
-    varied = [axis for axis in problem.axes if any(c[axis] != paper[axis] for c in plain)]
-    named = [axis for axis in varied if paper[axis].isupper()]
+    """Distinct labels. The proposal is called `paper` where it stands alone against `tuned`."""
+    labels = {kind: _label(problem, kind) for kind in dict.fromkeys(kinds)}
+    ours = [kind for kind in labels if kind.choices]
+    untuned = [kind for kind in ours if not labels[kind].startswith("tuned")]
+    if untuned == [proposed_kind(problem)] != ours:
+        labels[untuned[0]] = "paper"
+    return labels
 
-    def label(kind: Kind) -> str:
-        if kind not in own:
-            return SOLVER_NAMES.get(kind.solver, kind.solver)
-        choices, base = own[kind], tuned if kind in near_tuned else paper
-        shown = [] if kind in near_tuned else named
-        head = " + ".join(choices[axis] for axis in shown)
-        others = [a for a in problem.axes if a not in shown and choices[a] != base[a]]
-        words = [_word(axis, choices[axis]) for axis in others]
-        return ", ".join([head or ("tuned" if kind in near_tuned else "paper"), *words])
 
-    return {kind: label(kind) for kind in kinds}
+def _label(problem: Problem, kind: Kind) -> str:
+    """A variant with most improvements on is named by how it differs from `tuned`."""
+    if not kind.choices:
+        return SOLVER_NAMES.get(kind.solver, kind.solver)
+    choices = dict(zip(problem.axes, kind.choices, strict=True))
+    base = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
+    if 2 * sum(choices[axis] == "on" for axis in problem.switches) > len(problem.switches):
+        head, base = "tuned", base | dict(problem.tuned)
+    else:
+        named = {axis: choices[axis] for axis in problem.headline}
+        head, base = " + ".join(named.values()), base | named
+    return ", ".join([head, *(_word(a, c) for a, c in choices.items() if c != base[a])])
 
 
 def _word(axis: str, choice: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from bnbexp.analysis.claims import CLAIMS, Claim, Finding
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.experiment.grid import OWN_SOLVER
-from bnbexp.search.problem import ORDER_AXES, SWITCH
+from bnbexp.search.problem import ORDER_AXES
 
 USUAL = tuple(choices[0] for choices in ORDER_AXES.values())
 
@@ -34,8 +34,7 @@ def trials(experiments: list[Experiment]) -> list[Trial]:
             continue
         problem = problem_of(runs)
         runs = at_tolerance(runs, problem.default_tolerance)
-        switches = [axis for axis, known in problem.axes.items() if known == SWITCH]
-        ours = runs[(runs.solver == OWN_SOLVER) & (runs[switches] == "off").all(axis=1)]
+        ours = runs[(runs.solver == OWN_SOLVER) & (runs[problem.switches] == "off").all(axis=1)]
         for setting, own in ours.groupby(list(ORDER_AXES), sort=False):
             own = pd.concat([own, runs[runs.solver != OWN_SOLVER]])
             for claim in CLAIMS:

@@ -1,6 +1,7 @@
 """Does units on this machine."""
 
 import contextlib
+import random
 import sys
 from typing import Any
 
@@ -20,12 +21,12 @@ def progress_bar(
 
 
 def execute(units: list[Unit], jobs: int | None) -> None:
-    """Heavy units go first, so that the workers end together."""
+    """In a shuffled order, so that the pace so far predicts the time that is left."""
     if not units:
         return
     compile_for(units)
-    ordered = sorted(units, key=lambda unit: -unit.weight)
-    ended = pool.each(compute, ordered, jobs or pool.available_cores())
+    shuffled = random.Random(0).sample(units, len(units))
+    ended = pool.each(compute, shuffled, jobs or pool.available_cores())
     with contextlib.closing(ended), progress_bar(len(units)) as bar:
         for unit, death in ended:
             if death:

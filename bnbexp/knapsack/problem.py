@@ -30,6 +30,7 @@ KNAPSACK = Problem(
         **ORDER_AXES,
         **dict.fromkeys(_IMPROVEMENTS, SWITCH),
     },
+    headline=("selection", "branching"),
     tuned=dict.fromkeys(_IMPROVEMENTS, "on"),
     kernels="bnbexp.knapsack.model",
     generate=generator.generate,

@@ -94,7 +94,7 @@ Callback = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)  # Python that a ker
 
 @functools.cache
 def compile_rule(function: Callable[[Any], Any], signature: Any, own: bool) -> Any:
-    """An object with the `address` of the rule. A user's rule is guarded, and never cached."""
+    """An object with the `address` of a rule or helper. A user's is guarded, and not cached."""
     if numba.config.DISABLE_JIT:
         _interpreted[id(function)] = function
         return type("Interpreted", (), {"address": id(function)})

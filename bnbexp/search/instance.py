@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any, ClassVar
 
 from bnbexp.errors import RunError
@@ -40,7 +41,7 @@ class Instance(ABC):
         if len(assignment) != self.n:
             raise RunError(f"the solution has {len(assignment)} entries, not {self.n}")
         for place in set(assignment):
-            if place is not None and (type(place) is not int or not 0 <= place < self.m):
+            if place is not None and (not isinstance(place, Integral) or not 0 <= place < self.m):
                 raise RunError(f"the solution names place {place!r}, but m is {self.m}")
         return self._unscaled(self._objective(assignment))
 

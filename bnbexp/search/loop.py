@@ -104,9 +104,8 @@ def _link(tree: Tree, child: Records, choice: int) -> None:
 def _open(tree: Tree, value: float) -> int:
     state = tree.state[0]
     node, child = state.opened, tree.nodes[state.opened]
-    view = Node(
-        state.sign * child.bound, state.sign * value, child.depth + 0, child.left_turns + 0, node
-    )
+    depth, left_turns = child.depth + 0, child.left_turns + 0  # widened to a rule's 64 bits
+    view = Node(state.sign * child.bound, state.sign * value, depth, left_turns, node)
     priority = call_for_float(state.selection, view)
     if math.isnan(priority):
         return BAD_SELECTION

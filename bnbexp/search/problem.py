@@ -42,6 +42,7 @@ class Problem:
     name: str
     maximise: bool
     axes: Mapping[str, tuple[Choice, ...]]  # the paper's proposal comes first
+    headline: tuple[str, ...]  # the axes by which a variant is named
     tuned: Mapping[str, str]  # where the tuned preset departs from it
     kernels: str  # the module with `build(instance, variant) -> Model`, which imports Numba
     generate: Callable[..., Any]
@@ -55,6 +56,11 @@ class Problem:
     @property
     def tolerance(self) -> str:
         return "alpha" if self.maximise else "epsilon"
+
+    @property
+    def switches(self) -> list[str]:
+        """The axes of the improvements, which the paper does not have."""
+        return [axis for axis, choices in self.axes.items() if choices == SWITCH]
 
     @property
     def default_tolerance(self) -> float:

@@ -7,8 +7,9 @@ import pytest
 from ortools.linear_solver import pywraplp
 
 from bnbexp import Uniform, Unrelated
-from bnbexp.scheduling import basis, fallback, simplex
-from tests.support.brute_force import time_matrix
+from bnbexp.scheduling import basis, fallback, generator, simplex
+from tests.support.brute_force import optimum, time_matrix
+from tests.support.commands import python
 from tests.support.nodes import relax_node
 
 KINDS = {
@@ -140,3 +141,26 @@ def test_the_fallback_writes_a_solution_and_multipliers_that_prove_it():
             shares[job, [machine, lp.key[job]]] += value, -value
     assert shares[0].tolist() == [1, 0, 0, 0] and shares.min() >= 0
     assert (shares * times).sum(axis=0).max() == pytest.approx(simplex.dual_bound(lp, work))
+
+
+@pytest.mark.parametrize(
+    "patch",
+    [
+        "simplex.solve = lambda *_: (simplex.IN_DOUBT, 0.0)",
+        "simplex._leaving = lambda b, w, _, rule=simplex._leaving: (rule(b, w, True)[0], 0.0)",
+    ],
+    ids=["GLOP throughout", "Bland's rule throughout"],
+)
+def test_the_safety_nets_alone_find_the_optimum(patch):
+    """They are too rare to meet by chance, so they are forced, with the JIT off."""
+    sizes = [(8, 3, seed) for seed in range(4)]
+    program = (
+        f"import bnbexp; from bnbexp.scheduling import generator, simplex; {patch}\n"
+        f"for size in {sizes}:\n"
+        "  for bounding in 'BS', 'LR':\n"
+        "    instance = generator.unrelated(*size)\n"
+        "    r = bnbexp.solve(instance, epsilon=0, preset='paper', bounding=bounding)\n"
+        "    print(r.value, r.bound, r.lp_fallbacks > 0)"
+    )
+    optima = [optimum(generator.unrelated(*size)) for size in sizes for _ in range(2)]
+    assert python(program, jit=False) == [f"{best} {best} {'DOUBT' in patch}" for best in optima]

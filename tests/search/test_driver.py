@@ -1,8 +1,5 @@
 import heapq
-import os
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -12,6 +9,7 @@ from hypothesis import strategies as st
 from bnbexp import InputError, refine, solve
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import heap
+from tests.support.commands import python
 
 HARD = PROBLEMS["knapsack"].generate(100, 15, 0)
 ENDLESS = {"alpha": 1, "preset": "paper", "selection": "BFS"}
@@ -92,14 +90,5 @@ def test_the_kernels_give_the_same_as_plain_python():
         "      r = solve(p.generate(7, 3, seed), preset=preset, **{p.tolerance: int(p.maximise)})\n"
         "      print(r.nodes, r.value, r.bound, r.held)"
     )
-    compiled, plain = (
-        subprocess.run(
-            [sys.executable, "-c", program],
-            env=os.environ | {"NUMBA_DISABLE_JIT": off},
-            capture_output=True,
-            text=True,
-            check=True,
-        ).stdout
-        for off in "01"
-    )
-    assert compiled == plain and len(plain.splitlines()) == 24
+    plain = python(program, jit=False)
+    assert python(program, jit=True) == plain and len(plain) == 24

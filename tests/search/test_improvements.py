@@ -8,9 +8,9 @@ from bnbexp.search.problem import SWITCH, name_of
 from tests.support import brute_force
 from tests.support.strategies import instances, orders
 
-
-def switches(problem):
-    return [axis for axis, choices in PROBLEMS[problem].axes.items() if choices == SWITCH]
+every_improvement = pytest.mark.parametrize(
+    ("problem", "axis"), [(name, axis) for name, p in PROBLEMS.items() for axis in p.switches]
+)
 
 
 def check_down_to_exact(instance, slack, **options):
@@ -27,7 +27,7 @@ def check_down_to_exact(instance, slack, **options):
 slacks = st.sampled_from([0, 0.01, 0.05, 0.2])
 
 
-@pytest.mark.parametrize(("problem", "axis"), [(p, a) for p in PROBLEMS for a in switches(p)])
+@every_improvement
 @settings(max_examples=120)
 @given(st.data(), slacks)
 def test_each_improvement_alone_keeps_the_certificate(problem, axis, data, slack):
@@ -55,7 +55,7 @@ def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
     check_down_to_exact(data.draw(instances(problem)), slack, node_limit=limit, **axes)
 
 
-@pytest.mark.parametrize(("problem", "axis"), [(p, a) for p in PROBLEMS for a in switches(p)])
+@every_improvement
 def test_each_improvement_saves_nodes(problem, axis):
     own = PROBLEMS[problem]
     options = {"preset": "paper", "profiles": "NONE", "selection": "BFS", "node_limit": 50_000}

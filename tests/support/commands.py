@@ -1,6 +1,7 @@
 """Running the command line, in this process or as a real one."""
 
 import csv
+import os
 import subprocess
 import sys
 import time
@@ -29,6 +30,12 @@ def start(*arguments, **options):
     command = [sys.executable, "-m", "bnbexp", *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, text=True, start_new_session=True, **pipes, **options)
+
+
+def python(program, jit):
+    environment = os.environ | {"NUMBA_DISABLE_JIT": str(int(not jit))}
+    lines = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    return lines.splitlines()
 
 
 def config(path="tiny.yaml", **changes):

@@ -112,7 +112,8 @@ def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         return
     for (ties, order), own in settings:
         title = f"{tolerance}; ties to the {ties} node, children in {order} order"
-        yield title, pd.concat([own, runs[runs.solver != OWN_SOLVER]])
+        named = own.variant.str.replace(r", (oldest ties|reversed)", "", regex=True)
+        yield title, pd.concat([own.assign(variant=named), runs[runs.solver != OWN_SOLVER]])
 
 
 def _tag(runs: pd.DataFrame) -> str:

@@ -70,7 +70,7 @@ def _write(task: tuple[Sheet, Path, tuple[str, ...]]) -> None:
     for kind in kinds:
         path = folder / f"{sheet.name}.{kind}"
         if kind == "csv":
-            write_whole(path, csv_of(pd.concat(panel.data for panel in sheet.panels)))
+            write_whole(path, csv_of(pd.concat(p.data.assign(panel=p.title) for p in sheet.panels)))
         else:
             canvas.save(figure, path)
             figure.set_layout_engine("none")  # once is enough

@@ -12,14 +12,13 @@ from matplotlib.lines import Line2D
 
 from bnbexp.analysis.labels import Kind, proposed_kind
 from bnbexp.analysis.results import kinds_of, problem_of
-from bnbexp.search.problem import SWITCH, Problem
+from bnbexp.search.problem import Problem
 
 ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
 SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW)
 
 _SELECTION = {"HUB": ORANGE, "LLB": ORANGE, "DFS": BLUE, "BFS": GREEN}
-_MARKED_AXIS = {"knapsack": "branching", "unrelated": "bounding"}
 _MARKERS = {
     "CE": "o",
     "PPW": "s",
@@ -99,7 +98,7 @@ def _style(problem: Problem, kind: Kind) -> Style:
     if kind.solver in _SOLVERS:
         return _SOLVERS[kind.solver]
     choices = dict(zip(problem.axes, kind.choices, strict=True))
-    switches = [choices[axis] for axis, known in problem.axes.items() if known == SWITCH]
+    switches = [choices[axis] for axis in problem.switches]
     if "off" not in switches:
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
@@ -107,7 +106,7 @@ def _style(problem: Problem, kind: Kind) -> Style:
         return Style(
             (BLUE, GREEN, PURPLE, SKY, "0.4")[switches.index(rare) % 5], "h", filled=rare == "off"
         )
-    selection, marked = choices["selection"], choices[_MARKED_AXIS.get(problem.name, "profiles")]
+    selection, marked = choices["selection"], choices[problem.headline[1]]
     return Style(
         _SELECTION.get(selection) or _pick((PURPLE, SKY, RED), selection),
         _MARKERS.get(marked) or _pick(_SPARE_MARKERS, marked),
