@@ -40,7 +40,7 @@ _THEIR_RANGES: dict[str, Any] = {"knapsack": {}, "unrelated": {"times": (1, 99)}
 @dataclass(frozen=True)
 class Comparison:
     experiment: Experiment
-    runs: pd.DataFrame  # joined, on the authors' instances only
+    runs: pd.DataFrame  # joined; none if any instance is foreign
     foreign: int  # instances with one of their sizes and seeds, but other content
 
     @property
@@ -67,15 +67,11 @@ class Comparison:
         return cells.assign(ratio=ratio, close=ratio.between(1 / CLOSE - 1e-12, CLOSE + 1e-12))
 
     def summary(self) -> list[str]:
-        lines = []
         if self.foreign:
-            hint = " (theirs have times from 1 to 99)" * (
-                self.experiment.runs.problem.iloc[0] == "unrelated"
-            )
-            lines.append(f"{self.foreign} instances are not the authors'{hint}, and are left out.")
-        if self.runs.empty:
-            return lines
-        lines.append(f"Optima: {len(self.mismatches)} mismatches on {len(self.optima)} instances.")
+            unrelated = self.experiment.runs.problem.iloc[0] == "unrelated"
+            hint = ", whose times run from 1 to 99" * unrelated
+            return [f"{self.foreign} instances are not the authors'{hint}; no run is compared."]
+        lines = [f"Optima: {len(self.mismatches)} mismatches on {len(self.optima)} instances."]
         lines += [f"{name}: ours {a:g}, theirs {b:g}" for name, a, b in self.mismatches.to_numpy()]
         lines.append(f"Identical node counts: {self.identical:.1%} of {len(self.runs):,} runs.")
         for bounding, own in self.cells.groupby("bounding", sort=False):
@@ -124,7 +120,7 @@ def read_published(path: Path) -> pd.DataFrame:
 
 
 def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Comparison]:
-    """One comparison for each experiment that shares runs with the file."""
+    """One comparison for each experiment that shares runs with the file, the fullest first."""
     comparisons = []
     for experiment in experiments if len(theirs) else ():
         problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
@@ -141,10 +137,10 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
             for entry in table.outline(experiment.store)["instances"]
             if entry["instance"] in names and entry["digest"] == _their_digest(problem.name, entry)
         }
-        joined = joined[joined.instance.isin(authors)]
+        joined = joined if names == authors else joined[:0]
         counts = {name: joined[name].clip(*_NODE_RANGE) for name in ("nodes", "their_nodes")}
         comparisons.append(Comparison(experiment, joined.assign(**counts), len(names - authors)))
-    return comparisons
+    return sorted(comparisons, key=lambda comparison: -len(comparison.runs))
 
 
 def _their_digest(problem: str, entry: dict[str, Any]) -> str:

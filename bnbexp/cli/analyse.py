@@ -81,7 +81,10 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
-    comparisons = [found for theirs in files for found in authors.compare(experiments, theirs)]
+    comparisons = []
+    for theirs in files:  # the fullest comparison, and the notices of other instances
+        found = authors.compare(experiments, theirs)
+        comparisons += found[:1] + [comparison for comparison in found[1:] if comparison.foreign]
     if files and not comparisons:
         say("No experiment shares runs with the published files.")
     path = out or (results if results.is_dir() else results.parent) / "report.html"
