@@ -70,6 +70,7 @@ LIMIT_MARK: dict[str, Any] = {
     "color": "black",
     "linestyle": "",
     "clip_on": False,
+    "in_layout": False,
 }
 
 
