@@ -35,6 +35,10 @@ def made_up(problem, seeds=20):
     )
 
 
+def each_verdict(inputs):
+    return list(zip(inputs, Verdict, strict=True))
+
+
 def claim(start):
     (found,) = [claim for claim in CLAIMS if claim.text.startswith(start)]
     return found
@@ -69,16 +73,14 @@ def test_claims_that_something_is_smaller(start, who, metric, verdict):
     assert own.test(scaled(own.problem, who, metric, FACTORS[verdict])).verdict == verdict
 
 
-@pytest.mark.parametrize(
-    ("factors", "verdict"), zip([(0.98, 1.03), (2, 3), (0.3, 3)], Verdict, strict=True)
-)
+@pytest.mark.parametrize(("factors", "verdict"), each_verdict([(0.98, 1.03), (2, 3), (0.3, 3)]))
 def test_no_difference_needs_a_narrow_interval(factors, verdict):
     runs = scaled("knapsack", "branching == 'CE'", "gap", factors)
     assert claim("CE and PPW").test(runs).verdict == verdict
 
 
 @pytest.mark.parametrize(
-    ("factors", "verdict"), zip([(0.5, 0.5, 2), (1, 2), (0.5, 1, 2, 2)], Verdict, strict=True)
+    ("factors", "verdict"), each_verdict([(0.5, 0.5, 2), (1, 2), (0.5, 1, 2, 2)])
 )
 def test_often(factors, verdict):
     runs = scaled("knapsack", "branching == 'PPW'", "nodes", factors)
@@ -87,16 +89,14 @@ def test_often(factors, verdict):
 
 @pytest.mark.parametrize(
     ("finishers", "verdict"),
-    zip(
-        ["selection == 'HUB'", "selection == 'HUB' or seed == 3", "seed < 0"], Verdict, strict=True
-    ),
+    each_verdict(["selection == 'HUB'", "selection == 'HUB' or seed == 3", "seed < 0"]),
 )
 def test_only_hub_finishes(finishers, verdict):
     runs = made_up("knapsack")
     assert claim("Only HUB").test(runs.assign(finished=runs.eval(finishers))).verdict == verdict
 
 
-@pytest.mark.parametrize(("one_gap", "verdict"), zip([0, 0.001, None], Verdict, strict=True))
+@pytest.mark.parametrize(("one_gap", "verdict"), each_verdict([0, 0.001, None]))
 def test_every_variant_reaches_the_optimum(one_gap, verdict):
     runs = made_up("unrelated")
     runs.loc[runs.n != 50, "gap"] = 0

@@ -109,16 +109,18 @@ def test_the_next_run_finishes_the_job(launch, how, whole_group):
     finishes_and_keeps_what_was_done()
 
 
-def test_one_dying_unit_does_not_stop_the_others(launch):
+def test_a_dying_unit_does_not_stop_the_others(launch):
     config(**SLOW)
     process = launch()
     wait_until(unit_files)
     time.sleep(0.03)
-    os.kill(workers(process)[0], signal.SIGKILL)
+    for worker in workers(process):  # both, since one may just be between two units
+        os.kill(worker, signal.SIGKILL)
     process.communicate(timeout=120)
     assert process.returncode == 1
     status = bnbexp("status", status=1)
-    assert "44 done, 4 failed, 0 missing" in status and "killed by signal 9" in status
+    assert "44 done, 4 failed, 0 missing" in status or "40 done, 8 failed, 0 missing" in status
+    assert "killed by signal 9" in status
     finishes_and_keeps_what_was_done()
 
 
