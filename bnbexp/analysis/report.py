@@ -17,6 +17,7 @@ from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.published import Comparison
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.experiment.table import planned
 from bnbexp.formats.text import write_whole
 
 _MAX_ROWS = 300  # of a table on the page; its files have all
@@ -100,7 +101,7 @@ def _section(page: _Page, experiment: Experiment) -> dict[str, Any]:
     section: dict[str, Any] = {
         "name": name,
         "runs": len(experiment.runs),
-        "missing": len(plan["instances"]) * len(plan["runs"]) - len(experiment.runs) if plan else 0,
+        "missing": planned(plan) - len(experiment.runs) if plan else 0,
         "unproved": runs.instance[~runs.optimum_proven].nunique(),
         "failed": len(failed) and page.table(f"{name}-failed", "Failed runs", failed, View()),
         "manifest": store.read("manifest.json"),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from bnbexp.experiment.grid import OWN_SOLVER
+from bnbexp.problems import PROBLEMS
 from bnbexp.search.numbers import exact
 
 
@@ -22,7 +23,7 @@ class Theorem(NamedTuple):
             and row["solver"] == OWN_SOLVER
             and all(row[axis] in names for axis, names in self.choices.items())
             and 0 < tolerance_of(row) < 1
-            and "=on" not in row["key"]
+            and not any(row.get(axis) == "on" for axis in PROBLEMS[row["problem"]].switches)
         )
 
 

@@ -58,9 +58,7 @@ def audit(store: Store) -> Audit:
             margins.append(
                 f"{theorem.name}, {len(covered):,} runs; closest: {_usage(theorem, closest)}"
             )
-    return Audit(
-        len(rows), len(plan["instances"]) * len(plan["runs"]) - len(rows), breaches, margins
-    )
+    return Audit(len(rows), table.planned(plan) - len(rows), breaches, margins)
 
 
 def _instance_breaches(

@@ -76,16 +76,17 @@ def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Tr
             local.execute(units, jobs)
             complete = True
         finally:
-            truths = [store.load(entry.instance._digest).truth for entry in plan.entries]
+            stored = [store.load(entry.instance._digest) for entry in plan.entries]
+            truths = [each.truth for each in stored]
             if complete or not fresh:
                 known = [
                     truth or (optima.find(entry.instance) if optima else None)
                     for entry, truth in zip(plan.entries, truths, strict=True)
                 ]
                 write_library(path, zip(plan.entries, known, strict=True))
-        for entry in plan.entries:
-            if cause := store.load(entry.instance._digest).truth_error:
-                raise RunError(f"{plan.path}: {entry.name}: {cause}")
+    for entry, each in zip(plan.entries, stored, strict=True):
+        if each.truth_error:
+            raise RunError(f"{plan.path}: {entry.name}: {each.truth_error}")
     return truths
 
 

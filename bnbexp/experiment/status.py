@@ -38,7 +38,7 @@ def progress(store: Store, rows: list[Row]) -> Progress:
     unproved = {r["instance"]: r for r in rows if plan["ground_truth"] and not r["optimum_proven"]}
     for name, row in unproved.items():
         stored = store.load(row["digest"])
+        # A dead worker fails its runs and its optimum with one cause, which counts once.
         if stored.truth_error and not stored.truth and stored.truth_error not in failures:
             failures.setdefault(f"ground truth: {stored.truth_error}", []).append(name)
-    planned = len(plan["instances"]) * len(plan["runs"])
-    return Progress(done, planned - len(rows), failures, len(unproved))
+    return Progress(done, table.planned(plan) - len(rows), failures, len(unproved))

@@ -57,6 +57,10 @@ def outline(store: Store) -> Outline:
     return content
 
 
+def planned(plan: Outline) -> int:
+    return len(plan["instances"]) * len(plan["runs"])
+
+
 def rows(store: Store, plan: Outline) -> Iterator[Row]:
     """A row for each planned run that is in the store."""
     problem = PROBLEMS[plan["problem"]]
