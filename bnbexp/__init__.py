@@ -9,30 +9,19 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from bnbexp.analysis.figures.boxes import plot_distribution as plot_distribution
-    from bnbexp.analysis.figures.curves import plot_performance as plot_performance
-    from bnbexp.analysis.figures.curves import plot_solved as plot_solved
-    from bnbexp.analysis.figures.dots import plot_means as plot_means
-    from bnbexp.analysis.figures.search import plot_bounds as plot_bounds
-    from bnbexp.analysis.figures.search import plot_tree as plot_tree
-    from bnbexp.analysis.figures.solution import plot_solution as plot_solution
-    from bnbexp.analysis.results import load_results as load_results
-    from bnbexp.api import read as read
-    from bnbexp.api import read_all as read_all
-    from bnbexp.api import refine as refine
-    from bnbexp.api import run_experiment as run_experiment
-    from bnbexp.api import solve as solve
-    from bnbexp.errors import InputError as InputError
-    from bnbexp.errors import RunError as RunError
-    from bnbexp.knapsack.instance import Knapsack as Knapsack
-    from bnbexp.scheduling.instance import Identical as Identical
-    from bnbexp.scheduling.instance import Uniform as Uniform
-    from bnbexp.scheduling.instance import Unrelated as Unrelated
-    from bnbexp.search.instance import Instance as Instance
-    from bnbexp.search.result import Result as Result
-    from bnbexp.search.result import Status as Status
-    from bnbexp.search.rules import branching_rule as branching_rule
-    from bnbexp.search.rules import selection_rule as selection_rule
+    from bnbexp.analysis.figures.boxes import plot_distribution
+    from bnbexp.analysis.figures.curves import plot_performance, plot_solved
+    from bnbexp.analysis.figures.dots import plot_means
+    from bnbexp.analysis.figures.search import plot_bounds, plot_tree
+    from bnbexp.analysis.figures.solution import plot_solution
+    from bnbexp.analysis.results import load_results
+    from bnbexp.api import read, read_all, refine, run_experiment, solve
+    from bnbexp.errors import InputError, RunError
+    from bnbexp.knapsack.instance import Knapsack
+    from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
+    from bnbexp.search.instance import Instance
+    from bnbexp.search.result import Result, Status
+    from bnbexp.search.rules import branching_rule, selection_rule
 
 _MODULES = {
     "analysis.figures.boxes": ["plot_distribution"],
@@ -45,9 +34,9 @@ _MODULES = {
     "errors": ["InputError", "RunError"],
     "knapsack.instance": ["Knapsack"],
     "scheduling.instance": ["Identical", "Uniform", "Unrelated"],
-    "search.instance": ["Instance"],
+    "core.instance": ["Instance"],
     "search.result": ["Result", "Status"],
-    "search.rules": ["branching_rule", "selection_rule"],
+    "core.rules": ["branching_rule", "selection_rule"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

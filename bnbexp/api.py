@@ -6,15 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from bnbexp.core.instance import Instance
+from bnbexp.core.problem import Problem
+from bnbexp.core.rules import Rule
+from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.instance import Instance
-from bnbexp.search.problem import Problem
 from bnbexp.search.result import Limits, Result
-from bnbexp.search.rules import Rule
-from bnbexp.search.variant import find_choice, find_preset, make_variant
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from bnbexp.core.instance import Instance
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.knapsack.problem import KNAPSACK
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 from bnbexp.scheduling.problem import IDENTICAL, UNIFORM, UNRELATED
-from bnbexp.search.instance import Instance
 
 PROBLEMS = {problem.name: problem for problem in (KNAPSACK, UNRELATED, UNIFORM, IDENTICAL)}
 CLASSES: dict[str, Any] = {kind.problem: kind for kind in (Knapsack, Unrelated, Uniform, Identical)}

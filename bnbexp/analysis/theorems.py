@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from bnbexp.core.numbers import exact
 from bnbexp.experiment.grid import OWN_SOLVER
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.numbers import exact
 
 
 class Theorem(NamedTuple):

@@ -9,15 +9,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bnbexp.analysis.theorems import THEOREMS, Theorem, tolerance_of
+from bnbexp.core.guarantee import breach, promised_ratio
+from bnbexp.core.instance import Instance
+from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, RunError
 from bnbexp.experiment import table
 from bnbexp.experiment.store import Store, Stored
 from bnbexp.experiment.table import Row
 from bnbexp.formats.text import read_text
 from bnbexp.problems import AXES, PROBLEMS, instance_from
-from bnbexp.search.guarantee import breach, promised_ratio
-from bnbexp.search.instance import Instance
-from bnbexp.search.problem import Problem
 from bnbexp.search.result import FINISHED
 
 

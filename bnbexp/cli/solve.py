@@ -11,11 +11,11 @@ import click
 
 from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
-from bnbexp.search.background import in_background
+from bnbexp.jit.background import in_background
 
 if TYPE_CHECKING:
+    from bnbexp.core.instance import Instance
     from bnbexp.search.driver import Search
-    from bnbexp.search.instance import Instance
     from bnbexp.search.result import Limits, Result
 
 _AXES = ("selection", "branching", "bounding", "rounding", "profiles", "ties", "child_order")

@@ -4,13 +4,13 @@ import itertools
 import math
 from typing import Any, NamedTuple
 
+from bnbexp.core.problem import Problem, Variant, name_of
+from bnbexp.core.rules import Rule
+from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError, unknown
 from bnbexp.experiment.schema import Config
 from bnbexp.formats.yaml_file import YamlFile
-from bnbexp.search.problem import Problem, Variant, name_of
 from bnbexp.search.result import Limits
-from bnbexp.search.rules import Rule
-from bnbexp.search.variant import find_choice, find_preset, make_variant
 from bnbexp.solvers.baselines import BASELINES, PLAIN_SCIP
 
 # Raise this when a change alters any stored number but `seconds`: old runs are then not reused.

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, RunError
 from bnbexp.experiment.entries import Entry
 from bnbexp.experiment.store import compact
 from bnbexp.formats.json_form import FORMAT_VERSION, from_object
 from bnbexp.formats.text import read_text, write_whole
-from bnbexp.search.instance import Instance
 from bnbexp.solvers.truth import Truth
 
 _PACKAGE = Path(__file__).resolve().parents[1]

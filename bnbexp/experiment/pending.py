@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
 from bnbexp.experiment.library import Library, bundled
 from bnbexp.experiment.plan import Plan
 from bnbexp.experiment.store import Store
 from bnbexp.experiment.table import best_attempt
 from bnbexp.experiment.unit import Unit
-from bnbexp.search.instance import Instance
 from bnbexp.solvers.truth import Truth
 
 Shard = tuple[int, int]  # I of N, counting from 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
 from bnbexp.experiment import entries, grid
 from bnbexp.experiment.entries import Entry
@@ -14,7 +15,6 @@ from bnbexp.experiment.plugins import Plugin, read_plugin, rules_of
 from bnbexp.experiment.schema import Config
 from bnbexp.formats.yaml_file import YamlFile
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.problem import Problem
 from bnbexp.search.result import Limits
 from bnbexp.solvers.truth import SOLVERS, Effort
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bnbexp.core.problem import name_of
+from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.text import read_text
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.problem import name_of
-from bnbexp.search.rules import Rule
 
 
 class Plugin(NamedTuple):

@@ -4,8 +4,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.formats.yaml_file import Section
-from bnbexp.search.numbers import MAX_VALUE
 
 MAX_INSTANCES = 100_000
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
 from bnbexp.formats.text import write_whole
-from bnbexp.search.instance import Instance
 from bnbexp.solvers.truth import Truth
 
 FORMAT_VERSION = 1

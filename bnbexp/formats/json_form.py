@@ -5,10 +5,10 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.source import Source
 from bnbexp.problems import instance_from
-from bnbexp.search.instance import Instance
 
 FORMAT_VERSION = 1
 _FORMS = {

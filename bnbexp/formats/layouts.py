@@ -4,12 +4,12 @@ import itertools
 import re
 from collections.abc import Callable
 
+from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number, check_size
 from bnbexp.errors import InputError
 from bnbexp.formats.source import Row, Source, is_number
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Unrelated
-from bnbexp.search.instance import Instance
-from bnbexp.search.numbers import Number, check_size
 
 
 class Reader:

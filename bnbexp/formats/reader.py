@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats import layouts
 from bnbexp.formats.json_form import looks_like_json, read_json
 from bnbexp.formats.source import Options, Row, Source, is_number
 from bnbexp.formats.tables import read_table
-from bnbexp.search.instance import Instance
 
 FORMATS = ("json", *layouts.LAYOUTS, "csv")
 

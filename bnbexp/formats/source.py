@@ -6,9 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
+from bnbexp.core.numbers import Number, checked
 from bnbexp.errors import InputError
 from bnbexp.formats.text import read_text
-from bnbexp.search.numbers import Number, checked
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
 

@@ -4,11 +4,11 @@ import csv
 import re
 from collections import Counter
 
+from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number
 from bnbexp.formats.source import Options, Row, Source, is_number
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
-from bnbexp.search.instance import Instance
-from bnbexp.search.numbers import Number
 
 _HEADINGS = {
     "profit": r"\b(profit|value)s?\b|^[pv]$",

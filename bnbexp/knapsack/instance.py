@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.numbers import check_size, checked_list, to_integers
 from bnbexp.errors import InputError, RunError
-from bnbexp.search.instance import Assignment, Instance
-from bnbexp.search.numbers import check_size, checked_list, to_integers
 
 
 class Knapsack(Instance):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from bnbexp.jit.compiler import Ints, allocating, kernel
 from bnbexp.knapsack.packing import OUT, Packing
-from bnbexp.search.chance import draw
-from bnbexp.search.compiler import Ints, allocating, kernel
 from bnbexp.search.operations import Request
+from bnbexp.search.random import draw
 
 _PAIRS = 200_000  # of items, that the first local search may look at
 _MAX_ITEMS = 5000  # with more, one sweep over the pairs would overrun time limits: greedy only

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from bnbexp.core.instance import Assignment
+from bnbexp.core.mip import Mip, Terms
 from bnbexp.knapsack.instance import Knapsack
-from bnbexp.search.instance import Assignment
-from bnbexp.search.mip import Mip, Terms
 
 Arc = tuple[int, int, int]  # (from fill level, to fill level, weight of the item; 0 for waste)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.search.compiler import Flags, Ints, Records, record
+from bnbexp.jit.compiler import Flags, Ints, Records, record
 
 OUT, FREE = -1, -2  # in place of a knapsack's number
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
+from bnbexp.core.rules import bfs, dfs, hub
 from bnbexp.knapsack import generator, mip, rules
-from bnbexp.search.problem import ORDER_AXES, SWITCH, Problem
-from bnbexp.search.rules import bfs, dfs, hub
 
 _IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "integer_bounds", "subset_sums")
 

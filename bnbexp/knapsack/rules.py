@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnbexp.search.rules import branching_rule
+from bnbexp.core.rules import branching_rule
 
 
 class KnapsackNode(NamedTuple):

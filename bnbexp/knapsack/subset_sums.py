@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from bnbexp.jit.compiler import Ints, inlined
 from bnbexp.knapsack import dantzig
-from bnbexp.search.compiler import Ints, inlined
 from bnbexp.search.operations import Request
 
 _MAX_WORK = 1_000_000  # items times words; past it, the bound is not tried

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.search.compiler import Floats, Ints, inlined, kernel
+from bnbexp.jit.compiler import Floats, Ints, inlined, kernel
 
 # What a row of the working basis holds in place of a job. Row 0 is always T.
 MAKESPAN, SLACK, ARTIFICIAL = -1, -2, -3  # an artificial variable must end at 0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bnbexp.jit.compiler import allocating
 from bnbexp.scheduling.pour import Pour
 from bnbexp.scheduling.shop import Shop
-from bnbexp.search.compiler import allocating
 
 
 @allocating

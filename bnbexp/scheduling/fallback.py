@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from bnbexp.jit.compiler import Floats
 from bnbexp.scheduling.basis import ARTIFICIAL, Basis
 from bnbexp.scheduling.simplex import Workspace
-from bnbexp.search.compiler import Floats
 
 
 def solve_with_glop(basis: Basis, work: Workspace) -> None:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.numbers import MAX_TOTAL, check_size, checked_list, listed, to_integers
 from bnbexp.errors import InputError, RunError
-from bnbexp.search.instance import Assignment, Instance
-from bnbexp.search.numbers import MAX_TOTAL, check_size, checked_list, listed, to_integers
 
 
 class Scheduling(Instance):

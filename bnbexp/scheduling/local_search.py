@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.jit.compiler import Floats, Ints, allocating, inlined
 from bnbexp.scheduling.shop import Shop, highest
-from bnbexp.search.chance import draw
-from bnbexp.search.compiler import Floats, Ints, allocating, inlined
 from bnbexp.search.operations import Request
+from bnbexp.search.random import draw
 
 _PATIENCE = 100  # steps without a better schedule, at the root
 _PATIENCE_A_NODE = 20

@@ -1,7 +1,7 @@
 """Integer programs for makespan scheduling."""
 
+from bnbexp.core.mip import Mip
 from bnbexp.scheduling.instance import Identical, Scheduling
-from bnbexp.search.mip import Mip
 
 
 def assignment_model(instance: Scheduling) -> Mip:

@@ -6,8 +6,8 @@ first, through the machines, fastest first, succeeds whenever the LP is feasible
 
 from typing import NamedTuple
 
+from bnbexp.jit.compiler import Ints, inlined, kernel
 from bnbexp.scheduling.shop import NOWHERE, Shop, highest
-from bnbexp.search.compiler import Ints, inlined, kernel
 
 
 class Pour(NamedTuple):

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
+from bnbexp.core.rules import bfs, dfs, llb
 from bnbexp.scheduling import generator, mip
 from bnbexp.scheduling.rules import lj, mmp
-from bnbexp.search.problem import ORDER_AXES, SWITCH, Problem
-from bnbexp.search.rules import bfs, dfs, llb
 
 _UNRELATED_IMPROVEMENTS = ("early_pruning", "local_search", "machine_knapsacks")
 _UNIFORM_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "bin_packing")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.core.numbers import exact
+from bnbexp.jit.compiler import Floats, Ints, inlined
 from bnbexp.scheduling.shop import Shop
-from bnbexp.search.compiler import Floats, Ints, inlined
-from bnbexp.search.numbers import exact
 
 SMALL = -1
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.core.problem import Variant
+from bnbexp.jit.compiler import Flags, Ints, Records, call_for_index, inlined, record
 from bnbexp.scheduling.rules import ScheduleNode
-from bnbexp.search.compiler import Flags, Ints, Records, call_for_index, inlined, record
-from bnbexp.search.problem import Variant
 
 NOWHERE = -1
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.jit.compiler import Floats, inlined, kernel, spliced
 from bnbexp.scheduling.basis import (
     ARTIFICIAL,
     NOISE,
@@ -18,7 +19,6 @@ from bnbexp.scheduling.basis import (
     start,
     swap_key,
 )
-from bnbexp.search.compiler import Floats, inlined, kernel, spliced
 
 SOLVED, BEYOND, IN_DOUBT = range(3)
 

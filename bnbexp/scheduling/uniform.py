@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.core.problem import Model, Variant, name_of
+from bnbexp.jit.compiler import Floats, Ints, Records, inlined
 from bnbexp.scheduling import bin_packing, pour, profiles, rounding, shop
 from bnbexp.scheduling.instance import Uniform
 from bnbexp.scheduling.local_search import improve
 from bnbexp.scheduling.pour import Pour
 from bnbexp.scheduling.profiles import Profiles
 from bnbexp.scheduling.shop import Shop
-from bnbexp.search.compiler import Floats, Ints, Records, inlined
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import Request, choose, enter, profile, relax
-from bnbexp.search.problem import Model, Variant, name_of
 from bnbexp.search.tree import Tree
 
 

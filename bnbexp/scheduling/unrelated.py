@@ -6,15 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.scheduling import basis, rounding, shop, simplex
-from bnbexp.scheduling.basis import Basis
-from bnbexp.scheduling.fallback import solve_with_glop
-from bnbexp.scheduling.instance import Unrelated
-from bnbexp.scheduling.local_search import improve
-from bnbexp.scheduling.machine_knapsacks import refutes
-from bnbexp.scheduling.shop import NOWHERE, Shop
-from bnbexp.scheduling.simplex import BEYOND, IN_DOUBT, Workspace
-from bnbexp.search.compiler import (
+from bnbexp.core.problem import Model, Variant
+from bnbexp.jit.compiler import (
     Callback,
     Floats,
     Ints,
@@ -25,9 +18,16 @@ from bnbexp.search.compiler import (
     record,
     spliced,
 )
+from bnbexp.scheduling import basis, rounding, shop, simplex
+from bnbexp.scheduling.basis import Basis
+from bnbexp.scheduling.fallback import solve_with_glop
+from bnbexp.scheduling.instance import Unrelated
+from bnbexp.scheduling.local_search import improve
+from bnbexp.scheduling.machine_knapsacks import refutes
+from bnbexp.scheduling.shop import NOWHERE, Shop
+from bnbexp.scheduling.simplex import BEYOND, IN_DOUBT, Workspace
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import Request, choose, enter, relax
-from bnbexp.search.problem import Model, Variant
 from bnbexp.search.tree import Tree
 
 SETTINGS = record(

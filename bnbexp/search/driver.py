@@ -7,15 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Model, Problem, Variant
+from bnbexp.core.rules import Rule, hub, llb
 from bnbexp.errors import InputError, RunError
+from bnbexp.jit.compiler import compile_entry
 from bnbexp.search import loop
-from bnbexp.search.compiler import compile_entry
-from bnbexp.search.instance import Instance
 from bnbexp.search.linking import address, describe, helper_address
-from bnbexp.search.numbers import Number
-from bnbexp.search.problem import Model, Problem, Variant
 from bnbexp.search.result import Limits, Result, Sample, Status
-from bnbexp.search.rules import Rule, hub, llb
 from bnbexp.search.tree import grown, new_tree
 
 _SLICE_SECONDS = 0.02

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnbexp.search.compiler import Records, inlined, record
+from bnbexp.jit.compiler import Records, inlined, record
 
 ENTRY = record(key=np.float64, rank=np.int64)
 

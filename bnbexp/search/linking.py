@@ -6,10 +6,10 @@ from typing import Any
 
 import numba
 
+from bnbexp.core.rules import Node, Rule
 from bnbexp.errors import InputError
-from bnbexp.search.compiler import compile_rule
+from bnbexp.jit.compiler import compile_rule
 from bnbexp.search.operations import Request
-from bnbexp.search.rules import Node, Rule
 
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|Failed in nopython mode pipeline.*| of type \w+Node\(.*")
 _addresses: dict[tuple[Any, type], int] = {}

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
+from bnbexp.core.rules import Node
+from bnbexp.jit.compiler import Records, call_for_float, inlined, spliced
 from bnbexp.search import heap
-from bnbexp.search.cells import claim
-from bnbexp.search.compiler import Records, call_for_float, inlined, spliced
 from bnbexp.search.operations import Request, choose, enter, profile, relax
-from bnbexp.search.rules import Node
+from bnbexp.search.profile_table import claim
 from bnbexp.search.tree import Tree
 
 PAUSED, FINISHED, NODE_LIMIT, FULL, BAD_BRANCHING, BAD_SELECTION = range(6)

@@ -6,7 +6,7 @@ by the item that its parent branches on and by a choice for that item; the root 
 
 from typing import Any, NamedTuple
 
-from bnbexp.search.compiler import Floats, Ints, Records, operation
+from bnbexp.jit.compiler import Floats, Ints, Records, operation
 
 
 class Request(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
-from bnbexp.search.numbers import Number
+from bnbexp.core.numbers import Number
 
 
 class Limits(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.search.compiler import Floats, Ints, Records, record
+from bnbexp.jit.compiler import Floats, Ints, Records, record
 from bnbexp.search.heap import ENTRY
 
 NODE = record(

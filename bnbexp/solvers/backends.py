@@ -4,7 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
-from bnbexp.search.mip import Mip
+from bnbexp.core.mip import Mip
 
 
 class Answer(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from bnbexp.core.instance import Instance
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.instance import Instance
 from bnbexp.search.result import Limits, Status
 from bnbexp.solvers import backends
 

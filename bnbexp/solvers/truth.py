@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number
 from bnbexp.errors import RunError
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.instance import Instance
-from bnbexp.search.numbers import Number
 from bnbexp.solvers import backends
 
 SOLVERS = ("scip", "cp-sat")

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import refine, solve
+from bnbexp.core.problem import SWITCH, name_of
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.problem import SWITCH, name_of
 from tests.support import brute_force
 from tests.support.strategies import instances, orders
 

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from bnbexp.analysis.labels import Kind, proposed_kind
 from bnbexp.analysis.results import kinds_of, problem_of
-from bnbexp.search.problem import Problem
+from bnbexp.core.problem import Problem
 
 ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
 SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"

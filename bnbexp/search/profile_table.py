@@ -1,6 +1,6 @@
 """Which profiles are taken: a hash table with open addressing, whose slots hold node + 1."""
 
-from bnbexp.search.compiler import Ints, kernel
+from bnbexp.jit.compiler import Ints, kernel
 
 _MASK = 2**31 - 1
 

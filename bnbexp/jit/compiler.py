@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
 
-from bnbexp.search.cache import cached
+from bnbexp.jit.cache import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from bnbexp.search.instance import Assignment
+from bnbexp.core.instance import Assignment
 
 Terms = list[tuple[int, int]]  # (variable, coefficient)
 

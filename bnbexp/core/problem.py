@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
+from bnbexp.core.mip import Mip
+from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError
-from bnbexp.search.mip import Mip
-from bnbexp.search.rules import Rule
 
 Choice = str | Rule
 Variant = Mapping[str, Choice]  # a choice for each axis of a problem

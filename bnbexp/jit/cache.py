@@ -17,7 +17,7 @@ from typing import Any
 import numba
 from llvmlite import binding
 
-from bnbexp.search.background import in_background
+from bnbexp.jit.background import in_background
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _PATIENCE_SECONDS = 4
@@ -50,7 +50,9 @@ def _fingerprint(package: str) -> str:
     """Numba notices neither a changed callee in another file nor a concurrent other machine."""
     machine = (_PACKAGE, sys.version, numba.__version__, binding.get_host_cpu_features().flatten())
     digest = hashlib.sha256(repr((machine, numba.config.BOUNDSCHECK)).encode())
-    for source in sorted({*_PACKAGE.glob("search/*.py"), *_PACKAGE.glob(f"{package}/*.py")}):
+    for source in sorted(
+        p for own in {"jit", "search", package} for p in _PACKAGE.glob(f"{own}/**/*.py")
+    ):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

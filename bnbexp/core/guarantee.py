@@ -1,7 +1,7 @@
 """What a run promises, checked from its reported numbers alone."""
 
-from bnbexp.search.numbers import Number
-from bnbexp.search.problem import Problem
+from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Problem
 from bnbexp.search.result import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product

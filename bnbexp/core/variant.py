@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from bnbexp.core.problem import SWITCH, Choice, Problem, Variant, name_of
+from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, unknown
-from bnbexp.search.problem import SWITCH, Choice, Problem, Variant, name_of
-from bnbexp.search.rules import Rule
 
 PRESETS = ("paper", "tuned")
 

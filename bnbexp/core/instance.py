@@ -9,8 +9,8 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, ClassVar
 
+from bnbexp.core.numbers import Number, plain
 from bnbexp.errors import RunError
-from bnbexp.search.numbers import Number, plain
 
 Assignment = Sequence[int | None]
 

@@ -1,6 +1,6 @@
 """Pseudo-random numbers for kernels: the same on every machine, and with no hidden state."""
 
-from bnbexp.search.compiler import inlined
+from bnbexp.jit.compiler import inlined
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""What a problem is: instances, numbers, rules, axes and guarantees. Nothing here needs Numba."""

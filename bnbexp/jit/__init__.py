@@ -1,0 +1,1 @@
+"""All that knows Numba's internals: decorators, calls by address, and the cache."""
