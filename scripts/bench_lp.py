@@ -18,7 +18,8 @@ import pyscipopt
 from ortools.linear_solver import pywraplp
 
 from bnbexp import solve
-from bnbexp.scheduling import basis, generator, simplex
+from bnbexp.scheduling import generator
+from bnbexp.scheduling.unrelated import basis, simplex
 
 SEEDS, PARENTS = 5, 60
 Fixings = dict[int, int]

@@ -6,12 +6,12 @@ import numpy as np
 
 from bnbexp.core.problem import Model, Variant
 from bnbexp.jit.compiler import Floats, Records, call_for_index, inlined
-from bnbexp.knapsack import dantzig
+from bnbexp.knapsack import bounding as dantzig
+from bnbexp.knapsack.branching import KnapsackNode
 from bnbexp.knapsack.instance import Knapsack
-from bnbexp.knapsack.local_search import polish
-from bnbexp.knapsack.packing import FREE, OUT, SETTINGS, Packing
-from bnbexp.knapsack.rules import KnapsackNode
-from bnbexp.knapsack.subset_sums import subset_sum_bound
+from bnbexp.knapsack.subproblem import FREE, OUT, SETTINGS, Packing
+from bnbexp.knapsack.tuned.local_search import polish
+from bnbexp.knapsack.tuned.subset_sums import subset_sum_bound
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import choose, enter, relax
 from bnbexp.search.tree import Tree

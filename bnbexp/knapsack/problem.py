@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
 from bnbexp.core.rules import bfs, dfs, hub
-from bnbexp.knapsack import generator, mip, rules
+from bnbexp.knapsack import branching as rules
+from bnbexp.knapsack import generator, mip
 
 _IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "integer_bounds", "subset_sums")
 

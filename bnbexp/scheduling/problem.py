@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
 from bnbexp.core.rules import bfs, dfs, llb
 from bnbexp.scheduling import generator, mip
-from bnbexp.scheduling.rules import lj, mmp
+from bnbexp.scheduling.branching import lj, mmp
 
 _UNRELATED_IMPROVEMENTS = ("early_pruning", "local_search", "machine_knapsacks")
 _UNIFORM_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "bin_packing")
@@ -57,7 +57,7 @@ UNRELATED = Problem(
     },
     headline=("selection", "bounding", "rounding"),
     tuned={"rounding": "BM", **dict.fromkeys(_UNRELATED_IMPROVEMENTS, "on")},
-    kernels="bnbexp.scheduling.unrelated",
+    kernels="bnbexp.scheduling.unrelated.model",
     generate=generator.unrelated,
     ranges=("times",),
     families=generator.FAMILIES,
@@ -80,7 +80,7 @@ UNIFORM = Problem(
     },
     headline=("selection", "profiles"),
     tuned={"rounding": "BM", "profiles": "NONE", **dict.fromkeys(_UNIFORM_IMPROVEMENTS, "on")},
-    kernels="bnbexp.scheduling.uniform",
+    kernels="bnbexp.scheduling.uniform.model",
     generate=generator.uniform,
     ranges=("times", "speeds"),
     families=(),
@@ -95,7 +95,7 @@ IDENTICAL = Problem(
     axes={**UNIFORM.axes, "profiles": ("EQ", "SIM", "NONE")},
     headline=UNIFORM.headline,
     tuned=UNIFORM.tuned,
-    kernels="bnbexp.scheduling.uniform",
+    kernels="bnbexp.scheduling.uniform.model",
     generate=generator.identical,
     ranges=("times",),
     families=(),

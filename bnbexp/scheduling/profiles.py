@@ -7,7 +7,7 @@ import numpy as np
 
 from bnbexp.core.numbers import exact
 from bnbexp.jit.compiler import Floats, Ints, inlined
-from bnbexp.scheduling.shop import Shop
+from bnbexp.scheduling.subproblem import Shop
 
 SMALL = -1
 

@@ -1,7 +1,7 @@
 """Ways to give each fractional job one machine."""
 
 from bnbexp.jit.compiler import inlined, kernel
-from bnbexp.scheduling.shop import Shop, place
+from bnbexp.scheduling.subproblem import Shop, place
 
 _UNREACHED = 2**62
 

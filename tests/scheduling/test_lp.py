@@ -7,7 +7,8 @@ import pytest
 from ortools.linear_solver import pywraplp
 
 from bnbexp import Uniform, Unrelated
-from bnbexp.scheduling import basis, fallback, generator, simplex
+from bnbexp.scheduling import generator
+from bnbexp.scheduling.unrelated import basis, fallback, simplex
 from tests.support.brute_force import optimum, time_matrix
 from tests.support.commands import python
 from tests.support.nodes import relax_node

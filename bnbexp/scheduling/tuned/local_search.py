@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.compiler import Floats, Ints, allocating, inlined
-from bnbexp.scheduling.shop import Shop, highest
+from bnbexp.scheduling.subproblem import Shop, highest
 from bnbexp.search.operations import Request
 from bnbexp.search.random import draw
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.compiler import Floats, inlined, kernel, spliced
-from bnbexp.scheduling.basis import (
+from bnbexp.scheduling.unrelated.basis import (
     ARTIFICIAL,
     NOISE,
     SLACK,

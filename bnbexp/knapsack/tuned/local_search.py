@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnbexp.jit.compiler import Ints, allocating, kernel
-from bnbexp.knapsack.packing import OUT, Packing
+from bnbexp.knapsack.subproblem import OUT, Packing
 from bnbexp.search.operations import Request
 from bnbexp.search.random import draw
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bnbexp.jit.compiler import allocating
-from bnbexp.scheduling.pour import Pour
-from bnbexp.scheduling.shop import Shop
+from bnbexp.scheduling.subproblem import Shop
+from bnbexp.scheduling.uniform.bounding import Pour
 
 
 @allocating

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from bnbexp.jit.compiler import Floats
-from bnbexp.scheduling.basis import ARTIFICIAL, Basis
-from bnbexp.scheduling.simplex import Workspace
+from bnbexp.scheduling.unrelated.basis import ARTIFICIAL, Basis
+from bnbexp.scheduling.unrelated.simplex import Workspace
 
 
 def solve_with_glop(basis: Basis, work: Workspace) -> None:

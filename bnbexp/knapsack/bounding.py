@@ -1,7 +1,7 @@
 """The Dantzig bound and the Martello-Toth rounding of its solution."""
 
 from bnbexp.jit.compiler import Ints, inlined
-from bnbexp.knapsack.packing import FREE, OUT, Packing
+from bnbexp.knapsack.subproblem import FREE, OUT, Packing
 
 
 @inlined

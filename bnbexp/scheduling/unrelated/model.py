@@ -18,14 +18,16 @@ from bnbexp.jit.compiler import (
     record,
     spliced,
 )
-from bnbexp.scheduling import basis, rounding, shop, simplex
-from bnbexp.scheduling.basis import Basis
-from bnbexp.scheduling.fallback import solve_with_glop
+from bnbexp.scheduling import rounding
+from bnbexp.scheduling import subproblem as shop
 from bnbexp.scheduling.instance import Unrelated
-from bnbexp.scheduling.local_search import improve
-from bnbexp.scheduling.machine_knapsacks import refutes
-from bnbexp.scheduling.shop import NOWHERE, Shop
-from bnbexp.scheduling.simplex import BEYOND, IN_DOUBT, Workspace
+from bnbexp.scheduling.subproblem import NOWHERE, Shop
+from bnbexp.scheduling.tuned.local_search import improve
+from bnbexp.scheduling.tuned.machine_knapsacks import refutes
+from bnbexp.scheduling.unrelated import basis, simplex
+from bnbexp.scheduling.unrelated.basis import Basis
+from bnbexp.scheduling.unrelated.fallback import solve_with_glop
+from bnbexp.scheduling.unrelated.simplex import BEYOND, IN_DOUBT, Workspace
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import Request, choose, enter, relax
 from bnbexp.search.tree import Tree

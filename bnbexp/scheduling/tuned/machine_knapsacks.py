@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from bnbexp.jit.compiler import Floats, Ints, allocating, kernel
-from bnbexp.scheduling.shop import Shop
+from bnbexp.scheduling.subproblem import Shop
 
 _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only relaxes the test
 _MAX_CELLS = 2_000_000

@@ -8,12 +8,15 @@ import numpy as np
 
 from bnbexp.core.problem import Model, Variant, name_of
 from bnbexp.jit.compiler import Floats, Ints, Records, inlined
-from bnbexp.scheduling import bin_packing, pour, profiles, rounding, shop
+from bnbexp.scheduling import profiles, rounding
+from bnbexp.scheduling import subproblem as shop
 from bnbexp.scheduling.instance import Uniform
-from bnbexp.scheduling.local_search import improve
-from bnbexp.scheduling.pour import Pour
 from bnbexp.scheduling.profiles import Profiles
-from bnbexp.scheduling.shop import Shop
+from bnbexp.scheduling.subproblem import Shop
+from bnbexp.scheduling.tuned import bin_packing
+from bnbexp.scheduling.tuned.local_search import improve
+from bnbexp.scheduling.uniform import bounding as pour
+from bnbexp.scheduling.uniform.bounding import Pour
 from bnbexp.search.loop import advance
 from bnbexp.search.operations import Request, choose, enter, profile, relax
 from bnbexp.search.tree import Tree

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bnbexp.jit.compiler import Ints, inlined
-from bnbexp.knapsack import dantzig
+from bnbexp.knapsack import bounding as dantzig
 from bnbexp.search.operations import Request
 
 _MAX_WORK = 1_000_000  # items times words; past it, the bound is not tried

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnbexp.core.problem import Variant
 from bnbexp.jit.compiler import Flags, Ints, Records, call_for_index, inlined, record
-from bnbexp.scheduling.rules import ScheduleNode
+from bnbexp.scheduling.branching import ScheduleNode
 
 NOWHERE = -1
 

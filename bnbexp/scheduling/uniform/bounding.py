@@ -7,7 +7,7 @@ first, through the machines, fastest first, succeeds whenever the LP is feasible
 from typing import NamedTuple
 
 from bnbexp.jit.compiler import Ints, inlined, kernel
-from bnbexp.scheduling.shop import NOWHERE, Shop, highest
+from bnbexp.scheduling.subproblem import NOWHERE, Shop, highest
 
 
 class Pour(NamedTuple):

@@ -1,0 +1,1 @@
+"""Improvements to the knapsack search that the paper does not have."""

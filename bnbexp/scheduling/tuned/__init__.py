@@ -1,0 +1,1 @@
+"""Improvements to the scheduling search that the paper does not have."""

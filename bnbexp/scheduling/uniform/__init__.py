@@ -1,0 +1,1 @@
+"""Uniform and identical machines, whose LP needs no simplex."""

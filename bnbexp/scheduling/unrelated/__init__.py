@@ -1,0 +1,1 @@
+"""Unrelated machines: the bounds BS and LR, and the LP behind them."""
