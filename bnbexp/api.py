@@ -101,8 +101,10 @@ def run_experiment(
 ) -> "pd.DataFrame":
     """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`."""
     from bnbexp.analysis.results import load_results
-    from bnbexp.experiment import local, runner, table
-    from bnbexp.experiment.plan import load_plans
+    from bnbexp.config.plan import load_plans
+    from bnbexp.runner import experiment as runner
+    from bnbexp.runner import local
+    from bnbexp.store import table
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bnbexp.analysis import effects
 from bnbexp.analysis.effects import Effect, Verdict
-from bnbexp.experiment.grid import OWN_SOLVER
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.solvers.baselines import PLAIN_SCIP
 
 HARD_SIZES = [(50, 15), (100, 10), (100, 15)]

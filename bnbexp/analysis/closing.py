@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.core.problem import Problem
-from bnbexp.experiment.table import Row
 from bnbexp.search.result import FINISHED
+from bnbexp.store.table import Row
 
 
 def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> str:

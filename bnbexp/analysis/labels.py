@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import SWITCH, Problem, name_of
-from bnbexp.experiment.grid import OWN_SOLVER
 
 SOLVER_NAMES = {"scip-plain": "plain SCIP", "scip": "SCIP", "cp-sat": "CP-SAT"}
 

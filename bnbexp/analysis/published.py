@@ -12,12 +12,12 @@ from bnbexp.analysis.figures.pairs import draw_pairs
 from bnbexp.analysis.figures.sheets import Panel, Sheet
 from bnbexp.analysis.figures.styles import styles_of
 from bnbexp.analysis.results import Experiment
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.errors import InputError, unknown
-from bnbexp.experiment import table
-from bnbexp.experiment.grid import OWN_SOLVER
 from bnbexp.formats.text import read_text
 from bnbexp.problems import PROBLEMS
+from bnbexp.store import table
 
 CLOSE = 1.25
 _NODE_RANGE = (2, 10_000)  # they count 0 for an integral root, and 10,001 at the limit

@@ -17,8 +17,8 @@ from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.published import Comparison
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
-from bnbexp.experiment.table import planned
 from bnbexp.formats.text import write_whole
+from bnbexp.store.table import planned
 
 _MAX_ROWS = 300  # of a table on the page; its files have all
 

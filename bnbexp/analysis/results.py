@@ -11,12 +11,12 @@ import pandas as pd
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.errors import InputError, unknown
-from bnbexp.experiment import table
-from bnbexp.experiment.store import Store, find_stores
 from bnbexp.formats.csv_out import unguarded
 from bnbexp.formats.text import read_text
 from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.search.result import FINISHED
+from bnbexp.store import table
+from bnbexp.store.folder import Store, find_stores
 
 _TEXT = ("problem", "instance", *AXES, "solver", "status", "group", "message")
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import exact
-from bnbexp.experiment.grid import OWN_SOLVER
 from bnbexp.problems import PROBLEMS
 
 

@@ -13,12 +13,12 @@ from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment import table
-from bnbexp.experiment.store import Store, Stored
-from bnbexp.experiment.table import Row
 from bnbexp.formats.text import read_text
 from bnbexp.problems import AXES, PROBLEMS, instance_from
 from bnbexp.search.result import FINISHED
+from bnbexp.store import table
+from bnbexp.store.folder import Store, Stored
+from bnbexp.store.table import Row
 
 
 class Audit(NamedTuple):

@@ -44,7 +44,7 @@ def main() -> None:
 
     Exit status: 0 done, 1 a run or check failed, 2 bad input, 130 interrupted.
     """
-    from bnbexp.experiment.pool import use_one_thread
+    from bnbexp.runner.pool import use_one_thread
 
     use_one_thread()
     if isinstance(sys.stdout, io.TextIOWrapper):

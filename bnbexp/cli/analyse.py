@@ -124,9 +124,9 @@ def compare(results: Path, published_csv: Path) -> None:
 @click.option("--all", "every", is_flag=True, help="List every failed run.")
 def status(results: Path, every: bool) -> None:
     """Count done, failed and missing runs, with the cause of each failure."""
-    from bnbexp.experiment import table
-    from bnbexp.experiment.status import progress
-    from bnbexp.experiment.store import find_stores
+    from bnbexp.store import table
+    from bnbexp.store.folder import find_stores
+    from bnbexp.store.status import progress
 
     failed = 0
     for store in find_stores(results):
@@ -142,7 +142,7 @@ def status(results: Path, every: bool) -> None:
 def verify(results: Path) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
     from bnbexp.analysis.verify import audit
-    from bnbexp.experiment.store import find_stores
+    from bnbexp.store.folder import find_stores
 
     breached = False
     for store in find_stores(results):

@@ -12,7 +12,7 @@ from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
-    from bnbexp.experiment.runner import Work
+    from bnbexp.runner.experiment import Work
 
 _configs = click.argument("configs", nargs=-1, required=True, type=PATH)
 _jobs = click.option(
@@ -50,9 +50,10 @@ def run(
     fresh_optima: bool,
 ) -> None:
     """Run experiments. Whatever the results folder already holds is not computed again."""
-    from bnbexp.experiment import local, runner, slurm
-    from bnbexp.experiment.plan import load_plans
-    from bnbexp.experiment.slurm_profile import load_profile
+    from bnbexp.config.plan import load_plans
+    from bnbexp.config.slurm_profile import load_profile
+    from bnbexp.runner import experiment as runner
+    from bnbexp.runner import local, slurm
 
     if no_wait and not profile_path:
         raise click.UsageError("--no-wait goes with --slurm")
@@ -87,7 +88,7 @@ def run(
 
 def _close(work: "Work", whole: bool) -> bool:
     from bnbexp.analysis.closing import closing_table
-    from bnbexp.experiment import status, table
+    from bnbexp.store import status, table
 
     rows = table.derive(work.store)
     progress = status.progress(work.store, rows)
@@ -105,8 +106,8 @@ def _close(work: "Work", whole: bool) -> bool:
 @_fresh
 def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optima: bool) -> None:
     """Write a config's instances, with their optima and witness solutions."""
-    from bnbexp.experiment import runner
-    from bnbexp.experiment.plan import load_plans
+    from bnbexp.config.plan import load_plans
+    from bnbexp.runner import experiment as runner
 
     for plan in load_plans(list(configs)):
         truths = runner.generate(plan, out, jobs, fresh_optima)
@@ -118,7 +119,7 @@ def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optim
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:
     """Copy the shipped configs and instances into DIR. Existing files are left alone."""
-    from bnbexp.experiment.library import bundled
+    from bnbexp.store.library import bundled
 
     if folder.is_file():
         raise InputError(f"{folder}: this is a file, not a folder")

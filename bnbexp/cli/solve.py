@@ -64,7 +64,7 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 def solve(file: Path, **given: Any) -> None:
     """Solve the instances in FILE. Ctrl-C prints the best solution so far."""
     from bnbexp import api
-    from bnbexp.experiment.plugins import read_plugin, rules_of
+    from bnbexp.config.plugins import read_plugin, rules_of
     from bnbexp.formats.reader import read_file
     from bnbexp.formats.source import Options
     from bnbexp.problems import PROBLEMS

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from bnbexp.experiment.plan import load_plan
-from bnbexp.experiment.slurm_profile import load_profile
+from bnbexp.config.plan import load_plan
+from bnbexp.config.slurm_profile import load_profile
 from tests.support.commands import bnbexp, config, runs
 from tests.support.places import CONFIGS
 

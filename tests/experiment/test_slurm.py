@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from bnbexp.experiment import runner, slurm
-from bnbexp.experiment.plan import load_plans
-from bnbexp.experiment.slurm_profile import Profile
+from bnbexp.config.plan import load_plans
+from bnbexp.config.slurm_profile import Profile
+from bnbexp.runner import experiment as runner
+from bnbexp.runner import slurm
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from bnbexp.experiment import pool, unit
 from bnbexp.problems import PROBLEMS
+from bnbexp.runner import pool, unit
 from tests.support import brute_force
 from tests.support.commands import TINY, bnbexp, config, runs, snapshot, unit_files
 

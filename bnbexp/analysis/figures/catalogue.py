@@ -15,8 +15,8 @@ from bnbexp.analysis.figures.trends import draw_trend
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
-from bnbexp.experiment.grid import OWN_SOLVER
 
 _PAPERS_M = {"knapsack": 5, "unrelated": 2}
 _MAX_TRENDS = 12

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from bnbexp.analysis.export import csv_of
 from bnbexp.analysis.figures import canvas
 from bnbexp.errors import RunError
-from bnbexp.experiment import pool
 from bnbexp.formats.text import write_whole
+from bnbexp.runner import pool
 
 
 class Panel(NamedTuple):

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bnbexp.config.schema import MAX_INSTANCES, InstanceBlock
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import check_size
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
-from bnbexp.experiment.schema import MAX_INSTANCES, InstanceBlock
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.formats.yaml_file import Key, YamlFile

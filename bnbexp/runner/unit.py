@@ -5,18 +5,18 @@ import platform
 from dataclasses import dataclass, replace
 from typing import Any
 
+from bnbexp.config.grid import OWN_SOLVER, Run
+from bnbexp.config.plugins import Plugin, rules_of
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Variant
 from bnbexp.core.variant import find_choice
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment import provenance
-from bnbexp.experiment.grid import OWN_SOLVER, Run
-from bnbexp.experiment.plugins import Plugin, rules_of
-from bnbexp.experiment.store import Record, Store
 from bnbexp.problems import PROBLEMS
 from bnbexp.search.result import Limits
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, find_optimum
+from bnbexp.store import provenance
+from bnbexp.store.folder import Record, Store
 
 
 @dataclass(frozen=True)

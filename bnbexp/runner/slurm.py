@@ -9,12 +9,13 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from bnbexp.config.slurm_profile import Profile
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment import local, table
-from bnbexp.experiment.runner import Work
-from bnbexp.experiment.slurm_profile import Profile
-from bnbexp.experiment.store import Store
-from bnbexp.experiment.unit import Unit
+from bnbexp.runner import local
+from bnbexp.runner.experiment import Work
+from bnbexp.runner.unit import Unit
+from bnbexp.store import table
+from bnbexp.store.folder import Store
 
 _UNITS_A_CPU = 4  # at least, so that starting a task pays
 _OPTIMUM = "optimum"  # stands among a submission's run keys

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import yaml
 
+from bnbexp.config.plan import Plan
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment import local, provenance
-from bnbexp.experiment.library import write_library
-from bnbexp.experiment.pending import Optima, Shard, pending_units
-from bnbexp.experiment.plan import Plan
-from bnbexp.experiment.store import Store
-from bnbexp.experiment.unit import Unit, compile_for
 from bnbexp.formats.text import write_whole
+from bnbexp.runner import local
+from bnbexp.runner.pending import Optima, Shard, pending_units
+from bnbexp.runner.unit import Unit, compile_for
 from bnbexp.solvers.truth import Truth
+from bnbexp.store import provenance
+from bnbexp.store.folder import Store
+from bnbexp.store.library import write_library
 
 _OWN_FILES = ("config.yaml", "runs.csv", "solutions.jsonl", "plan.json", "manifest.json")
 

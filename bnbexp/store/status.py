@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from bnbexp.experiment import table
-from bnbexp.experiment.store import Store
-from bnbexp.experiment.table import Row
+from bnbexp.store import table
+from bnbexp.store.folder import Store
+from bnbexp.store.table import Row
 
 
 class Progress(NamedTuple):

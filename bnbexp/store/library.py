@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from bnbexp.config.instances import Entry
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment.entries import Entry
-from bnbexp.experiment.store import compact
 from bnbexp.formats.json_form import FORMAT_VERSION, from_object
 from bnbexp.formats.text import read_text, write_whole
 from bnbexp.solvers.truth import Truth
+from bnbexp.store.folder import compact
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from bnbexp.experiment import pool
-from bnbexp.experiment.unit import Unit, compile_for, compute, record_failure
+from bnbexp.runner import pool
+from bnbexp.runner.unit import Unit, compile_for, compute, record_failure
 
 tqdm.monitor_interval = 0  # no thread in a process that forks
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bnbexp.config import grid
+from bnbexp.config import instances as entries
+from bnbexp.config.grid import Run
+from bnbexp.config.instances import Entry
+from bnbexp.config.plugins import Plugin, read_plugin, rules_of
+from bnbexp.config.schema import Config
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
-from bnbexp.experiment import entries, grid
-from bnbexp.experiment.entries import Entry
-from bnbexp.experiment.grid import Run
-from bnbexp.experiment.plugins import Plugin, read_plugin, rules_of
-from bnbexp.experiment.schema import Config
 from bnbexp.formats.yaml_file import YamlFile
 from bnbexp.problems import PROBLEMS
 from bnbexp.search.result import Limits

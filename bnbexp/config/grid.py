@@ -4,11 +4,11 @@ import itertools
 import math
 from typing import Any, NamedTuple
 
+from bnbexp.config.schema import Config
 from bnbexp.core.problem import Problem, Variant, name_of
 from bnbexp.core.rules import Rule
 from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError, unknown
-from bnbexp.experiment.schema import Config
 from bnbexp.formats.yaml_file import YamlFile
 from bnbexp.search.result import Limits
 from bnbexp.solvers.baselines import BASELINES, PLAIN_SCIP

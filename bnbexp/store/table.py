@@ -8,11 +8,11 @@ from typing import Any
 from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, RunError
-from bnbexp.experiment.store import Record, Store, Stored, compact
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
 from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.solvers.truth import Truth
+from bnbexp.store.folder import Record, Store, Stored, compact
 
 COLUMNS = (
     *("problem", "instance", "n", "m", "seed", "alpha", "epsilon", *AXES, "solver"),

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from bnbexp.experiment.schema import AnyNumber, Text
+from bnbexp.config.schema import AnyNumber, Text
 from bnbexp.formats.yaml_file import Section, YamlFile
 
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from bnbexp.config.plan import Plan
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
-from bnbexp.experiment.library import Library, bundled
-from bnbexp.experiment.plan import Plan
-from bnbexp.experiment.store import Store
-from bnbexp.experiment.table import best_attempt
-from bnbexp.experiment.unit import Unit
+from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
+from bnbexp.store.folder import Store
+from bnbexp.store.library import Library, bundled
+from bnbexp.store.table import best_attempt
 
 Shard = tuple[int, int]  # I of N, counting from 1
 

@@ -1,0 +1,1 @@
+"""Units of work, done by local workers or through Slurm."""

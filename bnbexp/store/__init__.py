@@ -1,0 +1,1 @@
+"""Result folders, their tables, and the library of optima."""
