@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from bnbexp.analysis.figures.boxes import plot_distribution
-    from bnbexp.analysis.figures.curves import plot_performance, plot_solved
-    from bnbexp.analysis.figures.dots import plot_means
-    from bnbexp.analysis.figures.search import plot_bounds, plot_tree
-    from bnbexp.analysis.figures.solution import plot_solution
     from bnbexp.analysis.results import load_results
     from bnbexp.api import read, read_all, refine, run_experiment, solve
     from bnbexp.errors import InputError, RunError
+    from bnbexp.figures.boxes import plot_distribution
+    from bnbexp.figures.curves import plot_performance, plot_solved
+    from bnbexp.figures.means import plot_means
+    from bnbexp.figures.search import plot_bounds, plot_tree
+    from bnbexp.figures.solution import plot_solution
     from bnbexp.knapsack.instance import Knapsack
     from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
     from bnbexp.search.instance import Instance
@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from bnbexp.search.rules import branching_rule, selection_rule
 
 _MODULES = {
-    "analysis.figures.boxes": ["plot_distribution"],
-    "analysis.figures.curves": ["plot_performance", "plot_solved"],
-    "analysis.figures.dots": ["plot_means"],
-    "analysis.figures.search": ["plot_bounds", "plot_tree"],
-    "analysis.figures.solution": ["plot_solution"],
+    "figures.boxes": ["plot_distribution"],
+    "figures.curves": ["plot_performance", "plot_solved"],
+    "figures.means": ["plot_means"],
+    "figures.search": ["plot_bounds", "plot_tree"],
+    "figures.solution": ["plot_solution"],
     "analysis.results": ["load_results"],
     "api": ["read", "read_all", "refine", "run_experiment", "solve"],
     "errors": ["InputError", "RunError"],

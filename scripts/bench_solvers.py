@@ -13,8 +13,8 @@ import yaml
 
 from bnbexp import InputError, load_results, read_all
 from bnbexp.analysis import export, summaries
-from bnbexp.analysis.closing import aligned
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, tolerances_of
+from bnbexp.analysis.summary_table import aligned
 
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 

@@ -21,7 +21,7 @@ for source in wheel/*.whl "git+file://$checkout"; do
   (cd study && ../env/bin/bnbexp run configs/smoke.yaml && ../env/bin/bnbexp plot results --metric nodes)
   test -s study/instances/knapsack.jsonl
   test -s study/results/smoke/figures/nodes-alpha0.97.pdf
-  test -s "$package/analysis/templates/report.html"
+  test -s "$package/report/templates/report.html"
   test -z "$(find "$package" -newer before)"  # root could write there in spite of the mode
   chmod -R u+w "$package"
   pip uninstall --yes bnbexp

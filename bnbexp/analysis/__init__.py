@@ -1,1 +1,1 @@
-"""From stored runs to statistics, figures, verdicts and the report."""
+"""Stored runs as DataFrames: statistics, theorem checks and verification."""

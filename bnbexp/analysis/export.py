@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis.closing import short
+from bnbexp.analysis.summary_table import short
 from bnbexp.formats.csv_out import csv_text
 
 _LATEX = {

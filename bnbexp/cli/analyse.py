@@ -37,10 +37,10 @@ def plot(
     out: Path | None,
 ) -> None:
     """Draw the figures, as PNG and PDF with their numbers as CSV."""
-    from bnbexp.analysis.figures import catalogue
-    from bnbexp.analysis.figures.sheets import write_sheets
     from bnbexp.analysis.results import at_tolerance, load_experiments, problem_of
     from bnbexp.analysis.summaries import check_metric
+    from bnbexp.figures import catalogue
+    from bnbexp.figures.panels import write_sheets
 
     metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
     targets, skipped = [], []
@@ -75,9 +75,9 @@ def plot(
 @click.option("--out", type=PATH, help="The page.  [default: RESULTS/report.html]")
 def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None:
     """Write one HTML page: the paper's claims judged, figures, tables and provenance."""
-    from bnbexp.analysis import published as authors
-    from bnbexp.analysis.report import write_report
     from bnbexp.analysis.results import load_experiments
+    from bnbexp.replication import published as authors
+    from bnbexp.report.page import write_report
 
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
@@ -98,11 +98,11 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 @click.argument("published_csv", type=PATH)
 def compare(results: Path, published_csv: Path) -> None:
     """Compare optima and node counts with one of the authors' result files."""
-    from bnbexp.analysis import published as authors
     from bnbexp.analysis.export import csv_of
-    from bnbexp.analysis.figures.sheets import write_sheets
     from bnbexp.analysis.results import load_experiments
+    from bnbexp.figures.panels import write_sheets
     from bnbexp.formats.text import write_whole
+    from bnbexp.replication import published as authors
 
     theirs = authors.read_published(published_csv)
     comparisons = authors.compare(load_experiments(results), theirs)

@@ -87,7 +87,7 @@ def run(
 
 
 def _close(work: "Work", whole: bool) -> bool:
-    from bnbexp.analysis.closing import closing_table
+    from bnbexp.analysis.summary_table import closing_table
     from bnbexp.store import status, table
 
     rows = table.derive(work.store)

@@ -149,7 +149,7 @@ def _as_text(instance: "Instance", how: str, result: "Result") -> str:
 
 def _draw(name: str, result: "Result", path: Path) -> None:
     import bnbexp
-    from bnbexp.analysis.figures.canvas import new_axes, save
+    from bnbexp.figures.canvas import new_axes, save
 
     ax = new_axes(7.5, 4)
     getattr(bnbexp, f"plot_{name}")(result, ax=ax)

@@ -5,9 +5,9 @@ import itertools
 import pandas as pd
 import pytest
 
-from bnbexp.analysis import verdicts
-from bnbexp.analysis.claims import CLAIMS, Finding
 from bnbexp.analysis.effects import Verdict
+from bnbexp.replication import verdicts
+from bnbexp.replication.claims import CLAIMS, Finding
 
 GRIDS = {
     "knapsack": ([(100, 15)], ["HUB", "DFS", "BFS"], ["CE", "PPW"], ["DANTZIG"], ["MT"]),

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from scipy.stats import gmean
 
 import bnbexp as api
-from bnbexp.analysis.figures.styles import styles_of
+from bnbexp.figures.styles import styles_of
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from bnbexp.analysis import published
 from bnbexp.analysis.results import load_experiments
+from bnbexp.replication import published
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS, PUBLISHED, needs_outside_data
 

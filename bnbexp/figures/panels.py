@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bnbexp.analysis.export import csv_of
-from bnbexp.analysis.figures import canvas
 from bnbexp.errors import RunError
+from bnbexp.figures import canvas
 from bnbexp.formats.text import write_whole
 from bnbexp.runner import pool
 

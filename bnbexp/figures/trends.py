@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import LIMIT_MARK, Style, limit_handle
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle
 
 
 def draw_trend(ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, title: str) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import BLUE, ORANGE
 from bnbexp.errors import InputError
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import BLUE, ORANGE
 from bnbexp.search.result import Result
 
 _MAX_NODES = 400

@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import Style, styles_of
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.errors import InputError, unknown
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import Style, styles_of
 
 COSTS = ("seconds", "nodes")
 CURVES = {

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bnbexp.analysis.claims import CLAIMS, Claim, Finding
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
+from bnbexp.replication.claims import CLAIMS, Claim, Finding
 
 USUAL = tuple(choices[0] for choices in ORDER_AXES.values())
 

@@ -10,14 +10,15 @@ import jinja2
 import pandas as pd
 
 from bnbexp import __version__
-from bnbexp.analysis import effects, export, summaries, verdicts
-from bnbexp.analysis.figures import catalogue
-from bnbexp.analysis.figures.sheets import Sheet, write_sheets
+from bnbexp.analysis import effects, export, summaries
 from bnbexp.analysis.means import METRICS
-from bnbexp.analysis.published import Comparison
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.figures import catalogue
+from bnbexp.figures.panels import Sheet, write_sheets
 from bnbexp.formats.text import write_whole
+from bnbexp.replication import verdicts
+from bnbexp.replication.published import Comparison
 from bnbexp.store.table import planned
 
 _MAX_ROWS = 300  # of a table on the page; its files have all
@@ -70,7 +71,7 @@ def write_report(experiments: list[Experiment], comparisons: list[Comparison], p
         }
         write_sheets(page.sheets, ("svg",))
         templates = jinja2.Environment(
-            loader=jinja2.PackageLoader("bnbexp.analysis"),
+            loader=jinja2.PackageLoader("bnbexp.report"),
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,

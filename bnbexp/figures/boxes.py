@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import LIMIT_MARK, PALETTE, styles_of
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE, check_metric
 from bnbexp.errors import InputError, unknown
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import LIMIT_MARK, PALETTE, styles_of
 
 
 def plot_distribution(

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import LIMIT_MARK, Style, limit_handle, styles_of
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle, styles_of
 
 
 def plot_means(

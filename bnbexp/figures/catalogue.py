@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.figures.boxes import box_data, draw_boxes
-from bnbexp.analysis.figures.curves import COSTS, CURVES, draw_curves
-from bnbexp.analysis.figures.dots import draw_means, with_m
-from bnbexp.analysis.figures.pairs import draw_pairs
-from bnbexp.analysis.figures.sheets import Panel, Sheet
-from bnbexp.analysis.figures.styles import styles_of
-from bnbexp.analysis.figures.trends import draw_trend
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
+from bnbexp.figures.boxes import box_data, draw_boxes
+from bnbexp.figures.curves import COSTS, CURVES, draw_curves
+from bnbexp.figures.means import draw_means, with_m
+from bnbexp.figures.panels import Panel, Sheet
+from bnbexp.figures.scatter import draw_pairs
+from bnbexp.figures.styles import styles_of
+from bnbexp.figures.trends import draw_trend
 
 _PAPERS_M = {"knapsack": 5, "unrelated": 2}
 _MAX_TRENDS = 12

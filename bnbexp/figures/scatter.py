@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.styles import Style
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import Style
 
 
 def draw_pairs(

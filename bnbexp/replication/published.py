@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bnbexp.analysis.figures.pairs import draw_pairs
-from bnbexp.analysis.figures.sheets import Panel, Sheet
-from bnbexp.analysis.figures.styles import styles_of
 from bnbexp.analysis.results import Experiment
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.errors import InputError, unknown
+from bnbexp.figures.panels import Panel, Sheet
+from bnbexp.figures.scatter import draw_pairs
+from bnbexp.figures.styles import styles_of
 from bnbexp.formats.text import read_text
 from bnbexp.problems import PROBLEMS
 from bnbexp.store import table

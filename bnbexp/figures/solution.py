@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from bnbexp.analysis.figures import canvas
-from bnbexp.analysis.figures.search import search_of
-from bnbexp.analysis.figures.styles import RED, SKY
+from bnbexp.figures import canvas
+from bnbexp.figures.search import search_of
+from bnbexp.figures.styles import RED, SKY
 from bnbexp.search.result import Result
 
 

@@ -1,0 +1,1 @@
+"""All that is about the paper's experiments: its claims, our verdicts, the authors' files."""
