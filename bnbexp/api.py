@@ -102,14 +102,13 @@ def run_experiment(
     """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`."""
     from bnbexp.analysis.results import load_results
     from bnbexp.config.plan import load_plans
-    from bnbexp.runner import experiment as runner
-    from bnbexp.runner import local
+    from bnbexp.runner import experiment, local
     from bnbexp.store import table
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    (work,) = runner.survey(load_plans([Path(config)]), Path(out))
-    local.execute(runner.begin([work]), jobs)
+    (work,) = experiment.survey(load_plans([Path(config)]), Path(out))
+    local.execute(experiment.begin([work]), jobs)
     table.derive(work.store)
     return load_results(work.store.folder)
 

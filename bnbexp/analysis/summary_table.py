@@ -30,7 +30,7 @@ def short(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 999.5 else f"{number:.3g}"
 
 
-def closing_table(problem: Problem, rows: list[Row]) -> str:
+def summary_table(problem: Problem, rows: list[Row]) -> str:
     """For the tightest tolerance; the report has them all."""
     rows = [row for row in rows if row["status"] != "error"]
     if not rows:

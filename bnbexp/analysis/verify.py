@@ -72,7 +72,7 @@ def _instance_breaches(
         instance = instance_from(problem.name, stored.data)
     except (InputError, TypeError):
         instance = None
-    if instance is None or instance._digest != digest:
+    if instance is None or instance.digest != digest:
         yield "the stored instance is not the planned one"
         return
     known = []

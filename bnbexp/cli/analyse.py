@@ -40,7 +40,7 @@ def plot(
     from bnbexp.analysis.results import at_tolerance, load_experiments, problem_of
     from bnbexp.analysis.summaries import check_metric
     from bnbexp.figures import catalogue
-    from bnbexp.figures.panels import write_sheets
+    from bnbexp.figures.panels import write_charts
 
     metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
     targets, skipped = [], []
@@ -51,22 +51,22 @@ def plot(
                 raise InputError(f"{experiment.name}: no run has ended well yet")
             tolerance = alpha if problem_of(runs).maximise else epsilon
             own = at_tolerance(runs, tolerance)
-            sheets = [sheet for name in metrics for sheet in catalogue.metric_sheets(own, name, m)]
-            sheets += [sheet for name in metrics for sheet in catalogue.curve_sheets(own, name)]
-            sheets += catalogue.profile_sheets(runs, tolerance) if "nodes" in metrics else []
-            if not sheets:
+            charts = [chart for name in metrics for chart in catalogue.metric_charts(own, name, m)]
+            charts += [chart for name in metrics for chart in catalogue.curve_charts(own, name)]
+            charts += catalogue.profile_charts(runs, tolerance) if "nodes" in metrics else []
+            if not charts:
                 raise InputError(f"{experiment.name}: no run has {' or '.join(metrics)}")
         except InputError as error:
             skipped.append(str(error))
             continue
         folder = out / experiment.name if out else experiment.store.folder / "figures"
-        targets += [(sheet, folder) for sheet in sheets]
-        say(f"{folder}: {len(sheets)} figures from {len(own):,} runs")
+        targets += [(chart, folder) for chart in charts]
+        say(f"{folder}: {len(charts)} figures from {len(own):,} runs")
     if not targets:
         raise InputError("\n".join(skipped))
     for cause in skipped:
         say(f"Skipped {cause}")
-    write_sheets(targets, ("png", "pdf", "csv"))
+    write_charts(targets, ("png", "pdf", "csv"))
 
 
 @click.command()
@@ -100,7 +100,7 @@ def compare(results: Path, published_csv: Path) -> None:
     """Compare optima and node counts with one of the authors' result files."""
     from bnbexp.analysis.export import csv_of
     from bnbexp.analysis.results import load_experiments
-    from bnbexp.figures.panels import write_sheets
+    from bnbexp.figures.panels import write_charts
     from bnbexp.formats.text import write_whole
     from bnbexp.replication import published as authors
 
@@ -113,7 +113,7 @@ def compare(results: Path, published_csv: Path) -> None:
         if not comparison.runs.empty:
             folder = comparison.experiment.store.folder / "figures"
             write_whole(folder / "published-cells.csv", csv_of(comparison.cells))
-            write_sheets([(comparison.sheet(), folder)], ("png", "pdf", "csv"))
+            write_charts([(comparison.chart(), folder)], ("png", "pdf", "csv"))
             say(f"  Cell ratios and the scatter plot: {folder / 'published-*'}")
     if any(len(comparison.mismatches) for comparison in comparisons):
         sys.exit(1)

@@ -52,8 +52,7 @@ def run(
     """Run experiments. Whatever the results folder already holds is not computed again."""
     from bnbexp.config.plan import load_plans
     from bnbexp.config.slurm_profile import load_profile
-    from bnbexp.runner import experiment as runner
-    from bnbexp.runner import local, slurm
+    from bnbexp.runner import experiment, local, slurm
 
     if no_wait and not profile_path:
         raise click.UsageError("--no-wait goes with --slurm")
@@ -63,14 +62,14 @@ def run(
     if profile and not dry_run:
         slurm.check_available()
         queued = slurm.queued_tasks()  # first, so that a task ending now is not done twice
-    works = runner.survey(plans, out, shard, fresh_optima)
+    works = experiment.survey(plans, out, shard, fresh_optima)
     for work in works:
         say(work)
         if work.damaged:
             say(f"{work.plan.name}: {len(work.damaged)} damaged unit files do not count")
     if dry_run:
         return
-    units = runner.begin(works)
+    units = experiment.begin(works)
     if profile:
         tasks, new = slurm.submit(works, profile, queued)
         say(f"Submitted {new} array tasks; {len(tasks) - new} were already queued.")
@@ -87,13 +86,13 @@ def run(
 
 
 def _close(work: "Work", whole: bool) -> bool:
-    from bnbexp.analysis.summary_table import closing_table
+    from bnbexp.analysis.summary_table import summary_table
     from bnbexp.store import status, table
 
     rows = table.derive(work.store)
     progress = status.progress(work.store, rows)
     say(f"\n{work.store.folder / 'runs.csv'}: {progress.describe()}")
-    click.echo(closing_table(work.plan.problem, rows))
+    click.echo(summary_table(work.plan.problem, rows))
     if whole and progress.missing:
         say("Some tasks ended early; their logs are in slurm/logs. Run the command again.")
     return not progress.failed and not (whole and progress.missing)
@@ -107,10 +106,10 @@ def _close(work: "Work", whole: bool) -> bool:
 def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optima: bool) -> None:
     """Write a config's instances, with their optima and witness solutions."""
     from bnbexp.config.plan import load_plans
-    from bnbexp.runner import experiment as runner
+    from bnbexp.runner import experiment
 
     for plan in load_plans(list(configs)):
-        truths = runner.generate(plan, out, jobs, fresh_optima)
+        truths = experiment.generate(plan, out, jobs, fresh_optima)
         proved = sum(bool(truth and truth.proven) for truth in truths)
         say(f"{out / plan.name}.jsonl: {len(truths):,} instances, {proved:,} optima proved")
 

@@ -51,16 +51,16 @@ class Instance(ABC):
         return plain(Fraction(value) / self._scale)
 
     @cached_property
-    def _digest(self) -> str:
+    def digest(self) -> str:
         """Identifies the instance by content. Stored files rely on it: never change it."""
         text = json.dumps([self.problem, self.to_dict()], sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and self._digest == other._digest
+        return isinstance(other, Instance) and self.digest == other.digest
 
     def __hash__(self) -> int:
-        return hash(self._digest)
+        return hash(self.digest)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: n={self.n}, m={self.m}>"

@@ -13,7 +13,7 @@ from bnbexp.core.problem import ORDER_AXES
 from bnbexp.figures.boxes import box_data, draw_boxes
 from bnbexp.figures.curves import COSTS, CURVES, draw_curves
 from bnbexp.figures.means import draw_means, with_m
-from bnbexp.figures.panels import Panel, Sheet
+from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
 from bnbexp.figures.styles import styles_of
 from bnbexp.figures.trends import draw_trend
@@ -22,22 +22,22 @@ _PAPERS_M = {"knapsack": 5, "unrelated": 2}
 _MAX_TRENDS = 12
 
 
-def metric_sheets(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Sheet]:
+def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:
     """Means over all sizes and at one m, and box plots. The runs are at one tolerance."""
     if runs[metric].isna().all():
         return
-    yield means_sheet(runs, metric)
+    yield means_chart(runs, metric)
     sizes = runs.drop_duplicates(SIZE).m
     paper = _PAPERS_M.get(problem_of(runs).name, 0)
     fixed = m or (paper if (sizes == paper).any() else sizes.mode().iloc[0])
     if m or sizes.nunique() > 1:
-        yield means_sheet(with_m(runs, fixed), metric, f"-m{fixed}")
+        yield means_chart(with_m(runs, fixed), metric, f"-m{fixed}")
     caption = f"{METRICS[metric].title} of one variant, over the instances of each size."
     panel = Panel(describe_tolerance(runs), box_data(runs, metric), (metric,))
-    yield Sheet(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
+    yield Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
 
 
-def means_sheet(runs: pd.DataFrame, metric: str, suffix: str = "") -> Sheet:
+def means_chart(runs: pd.DataFrame, metric: str, suffix: str = "") -> Chart:
     panels = [
         Panel(title, summaries.means(own, metric, [*SIZE, "variant"]), (styles_of(own), metric))
         for title, own in _by_setting(runs)
@@ -45,10 +45,10 @@ def means_sheet(runs: pd.DataFrame, metric: str, suffix: str = "") -> Sheet:
     sizes, variants = len(runs.drop_duplicates(SIZE)), max(len(p.arguments[0]) for p in panels)
     width = min(16, max(6, 3 + sizes * max(0.68, 0.08 * variants)))
     caption = f"{METRICS[metric].title} by size and variant."
-    return Sheet(f"{metric}{suffix}-{_tag(runs)}", caption, draw_means, panels, width)
+    return Chart(f"{metric}{suffix}-{_tag(runs)}", caption, draw_means, panels, width)
 
 
-def curve_sheets(runs: pd.DataFrame, metric: str) -> Iterator[Sheet]:
+def curve_charts(runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
     captions = {
         "performance": "Performance profile: instances finished within a factor of the best.",
         "solved": "Instances finished within a budget.",
@@ -58,10 +58,10 @@ def curve_sheets(runs: pd.DataFrame, metric: str) -> Iterator[Sheet]:
             Panel(title, summary(own, metric), (styles_of(own), label.format(metric)))
             for title, own in _by_setting(runs)
         ]
-        yield Sheet(f"{metric}-{curve}-{_tag(runs)}", captions[curve], draw_curves, panels)
+        yield Chart(f"{metric}-{curve}-{_tag(runs)}", captions[curve], draw_curves, panels)
 
 
-def profile_sheets(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Sheet]:
+def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Chart]:
     """For experiments that compare the profile schemes. The runs are at all tolerances."""
     runs = runs[runs.solver == OWN_SOLVER]
     if runs.profiles.nunique() < 2:
@@ -81,17 +81,17 @@ def profile_sheets(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Shee
             for (g, n, m), own in every.groupby(SIZE, sort=False)
         ]
         caption = "Nodes against 1/ε."
-        yield Sheet("nodes-by-epsilon", caption, draw_trend, panels[:_MAX_TRENDS], 10, 2.4, 4)
+        yield Chart("nodes-by-epsilon", caption, draw_trend, panels[:_MAX_TRENDS], 10, 2.4, 4)
     tight = tight[tight.selection == tight.selection.iloc[0]]
     group = tight.groupby("group").m.nunique().idxmax()
     own = tight[tight.group == group]
     if (own.profiles == "EQ").any() and own.m.nunique() > 1:
         title = ", ".join(filter(None, (group, describe_tolerance(own))))
         panel = Panel(title, summaries.means(own, "nodes", ["variant", "m"]), (styles_of(own), "m"))
-        yield Sheet(f"nodes-by-m-{_tag(own)}", "Nodes against m.", draw_trend, [panel], 6.5)
+        yield Chart(f"nodes-by-m-{_tag(own)}", "Nodes against m.", draw_trend, [panel], 6.5)
 
 
-def _with_and_without(runs: pd.DataFrame) -> Iterator[Sheet]:
+def _with_and_without(runs: pd.DataFrame) -> Iterator[Chart]:
     same = ["instance", *(axis for axis in problem_of(runs).axes if axis != "profiles")]
     x, y = "Nodes without profiles", "Nodes with profiles"
     without = runs.loc[runs.profiles == "NONE", [*same, "nodes"]].rename(columns={"nodes": x})
@@ -100,7 +100,7 @@ def _with_and_without(runs: pd.DataFrame) -> Iterator[Sheet]:
         data = pairs[["instance", "variant", x, y]]
         panel = Panel(describe_tolerance(runs), data, (styles_of(pairs), x, y))
         caption = "Each run with profiles against the same run without. Limits cut off the cloud."
-        yield Sheet(f"nodes-with-and-without-{_tag(runs)}", caption, draw_pairs, [panel], 6.2, 4.4)
+        yield Chart(f"nodes-with-and-without-{_tag(runs)}", caption, draw_pairs, [panel], 6.2, 4.4)
 
 
 def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -21,7 +21,7 @@ class Panel(NamedTuple):
     arguments: tuple[Any, ...]  # for `draw`, between the data and the title
 
 
-class Sheet(NamedTuple):
+class Chart(NamedTuple):
     name: str
     caption: str
     draw: Callable[..., None]
@@ -56,21 +56,21 @@ class Sheet(NamedTuple):
         return figure
 
 
-def write_sheets(targets: Iterable[tuple[Sheet, Path]], kinds: tuple[str, ...]) -> None:
-    """Write each sheet into its folder in the given kinds of file, on all cores."""
-    tasks = [(sheet, folder, kinds) for sheet, folder in targets]
-    for (sheet, folder, _), death in pool.each(_write, tasks, pool.available_cores()):
+def write_charts(targets: Iterable[tuple[Chart, Path]], kinds: tuple[str, ...]) -> None:
+    """Write each chart into its folder in the given kinds of file, on all cores."""
+    tasks = [(chart, folder, kinds) for chart, folder in targets]
+    for (chart, folder, _), death in pool.each(_write, tasks, pool.available_cores()):
         if death:
-            raise RunError(f"cannot draw {folder / sheet.name}: {death}")
+            raise RunError(f"cannot draw {folder / chart.name}: {death}")
 
 
-def _write(task: tuple[Sheet, Path, tuple[str, ...]]) -> None:
-    sheet, folder, kinds = task
-    figure = sheet.figure()
+def _write(task: tuple[Chart, Path, tuple[str, ...]]) -> None:
+    chart, folder, kinds = task
+    figure = chart.figure()
     for kind in kinds:
-        path = folder / f"{sheet.name}.{kind}"
+        path = folder / f"{chart.name}.{kind}"
         if kind == "csv":
-            write_whole(path, csv_of(pd.concat(p.data.assign(panel=p.title) for p in sheet.panels)))
+            write_whole(path, csv_of(pd.concat(p.data.assign(panel=p.title) for p in chart.panels)))
         else:
             canvas.save(figure, path)
             figure.set_layout_engine("none")  # once is enough

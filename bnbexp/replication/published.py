@@ -12,7 +12,7 @@ from bnbexp.analysis.results import Experiment
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.errors import InputError, unknown
-from bnbexp.figures.panels import Panel, Sheet
+from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
 from bnbexp.figures.styles import styles_of
 from bnbexp.formats.text import read_text
@@ -81,14 +81,14 @@ class Comparison:
             )
         return lines
 
-    def sheet(self) -> Sheet:
+    def chart(self) -> Chart:
         x, y = "Published nodes", "Our nodes"
         tolerance = PROBLEMS[self.runs.problem.iloc[0]].tolerance
         data = self.runs[["instance", tolerance, "variant", "their_nodes", "nodes"]]
         data = data.rename(columns={"their_nodes": x, "nodes": y})
         panel = Panel(f"{self.identical:.0%} of runs identical", data, (styles_of(self.runs), x, y))
         caption = "Our node counts against the published ones, both clamped to [2, 10,000]."
-        return Sheet("published-nodes", caption, draw_pairs, [panel], 6.4, 4.4)
+        return Chart("published-nodes", caption, draw_pairs, [panel], 6.4, 4.4)
 
 
 def read_published(path: Path) -> pd.DataFrame:
@@ -145,4 +145,4 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
 
 def _their_digest(problem: str, entry: dict[str, Any]) -> str:
     size = (entry["n"], entry["m"], entry["seed"])
-    return PROBLEMS[problem].generate(*size, **_THEIR_RANGES[problem])._digest
+    return PROBLEMS[problem].generate(*size, **_THEIR_RANGES[problem]).digest

@@ -15,7 +15,7 @@ from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.figures import catalogue
-from bnbexp.figures.panels import Sheet, write_sheets
+from bnbexp.figures.panels import Chart, write_charts
 from bnbexp.formats.text import write_whole
 from bnbexp.replication import verdicts
 from bnbexp.replication.published import Comparison
@@ -36,13 +36,13 @@ class _Page:
 
     def __init__(self, path: Path, scratch: Path) -> None:
         self._tables, self._scratch = path.with_name(f"{path.stem}-tables"), scratch
-        self.sheets: list[tuple[Sheet, Path]] = []
+        self.charts: list[tuple[Chart, Path]] = []
 
-    def figure(self, sheet: Sheet, view: View) -> dict[str, Any]:
-        folder = self._scratch / str(len(self.sheets))
-        self.sheets.append((sheet, folder))
-        file = folder / f"{sheet.name}.svg"
-        return {"caption": sheet.caption, "view": view, "file": file, "width": sheet.width}
+    def figure(self, chart: Chart, view: View) -> dict[str, Any]:
+        folder = self._scratch / str(len(self.charts))
+        self.charts.append((chart, folder))
+        file = folder / f"{chart.name}.svg"
+        return {"caption": chart.caption, "view": view, "file": file, "width": chart.width}
 
     def table(self, name: str, caption: str, data: pd.DataFrame, view: View) -> dict[str, Any]:
         write_whole(self._tables / f"{name}.csv", export.csv_of(data))
@@ -69,7 +69,7 @@ def write_report(experiments: list[Experiment], comparisons: list[Comparison], p
             "comparisons": [_comparison(page, comparison) for comparison in comparisons],
             "experiments": [_section(page, experiment) for experiment in experiments],
         }
-        write_sheets(page.sheets, ("svg",))
+        write_charts(page.charts, ("svg",))
         templates = jinja2.Environment(
             loader=jinja2.PackageLoader("bnbexp.report"),
             autoescape=True,
@@ -88,7 +88,7 @@ def _comparison(page: _Page, comparison: Comparison) -> dict[str, Any]:
     return {
         "name": name,
         "lines": comparison.summary(),
-        "figure": joined and page.figure(comparison.sheet(), View()),
+        "figure": joined and page.figure(comparison.chart(), View()),
         "table": joined and page.table(f"{name}-published", caption, comparison.cells, View()),
     }
 
@@ -127,8 +127,8 @@ def _section(page: _Page, experiment: Experiment) -> dict[str, Any]:
         own, view = at_tolerance(runs, tolerance), View(f"{tolerance:g}")
         section["tolerances"].append(view.tolerance)
         for metric in section["metrics"]:
-            sheets = [catalogue.means_sheet(own, metric), *catalogue.curve_sheets(own, metric)]
-            section["figures"] += [page.figure(s, view._replace(metric=metric)) for s in sheets]
+            charts = [catalogue.means_chart(own, metric), *catalogue.curve_charts(own, metric)]
+            section["figures"] += [page.figure(s, view._replace(metric=metric)) for s in charts]
         stem = f"{name}-{problem.tolerance}{tolerance:g}"
         caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
         section["tables"].append(page.table(stem, caption, summaries.overview(own), view))
@@ -140,6 +140,6 @@ def _section(page: _Page, experiment: Experiment) -> dict[str, Any]:
         if len(stopped):
             data, caption = stopped.reset_index(name="runs"), f"{stopped.sum():,} unfinished runs"
             section["unfinished"].append(page.table(f"{stem}-unfinished", caption, data, view))
-    for sheet in catalogue.profile_sheets(runs, None):
-        section["figures"].append(page.figure(sheet, View(metric="nodes")))
+    for chart in catalogue.profile_charts(runs, None):
+        section["figures"].append(page.figure(chart, View(metric="nodes")))
     return section

@@ -77,7 +77,7 @@ def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Tr
             local.execute(units, jobs)
             complete = True
         finally:
-            stored = [store.load(entry.instance._digest) for entry in plan.entries]
+            stored = [store.load(entry.instance.digest) for entry in plan.entries]
             truths = [each.truth for each in stored]
             if complete or not fresh:
                 known = [
@@ -115,7 +115,7 @@ def _outline(plan: Plan) -> dict[str, object]:
         "runs": [run._asdict() for run in plan.runs],
         "instances": [
             {"instance": name, "group": group, "seed": seed}
-            | {"n": instance.n, "m": instance.m, "digest": instance._digest}
+            | {"n": instance.n, "m": instance.m, "digest": instance.digest}
             for name, group, seed, instance in plan.entries
         ],
     }

@@ -31,7 +31,7 @@ class Optima:
             return truth
         for store in self._stores:
             try:
-                truth = store.load(instance._digest).truth
+                truth = store.load(instance.digest).truth
             except InputError:  # a newer format
                 continue
             if truth and truth.proven:
@@ -47,7 +47,7 @@ def pending_units(
     runs = {run.key: (run, run._asdict()) for run in plan.runs}.values()
     units, damaged = [], []
     for instance in instances[shard[0] - 1 :: shard[1]]:
-        stored = store.load(instance._digest)
+        stored = store.load(instance.digest)
         damaged += stored.damaged
         own = stored.truth if plan.effort else None
         own = None if own and own.reused and not optima else own

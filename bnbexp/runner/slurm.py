@@ -61,7 +61,7 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
         covered = _covered(work.store, queued)
         awaited |= {task for tasks, _ in covered.values() for task in tasks}
         for unit in work.units:
-            _, keys = covered.get(unit.instance._digest, ((), set()))
+            _, keys = covered.get(unit.instance.digest, ((), set()))
             runs = tuple(run for run in unit.runs if run.key not in keys)
             if _OPTIMUM in keys:
                 unit = replace(unit, truth=None, effort=None)
@@ -72,7 +72,7 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
     for work in works:
         folder = work.store.folder.resolve()
         own = {
-            name: [unit.instance._digest for unit in task if unit.store.folder == folder]
+            name: [unit.instance.digest for unit in task if unit.store.folder == folder]
             for name, task in zip(names, tasks, strict=True)
         }
         if any(own.values()):
@@ -83,7 +83,7 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
 
 def wait(units: list[Unit], tasks: set[str]) -> None:
     """Until no task is left in the queue. A unit has ended when it has a new file."""
-    before = [set(unit.store.files(unit.instance._digest)) for unit in units]
+    before = [set(unit.store.files(unit.instance.digest)) for unit in units]
     pause = 0.5
     with local.progress_bar(len(units)) as bar:
         while tasks:
@@ -93,7 +93,7 @@ def wait(units: list[Unit], tasks: set[str]) -> None:
                 tasks = tasks & queued_tasks()
             except RunError as error:  # a busy controller; the jobs go on
                 bar.write(f"{error}; trying again", file=bar.fp)
-            now = (set(unit.store.files(unit.instance._digest)) for unit in units)
+            now = (set(unit.store.files(unit.instance.digest)) for unit in units)
             bar.update(sum(bool(new - old) for new, old in zip(now, before, strict=True)) - bar.n)
 
 

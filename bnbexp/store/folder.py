@@ -61,7 +61,7 @@ class Store:
     def add(self, instance: Instance, content: dict[str, Any]) -> None:
         head = {"format": FORMAT_VERSION, "problem": instance.problem}
         text = compact({**head, "instance": instance.to_dict(), **content})
-        write_whole(self._units(instance._digest) / f"{_hashed(text.encode())}.json", text)
+        write_whole(self._units(instance.digest) / f"{_hashed(text.encode())}.json", text)
 
     def files(self, digest: str) -> list[Path]:
         try:

@@ -39,9 +39,9 @@ class Library:
 
     def find(self, instance: Instance) -> Truth | None:
         """The proved optimum, once its witness has been checked against the instance."""
-        if instance._digest not in self._lines:
+        if instance.digest not in self._lines:
             return None
-        where, data = self._lines[instance._digest]
+        where, data = self._lines[instance.digest]
         try:
             truth = Truth(**{k: v for k, v in data["optimum"].items() if k != "of"}, reused=True)
             if from_object(data) != instance:
@@ -59,6 +59,6 @@ def write_library(path: Path, solved: Iterable[tuple[Entry, Truth | None]]) -> N
         line = {"format": FORMAT_VERSION, "name": entry.name, **entry.instance.to_dict()}
         if truth:
             fields = {key: value for key, value in truth._asdict().items() if key != "reused"}
-            line["optimum"] = {"of": entry.instance._digest, **fields}
+            line["optimum"] = {"of": entry.instance.digest, **fields}
         lines.append(compact(line) + "\n")
     write_whole(path, "".join(lines))

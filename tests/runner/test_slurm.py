@@ -4,14 +4,13 @@ from pathlib import Path
 
 from bnbexp.config.plan import load_plans
 from bnbexp.config.slurm_profile import Profile
-from bnbexp.runner import experiment as runner
-from bnbexp.runner import slurm
+from bnbexp.runner import experiment, slurm
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
 
 
 def survey(path):
-    return runner.survey(load_plans([path]), Path("results"))
+    return experiment.survey(load_plans([path]), Path("results"))
 
 
 def test_units_are_packed_into_few_balanced_tasks():
