@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.core.rules import Rule
+from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.result import Limits, Result
+from bnbexp.search.driver import Search
+from bnbexp.search.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from bnbexp.search.driver import Search
 
 
 def read_all(
@@ -82,7 +82,7 @@ def refine(
 
     The limits are for this call. The new result's nodes and seconds count the whole search.
     """
-    search = result._search
+    search = result.search
     if search is None:
         raise InputError("this result is a copy, and has no search to go on with")
     problem, tolerance = search.problem, search.tolerance
@@ -133,10 +133,8 @@ def check_limits(nodes: int | None, seconds: float | None, memory_mb: float) -> 
 
 def start_search(
     instance: Instance, preset: str, axes: Mapping[str, object], rules: Iterable[Rule] = ()
-) -> "Search":
+) -> Search:
     problem = PROBLEMS[instance.problem]
     chosen = {axis: find_choice(problem, axis, given, rules) for axis, given in axes.items()}
     variant = make_variant(problem, find_preset(preset), chosen)
-    from bnbexp.search.driver import Search
-
     return Search(problem, instance, variant)

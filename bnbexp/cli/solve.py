@@ -1,6 +1,5 @@
 """`bnbexp solve`: one file, no config."""
 
-import contextlib
 import json
 import re
 import sys
@@ -11,12 +10,11 @@ import click
 
 from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
-from bnbexp.jit.background import in_background
 
 if TYPE_CHECKING:
     from bnbexp.core.instance import Instance
-    from bnbexp.search.driver import Search
-    from bnbexp.search.result import Limits, Result
+    from bnbexp.search.driver import Search, Watcher
+    from bnbexp.search.result import Result
 
 _AXES = ("selection", "branching", "bounding", "rounding", "profiles", "ties", "child_order")
 _DRAWINGS = ("solution", "bounds", "tree")
@@ -89,47 +87,36 @@ def solve(file: Path, **given: Any) -> None:
     for number, (instance, tolerance) in enumerate(zip(instances, tolerances, strict=True), 1):
         search = api.start_search(instance, given["preset"], axes, rules)
         search.history = [] if "bounds" in drawings else None
-        result, interrupted = _run_watched(search, tolerance, limits)
+        result = search.run(tolerance, limits, _progress())
         describe = _as_json if given["as_json"] else _as_text
         click.echo(describe(instance, how, result))
         for name, path in drawings.items():
             _draw(name, result, path.with_stem(f"{path.stem}-{number}") if instances[1:] else path)
-        if interrupted:
+        if result.status == "interrupted":
             sys.exit(130)
 
 
-def _run_watched(search: "Search", tolerance: float, limits: "Limits") -> tuple["Result", bool]:
-    """Shows progress, and says whether Ctrl-C came. A slice that goes on long is abandoned."""
-    stop, next_report = False, 1.0
+def _progress() -> "Watcher":
+    next_report = 1.0
 
-    def watch(search: "Search") -> bool:
+    def watch(search: "Search") -> None:
         nonlocal next_report
         if search.seconds >= next_report:
             next_report = search.seconds + min(30, max(1, search.seconds / 4))
-            say(
-                f"{search.seconds:5.0f} s  {search.state.nodes:>13,} nodes  "
-                f"value {search.value:.12g}  bound {search.bound:.12g}"
-            )
-        return stop
+            say(f"{search.seconds:5.0f} s  {search.describe()}")
 
-    outcome = in_background(lambda: search.run(tolerance, limits, watch))
-    try:
-        return outcome.result(), False
-    except KeyboardInterrupt:
-        stop = True
-        with contextlib.suppress(TimeoutError):
-            return outcome.result(timeout=1.5), True
-        raise
+    return watch
 
 
 def _as_json(instance: "Instance", how: str, result: "Result") -> str:
-    keys = ("status", "value", "bound", "nodes", "seconds", "assignment")
+    keys = ("status", "value", "bound", "nodes", "seconds", "assignment", "bound_rule")
     about = {"name": instance.name, "problem": instance.problem, "n": instance.n, "m": instance.m}
     return json.dumps({key: getattr(result, key) for key in keys} | about | {"read_as": how})
 
 
 def _as_text(instance: "Instance", how: str, result: "Result") -> str:
     knapsack = instance.problem == "knapsack"
+    rests_on = f"  (it rests on your rule {result.bound_rule})" if result.bound_rule else ""
     things, places = ("items", "knapsacks") if knapsack else ("jobs", "machines")
     assignment = " ".join("-" if place is None else str(place) for place in result.assignment)
     return (
@@ -137,7 +124,7 @@ def _as_text(instance: "Instance", how: str, result: "Result") -> str:
         f"  read as     {how}\n"
         f"  status      {result.status}\n"
         f"  value       {result.value:.15g}\n"
-        f"  bound       {result.bound:.15g}\n"
+        f"  bound       {result.bound:.15g}{rests_on}\n"
         f"  ratio       {result.ratio:.6f}\n"
         f"  nodes       {result.nodes:,}\n"
         f"  seconds     {result.seconds:.3g}\n"

@@ -2,7 +2,7 @@
 
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
-from bnbexp.search.result import FINISHED, Status
+from bnbexp.core.status import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
 

@@ -7,33 +7,50 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from bnbexp.core.numbers import Number, plain
+from bnbexp.core.numbers import Number, check_size, plain
 from bnbexp.errors import RunError
 
 Assignment = Sequence[int | None]
 
 
+class Certified(NamedTuple):
+    """In the user's units."""
+
+    value: Number
+    bound: Number
+    precision: float  # relative; 0 where the search was exact
+
+
 class Instance(ABC):
     """n items or jobs for m knapsacks or machines. Treat it as immutable.
 
-    An instance keeps the numbers as given, and beside them whole numbers on which all arithmetic
-    is exact. An objective value in those whole numbers is the user's value times `_scale`.
+    An instance keeps the numbers as given, and in `scaled` the whole numbers that the search uses.
+    An objective value in those is the user's value times `scaled.scale`.
     """
 
     problem: ClassVar[str]
     n: int
     m: int
     name: str
-    _scale: Fraction
+    scaled: Any  # each problem has a type of its own for it
+
+    @classmethod
+    def check_size(cls, n: int, m: int) -> None:
+        check_size(n, m)
+
+    @classmethod
+    def cells(cls, n: int, m: int) -> int:
+        """What an instance of this size costs to hold and to search."""
+        return n * m
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON form."""
 
     @abstractmethod
-    def _objective(self, assignment: Assignment) -> int:
+    def objective(self, assignment: Assignment) -> int:
         """The scaled value of a well-formed assignment; RunError if it is infeasible."""
 
     def evaluate(self, assignment: Assignment) -> Number:
@@ -43,12 +60,24 @@ class Instance(ABC):
         for place in set(assignment):
             if place is not None and (not isinstance(place, Integral) or not 0 <= place < self.m):
                 raise RunError(f"the solution names place {place!r}, but m is {self.m}")
-        return self._unscaled(self._objective(assignment))
+        return self.unscaled(self.objective(assignment))
 
-    def _unscaled(self, value: Number) -> Number:
-        if self._scale == 1:
+    def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:
+        """From a solution, its objective, and a bound on the scaled problem."""
+        return Certified(self.unscaled(objective), self.unscaled(bound), 0.0)
+
+    def unscaled(self, value: Number) -> Number:
+        if self.scaled.scale == 1:
             return int(value) if value == int(value) else value
-        return plain(Fraction(value) / self._scale)
+        return plain(Fraction(value) / self.scaled.scale)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from the first release has the given numbers, but no `scaled`."""
+        vars(self).update(state)
+        if "scaled" not in state:
+            data = self.to_dict()
+            vars(self).clear()
+            type(self).__init__(self, **data, name=state["name"])  # type: ignore[call-arg]
 
     @cached_property
     def digest(self) -> str:

@@ -1,11 +1,14 @@
 """What a problem's package declares, so that everything after it can stay general."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
+from bnbexp.core.families import Family
+from bnbexp.core.instance import Assignment
 from bnbexp.core.mip import Mip
+from bnbexp.core.numbers import Number
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError
 
@@ -13,28 +16,20 @@ Choice = str | Rule
 Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 
 SWITCH = ("off", "on")
-ORDER_AXES = {"ties": ("newest", "oldest"), "child_order": ("natural", "reversed")}
+ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
+EDITION = 2  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
 def name_of(choice: Choice) -> str:
     return choice if isinstance(choice, str) else choice.name
 
 
-class Model(NamedTuple):
-    """An instance and a variant, laid out for the compiled loop."""
+class Improvement(NamedTuple):
+    """An axis with the values off and on, which the paper does not have."""
 
-    arrays: Any  # the tuple on which the operations are registered; has `best` and `settings`
-    entry: Callable[..., int]  # `advance` for that tuple's class
-    view: Any  # an example of what a branching rule sees
-    width: int  # children of a node
-    order: list[int]  # the instance's number for each of the kernel's items
-    left_choices: int = 0
-    note_width: int = 0
-    set_profiles: Callable[[float, float], None] | None = None  # given epsilon and the root bound
-    polish: Callable[[Any], float] | None = None  # see `Request`
-    tighten: Callable[[Any], float] | None = None
-    fallbacks: Callable[[], int] = lambda: 0
-    keep_alive: Any = None  # what the arrays point to by address
+    axis: str
+    attach: Callable[[Any], None]  # adds it to a `Model`
+    edition: int = 1  # from which the tuned preset turns it on
 
 
 @dataclass(frozen=True)
@@ -43,15 +38,35 @@ class Problem:
     maximise: bool
     axes: Mapping[str, tuple[Choice, ...]]  # the paper's proposal comes first
     headline: tuple[str, ...]  # the axes by which a variant is named
-    tuned: Mapping[str, str]  # where the tuned preset departs from it
-    kernels: str  # the module with `build(instance, variant) -> Model`, which imports Numba
-    generate: Callable[..., Any]
-    ranges: tuple[str, ...]  # the generator's keyword arguments, beside `family`
-    families: tuple[str, ...]
-    plain_mip: Callable[[Any], Mip]  # for baselines
-    strong_mip: Callable[[Any], Mip]  # for ground truth
+    build: Callable[[Any, Variant], Any]  # an instance and a variant, as a `Model` for the loop
+    families: tuple[Family, ...]  # the paper's comes first
+    greedy: Callable[[Any], tuple[Assignment, Number]]  # a solution, and a simple scaled bound
+    plain_mip: Callable[[Any], Mip]
+    strong_mip: Callable[[Any], Mip]
     # Says why a choice for an axis has no meaning here, alone or with the rest of a variant.
-    objection: Callable[[Mapping[str, str]], str | None] = lambda variant: None
+    objection: Callable[[Variant], str | None] = lambda variant: None
+    improvements: tuple[Improvement, ...] = ()
+    tuned_choices: tuple[tuple[str, str], ...] = ()  # where `tuned` departs on the other axes
+
+    def improved(self, improvements: tuple[Improvement, ...], **choices: str) -> "Problem":
+        axes = {**self.axes, **{improvement.axis: SWITCH for improvement in improvements}}
+        tuned_choices = tuple(choices.items())
+        return replace(self, axes=axes, improvements=improvements, tuned_choices=tuned_choices)
+
+    def tuned(self, edition: int = EDITION) -> dict[str, str]:
+        """Where the tuned preset departs from the paper's proposal."""
+        switches = {own.axis: "on" for own in self.improvements if own.edition <= edition}
+        return dict(self.tuned_choices) | switches
+
+    def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:
+        """An instance of a built-in family, by default the paper's."""
+        found = next(own for own in self.families if family in ("", own.name))
+        return found(n, m, seed, **parameters)
+
+    @property
+    def sign(self) -> int:
+        """Times an objective value, it gives a cost."""
+        return -1 if self.maximise else 1
 
     @property
     def tolerance(self) -> str:
@@ -59,8 +74,7 @@ class Problem:
 
     @property
     def switches(self) -> list[str]:
-        """The axes of the improvements, which the paper does not have."""
-        return [axis for axis, choices in self.axes.items() if choices == SWITCH]
+        return [improvement.axis for improvement in self.improvements]
 
     @property
     def default_tolerance(self) -> float:

@@ -1,65 +1,82 @@
-"""Selection and branching rules: plain functions, compiled when a search first needs them."""
+"""A rule is a small function for one of the four axes. Ours and a user's are made the same way."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+from bnbexp.jit.kernels import OPTIONS, inlined
 
-class Node(NamedTuple):
-    """What a selection rule sees of a node."""
-
-    bound: float
-    value: float  # of the node's own rounded solution
-    depth: int
-    left_turns: int
-    order: int  # 0 for the root, then counting up as nodes are opened
+Function = Callable[[Any], Any]
+RULE_AXES = ("selection", "branching", "bounding", "rounding")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A rule as `selection_rule` and `branching_rule` return it."""
+    """Two rules are the same only if their functions are: a name proves nothing."""
 
     name: str
     axis: str
-    function: Callable[[Any], Any]
+    function: Function
     problems: tuple[str, ...] = ()  # none named: all
-    source: str = ""  # the plug-in file, for messages
-    digest: str = ""  # of that file's content
+    built_in: bool = False
+    digest: str = ""  # of the content of its plug-in file
 
     @property
-    def built_in(self) -> bool:
-        return (self.function.__module__ or "").startswith("bnbexp.")
+    def file(self) -> str:
+        return self.function.__code__.co_filename
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.function.__code__.co_firstlineno}"
+
+    def describe(self) -> str:
+        """How a message about a user's rule opens."""
+        return f"{self.place}: the {self.axis} rule {self.name}"
 
 
-def selection_rule(function: Callable[[Node], float]) -> Rule:
+def built_in(name: str, axis: str) -> Callable[[Function], Rule]:
+    def make(function: Function) -> Rule:
+        return Rule(name, axis, function if function in OPTIONS else inlined(function), (), True)
+
+    return make
+
+
+def selection_rule(function: Callable[[Any], float]) -> Rule:
     """Make a selection rule, named after the function. The highest priority is selected."""
-    return Rule(function.__name__.upper(), "selection", function)
+    return _own(function, "selection", ())
 
 
 def branching_rule(*problems: str) -> Callable[[Callable[[Any], int]], Rule]:
     """Make a branching rule for the named problems. It returns the free item or job to fix."""
+    return _for_problems("branching", problems)
+
+
+def bounding_rule(*problems: str) -> Callable[[Callable[[Any], float]], Rule]:
+    """Make a bounding rule for the named problems. It returns a bound on the node's best solution.
+
+    The tighter of this bound and the relaxation's counts. The result then rests on the rule.
+    """
+    return _for_problems("bounding", problems)
+
+
+def rounding_rule(*problems: str) -> Callable[[Callable[[Any], Any]], Rule]:
+    """Make a rounding rule for the named problems. It returns a feasible solution.
+
+    That is an integer array with each item's knapsack (-1 for none), or each job's machine.
+    """
+    return _for_problems("rounding", problems)
+
+
+def check_problems(decorator: str, problems: tuple[str, ...]) -> None:
     if not problems or not all(isinstance(problem, str) for problem in problems):
-        raise TypeError('name the problem, as in @branching_rule("knapsack")')
-    return lambda function: Rule(function.__name__.upper(), "branching", function, problems)
+        raise TypeError(f'name the problem, as in @{decorator}("knapsack")')
 
 
-@selection_rule
-def hub(node: Node) -> float:
-    """Highest upper bound."""
-    return node.bound
+def _for_problems(axis: str, problems: tuple[str, ...]) -> Callable[[Function], Rule]:
+    check_problems(f"{axis}_rule", problems)
+    return lambda function: _own(function, axis, problems)
 
 
-@selection_rule
-def llb(node: Node) -> float:
-    """Lowest lower bound."""
-    return -node.bound
-
-
-@selection_rule
-def dfs(node: Node) -> float:
-    return node.depth
-
-
-@selection_rule
-def bfs(node: Node) -> float:
-    return -node.depth
+def _own(function: Function, axis: str, problems: tuple[str, ...]) -> Rule:
+    function = getattr(function, "py_func", function)  # someone may have added @njit
+    return Rule(function.__name__.upper(), axis, function, problems)

@@ -1,8 +1,9 @@
 """From the names that a user gives to a choice for every axis."""
 
+import re
 from collections.abc import Iterable, Mapping
 
-from bnbexp.core.problem import SWITCH, Choice, Problem, Variant, name_of
+from bnbexp.core.problem import EDITION, SWITCH, Choice, Problem, Variant, name_of
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, unknown
 
@@ -18,8 +19,12 @@ def find_preset(given: object) -> str:
 def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule] = ()) -> Choice:
     """Look a name up among the problem's choices and the user's rules, whatever its case."""
     if isinstance(given, Rule):
-        rules = [given]
-        given = given.name
+        if given.axis != axis or problem.name not in (given.problems or [problem.name]):
+            served = " and ".join(given.problems) or "every problem"
+            raise InputError(f"{given.describe()}, for {served}, is no {axis} for {problem.name}")
+        return given
+    if axis == "ties" and re.fullmatch(r"random-[1-9]\d{0,8}", str(given).lower()):
+        return str(given).lower()  # with a seed; `random` has the seed 0
     if isinstance(given, bool):
         given = SWITCH[given]
     own = [r for r in rules if r.axis == axis and problem.name in (r.problems or [problem.name])]
@@ -34,17 +39,15 @@ def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule
     raise InputError(unknown(f"{axis} for {problem.name}", given, map(name_of, choices.values())))
 
 
-def make_variant(problem: Problem, preset: str, chosen: Mapping[str, Choice]) -> Variant:
+def make_variant(
+    problem: Problem, preset: str, chosen: Mapping[str, Choice], edition: int = EDITION
+) -> Variant:
     """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
     variant = {axis: choices[0] for axis, choices in problem.axes.items()} | dict(chosen)
-    for axis, name in problem.tuned.items() if preset == "tuned" else ():
-        trial = variant | {axis: find_choice(problem, axis, name)}
-        if axis not in chosen and not _objection(problem, trial):
+    for axis, name in problem.tuned(edition).items() if preset == "tuned" else ():
+        trial = variant | {axis: name if name in SWITCH else find_choice(problem, axis, name)}
+        if axis not in chosen and not problem.objection(trial):
             variant = trial
-    if reason := _objection(problem, variant):
+    if reason := problem.objection(variant):
         raise InputError(reason)
     return variant
-
-
-def _objection(problem: Problem, variant: Variant) -> str | None:
-    return problem.objection({axis: name_of(choice) for axis, choice in variant.items()})

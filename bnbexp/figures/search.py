@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from bnbexp.errors import InputError
 from bnbexp.figures import canvas
 from bnbexp.figures.styles import BLUE, ORANGE
+from bnbexp.jit.records import as_array
 from bnbexp.search.result import Result
 
 _MAX_NODES = 400
@@ -15,9 +16,9 @@ _MAX_LABELLED_LEAVES = 16
 
 
 def search_of(result: Result) -> Any:
-    if result._search is None:
+    if result.search is None:
         raise InputError("this result is a copy; draw the one that solve returned")
-    return result._search
+    return result.search
 
 
 def plot_bounds(result: Result, *, ax: Axes | None = None) -> Axes:
@@ -41,8 +42,8 @@ def plot_bounds(result: Result, *, ax: Axes | None = None) -> Axes:
 def plot_tree(result: Result, *, ax: Axes | None = None) -> Axes:
     """The first 400 nodes that were opened. Children that were dropped at once are not kept."""
     search, ax = search_of(result), canvas.axes_or_new(ax)
-    opened = max(1, int(search.state.opened))
-    nodes = search.tree.nodes[: min(opened, _MAX_NODES)]
+    opened = max(1, int(search.progress.opened))
+    nodes = as_array(search.tree.nodes)[: min(opened, _MAX_NODES)]
     x, leaves = _layout(nodes["parent"].tolist())
     spots = list(zip(x, nodes["depth"].tolist(), strict=True))
     edges = [(spots[node.parent], spots[index]) for index, node in enumerate(nodes) if index]
@@ -52,7 +53,7 @@ def plot_tree(result: Result, *, ax: Axes | None = None) -> Axes:
         own = [
             s
             for s, node in zip(spots, nodes, strict=True)
-            if bool(search.state.opened and node.open) == is_open
+            if bool(search.progress.opened and node.open) == is_open
         ]
         look: Any = {"color": BLUE, "markerfacecolor": face, "markersize": 6 if labelled else 3}
         handles += ax.plot([a for a, _ in own], [b for _, b in own], "o", label=label, **look)

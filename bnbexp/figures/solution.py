@@ -19,11 +19,7 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
     blocks: list[list[tuple[float, float]]] = [[] for _ in range(instance.m)]
     for item, place in enumerate(result.assignment):
         if place is not None:
-            size = (
-                instance.weights[item]
-                if knapsack
-                else instance._unscaled(instance._rows[item][place])
-            )
+            size = instance.weights[item] if knapsack else instance.time(item, place)
             start = sum(blocks[place][-1]) if blocks[place] else 0
             blocks[place].append((start, size))
             if size > 0.012 * len(str(item)) * widest and instance.m <= 25:

@@ -100,7 +100,7 @@ def _style(problem: Problem, kind: Kind) -> Style:
         return _SOLVERS[kind.solver]
     choices = dict(zip(problem.axes, kind.choices, strict=True))
     switches = [choices[axis] for axis in problem.switches]
-    if "off" not in switches:
+    if "on" in switches and "off" not in switches:
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
         rare = "off" if switches.count("on") > 1 else "on"

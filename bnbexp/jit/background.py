@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -20,3 +20,10 @@ def in_background(work: Callable[[], T]) -> Future[T]:
 
     threading.Thread(target=run, daemon=True).start()
     return outcome
+
+
+def wait_for(outcome: Future[T]) -> T:
+    """In short waits, since Ctrl-C cannot break one on Windows."""
+    while wait([outcome], 0.1).not_done:
+        pass
+    return outcome.result()

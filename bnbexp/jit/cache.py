@@ -6,59 +6,95 @@ import functools
 import hashlib
 import os
 import pickle
+import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
-from concurrent.futures import wait
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import numba
-from llvmlite import binding
-
-from bnbexp.jit.background import in_background
+from bnbexp.jit.background import in_background, wait_for
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_PATIENCE_SECONDS = 4
+_IMPORT = re.compile(rb"^from (bnbexp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_announced = False
 
 
-def cached(function: Callable[..., Any], decorator: Callable[[bool], Any]) -> Any:
-    """Apply a Numba decorator, given as a function of its `cache` argument."""
-    package = function.__module__.split(".")[1]
-    folder = _cache_root() / _fingerprint(package)
-    outcome = in_background(lambda: _compile_into(folder, function, decorator))
-    if wait([outcome], _PATIENCE_SECONDS).not_done:
-        name = f"{function.__module__.removeprefix('bnbexp.')}.{function.__name__.lstrip('_')}"
-        print(f"Compiling {name}; later runs load it from {_cache_root()}", file=sys.stderr)
-    return outcome.result()
+def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any:
+    """Call `compile`, whose argument is Numba's `cache`, with a folder of its own."""
+    global _announced
+    folder, start, is_new = _folder(name, modules), time.perf_counter(), not holds(name, modules)
+    if is_new and not _announced:
+        print(f"Compiling, once; later runs load the code from {_root()}", file=sys.stderr)
+        _announced = True
+    result = wait_for(in_background(lambda: _compile_into(folder, compile)))
+    if is_new:
+        words = re.sub(r"_[0-9a-f]{8}$", "", name).replace("_", " ")
+        print(f"  compiled {words} in {time.perf_counter() - start:.1f} s", file=sys.stderr)
+    return result
 
 
-def _compile_into(folder: Path, function: Any, decorator: Callable[[bool], Any]) -> Any:
+def holds(name: str, modules: list[str]) -> bool:
+    return any(_folder(name, modules).glob("*/*.nbc"))
+
+
+def _folder(name: str, modules: list[str]) -> Path:
+    """Numba notices neither a changed callee in another file nor a concurrent other machine."""
+    digest = hashlib.sha256(_machine())
+    for source in sorted(_sources([*modules, "bnbexp.jit.compiler", "bnbexp.jit.intrinsics"])):
+        digest.update(_read(source)[0])
+    return _root() / f"{name}-{digest.hexdigest()[:12]}"
+
+
+def _compile_into(folder: Path, compile: Callable[[bool], Any]) -> Any:
+    import numba
+
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return decorator(True)(function)
+        return compile(True)
     except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):  # a full or damaged cache
         shutil.rmtree(folder, ignore_errors=True)
-        return decorator(False)(function)
+        return compile(False)
     finally:
         numba.config.CACHE_DIR = previous
 
 
-@functools.cache
-def _fingerprint(package: str) -> str:
-    """Numba notices neither a changed callee in another file nor a concurrent other machine."""
-    machine = (_PACKAGE, sys.version, numba.__version__, binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr((machine, numba.config.BOUNDSCHECK)).encode())
-    for source in sorted(
-        p for own in {"jit", "search", package} for p in _PACKAGE.glob(f"{own}/**/*.py")
-    ):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+def _sources(modules: Iterable[str]) -> set[str]:
+    """These modules of ours, and all that they import."""
+    found, waiting = set(), list(modules)
+    while waiting:
+        if (module := waiting.pop()) not in found:
+            found.add(module)
+            waiting += _read(module)[1]
+    return found
 
 
 @functools.cache
-def _cache_root() -> Path:
+def _read(module: str) -> tuple[bytes, list[str]]:
+    """A module's text, and the names that it imports from the package."""
+    path = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    text = path.read_bytes() if module.startswith("bnbexp.") and path.is_file() else b""
+    return text, [
+        (home + name).decode()
+        for home, names in _IMPORT.findall(text)
+        for name in (b"", *(b"." + name for name in re.findall(rb"\b[a-z_]+", names)))
+    ]
+
+
+@functools.cache
+def _machine() -> bytes:
+    import numba
+    from llvmlite import binding
+
+    features = binding.get_host_cpu_features().flatten()
+    versions = (sys.version, numba.__version__)
+    return repr((_PACKAGE, versions, features, numba.config.BOUNDSCHECK)).encode()
+
+
+@functools.cache
+def _root() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "bnbexp")
     with contextlib.suppress(OSError):

@@ -1,130 +1,142 @@
-"""How kernels are compiled, and how they call a rule."""
+"""From a step to the address of its compiled code."""
 
-import ctypes
 import functools
+import hashlib
+import threading
+import types
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numba
-import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic, overload, register_jitable
-from numpy.typing import NDArray
-
-from bnbexp.jit.cache import cached
+from bnbexp.jit import cache, kernels
+from bnbexp.jit.calls import Step
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Records = Any  # an array of a `record` type
+Layout = int
+_CONTIGUOUS_AND_WRITEABLE = 0x401  # among NumPy's flags
 
-# Kernels allocate nothing, so reference counting is switched off: it would cost more than a node.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_HEAP = {**_OPTIONS, "_nrt": True}
-_interpreted: dict[int, Callable[[Any], Any]] = {}  # rules by address, when the JIT is off
+_LOCK = threading.RLock()
+_registered: set[Callable[..., Any]] = set()
+_layouts: dict[tuple[Any, ...], Layout] = {}
+_compiled: dict[tuple[Any, ...], Any] = {}
 
 
-def kernel(function: Function) -> Function:
-    """Compiled where compiled code calls it, and plain Python elsewhere."""
-    return register_jitable(**_OPTIONS)(function)
+def layout(data: tuple[Any, ...], known: dict[int, int] | None = None) -> Layout:
+    """A number for all that Numba's type of the data depends on, and far quicker to find.
+
+    `known` remembers, by `id`, the tuples that were met.
+    """
+    known = {} if known is None else known
+    if id(data) not in known:
+        parts = [
+            layout(part, known)
+            if isinstance(part, tuple)
+            else (part.dtype.char, part.ndim, part.flags.num & _CONTIGUOUS_AND_WRITEABLE)
+            for part in data
+        ]
+        shape = (type(data).__name__, *parts)
+        if shape not in _layouts:
+            _layouts[shape] = _number(shape)
+        known[id(data)] = _layouts[shape]
+    return known[id(data)]
 
 
-def inlined(function: Function) -> Function:
-    """A kernel so short that passing its tuples of arrays would cost more than running it."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+def _number(shape: tuple[Any, ...]) -> int:
+    return int.from_bytes(hashlib.sha256(repr(shape).encode()).digest()[:7])
 
 
-def allocating(function: Function) -> Function:
-    """A kernel that makes arrays of its own. Only helpers can call it, and not the loop."""
-    return register_jitable(**_HEAP)(function)
+def address(step: Step, shape: Layout, own: bool = False) -> int:
+    """Compile, or load from the cache. `own`: the step's rule is a user's, which is not cached."""
+    key = (step.function, step.rule, shape)
+    if key not in _compiled:
+        with _LOCK:
+            _compiled[key] = _compiled.get(key) or _compile(step, shape, own)
+    return _compiled[key].address
 
 
-def spliced(function: Function) -> Function:
-    """A kernel with one caller and large callees, which Numba would optimise at every level."""
-    return numba.njit(inline="always")(function)
-
-
-def operation(function: Callable[..., Any]) -> Any:
-    """A kernel that each problem implements with `@name.register(ItsNamedTuple)`."""
-    generic = functools.singledispatch(function)
-
-    @overload(generic, strict=False, jit_options={"forceinline": True, **_OPTIONS})
-    def _implementation(problem: Any, *arguments: Any) -> Any:
-        return generic.dispatch(problem.instance_class)
-
-    return generic
-
-
-def record(**fields: type) -> np.dtype:
-    """A row type whose fields read as attributes, in Python too, and faster than `np.record`'s."""
-
-    def attribute(name: str) -> property:
-        return property(lambda row: row[name], lambda row, value: row.__setitem__(name, value))
-
-    row_type = type("Row", (np.void,), {name: attribute(name) for name in fields})
-    return np.dtype((row_type, np.dtype(list(fields.items()), align=True)))
-
-
-def _caller(result: Any) -> Callable[[int, Any], Any]:
-    @intrinsic
-    def jump(_context: Any, address: Any, argument: Any) -> Any:
-        def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-            kind = ir.FunctionType(context.get_value_type(result), [values[1].type])
-            return builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
-
-        return result(address, argument), generate
-
-    def call(address: int, argument: Any) -> Any:
-        if address in _interpreted:
-            return _interpreted[address](argument)
-        return Callback(int(address))(argument)
-
-    overload(call, strict=False, jit_options={"forceinline": True, **_OPTIONS})(
-        lambda address, argument: lambda address, argument: jump(address, argument)
-    )
-    return call
-
-
-# Rules are passed by address, so a new rule does not recompile the loop.
-call_for_float = _caller(numba.float64)
-call_for_index = _caller(numba.int64)
-Callback = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)  # Python that a kernel may call
+def is_ready(step: Step, shape: Layout) -> bool:
+    """Whether `address` can answer without compiling."""
+    return (step.function, step.rule, shape) in _compiled or cache.holds(*_identity(step, shape))
 
 
 @functools.cache
-def compile_rule(function: Callable[[Any], Any], signature: Any, own: bool) -> Any:
-    """An object with the `address` of a rule or helper. A user's is guarded, and not cached."""
-    if numba.config.DISABLE_JIT:
-        _interpreted[id(function)] = function
-        return type("Interpreted", (), {"address": id(function)})
+def is_switched_off() -> bool:
+    import numba
+
+    return bool(numba.config.DISABLE_JIT)
+
+
+def compiled(function: Function, *example: Any) -> Function:
+    """A kernel that Python calls with arguments like these."""
+    if is_switched_off():
+        return function
+    if (function,) not in _compiled:
+        with _LOCK:
+            numba = prepared_numba()
+            signature = tuple(map(numba.typeof, example))
+            options = {**kernels.OPTIONS[function], "nogil": True}
+            _compiled[function,] = cache.cached(
+                function.__name__.lstrip("_"),
+                [function.__module__],
+                lambda cache: numba.njit([signature], cache=cache, **options)(function),
+            )
+    return _compiled[function,]
+
+
+def prepared_numba() -> Any:
+    """Numba, knowing every kernel that has been defined so far."""
+    import numba.extending
+
+    import bnbexp.jit.intrinsics  # noqa: F401
+
+    with _LOCK:
+        for function in kernels.OPTIONS.keys() - _registered:
+            numba.extending.register_jitable(**kernels.OPTIONS[function])(function)
+            _registered.add(function)
+    return numba
+
+
+def _identity(step: Step, shape: Layout) -> tuple[str, list[str]]:
+    """A name for the step, and the modules that it starts from."""
+    parts = [part for part in (step.function, step.rule) if part]
+    modules = [*(part.__module__ for part in parts), type(step.data).__module__]
+    digest = hashlib.sha256(repr((modules, shape)).encode()).hexdigest()[:8]
+    return "_".join([*(part.__name__.lstrip("_") for part in parts), digest]), modules
+
+
+def _compile(step: Step, shape: Layout, own: bool) -> Any:
+    numba = prepared_numba()
+    from bnbexp.jit.intrinsics import loader
+
+    name, modules = _identity(step, shape)
+    template = _guarded if own else _with_rule if step.rule else _alone
+    names = {"__name__": __name__, "load": loader(numba.typeof(step.data))}
+    # Numba's cache tells functions apart by name, and freezes their globals.
+    entry = types.FunctionType(template.__code__, names | step._asdict(), name)
+    entry.__qualname__ = name
+    options = {**kernels.OPTIONS[step.function], "forceinline": False}
+    signature = numba.float64(numba.int64)
     if own:
-        return cached(function, lambda cache: numba.cfunc(signature, cache=cache, **_HEAP))
-    checked = numba.njit(signature.args, boundscheck=True)(function)
-    result = checked.nopython_signatures[0].return_type
-    wanted = numba.types.Integer if signature.return_type == numba.int64 else numba.types.Number
-    if not isinstance(result, wanted):
-        raise TypeError(f"it must always return {wanted.__name__.lower()}s, not {result}")
-    failure = -1 if wanted is numba.types.Integer else np.nan
-
-    def guarded(node: Any) -> Any:
-        try:
-            return checked(node)
-        except Exception:
-            return failure
-
-    return numba.cfunc(signature)(guarded)
+        return numba.cfunc(signature, error_model="numpy")(entry)
+    return cache.cached(
+        name, modules, lambda cache: numba.cfunc(signature, cache=cache, **options)(entry)
+    )
 
 
-_entries: dict[Callable[..., Any], Callable[..., Any]] = {}
+function: Any = None  # these three are what `_compile` binds in the templates below
+rule: Any = None
+load: Any = None
 
 
-def compile_entry(function: Callable[..., Any], *example: Any) -> Callable[..., Any]:
-    """The function, compiled for the types of the example arguments, which must be harmless."""
-    if function not in _entries:
-        signature = tuple(numba.typeof(argument) for argument in example)
-        _entries[function] = cached(
-            function, lambda cache: numba.njit([signature], cache=cache, nogil=True, **_OPTIONS)
-        )
-        _entries[function](*example)  # the first call has costs of its own
-    return _entries[function]
+def _alone(data: int) -> float:
+    return function(load(data))
+
+
+def _with_rule(data: int) -> float:
+    return function(load(data), rule)
+
+
+def _guarded(data: int) -> float:
+    try:
+        return function(load(data), rule)
+    except Exception:
+        return float("nan")

@@ -1,45 +1,51 @@
-"""The Dantzig bound and the Martello-Toth rounding of its solution."""
+"""The bound of the multiple knapsack problem."""
 
-from bnbexp.jit.compiler import Ints, inlined
-from bnbexp.knapsack.subproblem import FREE, OUT, Packing
+from bnbexp.core.rules import built_in
+from bnbexp.jit.kernels import Ints, inlined
+from bnbexp.knapsack.subproblem import FREE, Subproblem, roomiest
+
+
+@built_in("DANTZIG", "bounding")
+def dantzig(node: Subproblem) -> float:
+    """The LP bound: p_1 + ... + p_(s-1) + (C - w_1 - ... - w_(s-1)) p_s / w_s (Dantzig 1957).
+
+    C is the sum of the capacities, and s the first free item that passes it. Merging the knapsacks
+    loses nothing (Martello and Toth 1990, Theorem 6.2). Items that fit nowhere are dropped first.
+    """
+    largest, state = node.room[roomiest(node)], node.state[0]
+    for item in range(len(node.free)):
+        node.free[item] = (node.fixed[item] == FREE) & (node.weights[item] <= largest)
+    bound, state.whole_profit, state.fractional_count = greedy_lp(
+        node, node.room, node.fractional, node.fractional[:0]
+    )
+    return -bound
 
 
 @inlined
-def mark_free(packing: Packing) -> int:
-    """Drop the items heavier than the largest residual capacity; return that knapsack."""
-    roomiest = 0
-    for knapsack in range(len(packing.room)):
-        if packing.room[knapsack] > packing.room[roomiest]:
-            roomiest = knapsack
-    largest = packing.room[roomiest]
-    for item in range(len(packing.free)):
-        packing.free[item] = (packing.fixed[item] == FREE) & (packing.weights[item] <= largest)
-    return roomiest
-
-
-@inlined
-def pour(packing: Packing, room: Ints, write: bool) -> tuple[float, int]:
-    """Pour the free items, in ratio order, through the knapsacks in their order.
+def greedy_lp(
+    node: Subproblem, room: Ints, fractional: Ints, solution: Ints
+) -> tuple[float, int, int]:
+    """Fill the knapsacks in their order with the free items in theirs, cutting where needed.
 
     Returns the profit of all that went in and of the items that lie whole, the fixed ones included
-    in both. Lists the fractional items and, if asked, writes the whole ones to `rounded`.
+    in both, and the number of cut items. Lists those, and writes the whole ones to `solution`
+    unless that is empty.
     """
-    settings = packing.settings[0]
-    whole, split, part, count = settings.fixed_profit, 0, 0.0, 0
+    whole, split, part, count = node.state[0].fixed_profit, 0, 0.0, 0
     knapsack, left, beyond = 0, room[0], -room[0]
     for capacity in room:
         beyond += capacity
-    for item in range(len(packing.free)):
-        if not packing.free[item]:
+    for item in range(len(node.free)):
+        if not node.free[item]:
             continue
-        weight = packing.weights[item]
+        weight = node.weights[item]
         if weight > left:
             if left + beyond == 0:
                 break
             if weight > left + beyond:
-                quotient, part = _share(packing.profits[item], left + beyond, weight)
+                quotient, part = _share(node.profits[item], left + beyond, weight)
                 split += quotient
-                packing.fractional[count], count = item, count + 1
+                fractional[count], count = item, count + 1
                 break
             before = 0  # how much of the item lies in earlier knapsacks
             while weight > before + left:
@@ -47,40 +53,27 @@ def pour(packing: Packing, room: Ints, write: bool) -> tuple[float, int]:
                 left, beyond = room[knapsack], beyond - room[knapsack]
             if before:
                 left -= weight - before
-                split += packing.profits[item]
-                packing.fractional[count], count = item, count + 1
+                split += node.profits[item]
+                fractional[count], count = item, count + 1
                 continue
         left -= weight
-        whole += packing.profits[item]
-        if write:
-            packing.rounded[item] = knapsack
-    settings.fractional_count = count
-    return (whole + split) + part, whole
+        whole += node.profits[item]
+        if len(solution):
+            solution[item] = knapsack
+    return (whole + split) + part, whole, count
 
 
 @inlined
-def _share(profit: int, poured: int, weight: int) -> tuple[int, float]:
-    """profit * poured / weight as an integer and a proper fraction, so equal bounds are equal.
+def _share(profit: int, taken: int, weight: int) -> tuple[int, float]:
+    """profit * taken / weight as an integer and a proper fraction, so equal bounds are equal.
 
-    The numbers have up to 40 bits, so the product is formed in two halves.
+    The numbers have up to 40 and 51 bits, so a large product is formed in four parts.
     """
-    high, rest = divmod((profit >> 20) * poured, weight)
-    low, rest = divmod((rest << 20) + (profit & 0xFFFFF) * poured, weight)
-    return (high << 20) + low, rest / weight
-
-
-@inlined
-def best_alone(packing: Packing) -> tuple[int, int]:
-    """The most profitable fractional item (-1 if none), and its profit with the fixed items."""
-    best, profit = -1, 0
-    for item in packing.fractional[: packing.settings[0].fractional_count]:
-        if packing.profits[item] > profit:
-            best, profit = item, packing.profits[item]
-    return best, packing.settings[0].fixed_profit + profit
-
-
-@inlined
-def start_rounding(packing: Packing) -> None:
-    """Let `rounded` hold the fixed items only."""
-    for item in range(len(packing.fixed)):
-        packing.rounded[item] = max(packing.fixed[item], OUT)
+    if (profit | weight) < 2**31:
+        quotient, rest = divmod(profit * taken, weight)
+        return quotient, rest / weight
+    quotient, rest = 0, 0
+    for shift in range(30, -1, -10):
+        digit, rest = divmod((rest << 10) + ((profit >> shift) & 1023) * taken, weight)
+        quotient = (quotient << 10) + digit
+    return quotient, rest / weight

@@ -1,26 +1,12 @@
 """Branching rules for the multiple knapsack problem. Ties go to the first in ratio order."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-from bnbexp.core.rules import branching_rule
+from bnbexp.core.rules import built_in
+from bnbexp.knapsack.views import KnapsackNode
 
 
-class KnapsackNode(NamedTuple):
-    """What a branching rule sees. Items are numbered by falling profit/weight."""
-
-    profits: NDArray[np.int64]
-    weights: NDArray[np.int64]
-    free: NDArray[np.bool_]  # for each item: not fixed, and light enough for some knapsack
-    fractional: NDArray[np.int64]  # the items that do not lie whole in one knapsack; never empty
-    capacities: NDArray[np.int64]  # what the fixed items leave
-
-
-@branching_rule("knapsack")
-def ce(node: KnapsackNode) -> int:
-    """Critical element: the most profitable fractional item."""
+@built_in("CE", "branching")
+def critical_element(node: KnapsackNode) -> int:
+    """The fractional item j with the greatest p_j (the paper, Section 2)."""
     best = node.fractional[0]
     for item in node.fractional:
         if node.profits[item] > node.profits[best]:
@@ -28,15 +14,15 @@ def ce(node: KnapsackNode) -> int:
     return best
 
 
-@branching_rule("knapsack")
-def ppw(node: KnapsackNode) -> int:
-    """The fractional item with the best profit per weight."""
+@built_in("PPW", "branching")
+def profit_per_weight(node: KnapsackNode) -> int:
+    """The fractional item j with the greatest p_j / w_j (the paper, Section 6.1)."""
     return node.fractional[0]
 
 
-@branching_rule("knapsack")
-def k(node: KnapsackNode) -> int:
-    """Kolesar's rule: the free item with the best profit per weight."""
+@built_in("K", "branching")
+def kolesar(node: KnapsackNode) -> int:
+    """The free item j with the greatest p_j / w_j, fractional or not (Kolesar 1967)."""
     item = 0
     while not node.free[item]:
         item += 1

@@ -14,16 +14,18 @@ def assignment_model(instance: Knapsack) -> Mip:
     """The paper's program (1): x[j][i] says that item j lies in knapsack i."""
     mip = Mip(maximise=True)
     x = mip.binary_matrix(instance.n, instance.m)
-    mip.objective = [(v, p) for row, p in zip(x, instance._profits, strict=True) for v in row]
+    mip.objective = [(v, p) for row, p in zip(x, instance.scaled.profits, strict=True) for v in row]
     mip.at_most += [([(v, 1) for v in row], 1) for row in x]
-    for i, capacity in enumerate(instance._capacities):
-        mip.at_most.append(([(x[j][i], w) for j, w in enumerate(instance._weights)], capacity))
+    for i, capacity in enumerate(instance.scaled.capacities):
+        mip.at_most.append(
+            ([(x[j][i], w) for j, w in enumerate(instance.scaled.weights)], capacity)
+        )
     return mip
 
 
 def strongest_model(instance: Knapsack) -> Mip:
     """The arc-flow model where it is not much larger than the assignment model."""
-    arcs = max(instance._capacities) * len(set(instance._weights))
+    arcs = max(instance.scaled.capacities) * len(set(instance.scaled.weights))
     small = 0 < arcs <= 4 * instance.n * instance.m
     return arc_flow_model(instance) if small else assignment_model(instance)
 
@@ -36,7 +38,7 @@ def arc_flow_model(instance: Knapsack) -> Mip:
     mip = Mip(maximise=True)
     packed = [mip.variable() for _ in range(instance.n)]
     flow = {arc: mip.variable(instance.m) for arc in _arcs(instance)}
-    mip.objective = list(zip(packed, instance._profits, strict=True))
+    mip.objective = list(zip(packed, instance.scaled.profits, strict=True))
 
     inflow: dict[int, Terms] = defaultdict(list)
     unserved: dict[int, Terms] = defaultdict(list)
@@ -44,9 +46,9 @@ def arc_flow_model(instance: Knapsack) -> Mip:
         inflow[head].append((variable, 1))
         inflow[tail].append((variable, -1))
         unserved[weight].append((variable, -1))
-    for variable, weight in zip(packed, instance._weights, strict=True):
+    for variable, weight in zip(packed, instance.scaled.weights, strict=True):
         unserved[weight].append((variable, 1))
-    ending = Counter(instance._capacities)
+    ending = Counter(instance.scaled.capacities)
     mip.equal += [(terms, ending[level]) for level, terms in inflow.items() if level > 0]
     mip.at_most += [(terms, 0) for weight, terms in unserved.items() if weight > 0]
 
@@ -60,10 +62,10 @@ def arc_flow_model(instance: Knapsack) -> Mip:
 
 def _arcs(instance: Knapsack) -> list[Arc]:
     """Items enter a knapsack heaviest first, so an arc starts only where heavier ones can end."""
-    top = max(instance._capacities)
+    top = max(instance.scaled.capacities)
     arcs = {(level, level + 1, 0) for level in range(top)}
     reached = {0}
-    for weight in sorted(filter(None, instance._weights), reverse=True):
+    for weight in sorted(filter(None, instance.scaled.weights), reverse=True):
         new = {(level, level + weight, weight) for level in reached if level + weight <= top}
         arcs |= new
         reached |= {head for _, head, _ in new}
@@ -74,10 +76,10 @@ def _follow_paths(instance: Knapsack, items: list[int], flow: dict[Arc, int]) ->
     assignment: list[int | None] = [None] * instance.n
     waiting = defaultdict(list)
     for j in items:
-        waiting[instance._weights[j]].append(j)
+        waiting[instance.scaled.weights[j]].append(j)
     for j in waiting.pop(0, []):
         assignment[j] = 0
-    for knapsack, level in enumerate(instance._capacities):
+    for knapsack, level in enumerate(instance.scaled.capacities):
         while level > 0:
             arc = next(arc for arc, units in flow.items() if arc[1] == level and units > 0)
             flow[arc] -= 1

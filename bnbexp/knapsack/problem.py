@@ -1,20 +1,16 @@
-"""The multiple knapsack problem's registration."""
+"""The multiple knapsack problem as the paper has it."""
 
-from collections.abc import Mapping
-
-from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
-from bnbexp.core.rules import bfs, dfs, hub
-from bnbexp.knapsack import branching as rules
-from bnbexp.knapsack import generator, mip
-
-_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "integer_bounds", "subset_sums")
+from bnbexp.core.problem import ORDER_AXES, Problem, Variant
+from bnbexp.knapsack import bounding, branching, generator, mip, model, rounding
+from bnbexp.knapsack.greedy import greedy
+from bnbexp.search.selection import bfs, dfs, hub
 
 
-def _objection(variant: Mapping[str, str]) -> str | None:
+def _objection(variant: Variant) -> str | None:
     if variant.get("profiles") in ("SIM", "EQ"):
         return (
             "profiles need every node of a level to fix the same jobs, "
-            "which holds on uniform and identical machines only; choose NONE"
+            "so they are for scheduling; choose NONE"
         )
     return None
 
@@ -24,19 +20,16 @@ KNAPSACK = Problem(
     maximise=True,
     axes={
         "selection": (hub, dfs, bfs),
-        "branching": (rules.ce, rules.ppw, rules.k),
-        "bounding": ("DANTZIG",),
-        "rounding": ("MT",),
+        "branching": (branching.critical_element, branching.profit_per_weight, branching.kolesar),
+        "bounding": (bounding.dantzig,),
+        "rounding": (rounding.martello_toth,),
         "profiles": ("NONE",),
         **ORDER_AXES,
-        **dict.fromkeys(_IMPROVEMENTS, SWITCH),
     },
     headline=("selection", "branching"),
-    tuned=dict.fromkeys(_IMPROVEMENTS, "on"),
-    kernels="bnbexp.knapsack.model",
-    generate=generator.generate,
-    ranges=("profits", "weights"),
+    build=model.build,
     families=generator.FAMILIES,
+    greedy=greedy,
     plain_mip=mip.assignment_model,
     strong_mip=mip.strongest_model,
     objection=_objection,

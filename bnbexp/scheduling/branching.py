@@ -1,39 +1,26 @@
 """Branching rules for scheduling. Ties go to the first job."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-from bnbexp.core.rules import branching_rule
+from bnbexp.core.rules import built_in
+from bnbexp.scheduling.views import ScheduleNode
 
 
-class ScheduleNode(NamedTuple):
-    """What a branching rule sees. On uniform and identical machines the longest job is job 0."""
-
-    times: NDArray[np.int64]  # times[job, machine]
-    free: NDArray[np.bool_]  # for each job: not fixed
-    fractional: NDArray[np.int64]  # the jobs that the LP splits; never empty
-    loads: NDArray[np.int64]  # of the fixed jobs
-
-
-@branching_rule("unrelated", "uniform", "identical")
-def mmp(node: ScheduleNode) -> int:
-    """Max-min processing time: the fractional job whose shortest time is longest."""
-    best, longest = -1, -1
+@built_in("MMP", "branching")
+def max_min_processing(node: ScheduleNode) -> int:
+    """The fractional job j with the greatest min_i p_ji (the paper, Section 3)."""
+    best = node.fractional[0]
     for job in node.fractional:
-        shortest = node.times[job, 0]
-        for time in node.times[job]:
-            shortest = min(shortest, time)
-        if shortest > longest:
-            best, longest = job, shortest
+        if node.shortest[job] > node.shortest[best]:
+            best = job
     return best
 
 
-@branching_rule("uniform", "identical")
-def lj(node: ScheduleNode) -> int:
-    """The longest free job, so that all nodes of a level fix the same jobs."""
-    job = 0
-    while not node.free[job]:
-        job += 1
-    return job
+@built_in("LJ", "branching")
+def longest_job(node: ScheduleNode) -> int:
+    """The free job j with the greatest min_i p_ji, fractional or not (the paper, Section 4).
+
+    All nodes of a level then fix the same jobs, as profiles need.
+    """
+    for job in node.longest_first:
+        if node.free[job]:
+            return job
+    return -1

@@ -1,37 +1,55 @@
-"""Random scheduling instances. Ranges include both ends; the defaults are the paper's."""
+"""Families of scheduling instances. Ranges include both ends; the defaults are the paper's."""
 
 import math
 
 import numpy as np
+from numpy.random import RandomState
 
+from bnbexp.core.families import Family, instance_family
+from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 
 Range = tuple[int, int]
 
-FAMILIES = ("uncorrelated", "job_correlated", "machine_correlated")
+_PAPERS = (1, 100)
 
 
-def unrelated(
-    n: int, m: int, seed: int, family: str = "uncorrelated", times: Range = (1, 100)
-) -> Unrelated:
-    """Independent times, or one base time a job (or machine) plus noise from [1, high / 5]."""
-    random = np.random.RandomState(seed)
-    shape = {"uncorrelated": (n, m), "job_correlated": (n, 1), "machine_correlated": (1, m)}
-    matrix = random.randint(times[0], times[1] + 1, shape[family], dtype=np.int64)
-    if family != "uncorrelated":
-        matrix = matrix + random.randint(1, max(1, times[1] // 5) + 1, (n, m), dtype=np.int64)
-    return Unrelated(matrix.tolist())
+def _draw(random: RandomState, span: Range, *shape: int) -> Ints:
+    return random.randint(span[0], span[1] + 1, shape, dtype=np.int64)
 
 
-def uniform(n: int, m: int, seed: int, times: Range = (1, 100), speeds: Range = (1, 4)) -> Uniform:
+@instance_family("unrelated")
+def uncorrelated(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Unrelated:
+    return Unrelated(_draw(random, times, n, m).tolist())
+
+
+@instance_family("unrelated")
+def job_correlated(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Unrelated:
+    """One base time a job, plus noise up to a fifth of the top time."""
+    base = _draw(random, times, n, 1)
+    return Unrelated((base + _draw(random, (1, max(1, times[1] // 5)), n, m)).tolist())
+
+
+@instance_family("unrelated")
+def machine_correlated(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Unrelated:
+    """One base time a machine, plus the same noise."""
+    base = _draw(random, times, 1, m)
+    return Unrelated((base + _draw(random, (1, max(1, times[1] // 5)), n, m)).tolist())
+
+
+def _uniform(
+    n: int, m: int, random: RandomState, times: Range = _PAPERS, speeds: Range = (1, 4)
+) -> Uniform:
     """Lengths are multiplied by the least common multiple of the speeds, so every p/s is whole."""
-    random = np.random.RandomState(seed)
-    lengths = random.randint(times[0], times[1] + 1, n, dtype=np.int64).tolist()
-    drawn = random.randint(speeds[0], speeds[1] + 1, m, dtype=np.int64).tolist()
+    lengths, drawn = _draw(random, times, n).tolist(), _draw(random, speeds, m).tolist()
     multiple = math.lcm(*drawn)
     return Uniform([length * multiple for length in lengths], drawn)
 
 
-def identical(n: int, m: int, seed: int, times: Range = (1, 100)) -> Identical:
-    random = np.random.RandomState(seed)
-    return Identical(random.randint(times[0], times[1] + 1, n, dtype=np.int64).tolist(), m)
+def _identical(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Identical:
+    return Identical(_draw(random, times, n).tolist(), m)
+
+
+UNRELATED_FAMILIES = (uncorrelated, job_correlated, machine_correlated)
+UNIFORM_FAMILIES = (Family("uncorrelated", _uniform, ("uniform",)),)
+IDENTICAL_FAMILIES = (Family("uncorrelated", _identical, ("identical",)),)

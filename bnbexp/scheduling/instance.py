@@ -1,35 +1,53 @@
 """Makespan scheduling instances."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnbexp.core.instance import Assignment, Instance
-from bnbexp.core.numbers import MAX_TOTAL, check_size, checked_list, listed, to_integers
+from bnbexp.core.numbers import MAX_TOTAL, Number, check_size, checked_list, listed, to_integers
 from bnbexp.errors import InputError, RunError
+from bnbexp.jit.kernels import Ints
+
+
+class ScaledSchedule(NamedTuple):
+    """A machine's load is the sum of its jobs' sizes. It finishes at load / speed, rounded up."""
+
+    sizes: Ints  # [job, machine] on unrelated machines; else one column for all
+    speeds: Ints
+    scale: Fraction
+    forbidden: int = 2**62  # the size of a pair that is not allowed
+
+    def times(self) -> Ints:
+        """The n by m matrix, which uniform machines do not keep."""
+        return -(-self.sizes // self.speeds)
 
 
 class Scheduling(Instance):
     """Give each job a machine so that the last machine finishes as early as possible."""
 
-    _rows: list[list[int]]  # the scaled time of each job on each machine
-    _matrix: NDArray[np.int64]  # the same
+    scaled: ScaledSchedule
 
-    def _set_rows(self, rows: list[list[int]]) -> None:
-        self._rows, self._matrix = rows, np.array(rows, dtype=np.int64).reshape(self.n, self.m)
+    @abstractmethod
+    def time(self, job: int, machine: int) -> Number:
+        """In the user's units."""
 
-    def _objective(self, assignment: Assignment) -> int:
-        loads = [0] * self.m
-        for job, machine in enumerate(assignment):
-            if machine is None:
-                raise RunError(f"the solution gives job {job} no machine")
-            loads[machine] += self._rows[job][machine]
-        return max(loads)
+    def loads(self, assignment: Assignment) -> Ints:
+        if None in assignment:
+            raise RunError(f"the solution gives job {list(assignment).index(None)} no machine")
+        machines, sizes = np.array(assignment, np.int64), self.scaled.sizes
+        taken = sizes[np.arange(self.n), machines] if sizes.shape[1] > 1 else sizes[:, 0]
+        loads = np.zeros(self.m, np.int64)
+        np.add.at(loads, machines, taken)
+        return loads
+
+    def objective(self, assignment: Assignment) -> int:
+        return -int((-self.loads(assignment) // self.scaled.speeds).min())
 
 
 class Unrelated(Scheduling):
@@ -46,8 +64,11 @@ class Unrelated(Scheduling):
                 raise InputError(f"times[{j}] has {len(row)} entries but times[0] has {self.m}")
         check_size(self.n, self.m)
         flat, factor = to_integers([time for row in self.times for time in row], "times")
-        self._scale = Fraction(factor)
-        self._set_rows([flat[j * self.m : (j + 1) * self.m] for j in range(self.n)])
+        sizes = np.array(flat, np.int64).reshape(self.n, self.m)
+        self.scaled = ScaledSchedule(sizes, np.ones(self.m, np.int64), Fraction(factor))
+
+    def time(self, job: int, machine: int) -> Number:
+        return self.times[job][machine]
 
     def to_dict(self) -> dict[str, Any]:
         return {"times": [list(row) for row in self.times]}
@@ -65,19 +86,21 @@ class Uniform(Scheduling):
         if 0 in self.speeds:
             raise InputError(f"speeds[{self.speeds.index(0)}]: a speed must be above 0")
         lengths, length_factor = to_integers(self.times, "times")
-        self._speeds, speed_factor = to_integers(self.speeds, "speeds")
+        whole, speed_factor = to_integers(self.speeds, "speeds")
         # The least stretch of all jobs that makes every length / speed a whole number.
-        common = math.lcm(*self._speeds)
+        common = math.lcm(*whole)
         stretch = common // math.gcd(common, *lengths)
-        self._work = [length * stretch for length in lengths]
-        self._scale = Fraction(length_factor * stretch, speed_factor)
-        longest = sum(self._work) // min(self._speeds)
-        if longest > MAX_TOTAL or longest * sum(self._speeds) >= 2**62:
-            raise InputError(
-                f"making every time / speed whole takes a factor of {stretch}, which passes the "
-                "limit of 10^15 for a machine's load; round the speeds"
-            )
-        self._set_rows([[work // speed for speed in self._speeds] for work in self._work])
+        longest = sum(lengths) * stretch // min(whole)
+        if longest > MAX_TOTAL or longest * sum(whole) >= 2**62:
+            raise InputError("making every time / speed whole passes the limit of 10^15")
+        self.scaled = ScaledSchedule(
+            np.array([length * stretch for length in lengths], np.int64).reshape(self.n, 1),
+            np.array(whole, np.int64),
+            Fraction(length_factor * stretch, speed_factor),
+        )
+
+    def time(self, job: int, machine: int) -> Number:
+        return self.times[job] / self.speeds[machine]
 
     def to_dict(self) -> dict[str, Any]:
         return {"times": list(self.times), "speeds": list(self.speeds)}

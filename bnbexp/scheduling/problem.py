@@ -1,32 +1,27 @@
-"""The registrations of the three scheduling problems."""
+"""The three scheduling problems as the paper has them."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 
-from bnbexp.core.problem import ORDER_AXES, SWITCH, Problem
-from bnbexp.core.rules import bfs, dfs, llb
-from bnbexp.scheduling import generator, mip
-from bnbexp.scheduling.branching import lj, mmp
+from bnbexp.core.problem import ORDER_AXES, Problem, Variant, name_of
+from bnbexp.scheduling import generator, mip, rounding
+from bnbexp.scheduling.branching import longest_job, max_min_processing
+from bnbexp.scheduling.greedy import greedy
+from bnbexp.scheduling.uniform import bounding as uniform_bounding
+from bnbexp.scheduling.uniform import model as uniform_model
+from bnbexp.scheduling.unrelated import bounding as unrelated_bounding
+from bnbexp.scheduling.unrelated import model as unrelated_model
+from bnbexp.search.selection import bfs, dfs, llb
 
-_UNRELATED_IMPROVEMENTS = ("early_pruning", "local_search", "machine_knapsacks")
-_UNIFORM_IMPROVEMENTS = ("early_pruning", "local_search", "symmetry", "bin_packing")
 
-
-def _unrelated_objection(variant: Mapping[str, str]) -> str | None:
-    if variant.get("profiles") in ("SIM", "EQ"):
+def _identical_objection(variant: Variant) -> str | None:
+    profiles, branching = variant.get("profiles"), variant.get("branching", longest_job)
+    if profiles in ("SIM", "EQ") and branching is not longest_job:
+        other = "your own rule " * (name_of(branching) == "LJ") + name_of(branching)
         return (
-            "profiles need every node of a level to fix the same jobs, "
-            "which branching on unrelated machines does not give; choose NONE"
+            f"profiles {profiles} needs every node of a level to fix the same jobs, "
+            f"so it goes with branching LJ, not {other}; or choose profiles NONE"
         )
-    return None
-
-
-def _identical_objection(variant: Mapping[str, str]) -> str | None:
-    if variant.get("profiles") in ("SIM", "EQ") and variant.get("branching", "LJ") != "LJ":
-        return (
-            f"profiles {variant['profiles']} needs every node of a level to fix the same jobs, "
-            f"so it goes with branching LJ, not {variant['branching']}"
-        )
-    if variant.get("profiles") == "EQ" and variant.get("symmetry") == "on":
+    if profiles == "EQ" and variant.get("symmetry") == "on":
         return (
             "profiles EQ already merges machines, by their rounded loads; merging by true loads "
             "as well would compound the rounding error, so set symmetry off"
@@ -34,7 +29,7 @@ def _identical_objection(variant: Mapping[str, str]) -> str | None:
     return None
 
 
-def _uniform_objection(variant: Mapping[str, str]) -> str | None:
+def _objection(variant: Variant) -> str | None:
     if variant.get("profiles") == "EQ":
         return (
             "profiles EQ ignores the order of the machines, so it needs identical ones; "
@@ -48,58 +43,45 @@ UNRELATED = Problem(
     maximise=False,
     axes={
         "selection": (llb, dfs, bfs),
-        "branching": (mmp,),
-        "bounding": ("BS", "LR"),
-        "rounding": ("AS", "BM"),
-        "profiles": ("NONE",),
+        "branching": (max_min_processing, longest_job),
+        "bounding": (unrelated_bounding.binary_search, unrelated_bounding.linear_relaxation),
+        "rounding": (rounding.all_to_shortest, rounding.best_matching),
+        "profiles": ("NONE", "SIM"),
         **ORDER_AXES,
-        **dict.fromkeys(_UNRELATED_IMPROVEMENTS, SWITCH),
     },
     headline=("selection", "bounding", "rounding"),
-    tuned={"rounding": "BM", **dict.fromkeys(_UNRELATED_IMPROVEMENTS, "on")},
-    kernels="bnbexp.scheduling.unrelated.model",
-    generate=generator.unrelated,
-    ranges=("times",),
-    families=generator.FAMILIES,
+    build=unrelated_model.build,
+    families=generator.UNRELATED_FAMILIES,
+    greedy=greedy,
     plain_mip=mip.assignment_model,
     strong_mip=mip.assignment_model,
-    objection=_unrelated_objection,
+    objection=_objection,
 )
 
-UNIFORM = Problem(
+UNIFORM = replace(
+    UNRELATED,
     name="uniform",
-    maximise=False,
     axes={
-        "selection": (llb, dfs, bfs),
-        "branching": (lj, mmp),
-        "bounding": ("BS",),
-        "rounding": ("LST", "BM"),
+        **UNRELATED.axes,
+        "branching": (longest_job, max_min_processing),
+        "bounding": (uniform_bounding.binary_search,),
+        "rounding": (rounding.lenstra_shmoys_tardos, rounding.best_nested_matching),
         "profiles": ("SIM", "NONE"),
-        **ORDER_AXES,
-        **dict.fromkeys(_UNIFORM_IMPROVEMENTS, SWITCH),
     },
     headline=("selection", "profiles"),
-    tuned={"rounding": "BM", "profiles": "NONE", **dict.fromkeys(_UNIFORM_IMPROVEMENTS, "on")},
-    kernels="bnbexp.scheduling.uniform.model",
-    generate=generator.uniform,
-    ranges=("times", "speeds"),
-    families=(),
-    plain_mip=mip.assignment_model,
-    strong_mip=mip.assignment_model,
-    objection=_uniform_objection,
+    build=uniform_model.build,
+    families=generator.UNIFORM_FAMILIES,
 )
 
-IDENTICAL = Problem(
+IDENTICAL = replace(
+    UNIFORM,
     name="identical",
-    maximise=False,
-    axes={**UNIFORM.axes, "profiles": ("EQ", "SIM", "NONE")},
-    headline=UNIFORM.headline,
-    tuned=UNIFORM.tuned,
-    kernels="bnbexp.scheduling.uniform.model",
-    generate=generator.identical,
-    ranges=("times",),
-    families=(),
-    plain_mip=mip.assignment_model,
+    axes={
+        **UNIFORM.axes,
+        "rounding": (*UNIFORM.axes["rounding"], rounding.list_scheduling),
+        "profiles": ("EQ", "SIM", "NONE"),
+    },
+    families=generator.IDENTICAL_FAMILIES,
     strong_mip=mip.ordered_model,
     objection=_identical_objection,
 )

@@ -1,20 +1,36 @@
 """Profiles of the fixed jobs. Of the nodes of a level that share one, only the first is opened."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bnbexp.core.numbers import exact
-from bnbexp.jit.compiler import Floats, Ints, inlined
-from bnbexp.scheduling.subproblem import Shop
+from bnbexp.jit.calls import Step
+from bnbexp.jit.kernels import Floats, Ints, fill, inlined
+from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.search.model import Model
 
 SMALL = -1
 
 
 class Profiles(NamedTuple):
-    side: Floats  # one number: of a cell (SIM), or 0 (EQ)
-    rounded: Ints  # for each job: its rounded length in a unit of its own, or SMALL
+    node: Subproblem
+    side: Floats  # one number: of a cell (SIM)
+    rounded: Ints  # for each job: its rounded length in a unit of its own, or SMALL (EQ)
+
+
+def attach(model: Model) -> None:
+    if model.variant["profiles"] == "NONE":
+        return
+    own = Profiles(model.data, np.zeros(1), np.empty(model.instance.n, np.int64))
+    if model.variant["profiles"] == "SIM":
+        model.steps["profile"] = Step(similar_profile, own)
+        model.set_profiles = partial(set_similar, own)
+    else:
+        model.steps["profile"] = Step(equivalent_profile, own)
+        model.set_profiles = partial(set_equivalent, own.rounded, own.node.sizes[:, 0])
 
 
 def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> None:
@@ -22,7 +38,7 @@ def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> None:
     profiles.side[0] = max(1, epsilon * root_bound / max(1, len(profiles.rounded)))
 
 
-def set_equivalent(profiles: Profiles, lengths: Ints, epsilon: float, root_bound: float) -> None:
+def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: float) -> None:
     """Round each big job down to epsilon (1 + epsilon)^k, in units of the root bound.
 
     The rounded lengths become integers, so that their sums do not depend on the order. With
@@ -30,31 +46,38 @@ def set_equivalent(profiles: Profiles, lengths: Ints, epsilon: float, root_bound
     """
     threshold = epsilon * root_bound * (1 - 1e-12)
     big = lengths >= threshold
-    profiles.rounded[:] = np.where(big, lengths, SMALL)
+    rounded[:] = np.where(big, lengths, SMALL)
     if threshold > 0 and epsilon > 1e-9 and big.any():
         powers = np.floor(np.log(lengths[big] / threshold) / math.log1p(epsilon))
         span, numerator = int(np.ptp(powers)), (1 + exact(epsilon)).numerator
         unit = numerator**span if span * math.log2(numerator) < 40 else 2**40
         falls = (powers - powers.max()) * math.log1p(epsilon)
-        profiles.rounded[big] = np.rint(unit * np.exp(falls))
+        rounded[big] = np.rint(unit * np.exp(falls))
 
 
 @inlined
-def write(shop: Shop, profiles: Profiles, key: Ints) -> bool:
-    if profiles.side[0]:
-        for machine, load in enumerate(shop.overheads):
-            key[machine] = int(load / profiles.side[0])
-        return True
-    for machine in range(len(key)):
-        key[machine] = 0
-    for job in range(len(shop.free)):
-        if shop.free[job]:
+def similar_profile(profiles: Profiles) -> float:
+    """SIM: the cell in which the machines' finishing times lie (the paper, Section 4)."""
+    node, side = profiles.node, profiles.side[0]
+    for machine, load in enumerate(node.overheads):
+        cell = load if side == 1 else int(load / node.speeds[machine] / side)
+        node.exchange.profile[machine] = cell
+    return 1.0
+
+
+@inlined
+def equivalent_profile(profiles: Profiles) -> float:
+    """EQ: the multiset of rounded loads, while only big jobs are fixed (the paper, Section 5)."""
+    node, key = profiles.node, profiles.node.exchange.profile
+    fill(key, 0)
+    for job in range(len(node.free)):
+        if node.free[job]:
             break
         if profiles.rounded[job] == SMALL:
-            return False
-        key[shop.fixed[job]] += profiles.rounded[job]
+            return 0.0
+        key[node.fixed[job]] += profiles.rounded[job]
     for index in range(1, len(key)):  # an insertion sort: the machines' order does not matter
         while index > 0 and key[index - 1] > key[index]:
             key[index - 1], key[index] = key[index], key[index - 1]
             index -= 1
-    return True
+    return 1.0

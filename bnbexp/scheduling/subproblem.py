@@ -1,124 +1,160 @@
-"""What the three scheduling problems share in a search: the fixed jobs and the schedule in hand."""
+"""A node's scheduling problem, as arrays: the fixed jobs, and the schedule in hand."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.core.problem import Variant
-from bnbexp.jit.compiler import Flags, Ints, Records, call_for_index, inlined, record
-from bnbexp.scheduling.branching import ScheduleNode
+from bnbexp.jit.kernels import Flags, Ints, copy_into, fill, inlined
+from bnbexp.jit.records import Record, Rows
+from bnbexp.scheduling.instance import ScaledSchedule
+from bnbexp.search.model import Exchange
 
 NOWHERE = -1
 
-SETTINGS = record(
-    best_matching=np.bool_,
-    symmetry=np.bool_,
-    last_job=np.int64,  # fixed by the child that was relaxed last, or -1
-    fractional_count=np.int64,
-)
+
+class State(Record):
+    forbidden: int  # the size of a pair that is not allowed
+    last_job: int  # fixed by the child in hand, or -1
+    has_speeds: bool
+    by_level: bool  # all nodes of a level must fix the same jobs
+    fractional_count: int
+    part_count: int
 
 
-class Shop(NamedTuple):
-    settings: Records
-    times: Ints  # [job, machine]
+class Part(Record):
+    """Some of a split job in the LP's solution. What its parts leave lies on its `home`."""
+
+    job: int
+    machine: int
+    amount: float  # of its size; on unrelated machines, its share
+
+
+class Subproblem(NamedTuple):
+    exchange: Exchange
+    state: Rows[State]
+    sizes: Ints  # as in `ScaledSchedule`
+    speeds: Ints
+    shortest: Ints  # each job's least time
     free: Flags
     fixed: Ints  # for each job that is not free: its machine
     overheads: Ints  # the loads of the fixed jobs
     machine: Ints  # the schedule in hand; NOWHERE for a fractional job until it is rounded
     loads: Ints  # of that schedule
     fractional: Ints
-    scratch: Ints  # four rows of m
+    home: Ints  # for each fractional job: a machine that holds a part of it
+    parts: Rows[Part]
+    scratch: Ints  # four rows of m + 1
 
 
-def new_shop(times: Ints, variant: Variant) -> Shop:
-    n, m = times.shape
-    settings = np.zeros(1, SETTINGS)
-    settings[0].best_matching, settings[0].last_job = variant["rounding"] == "BM", -1
-    settings[0].symmetry = variant.get("symmetry") == "on"
-    fixed, machine = np.empty((2, n), np.int64)
+def new_subproblem(exchange: Exchange, scaled: ScaledSchedule, sizes: Ints) -> Subproblem:
+    n, m, state = len(sizes), len(scaled.speeds), State.zeros()
+    state[0].forbidden, state[0].last_job = scaled.forbidden, -1
+    fastest = scaled.speeds.max()
+    state[0].has_speeds, state[0].by_level = fastest > 1, len(exchange.profile) > 0
+    fixed, machine, home = np.empty((3, n), np.int64)
     overheads, loads, fractional = np.zeros((3, m), np.int64)
-    free, scratch = np.ones(n, np.bool_), np.empty((4, m), np.int64)
-    return Shop(settings, times, free, fixed, overheads, machine, loads, fractional, scratch)
+    return Subproblem(
+        exchange,
+        state,
+        sizes,
+        scaled.speeds,
+        sizes.min(axis=1) // fastest,
+        np.ones(n, np.bool_),
+        fixed,
+        overheads,
+        machine,
+        loads,
+        fractional,
+        home,
+        Part.empty(2 * m + 4),
+        np.empty((4, m + 1), np.int64),
+    )
 
 
 @inlined
-def follow_path(shop: Shop, nodes: Records, node: int) -> None:
-    for job in range(len(shop.free)):
-        shop.free[job] = True
-    for machine in range(len(shop.overheads)):
-        shop.overheads[machine] = 0
-    while node > 0:
-        _fix(shop, nodes[node].fixes, nodes[node].choice)
-        node = nodes[node].parent
-    shop.settings[0].last_job = -1
+def size(node: Subproblem, job: int, machine: int) -> int:
+    return node.sizes[job, min(machine, node.sizes.shape[1] - 1)]
 
 
 @inlined
-def move_to_child(shop: Shop, job: int, machine: int) -> None:
-    last = shop.settings[0].last_job
-    if last >= 0:
-        shop.free[last] = True
-        shop.overheads[shop.fixed[last]] -= shop.times[last, shop.fixed[last]]
-    _fix(shop, job, machine)
-    shop.settings[0].last_job = job
+def finish(node: Subproblem, machine: int, load: int) -> int:
+    """The time that the machine takes for a load."""
+    speed = node.speeds[machine]
+    return load if speed == 1 else (load + speed - 1) // speed
 
 
 @inlined
-def _fix(shop: Shop, job: int, machine: int) -> None:
-    shop.free[job], shop.fixed[job] = False, machine
-    shop.overheads[machine] += shop.times[job, machine]
-
-
-@inlined
-def tally(shop: Shop) -> None:
-    """From `machine`, work out the loads and list the fractional jobs."""
-    count = 0
-    for machine in range(len(shop.loads)):
-        shop.loads[machine] = 0
-    for job, machine in enumerate(shop.machine):
-        if machine == NOWHERE:
-            shop.fractional[count], count = job, count + 1
-        else:
-            shop.loads[machine] += shop.times[job, machine]
-    shop.settings[0].fractional_count = count
-
-
-@inlined
-def place(shop: Shop, job: int, machine: int) -> None:
-    shop.machine[job] = machine
-    shop.loads[machine] += shop.times[job, machine]
-
-
-@inlined
-def highest(loads: Ints) -> int:
+def makespan(node: Subproblem, loads: Ints) -> int:
     top = 0
-    for load in loads:
-        top = max(top, load)
+    if not node.state[0].has_speeds:
+        for load in loads:
+            top = max(top, load)
+        return top
+    for machine, load in enumerate(loads):
+        top = max(top, finish(node, machine, load))
     return top
 
 
 @inlined
-def offer(shop: Shop, best: Ints, incumbent: float) -> float:
+def enter(node: Subproblem) -> float:
+    fill(node.free, True)
+    fill(node.overheads, 0)
+    for row in range(node.exchange.request[0].depth - 1):
+        _put(node, node.exchange.path[row, 0], node.exchange.path[row, 1])
+    node.state[0].last_job = -1
+    return 0.0
+
+
+@inlined
+def fix(node: Subproblem) -> float:
+    state, child = node.state[0], node.exchange.request[0]
+    if size(node, child.item, child.choice) >= state.forbidden:
+        return 0.0
+    last = state.last_job
+    if last >= 0:
+        node.free[last] = True
+        node.overheads[node.fixed[last]] -= size(node, last, node.fixed[last])
+    _put(node, child.item, child.choice)
+    state.last_job = child.item
+    return 1.0
+
+
+@inlined
+def _put(node: Subproblem, job: int, machine: int) -> None:
+    node.free[job], node.fixed[job] = False, machine
+    node.overheads[machine] += size(node, job, machine)
+
+
+@inlined
+def add_part(node: Subproblem, job: int, machine: int, amount: float) -> None:
+    part = node.parts[node.state[0].part_count]
+    part.job, part.machine, part.amount = job, machine, amount
+    node.state[0].part_count += 1
+
+
+@inlined
+def tally(node: Subproblem) -> None:
+    """From `machine`, work out the loads and list the fractional jobs."""
+    count = 0
+    fill(node.loads, 0)
+    for job, machine in enumerate(node.machine):
+        if machine == NOWHERE:
+            node.fractional[count], count = job, count + 1
+        else:
+            node.loads[machine] += size(node, job, machine)
+    node.state[0].fractional_count = count
+
+
+@inlined
+def place(node: Subproblem, job: int, machine: int) -> None:
+    node.machine[job] = machine
+    node.loads[machine] += size(node, job, machine)
+
+
+@inlined
+def offer(node: Subproblem) -> float:
     """The makespan of the schedule in hand, which is kept if it beats the incumbent."""
-    makespan = float(highest(shop.loads))
-    if makespan < incumbent:
-        for job in range(len(best)):
-            best[job] = shop.machine[job]
-    return makespan
-
-
-@inlined
-def view(shop: Shop) -> ScheduleNode:
-    fractional = shop.fractional[: shop.settings[0].fractional_count]
-    return ScheduleNode(shop.times, shop.free, fractional, shop.overheads)
-
-
-@inlined
-def branch(shop: Shop, rule: int) -> int:
-    if shop.settings[0].fractional_count == 0:
-        # The LP's schedule is whole, yet its bound, rounded down for safety, leaves a gap.
-        for job in range(len(shop.free)):
-            if shop.free[job]:
-                return job
-    job = call_for_index(rule, view(shop))
-    return job if 0 <= job < len(shop.free) and shop.free[job] else -1
+    value = float(makespan(node, node.loads))
+    if value < node.exchange.request[0].incumbent:
+        copy_into(node.exchange.best, node.machine)
+    return value

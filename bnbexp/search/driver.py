@@ -1,7 +1,7 @@
-"""Runs the compiled loop in slices: limits, growth, progress and refinement happen between them."""
+"""Runs the loop in slices: limits, growth, routines and refinement happen between them."""
 
-import importlib
 import math
+import threading
 import time
 from collections.abc import Callable
 
@@ -9,19 +9,22 @@ import numpy as np
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
-from bnbexp.core.problem import Model, Problem, Variant
-from bnbexp.core.rules import Rule, hub, llb
+from bnbexp.core.problem import Problem, Variant, name_of
+from bnbexp.core.status import Limits, Status
 from bnbexp.errors import InputError, RunError
-from bnbexp.jit.compiler import compile_entry
-from bnbexp.search import loop
-from bnbexp.search.linking import address, describe, helper_address
-from bnbexp.search.result import Limits, Result, Sample, Status
-from bnbexp.search.tree import grown, new_tree
+from bnbexp.jit import compiler
+from bnbexp.jit.records import as_array
+from bnbexp.search import certificate, linking, loop, own_rules
+from bnbexp.search.model import STEPS, Model
+from bnbexp.search.result import Result, Sample
+from bnbexp.search.routines import Context, Turns
+from bnbexp.search.selection import hub, llb
+from bnbexp.search.tree import full_arrays, grown, new_tree, size_of
 
-_SLICE_SECONDS = 0.02
-_FIRST_SLICE_PAIRS = 100_000  # steps times n * m in the first slice
+_NO_LIMIT = 2**62
+_BYTES_A_SECOND = 5e8  # a slow machine's pace in copying a tree to fresh memory
 
-Watcher = Callable[["Search"], bool]  # called between slices; True stops the search
+Watcher = Callable[["Search"], None]  # called between slices
 
 
 class Search:
@@ -29,142 +32,199 @@ class Search:
 
     def __init__(self, problem: Problem, instance: Instance, variant: Variant) -> None:
         self.problem, self.instance, self.variant = problem, instance, variant
-        self.tolerance = math.nan
+        self.tolerance = self._profiled = math.nan
         self.history: list[Sample] | None = None  # set it to a list to have it filled
-        build = importlib.import_module(problem.kernels).build
+        self.pace = math.inf  # the most work in one slice; 1 makes one child at a time
+        self._lock, self._loop = threading.Lock(), None
         start = time.perf_counter()
-        model: Model = build(instance, variant)
-        self.model = model
+        self.model: Model = problem.build(instance, variant)
+        for improvement in problem.improvements:
+            if variant[improvement.axis] == "on":
+                improvement.attach(self.model)
         best_first = variant["selection"] is (hub if problem.maximise else llb)
-        key_width = instance.m + 1 if model.set_profiles else 0
-        self.tree = new_tree(model.note_width, key_width, best_first)
-        self.state = state = self.tree.state[0]
-        state.sign = -1 if problem.maximise else 1
-        state.width, state.left_choices = model.width, model.left_choices
-        state.ties = 1 if variant["ties"] == "newest" else -1
-        state.reverse = variant["child_order"] == "reversed"
-        state.early_pruning = variant.get("early_pruning") == "on"
-        state.incumbent, state.parent, state.entered = math.inf, -1, -1
-        state.children_left = state.nodes = 1
+        self.tree = new_tree(self.model.exchange, best_first)
+        self.settings, self.progress = self.tree.settings[0], self.tree.progress[0]
+        self.metrics, self.child = self.tree.metrics[0], self.model.exchange.request[0]
+        self._configure()
+        self._context = Context(self.model, self.tree)
+        self._turns = Turns(self.model, self._context)
+        self._start = self.model.start(self._context) if self.model.start else None
         self.seconds = time.perf_counter() - start
-        # Compiling happens here, off the clock.
-        state.selection = address(self._rule("selection"), model.view)
-        state.branching = address(self._rule("branching"), model.view)
-        state.polish = helper_address(model.polish, model.arrays)
-        state.tighten = helper_address(model.tighten, model.arrays)
-        self._advance = compile_entry(model.entry, model.arrays, self.tree, 0)
+
+    def _configure(self) -> None:
+        settings, progress, model = self.settings, self.progress, self.model
+        ties, _, seed = name_of(self.variant["ties"]).partition("-")
+        settings.ties, settings.tie_seed = {"newest": 1, "oldest": -1}.get(ties, 0), int(seed or 0)
+        settings.width, settings.left_choices = model.width, model.left_choices
+        settings.reverse = self.variant["child_order"] == "reversed"
+        settings.early_pruning, settings.integer_bounds = model.early_pruning, model.integer_bounds
+        settings.child_work = self.instance.n + self.instance.m + 50
+        self.child.sign, self.child.incumbent = self.problem.sign, math.inf
+        progress.floor, progress.parent, progress.entered = -math.inf, -1, -1
+        progress.children_left = self.metrics.nodes = 1
+
+    def link(self, interpreted: bool = False) -> "Search":
+        """Compile, off the clock; or prepare to run the kernels as plain Python."""
+        self._context.interpreted = interpreted = interpreted or compiler.is_switched_off()
+        self._loop = linking.link(self.model, self.tree, interpreted)  # type: ignore[assignment]
+        if interpreted:
+            self.model.timer.poll_often()
+        return self
 
     def run(self, tolerance: float, limits: Limits, watcher: Watcher | None = None) -> Result:
         """Search until the tolerance or a limit is reached. Limits count from this call on."""
-        start = time.perf_counter() - self.seconds
-        first = math.isnan(self.tolerance)
-        deadline = (0 if first else self.seconds) + (limits.seconds or math.inf)
-        self.state.node_limit = min(self.state.nodes - first + (limits.nodes or 2**62), 2**62)
+        if not self._lock.acquire(blocking=False):
+            raise InputError("another thread is refining this result; one at a time can")
+        try:
+            if self._loop is None:
+                self.link()
+            with self.model.timer.catching_ctrl_c():
+                return self._result(self._run(tolerance, limits, watcher))
+        finally:
+            self._lock.release()
+
+    def _run(self, tolerance: float, limits: Limits, watcher: Watcher | None) -> Status:
+        alarm, first = self.model.timer.alarm, math.isnan(self.tolerance)
+        start = time.perf_counter() - self.seconds - self._context.seconds_compiling
+        alarm.deadline = time.perf_counter() - first * self.seconds + (limits.seconds or math.inf)
+        allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
+        self.settings.node_limit = int(self.metrics.nodes) - first + allowed
         if tolerance != self.tolerance:
             self._aim_at(tolerance)
-        steps, growth = 1 + _FIRST_SLICE_PAIRS / (self.instance.n * self.instance.m + 1), 4.0
-        if self.history is not None:
-            steps, growth = 1, 1.1
         status = None
         while status is None:
-            before = time.perf_counter()
-            outcome = self._advance(self.model.arrays, self.tree, int(steps))
-            status = self._handle(outcome, limits)
+            status = self._take_turn(limits)
             now = time.perf_counter()
-            self.seconds = now - start
-            if outcome == loop.PAUSED:
-                steps = max(1, steps * min(growth, _SLICE_SECONDS / (now - before + 1e-9)))
-            if self.history is not None:
+            self.seconds = now - start - self._context.seconds_compiling
+            if self.history is not None and certificate.lowest_cost(self.tree) > -math.inf:
                 self.history.append(Sample(self.seconds, self.value, self.bound))
-            if watcher and watcher(self):
-                status = status or Status.INTERRUPTED
-            if self.seconds >= deadline:
+            if watcher:
+                watcher(self)
+            if alarm.interrupted:
+                status = Status.INTERRUPTED
+            elif now >= alarm.deadline:
                 status = status or Status.TIME_LIMIT
-        return self._result(status)
+        return status
 
     def _aim_at(self, tolerance: float) -> None:
-        """Set the tolerance. Children set aside come back unless they are within the new one."""
-        state, self.tolerance = self.state, tolerance
-        state.factor = self.problem.factor(tolerance)
-        state.target, state.entered = loop.target(state.incumbent, state.factor), -1
-        if state.aside_size:
-            aside = self.tree.aside[: state.aside_size]
-            aside["held"] = False
-            within = aside["bound"] >= state.target
-            aside[:] = aside[np.argsort(within, kind="stable")]
-            state.returning = np.count_nonzero(~within)
-        if self.model.set_profiles:
-            if state.incumbent == math.inf:  # profiles are measured in the root's bound
-                self._handle(self._advance(self.model.arrays, self.tree, 1), Limits())
-            self.tree.slots[:], state.first_keyed = 0, max(1, state.opened)
-            self.model.set_profiles(tolerance, self.tree.nodes[0].bound)
+        """Set the tolerance. Suspended children come back unless they are within the new one."""
+        progress, self.tolerance = self.progress, tolerance
+        self.settings.factor, progress.entered = self.problem.factor(tolerance), -1
+        loop.set_incumbent(self.tree, self.child.incumbent)
+        if progress.suspended_size:
+            suspended = as_array(self.tree.suspended)[: progress.suspended_size]
+            suspended["held"] = False
+            within = suspended["bound"] >= progress.target
+            suspended[:] = suspended[np.argsort(within, kind="stable")]
+            progress.returning = int(np.count_nonzero(~within))
 
-    def _handle(self, outcome: int, limits: Limits) -> Status | None:
+    def _take_turn(self, limits: Limits) -> Status | None:
+        """A slice of the tree's, or a step of a routine's."""
+        self.model.timer.resume()
+        if self.progress.floor >= self.progress.target:
+            return Status.TOLERANCE
+        allowance = 0 if self._start else self._turns.tree_allowance()
+        if allowance or (self.progress.opened == 0 and not self._start):
+            return self._advance(max(1, allowance), limits)
+        self._context.memory = limits.memory_mb * 2**20 - size_of(self.tree)
+        try:
+            if self._start is None:
+                self._context.raise_floor(self.tree.nodes[0].bound)
+                self._turns.run_routine()
+            elif next(self._start, self) is self:
+                self._start = None
+        except KeyboardInterrupt:  # while a kernel was compiled
+            if not self.model.timer.alarm.interrupted:
+                raise
+        return None
+
+    def _advance(self, work: float, limits: Limits) -> Status | None:
+        timer, set_profiles = self.model.timer, self.model.set_profiles
+        if set_profiles and self._profiled != self.tolerance:
+            if self.progress.opened:  # profiles are measured in the root's bound
+                self.tree.slots[:], self.progress.first_keyed = 0, self.progress.opened
+                set_profiles(self.tolerance, self.tree.nodes[0].bound)
+                self._profiled = self.tolerance
+            else:
+                work = 1
+        before = timer.work
+        work = min(work, self.pace, _NO_LIMIT if self.history is None else 1 + before / 10)
+        self.settings.work_limit = before + int(work)
+        assert self._loop
+        outcome = self._loop(self.tree)
+        self._turns.charge_tree(timer.work - before)
+        if timer.errors:
+            raise timer.errors.pop()
+        if outcome == loop.FAILED:
+            self.progress.entered = -1
+            raise own_rules.failure(self.model, STEPS[self.progress.failed])
         if outcome == loop.FULL:
-            larger = grown(self.tree, limits.memory_mb * 2**20)
-            self.tree = larger or self.tree
-            return None if larger else Status.MEMORY_LIMIT
-        if outcome == loop.BAD_BRANCHING:
-            rule = describe(self._rule("branching"))
-            raise InputError(f"{rule} raised an error or chose something that is not free")
-        if outcome == loop.BAD_SELECTION:
-            raise InputError(f"{describe(self._rule('selection'))} raised an error or gave NaN")
+            return self._grow(limits)
         return {loop.FINISHED: Status.TOLERANCE, loop.NODE_LIMIT: Status.NODE_LIMIT}.get(outcome)
 
-    def _rule(self, axis: str) -> Rule:
-        rule = self.variant[axis]
-        assert isinstance(rule, Rule)
-        return rule
+    def _grow(self, limits: Limits) -> Status | None:
+        seconds = size_of(self.tree, full_arrays(self.tree)) / _BYTES_A_SECOND
+        if seconds > 0.1 and time.perf_counter() + seconds > self.model.timer.alarm.deadline:
+            return Status.TIME_LIMIT
+        larger = grown(self.tree, limits.memory_mb * 2**20)
+        self.tree = larger or self.tree
+        return None if larger else Status.MEMORY_LIMIT
 
     def in_user_units(self, cost: float) -> Number:
-        return self.instance._unscaled(float(self.state.sign * cost))
+        return self.instance.unscaled(self.problem.sign * float(cost))
 
     @property
     def value(self) -> Number:
-        return self.in_user_units(self.state.incumbent)
+        return self.in_user_units(self.child.incumbent)
 
     @property
     def bound(self) -> Number:
         """No solution is better than this."""
-        tree, state = self.tree, self.state
-        lowest = state.incumbent
-        if state.frontier_size:
-            # A closed node may linger on top of the heap of bounds, but only in mid-search.
-            top = (tree.bounds if len(tree.bounds) else tree.frontier)[0]
-            lowest = min(lowest, tree.nodes[abs(top.rank)].bound)
-        if state.children_left:
-            lowest = min(lowest, tree.nodes[state.parent].bound)
-        if state.aside_size:
-            aside = tree.aside[: state.aside_size]
-            lowest = aside["bound"].min(initial=lowest, where=~aside["held"])
-            if state.held:  # a held node's stand-in is at most 1 + epsilon times worse
-                lowest = max(aside["bound"].min(initial=lowest), lowest / state.factor)
-        return self.in_user_units(lowest)
+        return self.in_user_units(certificate.lowest_cost(self.tree))
 
-    @property
-    def found_at(self) -> int:
-        """The node count at which the incumbent was found."""
-        return int(self.state.found_at)
+    def describe(self) -> str:
+        if certificate.lowest_cost(self.tree) == -math.inf:
+            return "solving the root"
+        return f"{self.metrics.nodes:>13,} nodes  value {self.value:.12g}  bound {self.bound:.12g}"
 
     def _result(self, status: Status) -> Result:
-        assignment: list[int | None] = [None] * self.instance.n
-        for item, place in zip(self.model.order, self.model.arrays.best.tolist(), strict=True):
-            if place >= 0:
-                assignment[item] = place
-        value, bound, state = self.instance.evaluate(assignment), self.bound, self.state
-        if value != self.value:
-            raise RunError(f"the search reports {self.value}, but its solution is worth {value}")
+        model, instance, sign = self.model, self.instance, self.problem.sign
+        own_bound = "own_bounding" in model.steps
+        if self.progress.opened == 0 and certificate.lowest_cost(self.tree) == -math.inf:
+            self._fall_back_on_greedy()  # the root was cut short
+        assignment = model.assignment(model.exchange.best)
+        objective, cost = instance.objective(assignment), certificate.lowest_cost(self.tree)
+        if sign * float(objective) != self.child.incumbent:
+            raise RunError(
+                f"the search reports {self.value}, "
+                f"but its solution is worth {instance.evaluate(assignment)}"
+            )
+        if own_bound and (self.progress.opened or not self.progress.children_left):
+            for known in (assignment, self.problem.greedy(instance)[0]):
+                worth = sign * instance.objective(known)
+                own_rules.check_bounds(model, self.tree, model.solution(known), worth)
+        value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
+        is_optimal = value == bound or cost == self.child.incumbent
         result = Result(
-            Status.OPTIMAL if value == bound else status,
+            Status.OPTIMAL if is_optimal and status != Status.INTERRUPTED else status,
             value,
             bound,
             assignment,
-            int(state.nodes),
-            int(state.depth),
-            int(state.left_turns) if self.model.left_choices else None,
-            int(state.held),
-            self.model.fallbacks(),
+            int(self.metrics.nodes),
+            int(self.metrics.depth),
+            int(self.metrics.left_turns) if model.left_choices else None,
+            int(self.metrics.held),
+            model.fallbacks(),
             self.seconds,
+            name_of(self.variant["bounding"]) if own_bound else None,
+            precision,
         )
-        object.__setattr__(result, "_search", self)
+        object.__setattr__(result, "search", self)
         return result
+
+    def _fall_back_on_greedy(self) -> None:
+        assignment, bound = self.problem.greedy(self.instance)
+        cost = self.problem.sign * self.instance.objective(assignment)
+        self._context.offer(cost, self.model.solution(assignment))
+        reached = self.child.bound if self.model.timer.work else -math.inf
+        self._context.raise_floor(max(self.problem.sign * bound, reached))

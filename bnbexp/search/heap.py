@@ -1,19 +1,21 @@
 """A binary heap in an array: the highest key comes first, and among equals the highest rank."""
 
-import numpy as np
+from bnbexp.jit.kernels import inlined
+from bnbexp.jit.records import Record, Rows
 
-from bnbexp.jit.compiler import Records, inlined, record
 
-ENTRY = record(key=np.float64, rank=np.int64)
+class Entry(Record):
+    key: float
+    rank: int
 
 
 @inlined
-def _before(key: float, rank: int, other: Records) -> bool:
+def _before(key: float, rank: int, other: Entry) -> bool:
     return (key > other.key) | ((key == other.key) & (rank > other.rank))
 
 
 @inlined
-def push(heap: Records, size: int, key: float, rank: int) -> None:
+def push(heap: Rows[Entry], size: int, key: float, rank: int) -> None:
     """Add to a heap that has `size` entries."""
     hole = size
     while hole > 0 and _before(key, rank, heap[(hole - 1) >> 1]):
@@ -23,7 +25,7 @@ def push(heap: Records, size: int, key: float, rank: int) -> None:
 
 
 @inlined
-def pop(heap: Records, size: int) -> None:
+def pop(heap: Rows[Entry], size: int) -> None:
     """Remove the first of `size` entries: sink its hole to a leaf, and push the last one there."""
     last = size - 1
     hole, child = 0, 1

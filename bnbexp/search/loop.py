@@ -1,203 +1,210 @@
-"""The branch-and-bound loop, for every problem. It minimises, and makes one child a step."""
+"""The branch-and-bound loop of every problem: the paper's Algorithm 1. It minimises.
+
+All its state is in the tree, so it can return between any two children and be called again.
+"""
 
 import math
-from typing import Any
 
-from bnbexp.core.rules import Node
-from bnbexp.jit.compiler import Records, call_for_float, inlined, spliced
-from bnbexp.search import heap
-from bnbexp.search.operations import Request, choose, enter, profile, relax
-from bnbexp.search.profile_table import claim
+import numpy as np
+
+from bnbexp.jit.calls import call
+from bnbexp.jit.kernels import copy_into, inlined, kernel
+from bnbexp.search import frontier, profile_table
+from bnbexp.search.clock import RUN, STOP, must_stop
+from bnbexp.search.model import STEPS
 from bnbexp.search.tree import Tree
 
-PAUSED, FINISHED, NODE_LIMIT, FULL, BAD_BRANCHING, BAD_SELECTION = range(6)
-_POLISH_SPACING = 8  # the node count grows by an eighth between two local searches
+GO_ON, FINISHED, NODE_LIMIT, FULL, PAUSED, FAILED = range(6)
+_OWN_BOUNDING, _ROUNDING, _BRANCHING, _SELECTION = map(
+    STEPS.index, ("own_bounding", "rounding", "branching", "selection")
+)
+_LOCAL_SEARCH_SPACING = 8  # the node count grows by an eighth between two local searches
 
 
-@spliced
-def advance(problem: Any, tree: Tree, steps: int) -> int:
-    """Go on for at most `steps` children, and say why the loop stopped."""
-    state = tree.state[0]
-    _restore_cells(tree)
-    for _ in range(steps):
-        if _is_full(tree):
-            return FULL
-        if state.children_left:
-            choice = state.width - state.children_left
-            choice = state.width - 1 - choice if state.reverse else choice
-            state.children_left -= 1
-        elif state.returning:
-            choice = _take_back(tree)
-        elif _lowest_open_bound(tree) >= state.target:
+@kernel
+def search(tree: Tree) -> int:
+    """Go on until there is a reason to return, and give it."""
+    progress = tree.progress[0]
+    if progress.rehash:
+        profile_table.refill(tree)
+    while True:
+        while progress.children_left or progress.returning:  # at first, the root alone
+            outcome = _reason_to_pause(tree)
+            if outcome == GO_ON:
+                outcome = _make_child(tree)
+            if outcome != GO_ON:
+                return outcome
+            frontier.finish_child(tree)
+        if max(frontier.lowest_bound(tree), progress.floor) >= progress.target:
             return FINISHED
-        elif state.nodes >= state.node_limit:
+        if tree.metrics[0].nodes >= tree.settings[0].node_limit:
             return NODE_LIMIT
-        else:
-            _select(tree)
-            continue
-        outcome = _make_child(problem, tree, choice)
-        if outcome != PAUSED:
+        outcome = _reason_to_pause(tree)
+        if outcome != GO_ON:
             return outcome
-    return PAUSED
+        _select(tree)
+
+
+@inlined
+def _make_child(tree: Tree) -> int:
+    """Branch, bound, round and prune. A child that fails or is stopped is made again later."""
+    child, steps = tree.exchange.request[0], tree.steps[0]
+    if not _branch(tree):
+        return GO_ON
+
+    relaxed = _bound(tree)
+    if tree.exchange.clock[0].order == STOP:
+        return PAUSED
+    if relaxed < child.cutoff:
+        own_bound = call(steps.own_bounding) if steps.own_bounding.code else -math.inf
+        if math.isnan(own_bound):
+            return _fail(tree, _OWN_BOUNDING)
+        child.bound = max(child.bound, own_bound)
+
+        child.value = call(steps.rounding)
+        if math.isnan(child.value):
+            return _fail(tree, _ROUNDING)
+        _offer(tree, child.value)
+        if steps.own_bounding.code and child.value < child.bound and not child.strays:
+            return _fail(tree, _OWN_BOUNDING)
+        _improve(tree)
+    return GO_ON if _prune(tree) else _open(tree)
 
 
 @inlined
 def _select(tree: Tree) -> None:
-    state = tree.state[0]
-    node = abs(tree.frontier[0].rank)
-    heap.pop(tree.frontier, state.frontier_size)
-    state.frontier_size -= 1
+    progress, node = tree.progress[0], frontier.pop(tree)
     selected = tree.nodes[node]
-    selected.open = False
-    if state.early_pruning and selected.bound >= state.target:
-        _set_aside(tree, selected.parent, selected.choice, selected.bound, False)
+    if tree.settings[0].early_pruning and selected.bound >= progress.target:
+        frontier.suspend(tree, selected.parent, selected.choice, selected.bound, False)
     else:
-        state.parent, state.children_left = node, state.width
-        state.nodes += 1
-
-
-@spliced
-def _make_child(problem: Any, tree: Tree, choice: int) -> int:
-    """Relax and round a child of `state.parent`; then drop it, set it aside or open it."""
-    state, child = tree.state[0], tree.nodes[tree.state[0].opened]
-    _link(tree, child, choice)
-    if state.entered != state.parent:
-        enter(problem, tree.nodes, state.parent, tree.notes[state.parent], _cutoff(state))
-        state.entered = state.parent
-    bound, value = relax(problem, child.fixes, choice, state.incumbent, _cutoff(state))
-    if bound == math.inf:
-        return PAUSED
-    child.bound = max(child.bound, bound)
-    state.depth = max(state.depth, child.depth)
-    state.left_turns = max(state.left_turns, child.left_turns)
-    _offer(state, value)
-    if state.polish and state.nodes >= state.next_polish and child.bound < state.target:
-        state.next_polish = state.nodes + 1 + state.nodes // _POLISH_SPACING
-        _offer(state, call_for_float(state.polish, _request(problem, state, child)))
-    if state.tighten and child.bound < state.target:
-        bound = call_for_float(state.tighten, _request(problem, state, child))
-        child.bound = max(child.bound, bound)
-    if child.bound >= state.incumbent:
-        return PAUSED
-    if child.parent >= 0:
-        within = state.early_pruning and child.bound >= state.target
-        if within or _is_held(problem, tree):
-            _set_aside(tree, child.parent, choice, child.bound, not within)
-            return PAUSED
-    child.branch = choose(problem, state.branching, tree.notes[state.opened])
-    return _open(tree, value) if child.branch >= 0 else BAD_BRANCHING
+        progress.parent, progress.children_left = node, tree.settings[0].width
+        tree.metrics[0].nodes += 1
 
 
 @inlined
-def _link(tree: Tree, child: Records, choice: int) -> None:
-    state = tree.state[0]
-    child.parent, child.choice = state.parent, choice
-    if state.parent < 0:
-        child.fixes, child.bound, child.depth, child.left_turns = -1, -math.inf, 0, 0
-    else:
-        parent = tree.nodes[state.parent]
-        child.fixes, child.bound, child.depth = parent.branch, parent.bound, parent.depth + 1
-        child.left_turns = parent.left_turns + (choice < state.left_choices)
+def _branch(tree: Tree) -> bool:
+    """Fix the next child's item. False if there is no such child."""
+    child, steps = tree.exchange.request[0], tree.steps[0]
+    parent, child.choice = frontier.next_child(tree)
+    child.value = math.inf
+    child.order, child.nodes = tree.progress[0].opened, tree.metrics[0].nodes
+    tree.nodes[child.order].parent = parent
+    if parent < 0:
+        child.item, child.bound, child.depth, child.left_turns = -1, -math.inf, 0, 0
+        return True
+    node = tree.nodes[parent]
+    child.item, child.bound, child.depth = node.branch, node.bound, node.depth + 1
+    child.left_turns = node.left_turns + (child.choice < tree.settings[0].left_choices)
+    if tree.progress[0].entered != parent:
+        _enter(tree, parent)
+    return call(steps.fix) == 1 and not (steps.symmetry.code and call(steps.symmetry) == 1)
 
 
 @inlined
-def _open(tree: Tree, value: float) -> int:
-    state = tree.state[0]
-    node, child = state.opened, tree.nodes[state.opened]
-    depth, left_turns = child.depth + 0, child.left_turns + 0  # widened to a rule's 64 bits
-    view = Node(state.sign * child.bound, state.sign * value, depth, left_turns, node)
-    priority = call_for_float(state.selection, view)
+def _enter(tree: Tree, parent: int) -> None:
+    """Write the parent's path, as far up as it differs from the last one, and hand it over."""
+    progress, path, node = tree.progress[0], tree.exchange.path, parent
+    row = tree.nodes[parent].depth - 1
+    while row >= 0 and (row >= progress.entered_depth or path[row, 2] != node):
+        path[row, 0], path[row, 1] = tree.nodes[node].fixes, tree.nodes[node].choice
+        path[row, 2], node, row = node, tree.nodes[node].parent + 0, row - 1
+    copy_into(tree.exchange.warm_start, tree.warm_starts[parent])
+    call(tree.steps[0].enter)
+    progress.entered_depth = tree.nodes[parent].depth
+    progress.entered = parent if tree.exchange.clock[0].order != STOP else -1
+
+
+@inlined
+def _bound(tree: Tree) -> float:
+    """Solve the relaxation. The child's bound is no better than its parent's."""
+    child, metrics = tree.exchange.request[0], tree.metrics[0]
+    relaxed = _whole(tree, call(tree.steps[0].bounding))
+    child.bound = max(child.bound, relaxed)
+    metrics.depth = max(metrics.depth, child.depth)
+    metrics.left_turns = max(metrics.left_turns, child.left_turns)
+    return relaxed
+
+
+@inlined
+def _improve(tree: Tree) -> None:
+    """Not in the paper: a local search now and then, and a second bound."""
+    child, steps, progress = tree.exchange.request[0], tree.steps[0], tree.progress[0]
+    if steps.local_search.code and child.nodes >= progress.next_local_search:
+        if max(child.bound, progress.floor) < progress.target:
+            progress.next_local_search = child.nodes + 1 + child.nodes // _LOCAL_SEARCH_SPACING
+            child.goal = max(child.bound, progress.floor) * tree.settings[0].factor + 1e-9
+            _offer(tree, call(steps.local_search))
+    if steps.tighten.code and max(child.bound, progress.floor) < progress.target:
+        child.bound = max(child.bound, _whole(tree, call(steps.tighten)))
+
+
+@inlined
+def _whole(tree: Tree, bound: float) -> float:
+    return np.ceil(bound) if tree.settings[0].integer_bounds else bound
+
+
+@inlined
+def _prune(tree: Tree) -> bool:
+    """Drop a child that cannot beat the incumbent; suspend one that can, but need not be opened."""
+    child, steps = tree.exchange.request[0], tree.steps[0]
+    node = tree.nodes[child.order]
+    node.fixes, node.choice, node.bound = child.item, child.choice, child.bound
+    node.depth, node.left_turns = child.depth, child.left_turns
+    if child.bound >= child.incumbent:
+        return True
+    within = child.bound >= child.cutoff
+    held = not within and steps.profile.code != 0 and child.depth > 0
+    held = held and profile_table.is_taken(tree, call(steps.profile) == 1)
+    if within or held:
+        frontier.suspend(tree, node.parent, child.choice, child.bound, held)
+    return within or held
+
+
+@inlined
+def _open(tree: Tree) -> int:
+    """The item to branch on is chosen now, while the child's relaxation is at hand."""
+    child, steps = tree.exchange.request[0], tree.steps[0]
+    item = call(steps.branching)
+    if math.isnan(item):
+        return _fail(tree, _BRANCHING)
+    priority = call(steps.selection)
     if math.isnan(priority):
-        return BAD_SELECTION
-    child.open = True
-    heap.push(tree.frontier, state.frontier_size, priority, state.ties * node)
-    state.frontier_size += 1
-    if len(tree.bounds):
-        heap.push(tree.bounds, state.bounds_size, -child.bound, node)
-        state.bounds_size += 1
-    state.opened += 1
-    return PAUSED
+        return _fail(tree, _SELECTION)
+    tree.nodes[child.order].branch = int(item)
+    copy_into(tree.warm_starts[child.order], tree.exchange.warm_start)
+    frontier.push(tree, priority)
+    return GO_ON
 
 
 @inlined
-def _cutoff(state: Records) -> float:
-    return state.target if state.early_pruning else state.incumbent
+def _offer(tree: Tree, value: float) -> None:
+    if value < tree.exchange.request[0].incumbent:
+        tree.metrics[0].found_at = tree.metrics[0].nodes
+        set_incumbent(tree, value)
 
 
 @inlined
-def _request(problem: Any, state: Records, child: Records) -> Request:
-    goal = child.bound * state.factor + 1e-9
-    return Request(problem, state.incumbent, _cutoff(state), goal, state.nodes)
+def set_incumbent(tree: Tree, value: float) -> None:
+    """The slack in the target makes 97 >= 0.97 * 100 true in floats."""
+    request, settings = tree.exchange.request[0], tree.settings[0]
+    target = value if settings.factor == 1 else (value - 1e-9) / settings.factor
+    request.incumbent, tree.progress[0].target = value, min(target, value)
+    request.cutoff = tree.progress[0].target if settings.early_pruning else value
 
 
 @inlined
-def _offer(state: Records, value: float) -> None:
-    if value < state.incumbent:
-        state.incumbent, state.target = value, target(value, state.factor)
-        state.found_at = state.nodes
+def _reason_to_pause(tree: Tree) -> int:
+    progress, settings, clock = tree.progress[0], tree.settings[0], tree.exchange.clock[0]
+    if progress.opened == len(tree.nodes) or progress.suspended_size == len(tree.suspended):
+        return FULL
+    if clock.work >= settings.work_limit or clock.order != RUN:
+        return PAUSED
+    must_stop(clock, settings.child_work)
+    return GO_ON
 
 
 @inlined
-def target(incumbent: float, factor: float) -> float:
-    """The least bound that stops the search. The slack makes 97 >= 0.97 * 100 true in floats."""
-    return incumbent if factor == 1 else (incumbent - 1e-9) / factor
-
-
-@inlined
-def _lowest_open_bound(tree: Tree) -> float:
-    state = tree.state[0]
-    if state.frontier_size == 0:
-        return math.inf
-    if len(tree.bounds) == 0:
-        return tree.nodes[abs(tree.frontier[0].rank)].bound
-    while not tree.nodes[tree.bounds[0].rank].open:
-        heap.pop(tree.bounds, state.bounds_size)
-        state.bounds_size -= 1
-    return -tree.bounds[0].key
-
-
-@inlined
-def _is_full(tree: Tree) -> bool:
-    state = tree.state[0]
-    return state.opened == len(tree.nodes) or state.aside_size == len(tree.aside)
-
-
-@inlined
-def _is_held(problem: Any, tree: Tree) -> bool:
-    if len(tree.slots) == 0:
-        return False
-    state = tree.state[0]
-    key = tree.keys[state.opened]
-    key[0] = tree.nodes[state.opened].depth if profile(problem, key[1:]) else -1
-    return key[0] >= 0 and not claim(tree.keys, tree.slots, state.opened)
-
-
-@inlined
-def _restore_cells(tree: Tree) -> None:
-    """Fill the table of profiles again after it has grown."""
-    state = tree.state[0]
-    if state.rehash:
-        for node in range(state.first_keyed, state.opened):
-            if tree.keys[node, 0] >= 0:
-                claim(tree.keys, tree.slots, node)
-        state.rehash = False
-
-
-@inlined
-def _set_aside(tree: Tree, parent: int, choice: int, bound: float, held: bool) -> None:
-    state = tree.state[0]
-    entry = tree.aside[state.aside_size]
-    entry.parent, entry.choice, entry.bound, entry.held = parent, choice, bound, held
-    state.aside_size += 1
-    state.held += held
-
-
-@inlined
-def _take_back(tree: Tree) -> int:
-    """Make the next returning child's parent the current one, and return that child's choice."""
-    state = tree.state[0]
-    state.returning -= 1
-    state.aside_size -= 1
-    state.parent, choice = tree.aside[state.returning].parent, tree.aside[state.returning].choice
-    tree.aside[state.returning] = tree.aside[state.aside_size]
-    return choice
+def _fail(tree: Tree, step: int) -> int:
+    tree.progress[0].failed = step
+    return FAILED

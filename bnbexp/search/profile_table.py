@@ -1,12 +1,33 @@
 """Which profiles are taken: a hash table with open addressing, whose slots hold node + 1."""
 
-from bnbexp.jit.compiler import Ints, kernel
+from bnbexp.jit.kernels import Ints, copy_into, inlined, kernel
+from bnbexp.search.tree import Tree
 
 _MASK = 2**31 - 1
 
 
+@inlined
+def is_taken(tree: Tree, has_profile: bool) -> bool:
+    """Whether a node of its level has the profile of the child in hand. If not, it now has."""
+    node = tree.progress[0].opened
+    key = tree.keys[node]
+    key[0] = tree.nodes[node].depth if has_profile else -1
+    copy_into(key[1:], tree.exchange.profile)
+    return has_profile and not _claim(tree.keys, tree.slots, node)
+
+
+@inlined
+def refill(tree: Tree) -> None:
+    """After the table has grown."""
+    progress = tree.progress[0]
+    for node in range(progress.first_keyed, progress.opened):
+        if tree.keys[node, 0] >= 0:
+            _claim(tree.keys, tree.slots, node)
+    progress.rehash = False
+
+
 @kernel
-def claim(keys: Ints, slots: Ints, node: int) -> bool:
+def _claim(keys: Ints, slots: Ints, node: int) -> bool:
     """Enter a node under its key, unless another node has that key."""
     code = 0
     for part in keys[node]:
@@ -14,7 +35,7 @@ def claim(keys: Ints, slots: Ints, node: int) -> bool:
         code = (code ^ (code >> 29)) & _MASK
     slot = code & (len(slots) - 1)
     while slots[slot]:
-        if _same(keys[slots[slot] - 1], keys[node]):
+        if slots[slot] - 1 != node and _same(keys[slots[slot] - 1], keys[node]):
             return False
         slot = (slot + 1) & (len(slots) - 1)
     slots[slot] = node + 1

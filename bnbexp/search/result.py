@@ -1,37 +1,16 @@
-"""What a search may spend, and what it gives back."""
+"""What a search gives back. Pickles name `Result` and `Status` under this module."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
 from bnbexp.core.numbers import Number
-
-
-class Limits(NamedTuple):
-    nodes: int | None = None
-    seconds: float | None = None
-    memory_mb: float = 2048
+from bnbexp.core.status import Status
 
 
 class Sample(NamedTuple):
     seconds: float
     value: Number
     bound: Number
-
-
-class Status(StrEnum):
-    """Why a search stopped."""
-
-    OPTIMAL = "optimal"
-    TOLERANCE = "tolerance"
-    NODE_LIMIT = "node_limit"
-    TIME_LIMIT = "time_limit"
-    MEMORY_LIMIT = "memory_limit"
-    INTERRUPTED = "interrupted"
-    ERROR = "error"
-
-
-FINISHED = (Status.OPTIMAL.value, Status.TOLERANCE.value)
 
 
 @dataclass(frozen=True)
@@ -48,10 +27,12 @@ class Result:
     held: int
     lp_fallbacks: int
     seconds: float
-    _search: ClassVar[Any] = None  # set on a result whose search can go on
+    bound_rule: str | None = None  # a user's bounding rule, on which the bound then rests
+    precision: float = 0.0  # relative; above 0 where the instance's numbers had to be rounded
+    search: ClassVar[Any] = None  # not public: set on a result whose search can go on
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_search"}
+        return {name: value for name, value in vars(self).items() if name != "search"}
 
     @property
     def ratio(self) -> float:

@@ -1,1 +1,17 @@
 """Improvements to the knapsack search that the paper does not have."""
+
+from bnbexp.core.problem import Improvement, Problem
+from bnbexp.knapsack.tuned import local_search, subset_sums, symmetry
+from bnbexp.search.switches import EARLY_PRUNING, INTEGER_BOUNDS
+
+
+def improve(problem: Problem) -> Problem:
+    return problem.improved(
+        (
+            EARLY_PRUNING,
+            Improvement("local_search", local_search.attach),
+            Improvement("symmetry", symmetry.attach),
+            INTEGER_BOUNDS,
+            Improvement("subset_sums", subset_sums.attach),
+        )
+    )

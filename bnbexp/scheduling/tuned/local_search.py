@@ -9,20 +9,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.compiler import Floats, Ints, allocating, inlined
-from bnbexp.scheduling.subproblem import Shop, highest
-from bnbexp.search.operations import Request
+from bnbexp.jit.calls import Step
+from bnbexp.jit.kernels import Floats, Ints, allocating, copy_into, inlined, kernel
+from bnbexp.scheduling.subproblem import Subproblem, offer, tally
+from bnbexp.search.clock import must_stop
+from bnbexp.search.model import Model
 from bnbexp.search.random import draw
 
+_MAX_PAIRS = 1_000_000  # its arrays are n by m, so a larger instance goes without
 _PATIENCE = 100  # steps without a better schedule, at the root
 _PATIENCE_A_NODE = 20
-_MAX_WORK = 10_000_000  # swaps looked at without a better schedule, so that time limits hold
+_MAX_WORK = 10_000_000  # swaps looked at without a better schedule
 _JOBS_TRIED = 8  # of the overloaded machine, in one step
 _TABU_STEPS = 2
 
 
+class TabuData(NamedTuple):
+    node: Subproblem
+    times: Ints
+    multipliers: Floats  # of the machines, in the child's LP
+
+
+def attach(model: Model) -> None:
+    node, scaled = model.data, model.instance.scaled
+    if model.instance.n * model.instance.m <= _MAX_PAIRS:
+        multipliers = model.exchange.warm_start if model.warm_start_width else node.speeds * 1.0
+        times = scaled._replace(sizes=node.sizes).times()
+        model.steps["local_search"] = Step(tabu_search, TabuData(node, times, multipliers))
+
+
 class Walk(NamedTuple):
     times: Ints
+    forbidden: int
     prices: Floats
     cheapest: Floats  # for each job: its least price times time
     fines: Floats
@@ -34,19 +52,18 @@ class Walk(NamedTuple):
 
 
 @allocating
-def improve(shop: Shop, prices: Floats, best: Ints, request: Request) -> float:
-    """The best makespan known in the end. A schedule that beats the incumbent is put in `best`."""
-    n, m = shop.times.shape
-    walk = _start(shop, prices + 0.02 * prices.sum() / m)
+def tabu_search(data: TabuData) -> float:
+    """The best makespan known in the end. A schedule that beats the incumbent is kept."""
+    node, walk, (n, m) = data.node, _start(data), data.times.shape
+    request, fractional = node.exchange.request[0], node.state[0].fractional_count
     patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
-    weight, least = walk.prices.sum(), walk.cheapest.sum()
+    weight, least = _total(walk.prices), _total(walk.cheapest)
     record, seed, step, last = request.incumbent, request.nodes, 0, patience
-    while step < last:
+    while step < last and not must_stop(node.exchange.clock[0], 4 * _JOBS_TRIED * n):
         step += 1
-        if highest(walk.loads) < record:
-            record, last = float(highest(walk.loads)), min(step + patience, 20 * patience)
-            for job in range(n):
-                best[job] = walk.place[job]
+        if _highest(walk.loads) < record:
+            record, last = float(_highest(walk.loads)), min(step + patience, 20 * patience)
+            copy_into(node.machine, walk.place)
         if record <= request.goal:
             break
         aim = record - 1
@@ -65,21 +82,42 @@ def improve(shop: Shop, prices: Floats, best: Ints, request: Request) -> float:
             _move(walk, own, slot, target, step)
             if other_slot >= 0:
                 _move(walk, target, other_slot, own, step)
-    return record
+    tally(node)  # on uniform machines the walk's times may be rounded up
+    node.state[0].fractional_count = fractional
+    return offer(node)
 
 
 @allocating
-def _start(shop: Shop, prices: Floats) -> Walk:
-    n, m = shop.times.shape
+def _start(data: TabuData) -> Walk:
+    (n, m), prices, place = data.times.shape, data.multipliers.copy(), data.node.machine.copy()
+    for machine in range(m):
+        prices[machine] += 0.02 * _total(data.multipliers) / m
     jobs, count, cheapest = np.empty((m, n), np.int64), np.zeros(m, np.int64), np.full(n, math.inf)
-    for job, own in enumerate(shop.machine):
+    loads, forbidden = np.zeros(m, np.int64), data.node.state[0].forbidden
+    for job, own in enumerate(place):
         jobs[own, count[own]] = job
         count[own] += 1
+        loads[own] += data.times[job, own]
         for machine in range(m):
-            cheapest[job] = min(cheapest[job], prices[machine] * shop.times[job, machine])
-    fines, tabu = np.full(m, 0.5 * prices.sum() / m), np.zeros(n, np.int64)
-    place, loads = shop.machine.copy(), shop.loads.copy()
-    return Walk(shop.times, prices, cheapest, fines, place, loads, jobs, count, tabu)
+            cheapest[job] = min(cheapest[job], prices[machine] * data.times[job, machine])
+    fines, tabu = np.full(m, 0.5 * _total(prices) / m), np.zeros(n, np.int64)
+    return Walk(data.times, forbidden, prices, cheapest, fines, place, loads, jobs, count, tabu)
+
+
+@kernel
+def _total(numbers: Floats) -> float:
+    total = 0.0
+    for number in numbers:
+        total += number
+    return total
+
+
+@inlined
+def _highest(loads: Ints) -> int:
+    top = 0
+    for load in loads:
+        top = max(top, load)
+    return top
 
 
 @inlined
@@ -96,8 +134,8 @@ def _best_move(
         here = walk.loads[own] - times[job, own]
         for target in range(len(walk.loads)):
             reduced_cost = walk.prices[target] * times[job, target] - walk.cheapest[job]
-            if target == own or reduced_cost > spare:  # no schedule at the aim has that pair
-                continue
+            if target == own or reduced_cost > spare or times[job, target] >= walk.forbidden:
+                continue  # no schedule at the aim has that pair
             there = walk.loads[target] + times[job, target]
             now = _cost(walk, own, walk.loads[own], aim) + _cost(
                 walk, target, walk.loads[target], aim
@@ -110,7 +148,7 @@ def _best_move(
                 change = _cost(walk, own, here + times[other, own], aim) - now
                 change += _cost(walk, target, there - times[other, target], aim)
                 if change < best[0] and walk.tabu[other] <= step:
-                    if times[other, own] != times[job, own]:
+                    if times[job, own] != times[other, own] < walk.forbidden:
                         best = (change, slot, target, other_slot)
     return best
 

@@ -9,8 +9,11 @@ import math
 
 import numpy as np
 
-from bnbexp.jit.compiler import Floats, Ints, allocating, kernel
-from bnbexp.scheduling.subproblem import Shop
+from bnbexp.jit.calls import Step
+from bnbexp.jit.kernels import Floats, Ints, allocating, kernel
+from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.search.clock import must_stop
+from bnbexp.search.model import Model
 
 _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only relaxes the test
 _MAX_CELLS = 2_000_000
@@ -19,20 +22,32 @@ _OVERSHOOT = 0.1  # of a job's mean worth: how far below zero a step aims
 _SAFETY = 1e-9
 
 
+def attach(model: Model) -> None:
+    model.steps["tighten"] = Step(lagrangian_test, model.data)
+
+
 @allocating
-def refutes(shop: Shop, prices: Floats, makespan: int, iterations: int) -> bool:
+def lagrangian_test(node: Subproblem) -> float:
+    request = node.exchange.request[0]
+    makespan, iterations = np.ceil(request.cutoff) - 1, 30 if request.nodes > 1 else 100
+    refuted = _refutes(node, node.exchange.warm_start, int(makespan), iterations)
+    return makespan + 1 if refuted else 0.0
+
+
+@allocating
+def _refutes(node: Subproblem, prices: Floats, makespan: int, iterations: int) -> bool:
     """True if the free jobs cannot be scheduled within the makespan."""
-    n, m = shop.times.shape
-    room, worth = makespan - shop.overheads, np.zeros(n)
+    n, m = node.sizes.shape
+    room, worth = makespan - node.overheads, np.zeros(n)
     jobs, count = np.empty((m, n), np.int64), np.zeros(m, np.int64)
-    if not _list_choices(shop, prices, room, worth, jobs, count):
+    if not _list_choices(node, prices, room, worth, jobs, count):
         return True
     divisor = 1 + max(room.max() // _MAX_ROOM, room.max() // (1 + _MAX_CELLS // (1 + count.sum())))
     table = np.zeros((count.max() + 1, room.max() // divisor + 1))
     sizes, undecided = np.empty((m, count.max()), np.int64), np.zeros(n)
     for machine in range(m):
         for index in range(count[machine]):
-            sizes[machine, index] = shop.times[jobs[machine, index], machine] // divisor
+            sizes[machine, index] = node.sizes[jobs[machine, index], machine] // divisor
             undecided[jobs[machine, index]] = 1
     overshoot, direction = _OVERSHOOT * worth.sum() / max(1, undecided.sum()), np.zeros(n)
     for _ in range(iterations):
@@ -46,7 +61,7 @@ def refutes(shop: Shop, prices: Floats, makespan: int, iterations: int) -> bool:
             return True
         for part in direction:
             norm += part**2
-        if norm < 1e-3:
+        if norm < 1e-3 or must_stop(node.exchange.clock[0], count.sum() * table.shape[1] // 2):
             break
         for job in range(n):
             worth[job] = max(0.0, worth[job] - (taken - total + overshoot) / norm * direction[job])
@@ -55,25 +70,25 @@ def refutes(shop: Shop, prices: Floats, makespan: int, iterations: int) -> bool:
 
 @kernel
 def _list_choices(
-    shop: Shop, prices: Floats, room: Ints, worth: Floats, jobs: Ints, count: Ints
+    node: Subproblem, prices: Floats, room: Ints, worth: Floats, jobs: Ints, count: Ints
 ) -> bool:
     """List each machine's possible jobs. A job with one machine left just takes its room there."""
-    n, m = shop.times.shape
+    n, m = node.sizes.shape
     spare = 0.0  # what the reduced costs of a schedule's pairs may add up to
     for machine in range(m):
         spare += prices[machine] * room[machine] * (1 + _SAFETY)
     for job in range(n):
-        if shop.free[job]:
+        if node.free[job]:
             worth[job] = math.inf
             for machine in range(m):
-                if shop.times[job, machine] <= room[machine]:
-                    worth[job] = min(worth[job], prices[machine] * shop.times[job, machine])
+                if node.sizes[job, machine] <= room[machine]:
+                    worth[job] = min(worth[job], prices[machine] * node.sizes[job, machine])
             spare -= worth[job]
     for job in range(n):
-        if shop.free[job]:
+        if node.free[job]:
             options, last = 0, -1
             for machine in range(m):
-                time = shop.times[job, machine]
+                time = node.sizes[job, machine]
                 if time <= room[machine] and prices[machine] * time - worth[job] <= spare:
                     jobs[machine, count[machine]], options, last = job, options + 1, machine
                     count[machine] += 1
@@ -81,7 +96,7 @@ def _list_choices(
                 return False
             if options == 1:
                 count[last] -= 1
-                room[last], worth[job] = room[last] - shop.times[job, last], 0
+                room[last], worth[job] = room[last] - node.sizes[job, last], 0
     for left in room:
         if left < 0:
             return False

@@ -1,96 +1,117 @@
-"""The LP of uniform machines, which needs no simplex.
+"""BS on uniform machines, which needs no simplex.
 
-A job that is allowed on a machine is allowed on every faster one. So pouring the jobs, longest
-first, through the machines, fastest first, succeeds whenever the LP is feasible.
+A job that is allowed on a machine is allowed on every faster one. So filling the machines, fastest
+first, with the jobs, longest first, succeeds whenever the LP is feasible.
 """
 
 from typing import NamedTuple
 
-from bnbexp.jit.compiler import Ints, inlined, kernel
-from bnbexp.scheduling.subproblem import NOWHERE, Shop, highest
+import numpy as np
+
+from bnbexp.core.rules import built_in
+from bnbexp.jit.kernels import Ints, copy_into, inlined
+from bnbexp.scheduling.subproblem import NOWHERE, Subproblem, add_part, finish, makespan, place
+from bnbexp.search.clock import must_stop
 
 
-class Pour(NamedTuple):
-    work: Ints  # for each job, longest first: its time on a machine times that machine's speed
-    speeds: Ints
+class GreedyLp(NamedTuple):
+    node: Subproblem
     by_speed: Ints  # the machines, fastest first
-    home: Ints  # for each fractional job, a machine of its own that holds a part of it
-    second: Ints  # for each fractional job, the next machine that does
-    last: Ints  # and the last
+    ample: Ints  # for each machine: a time in which it could do all the jobs
+    least: Ints  # one number: the larger of the mean load and the longest job's least time
 
 
-@kernel
-def least_makespan(shop: Shop, pour: Pour, cutoff: float) -> int:
-    """The least integer T at which the LP is feasible, with its schedule; or the cutoff."""
-    total, speed, longest = 0, 0, 0
-    for job, work in enumerate(pour.work):
-        total += work
-        longest = max(longest, shop.times[job, pour.by_speed[0]])
-    for machine in pour.by_speed:
-        speed += pour.speeds[machine]
-    low = max(highest(shop.overheads), longest, -(-total // speed))
-    if low >= cutoff or _fits(shop, pour, low):
-        return low
-    # At this T every job is allowed everywhere.
-    high = int(min(cutoff, shop.times[0, pour.by_speed[-1]]))
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if _fits(shop, pour, middle) else (middle, high)
-    if high < cutoff:
-        _fits(shop, pour, high)
-    return high
+@built_in("BS", "bounding")
+def binary_search(lp: GreedyLp) -> float:
+    """The least integer T at which the LP with the pairs p_ji <= T is feasible.
+
+    This is the parametric pruning of Lenstra, Shmoys and Tardos (1990).
+    """
+    node, cutoff = lp.node, np.ceil(lp.node.exchange.request[0].cutoff)
+    low = high = max(makespan(node, node.overheads), lp.least[0])
+    time = low
+    while time < cutoff:
+        if not _fits(lp, time):
+            if time == high:  # the first try; from this T on every job is allowed everywhere
+                high = int(min(cutoff, finish(node, lp.by_speed[-1], node.sizes[0, 0]) + 1))
+            low = time
+        elif time - low <= 1:
+            _split_longest(lp, time)
+            break
+        else:
+            high = time
+        if must_stop(node.exchange.clock[0], len(node.free)):
+            return float(low)
+        time = (low + high + 1) // 2
+    return float(time)
 
 
-@kernel
-def _fits(shop: Shop, pour: Pour, makespan: int) -> bool:
-    """Pour at a makespan that leaves room for all the work; False if a job is not allowed."""
-    rank, machine, room = -1, pour.by_speed[0], 0
-    for job, work in enumerate(pour.work):
-        if not shop.free[job]:
-            shop.machine[job] = shop.fixed[job]
+@inlined
+def capacity(lp: GreedyLp, machine: int, time: int) -> int:
+    return min(time, lp.ample[machine]) * lp.node.speeds[machine]
+
+
+@inlined
+def _fits(lp: GreedyLp, time: int) -> bool:
+    """Fill at a makespan that leaves room for all the jobs; False if a job is not allowed."""
+    node, rank, machine, room, count = lp.node, -1, lp.by_speed[0], 0, 0
+    longest_allowed, node.state[0].part_count = capacity(lp, machine, time), 0
+    copy_into(node.loads, node.overheads)
+    for job in range(len(node.free)):
+        if not node.free[job]:
+            node.machine[job] = node.fixed[job]
             continue
-        parts = 0
-        while work > room:
+        whole = left = node.sizes[job, 0]
+        while left > room:
             if room > 0:
-                work, parts = work - room, parts + 1
-                if parts == 1:
-                    pour.home[job] = machine
-                elif parts == 2:
-                    pour.second[job] = machine
+                if left == whole:
+                    node.home[job] = machine
+                add_part(node, job, machine, float(room))
+                left -= room
             rank += 1
-            machine = pour.by_speed[rank]
-            room = (makespan - shop.overheads[machine]) * pour.speeds[machine]
-        if shop.times[job, machine] > makespan:
+            machine = lp.by_speed[rank]
+            longest_allowed = capacity(lp, machine, time)
+            room = longest_allowed - node.overheads[machine]
+        if whole > longest_allowed:
             return False
-        room -= work
-        shop.machine[job], pour.last[job] = NOWHERE if parts else machine, machine
-        if parts == 1:
-            pour.second[job] = machine
+        room -= left
+        if left == whole:
+            node.machine[job] = machine
+            node.loads[machine] += whole
+        else:
+            node.machine[job], node.fractional[count], count = NOWHERE, job, count + 1
+            add_part(node, job, machine, float(left))
+    node.state[0].fractional_count = count
     return True
 
 
 @inlined
-def split_longest(shop: Shop, pour: Pour, makespan: int) -> None:
+def _split_longest(lp: GreedyLp, time: int) -> None:
     """The paper's longest-job lemma: make the longest free job fractional, keeping every load.
 
     It trades as much work with the first fractional job as that job has on one other machine.
     The lemma overlooks that the longest job may not be allowed there; then nothing changes.
     """
-    longest, partner = -1, -1
-    for job in range(len(shop.free)):
-        if longest < 0 and shop.free[job]:
-            longest = job
-        if shop.machine[job] == NOWHERE:
-            partner = job
-            break
-    if partner < 0 or partner == longest:
+    node, longest, count = lp.node, 0, lp.node.state[0].part_count
+    if count == 0:
         return
-    own = shop.machine[longest]
-    shared = pour.home[partner] == own
-    other = pour.second[partner] if shared else pour.home[partner]
-    if shop.times[longest, other] <= makespan:
-        shop.machine[longest] = NOWHERE
-        if shared and other == pour.last[partner]:
-            shop.machine[partner], pour.home[longest] = own, own
-        else:
-            pour.home[partner], pour.home[longest] = own, other
+    while not node.free[longest]:
+        longest += 1
+    partner, own = node.parts[0].job, node.machine[longest]
+    shared = node.parts[0].machine == own
+    other, traded = node.parts[int(shared)].machine, node.parts[int(shared)].amount
+    if partner == longest or node.sizes[longest, 0] > capacity(lp, other, time):
+        return
+    if shared and (count == 2 or node.parts[2].job != partner):
+        place(node, partner, own)
+        node.home[longest] = own
+    else:
+        node.home[partner], node.home[longest] = own, other
+        for rank in range(node.state[0].fractional_count, 0, -1):
+            node.fractional[rank] = node.fractional[rank - 1]
+        node.state[0].fractional_count += 1
+    node.machine[longest], node.fractional[0] = NOWHERE, longest
+    node.loads[own] -= node.sizes[longest, 0]
+    node.parts[int(shared)].machine = own
+    add_part(node, longest, other, traded)
+    add_part(node, longest, own, node.sizes[longest, 0] - traded)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.compiler import Floats, Ints, inlined, kernel
+from bnbexp.jit.kernels import Floats, Ints, inlined
 
 # What a row of the working basis holds in place of a job. Row 0 is always T.
 MAKESPAN, SLACK, ARTIFICIAL = -1, -2, -3  # an artificial variable must end at 0
@@ -50,7 +50,7 @@ def price(basis: Basis, machine: int) -> float:
     return max(0.0, -basis.inverse[0, machine] - TILT * basis.inverse[-1, machine])
 
 
-@kernel
+@inlined
 def copy(source: Basis, basis: Basis) -> None:
     m, n = source.times.shape
     for machine in range(m):
@@ -65,7 +65,7 @@ def copy(source: Basis, basis: Basis) -> None:
         basis.key[job], basis.key_time[job] = source.key[job], source.key_time[job]
 
 
-@kernel
+@inlined
 def start(basis: Basis, multipliers: Floats) -> bool:
     """A dual feasible basis with these multipliers, scaled. False if some job has no machine.
 
@@ -112,7 +112,7 @@ def _move_to_cheapest(basis: Basis, job: int) -> bool:
     return best >= 0
 
 
-@kernel
+@inlined
 def swap_key(basis: Basis, row: int) -> None:
     """Let a row's variable and its job's key variable change places."""
     job, m = basis.job[row], len(basis.job)
@@ -127,7 +127,7 @@ def swap_key(basis: Basis, row: int) -> None:
     move_key(basis, job, machine)
 
 
-@kernel
+@inlined
 def repair(basis: Basis) -> bool:
     """Stay dual feasible after pairs were forbidden. False if some job has no machine left."""
     for row in range(1, len(basis.job)):
@@ -159,7 +159,7 @@ def forbid_longer(basis: Basis, cap: float) -> None:
             basis.times[machine, job] = time if time <= cap else math.nan
 
 
-@kernel
+@inlined
 def pivot(basis: Basis, row: int, job: int, machine: int) -> None:
     """Put x[job, machine], or the machine's slack, in the place of a row's variable."""
     inverse, m = basis.inverse, len(basis.job)

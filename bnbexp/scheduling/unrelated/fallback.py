@@ -1,22 +1,27 @@
 """GLOP takes over an LP for which the dual simplex cannot vouch."""
 
 import math
+from concurrent.futures import wait
 
 import numpy as np
 
-from bnbexp.jit.compiler import Floats
+from bnbexp.jit.background import in_background
+from bnbexp.jit.kernels import Floats
 from bnbexp.scheduling.unrelated.basis import ARTIFICIAL, Basis
 from bnbexp.scheduling.unrelated.simplex import Workspace
+from bnbexp.search.clock import Timer
 
 
-def solve_with_glop(basis: Basis, work: Workspace) -> None:
-    """Write a basic solution and its multipliers where the dual simplex would have.
+def solve_with_glop(basis: Basis, work: Workspace, timer: Timer) -> bool:
+    """Write a basic solution and its multipliers as the dual simplex would; False if stopped.
 
     Should GLOP fail too, each job goes to its fastest machine and the multipliers are equal:
     a weak answer, whose bound is valid like any other.
     """
     m = len(basis.job)
-    shares, multipliers = _glop(basis.times) or (-basis.times, np.ones(m))
+    shares, multipliers = _glop(basis.times, timer) or (-basis.times, np.ones(m))
+    if timer.is_up():
+        return False
     basis.key[:] = np.nanargmax(shares, axis=0)
     shares[basis.key, np.arange(len(basis.key))] = 0
     machines, jobs = np.nonzero(shares > 0)
@@ -24,9 +29,10 @@ def solve_with_glop(basis: Basis, work: Workspace) -> None:
     for row, job, machine in zip(range(1, m), jobs, machines, strict=False):
         basis.job[row], basis.machine[row], work.values[row] = job, machine, shares[machine, job]
     work.multipliers[:] = multipliers / multipliers.sum()
+    return True
 
 
-def _glop(times: Floats) -> tuple[Floats, Floats] | None:
+def _glop(times: Floats, timer: Timer) -> tuple[Floats, Floats] | None:
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
@@ -34,14 +40,21 @@ def _glop(times: Floats) -> tuple[Floats, Floats] | None:
     loads = [solver.Add(-makespan <= 0) for _ in times]
     jobs = [solver.Constraint(1, 1) for _ in times[0]]
     x = {}
-    for machine, job in np.argwhere(~np.isnan(times)).tolist():
+    for machine, job in zip(*(a.tolist() for a in np.nonzero(~np.isnan(times))), strict=True):
+        if timer.is_up():
+            return None
         x[machine, job] = solver.NumVar(0, math.inf, "")
         loads[machine].SetCoefficient(x[machine, job], times[machine, job])
         jobs[job].SetCoefficient(x[machine, job], 1)
     solver.Minimize(makespan)
     # GLOP's own verdict on precision is absolute, and would turn down every LP with long times.
     solver.SetSolverSpecificParametersAsString("change_status_to_imprecise: false")
-    if solver.Solve() != solver.OPTIMAL:
+    solving = in_background(solver.Solve)
+    while wait([solving], 0.01).not_done:
+        if timer.is_up():
+            solver.InterruptSolve()  # its thread ends soon after
+            return None
+    if solving.result() != solver.OPTIMAL:
         return None
     shares = np.full(times.shape, math.nan)
     for pair, variable in x.items():

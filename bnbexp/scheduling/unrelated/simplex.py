@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.compiler import Floats, inlined, kernel, spliced
+from bnbexp.jit.kernels import Floats, inlined, kernel
+from bnbexp.jit.records import Rows
 from bnbexp.scheduling.unrelated.basis import (
     ARTIFICIAL,
     NOISE,
@@ -19,8 +20,9 @@ from bnbexp.scheduling.unrelated.basis import (
     start,
     swap_key,
 )
+from bnbexp.search.clock import Clock, must_stop
 
-SOLVED, BEYOND, IN_DOUBT = range(3)
+SOLVED, BEYOND, IN_DOUBT, STOPPED = range(4)
 
 
 class Workspace(NamedTuple):
@@ -31,13 +33,14 @@ class Workspace(NamedTuple):
     key_cost: Floats  # for each job
     key_slope: Floats
     step: Floats  # at which the job finds another machine as cheap as its key
+    clock: Rows[Clock]
 
 
-def new_workspace(n: int, m: int) -> Workspace:
-    return Workspace(*np.empty((4, m)), *np.empty((3, n)))
+def new_workspace(n: int, m: int, clock: Rows[Clock]) -> Workspace:
+    return Workspace._make([*np.empty((4, m)), *np.empty((3, n)), clock])
 
 
-@kernel
+@inlined
 def solve(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     """Pivot until the LP is solved or its value is past `beyond`. The bound is always valid."""
     for attempt in range(2):
@@ -49,16 +52,17 @@ def solve(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     return outcome, bound
 
 
-@spliced
+@inlined
 def _pivot_to_the_end(basis: Basis, work: Workspace, beyond: float) -> tuple[int, float]:
     m = len(basis.job)
     stalled, reached = 0, (-math.inf, -math.inf)
     for _ in range(200 + 50 * m + 3 * m * m):
         objectives = _update_values(basis, work)
-        if work.values[0] > beyond:
+        stopped = must_stop(work.clock[0], m * (m + len(basis.key)))
+        if work.values[0] > beyond or stopped:
             bound = dual_bound(basis, work)
-            if bound > beyond:
-                return BEYOND, bound
+            if bound > beyond or stopped:
+                return STOPPED if stopped else BEYOND, bound
         stalled += 1
         if difference(objectives[0], reached[0]) > 0 or difference(objectives[1], reached[1]) > 0:
             stalled, reached = 0, objectives
@@ -173,19 +177,28 @@ def _entering(basis: Basis, work: Workspace, row: int, excess: float) -> tuple[i
             step = _step(work, y, direction, basis.times[machine, job], job)
             work.step[job] = step if step < work.step[job] else work.step[job]
     while True:
-        job, least = -1, limit
-        for candidate in range(n):
-            if work.step[candidate] < least:
-                job, least = candidate, work.step[candidate]
-        if job < 0:
+        job = _first_least(work.step)
+        if job < 0 or not work.step[job] < limit:
             return SLACK, slack
         machine, _ = _next_machine(basis, work, job)
         excess -= work.key_slope[job] - work.direction[machine] * basis.times[machine, job]
-        if excess <= work.noise[row] or _has_row(basis, job):
+        if excess <= work.noise[row] or _has_row(basis, job) or must_stop(work.clock[0], n):
             return job, machine
         move_key(basis, job, machine)
         _price_key(basis, work, job)
         _, work.step[job] = _next_machine(basis, work, job)
+
+
+@inlined
+def _first_least(steps: Floats) -> int:
+    """Floats from +0 up are ordered like their bits, and a minimum of integers is vectorised."""
+    bits, least = steps.view(np.int64), 2**63 - 1
+    for job in range(len(bits)):
+        least = min(least, bits[job])
+    for job in range(len(bits)):
+        if bits[job] == least:
+            return job
+    return -1
 
 
 @inlined

@@ -1,0 +1,29 @@
+from .analysis.results import load_results as load_results
+from .api import read as read
+from .api import read_all as read_all
+from .api import refine as refine
+from .api import run_experiment as run_experiment
+from .api import solve as solve
+from .core.families import instance_family as instance_family
+from .core.instance import Instance as Instance
+from .core.rules import bounding_rule as bounding_rule
+from .core.rules import branching_rule as branching_rule
+from .core.rules import rounding_rule as rounding_rule
+from .core.rules import selection_rule as selection_rule
+from .core.status import Status as Status
+from .errors import InputError as InputError
+from .errors import RunError as RunError
+from .figures.boxes import plot_distribution as plot_distribution
+from .figures.curves import plot_performance as plot_performance
+from .figures.curves import plot_solved as plot_solved
+from .figures.means import plot_means as plot_means
+from .figures.search import plot_bounds as plot_bounds
+from .figures.search import plot_tree as plot_tree
+from .figures.solution import plot_solution as plot_solution
+from .knapsack.instance import Knapsack as Knapsack
+from .scheduling.instance import Identical as Identical
+from .scheduling.instance import Uniform as Uniform
+from .scheduling.instance import Unrelated as Unrelated
+from .search.result import Result as Result
+
+__version__: str

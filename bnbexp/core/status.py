@@ -1,0 +1,25 @@
+"""What a search may spend, and why it stopped."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Limits(NamedTuple):
+    nodes: int | None = None
+    seconds: float | None = None
+    memory_mb: float = 2048
+
+
+class Status(StrEnum):
+    """Why a search stopped."""
+
+    OPTIMAL = "optimal"
+    TOLERANCE = "tolerance"
+    NODE_LIMIT = "node_limit"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+    ERROR = "error"
+
+
+FINISHED = (Status.OPTIMAL.value, Status.TOLERANCE.value)

@@ -1,0 +1,57 @@
+"""Decorators for kernels: plain Python functions that compiled code may call.
+
+A decorator only notes the function. Numba is imported, and told, when something is compiled.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}  # Numba's, by kernel
+
+
+def _note(function: Function, counts_references: bool, inline: bool) -> Function:
+    OPTIONS[function] = {"_nrt": counts_references, "forceinline": inline, "error_model": "numpy"}
+    return function
+
+
+def kernel(function: Function) -> Function:
+    """It cannot make arrays: the reference counting would cost more than a node."""
+    return _note(function, False, False)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel so short that passing its tuples of arrays would cost more than running it."""
+    return _note(function, False, True)
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that makes arrays of its own. Only others of this kind can call it."""
+    return _note(function, True, False)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """The array as a rule may see it. In compiled code this is a free change of type."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+@inlined
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """Numba's `target[:] = source` allocates, and takes seconds to compile."""
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@inlined
+def fill(target: NDArray[Any], value: float) -> None:
+    for index in range(len(target)):
+        target[index] = value

@@ -1,0 +1,55 @@
+"""Rows of NumPy arrays with named fields, which Numba, plain Python and mypy all understand."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar, cast, get_args
+
+import numpy as np
+
+Int32 = Annotated[int, np.int32]
+Row = TypeVar("Row")
+
+_KINDS = {int: np.int64, float: np.float64, bool: np.bool_}
+
+
+class Rows(Protocol[Row]):
+    """An array of records."""
+
+    def __getitem__(self, index: int) -> Row: ...
+    def __setitem__(self, index: int, row: Row) -> None: ...
+    def __iter__(self) -> Iterator[Row]: ...
+    def __len__(self) -> int: ...
+
+
+class Record:
+    """Declare the fields as in a dataclass: int, Int32, float, bool, or another record.
+
+    A record within a record must come before any bool, since NumPy does not align it.
+    """
+
+    dtype: ClassVar[np.dtype[Any]]
+
+    def __init_subclass__(cls) -> None:
+        fields = {name: _kind(hint) for name, hint in cls.__annotations__.items()}
+        row_type = type(cls.__name__, (np.void,), {name: _attribute(name) for name in fields})
+        cls.dtype = np.dtype((row_type, np.dtype(list(fields.items()), align=True)))
+
+    @classmethod
+    def zeros(cls, count: int = 1) -> Rows[Self]:
+        return cast("Rows[Self]", np.zeros(count, cls.dtype))
+
+    @classmethod
+    def empty(cls, count: int) -> Rows[Self]:
+        return cast("Rows[Self]", np.empty(count, cls.dtype))
+
+
+def as_array(rows: Rows[Any]) -> Any:
+    """For slicing, and for whole columns."""
+    return rows
+
+
+def _kind(hint: Any) -> Any:
+    return get_args(hint)[1] if get_args(hint) else _KINDS.get(hint) or hint.dtype
+
+
+def _attribute(name: str) -> property:
+    return property(lambda row: row[name], lambda row, value: row.__setitem__(name, value))

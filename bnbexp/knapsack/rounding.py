@@ -1,0 +1,27 @@
+"""From the relaxation's solution to a packing."""
+
+from bnbexp.core.rules import built_in
+from bnbexp.knapsack.bounding import greedy_lp
+from bnbexp.knapsack.subproblem import Subproblem, roomiest, write_fixed
+
+
+@built_in("MT", "rounding")
+def martello_toth(node: Subproblem) -> float:
+    """The better of all whole items and the best fractional item alone, beside the fixed ones.
+
+    That is at least 1 / (m + 1) of the relaxation (Martello and Toth 1990; the paper's
+    Proposition 1).
+    """
+    state, best = node.state[0], node.exchange.best
+    single, profit = -1, 0
+    for item in node.fractional[: state.fractional_count]:
+        if node.profits[item] > profit:
+            single, profit = item, node.profits[item]
+    value = max(state.whole_profit, state.fixed_profit + profit)
+    if -value < node.exchange.request[0].incumbent:
+        write_fixed(node, best)
+        if value > state.whole_profit:
+            best[single] = roomiest(node)
+        else:
+            greedy_lp(node, node.room, node.fractional, best)
+    return -float(value)

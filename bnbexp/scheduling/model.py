@@ -1,0 +1,18 @@
+"""What the three scheduling problems share on the search loop."""
+
+from typing import Any
+
+from bnbexp.core.rules import Rule
+from bnbexp.jit.calls import Step
+from bnbexp.scheduling import profiles, subproblem, views
+from bnbexp.search.model import Model
+
+
+def add_rules(model: Model, binary_search: Rule, lp: Any) -> None:
+    """`model.data` is the subproblem, and `lp` is what the bounding rules work on."""
+    node = model.data
+    model.steps["fix"] = Step(subproblem.fix, node)
+    workspace = views.new_workspace(node, own=not model.rule("branching").built_in)
+    model.add("branching", views.branch, views.node_view, workspace)
+    model.add_relaxation(binary_search, lp, lambda: views.new_workspace(node, True, True), views)
+    profiles.attach(model)

@@ -1,0 +1,160 @@
+"""What rules see of a scheduling node, and how their answers are checked."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bnbexp.errors import InputError
+from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
+from bnbexp.scheduling.subproblem import (
+    NOWHERE,
+    Subproblem,
+    finish,
+    offer,
+    size,
+    tally,
+)
+from bnbexp.search.model import snapped
+
+_MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
+_MAX_ENTRIES = 300_000_000
+
+
+class ScheduleNode(NamedTuple):
+    """What a branching rule sees. On uniform and identical machines the longest job is job 0."""
+
+    times: Ints  # times[job, machine]
+    free: Flags  # for each job: not fixed
+    fractional: Ints  # the jobs that the LP splits; never empty
+    loads: Ints  # the time that the fixed jobs take on each machine
+    shortest: Ints  # each job's least time
+    longest_first: Ints  # the jobs by falling least time
+
+
+class ScheduleRelaxation(NamedTuple):
+    """What a user's bounding or rounding rule sees."""
+
+    times: Ints
+    free: Flags
+    fractional: Ints
+    loads: Ints
+    shortest: Ints
+    bound: float
+    assignment: Ints  # the machine of each fixed or whole job, else -1
+    shares: Floats  # shares[k, i] of the job fractional[k] lies on machine i
+
+
+class Workspace(NamedTuple):
+    node: Subproblem
+    times: Ints
+    longest_first: Ints
+    loads: Ints
+    shares: Floats
+    rank: Ints  # of each fractional job among them
+
+
+def new_workspace(node: Subproblem, own: bool, relaxation: bool = False) -> Workspace:
+    """Only a user's rule needs uniform machines as a matrix."""
+    n, m, times = len(node.free), len(node.speeds), node.sizes
+    if own and n * m > _MAX_COPIED and node.speeds.max() == 1:
+        times = np.broadcast_to(times, (n, m))
+    elif own and n * m > _MAX_ENTRIES:
+        raise InputError(
+            f"a rule of your own takes uniform machines up to n * m = {_MAX_ENTRIES:,}"
+        )
+    elif own:
+        times = times // node.speeds
+    shares, rank = np.empty((relaxation * min(n, m), m)), np.empty(relaxation * n, np.int64)
+    order = np.argsort(-node.shortest, kind="stable")
+    return Workspace(node, times, order, np.empty(m * own, np.int64), shares, rank)
+
+
+@inlined
+def node_view(work: Workspace) -> ScheduleNode:
+    node = work.node
+    for machine in range(len(work.loads)):  # our own rules do not look at them
+        work.loads[machine] = finish(node, machine, node.overheads[machine])
+    return ScheduleNode(
+        read_only(work.times),
+        read_only(node.free),
+        read_only(node.fractional[: node.state[0].fractional_count]),
+        read_only(work.loads),
+        read_only(node.shortest),
+        read_only(work.longest_first),
+    )
+
+
+@inlined
+def relaxation_view(work: Workspace) -> ScheduleRelaxation:
+    node, seen = work.node, node_view(work)
+    for rank, job in enumerate(seen.fractional):
+        fill(work.shares[rank], 0)
+        work.rank[job], work.shares[rank, node.home[job]] = rank, 1
+    for index in range(node.state[0].part_count):
+        part = node.parts[index]
+        if node.machine[part.job] == NOWHERE and part.machine != node.home[part.job]:
+            share = part.amount / (node.sizes[part.job, 0] if node.sizes.shape[1] == 1 else 1)
+            work.shares[work.rank[part.job], part.machine] += share
+            work.shares[work.rank[part.job], node.home[part.job]] -= share
+    return ScheduleRelaxation(
+        seen.times,
+        seen.free,
+        seen.fractional,
+        seen.loads,
+        seen.shortest,
+        node.exchange.request[0].bound,
+        read_only(node.machine),
+        read_only(work.shares[: len(seen.fractional)]),
+    )
+
+
+@inlined
+def branch(work: Workspace, rule: Callable[[ScheduleNode], int]) -> float:
+    node = work.node
+    if node.state[0].fractional_count == 0 and not node.state[0].by_level:
+        # The LP's schedule is whole, yet its bound, rounded down for safety, leaves a gap.
+        for free in range(len(node.free)):
+            if node.free[free]:
+                return float(free)
+    job = rule(node_view(work))
+    return float(job) if 0 <= job < len(node.free) and node.free[job] else math.nan
+
+
+@inlined
+def own_bound(work: Workspace, rule: Callable[[ScheduleRelaxation], float]) -> float:
+    """NaN if the incumbent shows the rule's bound to be false."""
+    node, incumbent = work.node, work.node.exchange.request[0].incumbent
+    if node.state[0].fractional_count == 0:
+        return -math.inf
+    bound = snapped(rule(relaxation_view(work)))
+    return math.nan if bound > incumbent and _holds(node, node.exchange.best) else bound
+
+
+@inlined
+def own_rounding(work: Workspace, rule: Callable[[ScheduleRelaxation], Ints]) -> float:
+    node = work.node
+    count = node.state[0].fractional_count
+    if count:
+        answer = rule(relaxation_view(work))
+        if len(answer) != len(node.machine):
+            return math.nan
+        for job, machine in enumerate(answer):
+            if not 0 <= machine < len(node.loads):
+                return math.nan
+            if size(node, job, np.int64(machine)) >= node.state[0].forbidden:  # type: ignore[arg-type]
+                return math.nan
+        copy_into(node.machine, answer)
+        tally(node)
+        node.state[0].fractional_count = count  # the branching rule is still to see them
+    node.exchange.request[0].strays = not _holds(node, node.machine)
+    return offer(node)
+
+
+@inlined
+def _holds(node: Subproblem, schedule: Ints) -> bool:
+    strays = False
+    for job in range(len(schedule)):
+        strays |= (node.fixed[job] != schedule[job]) > node.free[job]
+    return not strays

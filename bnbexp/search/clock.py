@@ -1,0 +1,104 @@
+"""How compiled code learns that its time is up, or that Ctrl-C was pressed.
+
+Kernels count their work, and ask Python every millisecond or so. The answer only ever stops
+them, so a search that is not stopped does not depend on the clock.
+"""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+
+from bnbexp.jit.calls import Call, Callback, call
+from bnbexp.jit.kernels import inlined
+from bnbexp.jit.records import Record, Rows
+
+RUN, PAUSE, STOP = range(3)  # a pause waits for the child in hand; a stop gives it up
+_WORK_BETWEEN_POLLS = 1_000_000  # in passes of an inner loop
+_SECONDS_BETWEEN_PAUSES = 0.1
+
+
+class Clock(Record):
+    work: int  # in all
+    next_poll: int
+    interval: int
+    order: int  # RUN, PAUSE or STOP
+    poll: Call
+
+
+@inlined
+def must_stop(clock: Clock, work: int) -> bool:
+    clock.work += work
+    if clock.work >= clock.next_poll:
+        clock.next_poll = clock.work + clock.interval
+        answer = call(clock.poll)
+        clock.order = STOP if math.isnan(answer) else int(answer)
+    return clock.order == STOP
+
+
+class Timer:
+    """The Python side of a clock."""
+
+    def __init__(self) -> None:
+        self.clock: Rows[Clock] = Clock.zeros()
+        self.errors: list[BaseException] = []  # raised in callbacks, and waiting to be raised again
+        self.alarm = alarm = _Alarm()
+        self._callback = Callback(alarm.order, self.errors)
+        self._row = row = self.clock[0]
+        row.poll.code = self._callback.code
+        row.interval = row.next_poll = _WORK_BETWEEN_POLLS
+
+    @property
+    def work(self) -> int:
+        return int(self._row.work)
+
+    def poll_often(self) -> None:
+        """For kernels that run as plain Python."""
+        self._row.interval = self._row.next_poll = _WORK_BETWEEN_POLLS // 500
+
+    def resume(self) -> None:
+        self._row.order, self.alarm.pause = RUN, time.perf_counter() + _SECONDS_BETWEEN_PAUSES
+
+    def is_up(self) -> bool:
+        return self.alarm.order() == STOP
+
+    @contextlib.contextmanager
+    def suspended(self) -> Iterator[None]:
+        """For compiling: the deadline moves, and Ctrl-C raises KeyboardInterrupt as usual."""
+        start, self.alarm.patient = time.perf_counter(), False
+        try:
+            yield
+        finally:
+            self.alarm.deadline += time.perf_counter() - start
+            self.alarm.patient = True
+
+    @contextlib.contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C stop the search in good order, unless the program handles it itself."""
+        self.alarm.interrupted = False
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, self.alarm.interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class _Alarm:
+    deadline = pause = math.inf
+    interrupted, patient = False, True
+
+    def order(self) -> float:
+        now = time.perf_counter()
+        return STOP if self.interrupted or now >= self.deadline else PAUSE * (now >= self.pause)
+
+    def interrupt(self, *_: object) -> None:
+        at_once = self.interrupted or not self.patient  # a second one does not wait
+        self.interrupted = True
+        if at_once:
+            raise KeyboardInterrupt

@@ -1,0 +1,86 @@
+"""The open nodes, and the children that were suspended instead of opened."""
+
+import math
+
+from bnbexp.jit.kernels import inlined
+from bnbexp.search import heap
+from bnbexp.search.random import scramble
+from bnbexp.search.tree import Tree
+
+_NODE_BITS = 31  # a heap entry's rank is its node, with a sign or higher bits that break ties
+
+
+@inlined
+def node_of(rank: int) -> int:
+    return abs(rank) & (2**_NODE_BITS - 1)
+
+
+@inlined
+def push(tree: Tree, priority: float) -> None:
+    """Open the node that is next in line."""
+    progress, settings = tree.progress[0], tree.settings[0]
+    node = progress.opened
+    rank = settings.ties * node
+    if settings.ties == 0:
+        rank = (scramble(scramble(settings.tie_seed) + node) << _NODE_BITS) | node
+    tree.nodes[node].open = True
+    heap.push(tree.frontier, progress.frontier_size, priority, rank)
+    progress.frontier_size += 1
+    if len(tree.bounds):
+        heap.push(tree.bounds, progress.bounds_size, -tree.nodes[node].bound, node)
+        progress.bounds_size += 1
+    progress.opened += 1
+
+
+@inlined
+def pop(tree: Tree) -> int:
+    """Close the node of the highest priority, and return it."""
+    progress, node = tree.progress[0], node_of(tree.frontier[0].rank)
+    heap.pop(tree.frontier, progress.frontier_size)
+    progress.frontier_size -= 1
+    tree.nodes[node].open = False
+    return node
+
+
+@inlined
+def lowest_bound(tree: Tree) -> float:
+    progress = tree.progress[0]
+    if progress.frontier_size == 0:
+        return math.inf
+    if len(tree.bounds) == 0:
+        return tree.nodes[node_of(tree.frontier[0].rank)].bound
+    while not tree.nodes[tree.bounds[0].rank].open:
+        heap.pop(tree.bounds, progress.bounds_size)
+        progress.bounds_size -= 1
+    return -tree.bounds[0].key
+
+
+@inlined
+def suspend(tree: Tree, parent: int, choice: int, bound: float, held: bool) -> None:
+    progress = tree.progress[0]
+    entry = tree.suspended[progress.suspended_size]
+    entry.parent, entry.choice, entry.bound, entry.held = parent, choice, bound, held
+    progress.suspended_size += 1
+    tree.metrics[0].held += held
+
+
+@inlined
+def next_child(tree: Tree) -> tuple[int, int]:
+    """The parent and choice of the child to make. It stays next until `finish_child`."""
+    progress, settings = tree.progress[0], tree.settings[0]
+    if progress.children_left == 0:
+        entry = tree.suspended[progress.returning - 1]
+        return entry.parent + 0, entry.choice + 0  # widened to 64 bits
+    left = progress.children_left
+    return progress.parent, left - 1 if settings.reverse else settings.width - left
+
+
+@inlined
+def finish_child(tree: Tree) -> None:
+    progress = tree.progress[0]
+    if progress.children_left:
+        progress.children_left -= 1
+    else:
+        progress.returning -= 1
+        progress.suspended_size -= 1
+        tree.suspended[progress.returning] = tree.suspended[progress.suspended_size]

@@ -1,0 +1,165 @@
+"""What the loop asks of a problem, and how the two talk.
+
+The loop minimises: a maximising problem reports its bounds and values negated. A child is named
+by the item that its parent branches on and by a choice for that item; the root has item -1.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.problem import Variant
+from bnbexp.core.rules import Rule
+from bnbexp.jit.calls import Call, Callback, Step
+from bnbexp.jit.kernels import Floats, Ints, inlined
+from bnbexp.jit.records import Record, Rows
+from bnbexp.search.clock import Clock, Timer
+from bnbexp.search.selection import Node
+
+
+class Steps(Record):
+    """The calls that make a child, in their order. NaN from any of them is a failure."""
+
+    enter: Call  # fix the parent's path, once for all its children
+    fix: Call  # fix the child's item; 0 if there is no such child
+    symmetry: Call  # optional: 1 if an earlier sibling stands for this child
+    bounding: Call  # solve the relaxation; it may stop once its bound reaches the cutoff
+    own_bounding: Call  # optional: a user's bound
+    rounding: Call  # the value of a solution, which is kept if it beats the incumbent
+    local_search: Call  # optional: the same, for a better solution
+    tighten: Call  # optional: another bound
+    profile: Call  # optional: write the profile; 0 if the child has none
+    branching: Call  # the item that the child's own children will fix
+    selection: Call  # its priority
+
+
+STEPS = tuple(Steps.__annotations__)
+
+
+class Request(Record):
+    """The child in hand, and what is known when a step is called for it."""
+
+    item: int
+    choice: int
+    depth: int
+    left_turns: int
+    order: int  # its number, should it be opened
+    sign: float  # -1 if the problem maximises
+    bound: float
+    value: float  # of its rounded solution
+    strays: bool  # that solution, from a user's rule, moves a fixed item
+    incumbent: float
+    cutoff: float  # a bound from here up means that the child is not opened
+    goal: float  # a solution this good is within tolerance of the child's bound
+    nodes: int  # so far; it also seeds whatever is random
+
+
+class Exchange(NamedTuple):
+    """The arrays that the loop and the problem share."""
+
+    request: Rows[Request]
+    clock: Rows[Clock]
+    path: Ints  # a row for each ancestor of the child but the root: its item, choice and number
+    best: Ints  # the incumbent: each item's place, or -1
+    warm_start: Floats  # kept for a child that is opened, and given back when it is entered
+    profile: Ints
+
+
+Routine = Callable[[Any], Iterator[None]]
+
+
+@dataclass
+class Model:
+    """An instance and a variant, laid out for the loop."""
+
+    instance: Instance
+    variant: Variant
+    order: Ints  # the instance's number for each of the kernels' items
+    width: int  # children of a node
+    left_choices: int = 0  # the choices below this one are left turns
+    warm_start_width: int = 0
+    data: Any = None  # the problem's arrays
+    steps: dict[str, Step] = field(default_factory=dict)
+    helpers: list[tuple[Call, Step]] = field(default_factory=list)  # steps that other steps call
+    # For messages: what a user's rule on an axis sees, and why an answer of its is refused.
+    views: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    set_profiles: Callable[[float, float], None] | None = None  # given epsilon and the root bound
+    fallbacks: Callable[[], int] = lambda: 0
+    callbacks: list[Callback] = field(default_factory=list)  # kept alive: arrays point to them
+    early_pruning: bool = False
+    integer_bounds: bool = False
+    routines: list[Routine] = field(default_factory=list)  # see `routines.py`
+    start: Routine | None = None  # one that comes before the root
+
+    def __post_init__(self) -> None:
+        n, m, self.timer = self.instance.n, self.instance.m, Timer()
+        self.exchange = Exchange(
+            Request.zeros(),
+            self.timer.clock,
+            np.empty((n + 1, 3), np.int64),
+            np.empty(n, np.int64),
+            np.full(self.warm_start_width, 1 / m),
+            np.empty(0 if self.variant["profiles"] == "NONE" else m, np.int64),
+        )
+        self.add("selection", _prioritise, _selection_view, self.exchange)
+
+    def rule(self, axis: str) -> Rule:
+        rule = self.variant[axis.removeprefix("own_")]
+        assert isinstance(rule, Rule)
+        return rule
+
+    def assignment(self, solution: Ints) -> list[int | None]:
+        """A solution of the kernels', in the instance's order."""
+        places = np.empty(len(solution), np.int64)
+        places[self.order] = solution
+        return [None if place == -1 else place for place in places.tolist()]
+
+    def solution(self, assignment: Assignment) -> Ints:
+        """The inverse of `assignment`."""
+        return np.array([-1 if p is None else p for p in assignment], np.int64)[self.order]
+
+    def add(
+        self, step: str, caller: Callable[..., float], view: Callable[[Any], Any], data: Any
+    ) -> None:
+        """Let `caller` show the variant's rule a view of the data, and check the answer."""
+        self.steps[step], self.views[step] = Step(caller, data, self.rule(step).function), view
+
+    def add_relaxation(
+        self, usual: Rule, data: Any, workspace: Callable[[], Any], views: ModuleType
+    ) -> None:
+        """Add the bounding and rounding rules.
+
+        Ours work on the problem's arrays. A user's sees a view of the solved relaxation, and its
+        answer is checked; its bound is called after the `usual` one.
+        """
+        bounding, rounding = self.rule("bounding"), self.rule("rounding")
+        self.steps["bounding"] = Step((bounding if bounding.built_in else usual).function, data)
+        if not bounding.built_in:
+            self.add("own_bounding", views.own_bound, views.relaxation_view, workspace())
+        if rounding.built_in:
+            self.steps["rounding"] = Step(rounding.function, self.data)
+        else:
+            self.add("rounding", views.own_rounding, views.relaxation_view, workspace())
+
+
+@inlined
+def _selection_view(exchange: Exchange) -> Node:
+    child = exchange.request[0]
+    bound, value = child.sign * child.bound, child.sign * child.value
+    return Node(bound, value, child.depth, child.left_turns, child.order)
+
+
+@inlined
+def _prioritise(exchange: Exchange, rule: Callable[[Node], float]) -> float:
+    return rule(_selection_view(exchange))
+
+
+@inlined
+def snapped(bound: float) -> float:
+    """A user's bound, less the float noise that would put it just past a whole optimum."""
+    whole = np.rint(bound)
+    return whole if abs(bound - whole) <= 1e-7 + 1e-14 * abs(whole) else bound + 0.0
