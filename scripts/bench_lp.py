@@ -18,22 +18,26 @@ import pyscipopt
 from ortools.linear_solver import pywraplp
 
 from bnbexp import solve
-from bnbexp.scheduling import generator
+from bnbexp.jit.compiler import prepared_numba
+from bnbexp.problems import PROBLEMS
 from bnbexp.scheduling.unrelated import basis, simplex
+from bnbexp.search.clock import Timer
 
 SEEDS, PARENTS = 5, 60
+timer = Timer()
+prepared_numba()
 Fixings = dict[int, int]
 
 
 def first_nodes(instance: Any) -> tuple[float, list[tuple[Fixings, int, np.ndarray]]]:
     """The incumbent, and each expanded node's fixed jobs, branching job and multipliers."""
     result = solve(instance, epsilon=0, preset="paper", bounding="LR", node_limit=PARENTS)
-    tree, parents = result._search.tree, []
-    for index in np.flatnonzero(~tree.nodes["open"][: result._search.state.opened]):
+    tree, parents = result.search.tree, []
+    for index in np.flatnonzero(~tree.nodes["open"][: result.search.progress.opened]):
         fixings, node = {}, tree.nodes[index]
         while node.parent >= 0:
             fixings[int(node.fixes)], node = int(node.choice), tree.nodes[node.parent]
-        parents.append((fixings, int(tree.nodes[index].branch), tree.notes[index]))
+        parents.append((fixings, int(tree.nodes[index].branch), tree.warm_starts[index]))
     return result.value, parents
 
 
@@ -65,7 +69,7 @@ def ours(times: np.ndarray, parents: list[Any], cutoff: float) -> tuple[Any, flo
     masks = [np.where(upper_bounds(times.shape, own), times, math.nan).T for own in fixings]
     data = tuple(map(np.ascontiguousarray, (masks, jobs, notes)))
     arrays = [basis.new_basis(*times.shape) for _ in range(2)]
-    values, work = np.empty(np.shape(notes)), simplex.new_workspace(*times.shape)
+    values, work = np.empty(np.shape(notes)), simplex.new_workspace(*times.shape, timer.clock)
     replay(data, cutoff, *arrays, work, values)  # compiles
     start = time.perf_counter()
     replay(data, cutoff, *arrays, work, values)
@@ -127,7 +131,7 @@ def race(with_cutoff: bool) -> None:
     }
     seconds, count = dict.fromkeys(solvers, 0.0), 0
     for seed in range(SEEDS):
-        instance = generator.unrelated(50, 10, seed)
+        instance = PROBLEMS["unrelated"].generate(50, 10, seed)
         incumbent, parents = first_nodes(instance)
         cutoff, answers = float(incumbent) if with_cutoff else math.inf, []
         for name, solver in solvers.items():
@@ -149,7 +153,9 @@ def main() -> None:
     race(with_cutoff=True)
     print("A node of LLB + BS + AS, with its m children:")
     for n, m in ((50, 10), (100, 10), (100, 20), (200, 20), (500, 30), (1000, 50)):
-        result = solve(generator.unrelated(n, m, 0), epsilon=0, preset="paper", node_limit=200)
+        result = solve(
+            PROBLEMS["unrelated"].generate(n, m, 0), epsilon=0, preset="paper", node_limit=200
+        )
         each = result.seconds / result.nodes
         print(f"  ({n}, {m}): {each * 1e3:.3f} ms, {result.lp_fallbacks} fallbacks")
 

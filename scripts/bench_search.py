@@ -1,19 +1,21 @@
-"""Nodes a second at knapsack (100, 15): compiled against plain Python, and a plug-in against CE."""
+"""The compiled search against plain Python, and plug-in copies of CE and AS against ours."""
 
+import os
 import statistics
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-from bnbexp import branching_rule, solve
-from bnbexp.knapsack.generator import generate
+from bnbexp import branching_rule, rounding_rule, solve
+from bnbexp.knapsack.problem import KNAPSACK
+from bnbexp.scheduling.problem import UNRELATED
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.support import plain_knapsack
 
 NODES = 2000
-INSTANCES = [generate(100, 15, seed) for seed in range(3)]
+INSTANCES = [KNAPSACK.generate(100, 15, seed) for seed in range(3)]
 
 
 @branching_rule("knapsack")
@@ -25,12 +27,21 @@ def copy_of_ce(node: Any) -> int:
     return best
 
 
-def compiled(limit: int, **rules: Any) -> tuple[int, float]:
-    results = [solve(i, alpha=0.97, preset="paper", node_limit=limit, **rules) for i in INSTANCES]
+@rounding_rule("unrelated")
+def copy_of_as(node: Any) -> Any:
+    schedule = node.assignment.copy()
+    for job in node.fractional:
+        schedule[job] = node.times[job].argmin()
+    return schedule
+
+
+def compiled(limit: int, instances: Any = INSTANCES, **rules: Any) -> tuple[int, float]:
+    results = [solve(each, preset="paper", node_limit=limit, **rules) for each in instances]
     return sum(result.nodes for result in results), sum(result.seconds for result in results)
 
 
 def main() -> None:
+    os.environ["BNBEXP_COMPILE"] = "always"
     for selection in ("HUB", "DFS", "BFS"):
         nodes, seconds = min(compiled(NODES, selection=selection) for _ in range(3))
         start = time.perf_counter()
@@ -43,10 +54,15 @@ def main() -> None:
             f"{selection} + CE: {nodes / seconds:9,.0f} nodes/s, plain Python "
             f"{nodes / plain_seconds:5,.0f}: {plain_seconds / seconds:,.0f} times"
         )
-    pairs = [[compiled(10_000, branching=rule) for rule in ("CE", copy_of_ce)] for _ in range(21)]
-    assert all(own[0] == copy[0] for own, copy in pairs), "the copy of CE differs"
-    speed = statistics.median(own[1] / copy[1] for own, copy in pairs)
-    print(f"A plug-in copy of CE: the same nodes at {speed:.0%} of its speed")
+    schedules = [UNRELATED.generate(50, 10, seed) for seed in range(3)]
+    for name, rule, instances in (("CE", copy_of_ce, INSTANCES), ("AS", copy_of_as, schedules)):
+        pairs = [
+            [compiled(NODES, instances, **{rule.axis: choice}) for choice in (name, rule)]
+            for _ in range(21)
+        ]
+        assert all(own[0] == copy[0] for own, copy in pairs), f"the copy of {name} differs"
+        speed = statistics.median(own[1] / copy[1] for own, copy in pairs)
+        print(f"A plug-in copy of {name}: the same nodes at {speed:.0%} of its speed")
 
 
 if __name__ == "__main__":

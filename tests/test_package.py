@@ -1,22 +1,27 @@
 """The promises of the package as a whole."""
 
 import ast
+import pickle
 import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import bnbexp as api
-from tests.support.commands import bnbexp, runs, snapshot
+from bnbexp.problems import PROBLEMS
+from tests.support.commands import bnbexp, python, runs, snapshot
 from tests.support.places import ROOT
 
-LAYERS = "errors search knapsack scheduling problems solvers formats experiment analysis api cli"
+LAYERS = """errors jit core search knapsack scheduling problems solvers formats config store runner
+analysis figures replication report api cli"""
 RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Status Uniform
-Unrelated branching_rule load_results plot_bounds plot_distribution plot_means plot_performance
-plot_solution plot_solved plot_tree read read_all refine run_experiment selection_rule solve"""
+Unrelated bounding_rule branching_rule instance_family load_results plot_bounds plot_distribution
+plot_means plot_performance plot_solution plot_solved plot_tree read read_all refine rounding_rule
+run_experiment selection_rule solve"""
 
 
 def test_help_imports_nothing_heavy():
@@ -37,6 +42,33 @@ def test_a_package_imports_only_from_those_before_it():
                     assert node.module.split(".")[1] in layers[: index + 1], path
 
 
+def test_only_jit_imports_numba_and_no_module_reaches_into_another_object():
+    for path in ROOT.glob("bnbexp/**/*.py"):
+        text = path.read_text()
+        assert path.parent.name == "jit" or not re.search(r"(import|from) (numba|llvmlite)", text)
+        reached = re.findall(r"(?<!self)(?<!os)\.(_[a-z]\w*)", text)
+        assert set(reached) <= {"_asdict", "_replace", "_fields", "_make", "_getvalue"}, path
+
+
+def test_the_papers_algorithms_are_whole_without_the_tuned_packages():
+    shutil.copytree(ROOT / "bnbexp", "bnbexp", ignore=shutil.ignore_patterns("tuned"))
+    program = (
+        "import bnbexp; from bnbexp.problems import PROBLEMS\n"
+        "for p in PROBLEMS.values():\n"
+        "  print(bool(p.switches), bnbexp.solve(p.generate(7, 3, 0), preset='paper').nodes)"
+    )
+    nodes = [api.solve(p.generate(7, 3, 0), preset="paper").nodes for p in PROBLEMS.values()]
+    assert python(program, jit=False) == [f"False {count}" for count in nodes]
+
+
+def test_what_the_first_release_pickled_loads():
+    solved = pickle.loads((ROOT / "tests/stored/format-1/solved.pickle").read_bytes())
+    assert [instance.name for instance, _, _ in solved] == ["k", "", "", ""]
+    for instance, digest, result in solved:
+        assert instance.digest == digest and instance.evaluate(result.assignment) == result.value
+        assert replace(api.solve(instance, preset="paper"), seconds=result.seconds) == result
+
+
 def test_the_public_api_is_the_released_one():
     assert api.__all__ == RELEASED_NAMES.split()
     assert all(getattr(api, name).__doc__ for name in api.__all__)
@@ -53,6 +85,7 @@ def test_what_a_release_stored_opens_whole(stored):
         after = runs(folder, without=())
         assert [{key: row[key] for key in before[0]} for row in after] == before
         assert snapshot(folder / "units") == units
+        assert set(api.load_results(folder).variant) == {"paper", "tuned"}
         assert len(api.read_all(f"instances/{folder.name}.jsonl")) == 1
         assert "0 optima" in bnbexp("run", folder / "config.yaml", "--out", "new")
         paper = [row["early_pruning"] == "off" for row in before]

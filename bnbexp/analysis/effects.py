@@ -33,7 +33,8 @@ def bootstrap_mean(values: Iterable[float]) -> Effect:
     """The percentile interval of the mean. There is one value an instance."""
     sample = np.array(list(values), dtype=float)
     random = np.random.RandomState(SEED)
-    means = [sample[random.randint(len(sample), size=len(sample))].mean() for _ in range(RESAMPLES)]
+    batches = [200] * (RESAMPLES // 200)  # all at once could fill the memory
+    means = [sample[random.randint(len(sample), size=(k, len(sample)))].mean(1) for k in batches]
     low, high = np.percentile(means, [2.5, 97.5]).tolist()
     return Effect(float(sample.mean()), low, high, len(sample))
 
@@ -59,6 +60,20 @@ def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
     """The geometric mean of first / second, with each instance counted once."""
     logs = bootstrap_mean(log_ratios(pairs, metric, censor).groupby(pairs.instance).mean())
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
+
+
+def paired_effects(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each variant's nodes and seconds over the first one's, on the same instances."""
+    columns = ["instance", "nodes", "seconds", "finished"]
+    (first, base), *others = runs.groupby("variant", sort=False)
+    rows = []
+    for variant, own in others:
+        pairs = own[columns].merge(base[columns], on="instance", suffixes=("_1", "_2"))
+        if len(pairs):
+            nodes, seconds = (ratio_effect(pairs, name, True) for name in ("nodes", "seconds"))
+            rows.append((variant, first, len(pairs), *nodes[:3], *seconds[:3]))
+    names = [f"{m} {part}" for m in ("nodes", "seconds") for part in ("ratio", "from", "to")]
+    return pd.DataFrame(rows, columns=["variant", "against", "instances", *names])
 
 
 def decide(effect: Effect, holds: bool, fails: bool) -> Verdict:

@@ -28,7 +28,9 @@ def proposed_kind(problem: Problem) -> Kind:
 
 def label_kinds(problem: Problem, kinds: Iterable[Kind]) -> dict[Kind, str]:
     """Distinct labels. The proposal is called `paper` where it stands alone against `tuned`."""
-    labels = {kind: _label(problem, kind) for kind in dict.fromkeys(kinds)}
+    kinds = list(dict.fromkeys(kinds))
+    tuned = problem.tuned(_edition(problem, kinds))
+    labels = {kind: _label(problem, kind, tuned) for kind in kinds}
     ours = [kind for kind in labels if kind.choices]
     untuned = [kind for kind in ours if not labels[kind].startswith("tuned")]
     if untuned == [proposed_kind(problem)] != ours:
@@ -36,14 +38,22 @@ def label_kinds(problem: Problem, kinds: Iterable[Kind]) -> dict[Kind, str]:
     return labels
 
 
-def _label(problem: Problem, kind: Kind) -> str:
+def _edition(problem: Problem, kinds: list[Kind]) -> int:
+    """Of the tuned preset: the latest from which an improvement is on."""
+    places = [(list(problem.axes).index(own.axis), own.edition) for own in problem.improvements]
+    used = [edition for place, edition in places for k in kinds if k.choices[place:][:1] == ("on",)]
+    return max(used, default=1)
+
+
+def _label(problem: Problem, kind: Kind, tuned: dict[str, str]) -> str:
     """A variant with most improvements on is named by how it differs from `tuned`."""
     if not kind.choices:
         return SOLVER_NAMES.get(kind.solver, kind.solver)
     choices = dict(zip(problem.axes, kind.choices, strict=True))
     base = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
-    if 2 * sum(choices[axis] == "on" for axis in problem.switches) > len(problem.switches):
-        head, base = "tuned", base | dict(problem.tuned)
+    switches = [choices[axis] for axis in problem.switches if axis in tuned]
+    if 2 * switches.count("on") > len(switches):
+        head, base = "tuned", base | tuned
     else:
         named = {axis: choices[axis] for axis in problem.headline}
         head, base = " + ".join(named.values()), base | named

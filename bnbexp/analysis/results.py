@@ -9,16 +9,17 @@ from typing import Any
 import pandas as pd
 
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.status import FINISHED
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
 from bnbexp.formats.text import read_text
 from bnbexp.problems import AXES, PROBLEMS
-from bnbexp.search.result import FINISHED
 from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores
 
-_TEXT = ("problem", "instance", *AXES, "solver", "status", "group", "message")
+_TEXT = ("problem", "instance", *AXES, "solver", "status", "group", "message", "bound_rule")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _read(store: Store) -> pd.DataFrame:
         runs = pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False, na_values={
             name: [""] for name in table.COLUMNS if name not in _TEXT
         })  # fmt: skip
-        if missing := [c for c in table.COLUMNS if c not in runs and c not in AXES]:
+        if missing := [c for c in table.COLUMNS if c not in runs and c not in table.LATER_COLUMNS]:
             raise ValueError(f"the column {missing[0]} is missing")
         for name in set(runs.problem).difference(PROBLEMS):
             raise ValueError(unknown("problem", name, PROBLEMS))
@@ -65,6 +66,9 @@ def _read(store: Store) -> pd.DataFrame:
     problem = problem_of(runs)
     for axis in set(AXES).difference(runs):  # an axis that is newer than the file
         runs[axis] = name_of(problem.axes[axis][0]) if axis in problem.axes else ""
+        runs.loc[runs.solver != OWN_SOLVER, axis] = ""
+    if "precision" not in runs:
+        runs["bound_rule"], runs["precision"] = "", float("nan")
     for name in ("instance", "group", "message"):
         runs[name] = runs[name].map(unguarded)
     kinds = kinds_of(runs)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.core.problem import Problem
-from bnbexp.search.result import FINISHED
+from bnbexp.core.status import FINISHED
 from bnbexp.store.table import Row
 
 

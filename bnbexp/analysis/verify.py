@@ -12,10 +12,10 @@ from bnbexp.analysis.theorems import THEOREMS, Theorem, tolerance_of
 from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
+from bnbexp.core.status import FINISHED
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_text
-from bnbexp.problems import AXES, PROBLEMS, instance_from
-from bnbexp.search.result import FINISHED
+from bnbexp.problems import PROBLEMS, instance_from
 from bnbexp.store import table
 from bnbexp.store.folder import Store, Stored
 from bnbexp.store.table import Row
@@ -126,7 +126,7 @@ def _table_breaches(store: Store, rows: list[Row]) -> Iterator[str]:
             continue
         for number, (ours, true) in enumerate(zip(found, wanted, strict=True), start=1):
             for key in true:
-                if ours.get(key) != true[key] and (key in ours or key not in AXES):
+                if ours.get(key) != true[key] and (key in ours or key not in table.LATER_COLUMNS):
                     change = f"{ours.get(key)!s:.60}, not {true[key]!s:.60}"
                     yield f"{name}, run {number}: {key} is {change}"
 

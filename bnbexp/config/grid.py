@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from bnbexp.config.schema import Config
 from bnbexp.core.problem import Problem, Variant, name_of
 from bnbexp.core.rules import Rule
+from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.yaml_file import YamlFile
-from bnbexp.search.result import Limits
 from bnbexp.solvers.baselines import BASELINES, PLAIN_SCIP
 
-# Raise this when a change alters any stored number but `seconds`: old runs are then not reused.
+# Raise this when a change makes stored runs wrong: they are then not reused.
 ALGORITHM_VERSION = 1
 OWN_SOLVER = "bnb"
 MAX_VARIANTS = 10_000
@@ -27,7 +27,12 @@ class Run(NamedTuple):
 
 
 def expand(
-    file: YamlFile, config: Config, problem: Problem, rules: list[Rule], limits: Limits
+    file: YamlFile,
+    config: Config,
+    problem: Problem,
+    rules: list[Rule],
+    limits: Limits,
+    edition: int,
 ) -> list[Run]:
     """The runs, in an order that does not depend on the config's."""
     runs: dict[tuple[Any, ...], Run] = {}
@@ -41,7 +46,7 @@ def expand(
             chosen = dict(zip(axes, values, strict=True))
             tolerance = chosen.pop(problem.tolerance, problem.default_tolerance)
             try:
-                variant = make_variant(problem, chosen.pop("preset", "paper"), chosen)
+                variant = make_variant(problem, chosen.pop("preset", "paper"), chosen, edition)
             except InputError as error:
                 raise file.error(("grid", index), error) from None
             names = {axis: name_of(choice) for axis, choice in variant.items()}

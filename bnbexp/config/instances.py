@@ -1,19 +1,19 @@
 """From a config's `instances` to the instances themselves."""
 
 import glob
-import inspect
 import itertools
 import os
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from bnbexp.config.generated import RANGES, Block
 from bnbexp.config.schema import MAX_INSTANCES, InstanceBlock
+from bnbexp.core.families import Family
 from bnbexp.core.instance import Instance
-from bnbexp.core.numbers import check_size
 from bnbexp.core.problem import Problem
-from bnbexp.errors import InputError, unknown
+from bnbexp.errors import unknown
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.formats.yaml_file import Key, YamlFile
@@ -21,6 +21,7 @@ from bnbexp.formats.yaml_file import Key, YamlFile
 MAX_RUNS = 2_000_000
 MAX_PAIRS_IN_ALL = 50_000_000
 _FILE_KEYS = ("label", "files", "format", *Options._fields)
+_GENERATOR_KEYS = ("label", "sizes", "n", "m", "seeds", "family", "parameters", *RANGES)
 
 
 class Entry(NamedTuple):
@@ -31,28 +32,33 @@ class Entry(NamedTuple):
 
 
 def collect(
-    file: YamlFile, blocks: list[InstanceBlock], problem: Problem, runs: int
+    file: YamlFile, blocks: list[InstanceBlock], problem: Problem, families: list[Family], runs: int
 ) -> list[Entry]:
-    """The instances, in an order that does not depend on the config's."""
-    copies = [(b.sizes or [], len(b.seeds) * len(b.family or [""])) for b in blocks]
-    count = sum(len(sizes) * each for sizes, each in copies)
-    _check_total(file, count, runs, sum(n * m * each for sizes, each in copies for n, m in sizes))
-    entries: dict[str, Entry] = {}
+    """The instances, in an order that does not depend on the config's. All is counted first."""
+    sources: list[tuple[Key, Iterator[Entry]]] = []
+    count = numbers = 0
     for index, block in enumerate(blocks):
-        key = ("instances", index)
-        if (block.sizes is None) == (block.files is None):
-            raise file.error(key, "give either `sizes` or `files`")
-        family = ["family"] if problem.families else []
-        allowed = (
-            _FILE_KEYS if block.files else ("label", "sizes", "seeds", *family, *problem.ranges)
-        )
+        key: Key = ("instances", index)
+        if (block.sizes is block.n is block.m is None) == (block.files is None):
+            raise file.error(key, "give either `sizes` or `files`; `n` and `m` may replace `sizes`")
+        allowed = _FILE_KEYS if block.files else _GENERATOR_KEYS
         for name in sorted(block.model_fields_set.difference(allowed)):
-            what = "key beside `files`" if block.files else f"key for {problem.name} sizes"
+            what = f"key beside `{'files' if block.files else 'sizes'}`"
             raise file.error((*key, name), unknown(what, name, allowed))
-        for entry in (_read if block.files else _generate)(file, key, block, problem):
-            if entries.setdefault(entry.name, entry).instance != entry.instance:
+        if block.files:
+            sources.append((key, _read(file, key, block, problem)))
+            continue
+        generated = Block(file, key, block, problem, families)
+        _check_total(file, count := count + generated.count, runs, 0)
+        _check_total(file, 0, 0, numbers := numbers + generated.numbers)
+        sources.append((key, itertools.starmap(Entry, generated.instances())))
+    entries: dict[str, Entry] = {}
+    for key, source in sources:
+        for entry in source:
+            first = entries.setdefault(entry.name, entry)
+            if first is not entry and first.instance != entry.instance:
                 raise file.error(key, f"two instances are named {entry.name}; add a `label`")
-    _check_total(file, len(entries), runs, 0)
+            _check_total(file, len(entries), runs, 0)
     return sorted(
         entries.values(), key=lambda e: (e.group, e.instance.n, e.instance.m, e.seed or 0, e.name)
     )
@@ -66,33 +72,6 @@ def _check_total(file: YamlFile, instances: int, runs: int, pairs: int) -> None:
     ):
         if amount > limit:
             raise file.error(("instances",), f"{amount:,} {what}: the limit is {limit:,}")
-
-
-def _generate(file: YamlFile, key: Key, block: InstanceBlock, problem: Problem) -> Iterator[Entry]:
-    speeds = block.speeds or [1, 1]
-    if len(speeds) != 2 or not 1 <= speeds[0] <= speeds[1] <= 1000 or speeds[0] % 1 + speeds[1] % 1:
-        raise file.error((*key, "speeds"), "expected whole numbers [low, high], from 1 to 1000")
-    defaults = inspect.signature(problem.generate).parameters
-    given = {name: tuple(map(int, getattr(block, name) or ())) for name in problem.ranges}
-    ranges = {
-        name: span for name, span in given.items() if span not in ((), defaults[name].default)
-    }
-    families = [name.lower().replace("-", "_") for name in block.family or problem.families[:1]]
-    for family in families or [""]:
-        if problem.families and family not in problem.families:
-            raise file.error((*key, "family"), unknown("family", family, problem.families))
-        options: dict[str, Any] = {"family": family, **ranges} if family else ranges
-        words = [block.label] if block.label else [f"{k} {a}-{b}" for k, (a, b) in ranges.items()]
-        if len(families) > 1 if block.label else family not in ("", *problem.families[:1]):
-            words.insert(0, family.replace("_", " "))
-        group = ", ".join(words)
-        for (n, m), seed in itertools.product(block.sizes or [], block.seeds):
-            try:
-                check_size(n, m)
-                instance = problem.generate(n, m, seed, **options)
-            except InputError as error:
-                raise file.error((*key, "sizes"), error) from None
-            yield Entry(f"{group}/n{n}-m{m}-s{seed}".removeprefix("/"), group, seed, instance)
 
 
 def matching_files(folder: Path, pattern: str) -> list[str]:

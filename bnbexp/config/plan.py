@@ -2,21 +2,22 @@
 
 import glob
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bnbexp.config import grid
-from bnbexp.config import instances as entries
 from bnbexp.config.grid import Run
-from bnbexp.config.instances import Entry
-from bnbexp.config.plugins import Plugin, read_plugin, rules_of
+from bnbexp.config.instances import Entry, collect
+from bnbexp.config.plugins import Plugin, families_of, read_plugin, rules_of
 from bnbexp.config.schema import Config
-from bnbexp.core.problem import Problem
+from bnbexp.core.problem import EDITION, Problem
+from bnbexp.core.status import Limits
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.yaml_file import YamlFile
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.result import Limits
 from bnbexp.solvers.truth import SOLVERS, Effort
 
 DEFAULT_NODES = 10_000  # the paper's, where a config sets no limit
@@ -33,6 +34,11 @@ class Plan:
     effort: Effort | None  # for the ground truth
     plugins: tuple[Plugin, ...]
     resolved: dict[str, Any]  # the config, with defaults filled in and paths made absolute
+    expand: Callable[[int], list[Run]]  # the runs under an edition of the tuned preset
+    edition: int = EDITION
+
+    def under(self, edition: int) -> "Plan":
+        return replace(self, runs=self.expand(edition), edition=edition)
 
 
 def load_plans(paths: list[Path]) -> list[Plan]:
@@ -68,8 +74,9 @@ def load_plan(path: Path) -> Plan:
         plugins = tuple(read_plugin(path.parent / file) for file in dict.fromkeys(config.plugins))
     except InputError as error:
         raise file.error(("plugins",), error) from None
-    runs = grid.expand(file, config, problem, rules_of(plugins), limits)
-    instances = entries.collect(file, config.instances, problem, len(runs))
+    expand = partial(grid.expand, file, config, problem, rules_of(plugins), limits)
+    runs = expand(EDITION)
+    instances = collect(file, config.instances, problem, families_of(plugins), len(runs))
     resolved = {
         "name": name,
         "problem": problem.name,
@@ -81,7 +88,7 @@ def load_plan(path: Path) -> Plan:
         "ground_truth": effort._asdict() if effort else False,
     }
     _anchor_files(resolved["instances"], path.parent.resolve())
-    return Plan(path, name, problem, instances, runs, limits, effort, plugins, resolved)
+    return Plan(path, name, problem, instances, runs, limits, effort, plugins, resolved, expand)
 
 
 def _with_defaults(problem: Problem, block: dict[str, list[Any]]) -> dict[str, list[Any]]:

@@ -34,9 +34,13 @@ def _ordered(span: list[int]) -> list[int]:
 
 
 def _seeds(value: Any) -> Any:
+    """A count stays a count: the seeds are made only once all blocks are known to be few enough."""
     if type(value) is int and not 0 < value <= MAX_INSTANCES:
         raise ValueError(f"the number of seeds must be from 1 to the limit of {MAX_INSTANCES:,}")
-    return list(range(value)) if type(value) is int else value
+    listed = value if isinstance(value, list) and value else [value]
+    if not all(type(seed) is int and 0 <= seed < 2**32 for seed in listed):
+        raise ValueError(f"expected a count, or a list of seeds below 2^32, not {value!r:.40}")
+    return value
 
 
 def _switch(value: Any) -> Any:
@@ -60,9 +64,10 @@ Seconds = Annotated[float, Field(gt=0, le=10**9)]
 class InstanceBlock(Section):
     label: Text | None = None
     sizes: Annotated[list[Size], BeforeValidator(_sizes), Field(min_length=1)] | None = None
-    seeds: Annotated[
-        list[Annotated[int, Field(ge=0, lt=2**32)]], BeforeValidator(_seeds), Field(min_length=1)
-    ] = [0]
+    n: Any = None  # see `sweeps.py`
+    m: Any = None
+    parameters: dict[str, Any] = {}
+    seeds: Annotated[Any, BeforeValidator(_seeds)] = 1
     family: Many[str] | None = None
     profits: Range | None = None
     weights: Range | None = None

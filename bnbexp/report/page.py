@@ -105,6 +105,7 @@ def _section(page: _Page, experiment: Experiment) -> dict[str, Any]:
         "missing": planned(plan) - len(experiment.runs) if plan else 0,
         "unproved": runs.instance[~runs.optimum_proven].nunique(),
         "failed": len(failed) and page.table(f"{name}-failed", "Failed runs", failed, View()),
+        "bound_rules": sorted(set(runs.bound_rule) - {""}),
         "manifest": store.read("manifest.json"),
         "hosts": sorted({h for e in plan["instances"] for h in store.load(e["digest"]).hosts})
         if plan
@@ -132,6 +133,9 @@ def _section(page: _Page, experiment: Experiment) -> dict[str, Any]:
         stem = f"{name}-{problem.tolerance}{tolerance:g}"
         caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
         section["tables"].append(page.table(stem, caption, summaries.overview(own), view))
+        if len(paired := effects.paired_effects(own)):
+            caption = "Paired effects: ratios on the same instances, with 95% intervals"
+            section["tables"].append(page.table(f"{stem}-effects", caption, paired, view))
         if {"SCIP", "CP-SAT"} & set(own.variant):
             caption = "Geometric-mean seconds and runs finished; speed-up over the faster solver"
             data = summaries.against_solvers(own)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import yaml
 
 from bnbexp.config.plan import Plan
+from bnbexp.core.problem import EDITION
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
 from bnbexp.runner import local
@@ -34,6 +35,9 @@ class Work(NamedTuple):
             f"{plan.name}: {len(plan.entries):,} instances x {len(plan.runs):,} = "
             f"{len(plan.entries) * len(plan.runs):,} runs; "
             f"to compute: {runs:,} runs and {optima:,} optima"
+        ) + (plan.edition < EDITION) * (
+            f"\n{plan.name}: `tuned` stays what it was when this folder was begun; "
+            "for today's, choose another name or --out"
         )
 
 
@@ -44,6 +48,7 @@ def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = Fa
     for plan in plans:
         store = Store(out / plan.name)
         _check_folder(store)
+        plan = _in_the_folders_edition(plan, store)
         works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
     return works
 
@@ -91,6 +96,16 @@ def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Tr
     return truths
 
 
+def _in_the_folders_edition(plan: Plan, store: Store) -> Plan:
+    """So that an upgrade neither computes a finished folder again nor changes its table."""
+    stored = store.read("plan.json") or {"runs": []}
+    edition = stored.get("edition", 1)
+    if edition >= EDITION or not any("on" in run["choices"].values() for run in stored["runs"]):
+        return plan
+    earlier = plan.under(edition)
+    return earlier if earlier.runs != plan.runs else plan
+
+
 def _check_folder(store: Store) -> None:
     for path in (store.folder, *store.folder.parents):
         if path.exists() and not path.is_dir():
@@ -109,6 +124,7 @@ def _outline(plan: Plan) -> dict[str, object]:
     return {
         "name": plan.name,
         "problem": plan.problem.name,
+        "edition": plan.edition,
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
         "plugins": {Path(plugin.path).name: plugin.source for plugin in plan.plugins},

@@ -9,10 +9,12 @@ from bnbexp.config.grid import OWN_SOLVER, Run
 from bnbexp.config.plugins import Plugin, rules_of
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Variant
+from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
 from bnbexp.errors import InputError, RunError
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.result import Limits
+from bnbexp.search.driver import Search
+from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, find_optimum
 from bnbexp.store import provenance
@@ -64,10 +66,8 @@ def compile_for(units: list[Unit]) -> None:
         if run.solver == OWN_SOLVER
     }
     for (name, _, plugins), run in needs.items():
-        from bnbexp.search.driver import Search
-
         variant = _variant(name, tuple(run.choices.items()), plugins)
-        Search(PROBLEMS[name], PROBLEMS[name].generate(4, 2, 0), variant)
+        Search(PROBLEMS[name], PROBLEMS[name].generate(4, 2, 0), variant).link()
 
 
 def _store(unit: Unit, content: dict[str, Any]) -> None:
@@ -84,8 +84,6 @@ def _attempt(unit: Unit, run: Run) -> Record:
 
 
 def _search(unit: Unit, run: Run) -> Record:
-    from bnbexp.search.driver import Search
-
     problem = PROBLEMS[unit.instance.problem]
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
     search = Search(problem, unit.instance, variant)
@@ -94,10 +92,19 @@ def _search(unit: Unit, run: Run) -> Record:
     return {
         "status": result.status.value,
         **{name: getattr(result, name) for name in metrics},
-        "found_at": search.found_at,
+        "found_at": int(search.metrics.found_at),
+        **_caveats(search, result),
         "seconds": round(result.seconds, 7),
         "assignment": result.assignment,
     }
+
+
+def _caveats(search: Search, result: Result) -> Record:
+    caveats: Record = {"precision": result.precision} if result.precision else {}
+    if result.bound_rule:
+        where = search.model.rule("bounding").place
+        caveats |= {"bound_rule": result.bound_rule, "bound_rule_at": where}
+    return caveats
 
 
 @functools.cache

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from bnbexp.core.instance import Instance
+from bnbexp.core.status import Limits, Status
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.result import Limits, Status
 from bnbexp.solvers import backends
 
 PLAIN_SCIP = "scip-plain"  # the paper's baseline: bare branch-and-bound, to optimality
@@ -38,7 +38,7 @@ def run_baseline(
     bound = None
     if math.isfinite(answer.bound):  # the objective is an integer
         sign = -1 if problem.maximise else 1
-        bound = instance._unscaled(sign * math.ceil(sign * answer.bound - 1e-6))
+        bound = instance.unscaled(sign * math.ceil(sign * answer.bound - 1e-6))
     if value is not None and value == bound:
         status = Status.OPTIMAL
     elif answer.finished:

@@ -46,5 +46,5 @@ def find_optimum(instance: Instance, effort: Effort) -> Truth:
         value = instance.evaluate(assignment)
     except RunError:  # feasible within the solver's tolerance only
         return Truth(None, False, None, *effort)
-    proven = answer.finished and abs(instance._objective(assignment) - answer.bound) < 0.5
+    proven = answer.finished and abs(instance.objective(assignment) - answer.bound) < 0.5
     return Truth(value, proven, assignment, *effort)

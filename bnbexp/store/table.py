@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from bnbexp.core.guarantee import breach, promised_ratio
-from bnbexp.core.problem import Problem
+from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Problem, name_of
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
@@ -14,10 +15,13 @@ from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.folder import Record, Store, Stored, compact
 
+# Tables from earlier releases may lack these.
+LATER_COLUMNS = (*AXES, "bound_rule", "precision")
 COLUMNS = (
     *("problem", "instance", "n", "m", "seed", "alpha", "epsilon", *AXES, "solver"),
     *("status", "value", "bound", "optimum", "optimum_proven", "gap", "nodes", "depth"),
     *("left_turns", "nodes_to_optimum", "seconds", "held", "lp_fallbacks", "group", "message"),
+    *("bound_rule", "precision"),
 )
 
 Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignment`
@@ -30,24 +34,34 @@ def best_attempt(
     """A run's record, if it has one, and why it failed, if no attempt succeeded."""
     record, cause = None, None
     for record in stored.attempts.get(run["key"], ()):
-        if (cause := _failure(problem, run, record, truth)) is None:
+        known = truth.value if truth else None
+        known = _best_value(problem, stored, truth) if record.get("bound_rule") else known
+        if (cause := _failure(problem, run, record, truth, known)) is None:
             break
     return record, cause
 
 
 def _failure(
-    problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None
+    problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None, known: Number | None
 ) -> str | None:
     """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
     if record["status"] == "error":
         return record["message"]
-    known = truth.value if truth else None
-    optimum = known if truth and truth.proven else None
+    optimum = truth.value if truth and truth.proven else None
     ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
     cause = breach(
         problem, ratio, record["status"], record["value"], record["bound"], optimum, known
     )
+    if cause and (rule := record.get("bound_rule")) and "cuts off" in cause:
+        return f"{record['bound_rule_at']}: the bounding rule {rule} gave a false bound: {cause}"
     return cause and f"broken guarantee: {cause}"
+
+
+def _best_value(problem: Problem, stored: Stored, truth: Truth | None) -> Number | None:
+    """Of all stored solutions. Each was checked when it was found."""
+    values = [record.get("value") for tries in stored.attempts.values() for record in tries]
+    known = [value for value in (*values, truth and truth.value) if value is not None]
+    return (max if problem.maximise else min)(known, default=None)
 
 
 def outline(store: Store) -> Outline:
@@ -64,6 +78,7 @@ def planned(plan: Outline) -> int:
 def rows(store: Store, plan: Outline) -> Iterator[Row]:
     """A row for each planned run that is in the store."""
     problem = PROBLEMS[plan["problem"]]
+    defaults = {axis: name_of(choices[0]) for axis, choices in problem.axes.items()}
     for entry in plan["instances"]:
         stored = store.load(entry["digest"])
         truth = stored.truth if plan["ground_truth"] else None
@@ -72,7 +87,8 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
             record, cause = best_attempt(problem, run, stored, truth)
             if record is None:
                 continue
-            row = {**shared, **run["choices"], **record, "key": run["key"], "solver": run["solver"]}
+            choices = run["choices"] and defaults | run["choices"]  # the plan may be an old one
+            row = {**shared, **choices, **record, "key": run["key"], "solver": run["solver"]}
             row[problem.tolerance], row["optimum"] = run["tolerance"], truth and truth.value
             if cause:
                 row |= {"status": "error", "message": cause}

@@ -5,7 +5,7 @@ import pytest
 from tests.support.commands import bnbexp, config, runs
 from tests.support.places import CONFIGS
 
-IMPORT = "from bnbexp import branching_rule, selection_rule\n"
+IMPORT = "from bnbexp import bounding_rule, branching_rule, selection_rule\n"
 COPY_OF_CE = """
 @branching_rule("knapsack")
 def mine(node):
@@ -31,7 +31,30 @@ def test_the_shipped_example_runs_and_plots():
     assert "MIDWAY + HEAVIEST" in bnbexp("run", CONFIGS / "examples/own-rules.yaml")
     assert "no breach" in bnbexp("verify")
     bnbexp("plot", "--metric", "depth")
-    assert "MIDWAY + CE" in Path("results/own-rules/figures/depth-alpha0.97.csv").read_text()
+    assert "MIDWAY + CE" in Path("results/own-rules/figures/depth-alpha0.99.csv").read_text()
+    bnbexp("report")
+    effects = Path("results/report-tables/own-rules-alpha0.99-effects.csv").read_text()
+    assert '"HUB + CE, U2",HUB + CE,60,0.' in effects
+    assert "rest on that plug-in rule" in Path("results/report.html").read_text()
+
+
+def test_a_bound_that_only_the_optimum_exposes_is_an_error_that_names_the_rule():
+    source = '@bounding_rule("knapsack")\ndef mine(node):\n    return node.bound - 4\n'
+    Path("rules.py").write_text(IMPORT + source)
+    changes = {
+        "instances": {"sizes": [10, 2], "seeds": 30},
+        "grid": {"bounding": "mine", "alpha": 1},
+    }
+    bnbexp("run", config(plugins="rules.py", **changes), status=1)
+    messages = [row["message"] for row in runs() if row["status"] == "error"]
+    assert all("rules.py, line 2: the bounding rule MINE gave a false" in m for m in messages)
+    assert any("cuts off a known solution" in message for message in messages)
+
+
+def test_a_plugin_keeps_a_name_that_was_built_in_later():
+    source = '@branching_rule("unrelated")\ndef lj(node):\n    return node.fractional[0]\n'
+    with_rule(source, problem="unrelated", grid={"branching": "lj"})
+    assert "branching=LJ@" in Path("results/tiny/plan.json").read_text()
 
 
 def test_a_copy_of_ce_gives_its_nodes_and_an_edit_recomputes_its_runs_only():

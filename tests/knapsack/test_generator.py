@@ -2,12 +2,12 @@ import math
 
 import pytest
 
-from bnbexp.knapsack.generator import generate
+from bnbexp.knapsack.problem import KNAPSACK
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_capacities_lie_in_the_chvatal_range(seed):
-    instance = generate(50, 5, seed)
+    instance = KNAPSACK.generate(50, 5, seed)
     least = min(instance.weights)
     assert set(instance.weights + instance.profits) <= set(range(1, 20))
     assert all(
@@ -16,7 +16,7 @@ def test_capacities_lie_in_the_chvatal_range(seed):
 
 
 def test_an_empty_capacity_range_shrinks_to_the_lightest_weight():
-    instance = generate(1, 4, 0)
+    instance = KNAPSACK.generate(1, 4, 0)
     assert instance.capacities == instance.weights * 4
 
 
@@ -25,5 +25,5 @@ def test_an_empty_capacity_range_shrinks_to_the_lightest_weight():
     [("subset_sum", {0}), ("strongly_correlated", {2}), ("weakly_correlated", {-2, -1, 0, 1, 2})],
 )
 def test_families_tie_profit_to_weight(family, differences):
-    instance = generate(300, 2, 0, family, weights=(5, 20))
+    instance = KNAPSACK.generate(300, 2, 0, family, weights=(5, 20))
     assert {p - w for p, w in zip(instance.profits, instance.weights, strict=True)} == differences

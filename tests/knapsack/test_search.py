@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import Knapsack, solve
-from bnbexp.knapsack.generator import generate
+from bnbexp.knapsack.problem import KNAPSACK
 from tests.support import brute_force, plain_knapsack
 from tests.support.strategies import knapsacks, orders
 
@@ -26,7 +26,7 @@ def test_the_compiled_search_equals_the_plain_one(
 
 @every_variant
 def test_they_agree_while_the_tree_outgrows_its_arrays(selection, branching):
-    instance = generate(30, 5, seed=1)
+    instance = KNAPSACK.generate(30, 5, seed=1)
     nodes, value, bound = plain_knapsack.search(instance, 1, selection, branching, limit=500)
     rules = {"selection": selection, "branching": branching}
     result = solve(instance, alpha=1, preset="paper", node_limit=500, **rules)

@@ -7,8 +7,9 @@ import pytest
 from ortools.linear_solver import pywraplp
 
 from bnbexp import Uniform, Unrelated
-from bnbexp.scheduling import generator
+from bnbexp.problems import PROBLEMS
 from bnbexp.scheduling.unrelated import basis, fallback, simplex
+from bnbexp.search.clock import Timer
 from tests.support.brute_force import optimum, time_matrix
 from tests.support.commands import python
 from tests.support.nodes import relax_node
@@ -132,10 +133,10 @@ def test_the_exchange_splits_the_longest_job_where_it_may_be_split():
 
 def test_the_fallback_writes_a_solution_and_multipliers_that_prove_it():
     times = KINDS["plain"](random.Random(1), 12, 4)
-    lp, work = basis.new_basis(12, 4), simplex.new_workspace(12, 4)
+    lp, work = basis.new_basis(12, 4), simplex.new_workspace(12, 4, Timer().clock)
     lp.times[:] = np.transpose(times)
     lp.times[1:, 0] = math.nan
-    fallback.solve_with_glop(lp, work)
+    fallback.solve_with_glop(lp, work, Timer())
     shares = np.eye(4)[lp.key]
     for job, machine, value in zip(lp.job[1:], lp.machine[1:], work.values[1:], strict=True):
         if job >= 0:
@@ -156,12 +157,13 @@ def test_the_safety_nets_alone_find_the_optimum(patch):
     """They are too rare to meet by chance, so they are forced, with the JIT off."""
     sizes = [(8, 3, seed) for seed in range(4)]
     program = (
-        f"import bnbexp; from bnbexp.scheduling import generator, simplex; {patch}\n"
+        "import bnbexp; from bnbexp.problems import PROBLEMS\n"
+        f"from bnbexp.scheduling.unrelated import simplex; {patch}\n"
         f"for size in {sizes}:\n"
         "  for bounding in 'BS', 'LR':\n"
-        "    instance = generator.unrelated(*size)\n"
+        "    instance = PROBLEMS['unrelated'].generate(*size)\n"
         "    r = bnbexp.solve(instance, epsilon=0, preset='paper', bounding=bounding)\n"
         "    print(r.value, r.bound, r.lp_fallbacks > 0)"
     )
-    optima = [optimum(generator.unrelated(*size)) for size in sizes for _ in range(2)]
+    optima = [optimum(PROBLEMS["unrelated"].generate(*size)) for size in sizes for _ in range(2)]
     assert python(program, jit=False) == [f"{best} {best} {'DOUBT' in patch}" for best in optima]

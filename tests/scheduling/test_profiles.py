@@ -4,12 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import Identical, InputError, Knapsack, Uniform, Unrelated, refine, solve
-from bnbexp.scheduling import generator, profiles
+from bnbexp.problems import PROBLEMS
+from bnbexp.scheduling import profiles
 from tests.support import brute_force
 from tests.support.strategies import orders, schedules
 
 schemes = pytest.mark.parametrize(
-    ("problem", "scheme"), [("uniform", "SIM"), ("identical", "SIM"), ("identical", "EQ")]
+    ("problem", "scheme"),
+    [("unrelated", "SIM"), ("uniform", "SIM"), ("identical", "SIM"), ("identical", "EQ")],
 )
 selections = pytest.mark.parametrize("selection", ["LLB", "DFS", "BFS"])
 
@@ -27,10 +29,10 @@ def test_the_promise_holds_while_nodes_are_held_back(problem, scheme, selection)
     )
     def check(seed, size, epsilon):
         speeds = {"speeds": (1, 2)} if problem == "uniform" else {}
-        instance = getattr(generator, problem)(*size, seed, times=(80, 100), **speeds)
-        result = solve(
-            instance, epsilon=epsilon, preset="paper", profiles=scheme, selection=selection
-        )
+        times = (96 if problem == "unrelated" else 80, 100)
+        instance = PROBLEMS[problem].generate(*size, seed, times=times, **speeds)
+        axes = {"profiles": scheme, "selection": selection, "branching": "LJ"}
+        result = solve(instance, epsilon=epsilon, preset="paper", **axes)
         held.append(result.held)
         for tighter in (epsilon, epsilon / 4, 0):
             before, result = result, refine(result, epsilon=tighter)
@@ -46,30 +48,32 @@ def test_the_promise_holds_while_nodes_are_held_back(problem, scheme, selection)
 @given(st.data(), st.sampled_from([0, 0.01, 0.3, 2]), orders, st.sampled_from([3, None]))
 def test_odd_instances_and_searches_cut_short(problem, scheme, data, epsilon, order, limit):
     instance = data.draw(schedules(problem))
-    result = solve(
-        instance, epsilon=epsilon, preset="paper", profiles=scheme, node_limit=limit, **order
-    )
+    axes = {"profiles": scheme, "branching": "LJ", **order}
+    result = solve(instance, epsilon=epsilon, preset="paper", node_limit=limit, **axes)
     brute_force.check(instance, result, (1 + epsilon) ** 2)
     brute_force.check(instance, refine(result, epsilon=0), 1)
 
 
 def test_a_level_opens_each_profile_once_even_after_the_table_grew():
-    instance = generator.identical(15, 2, 0, times=(80, 100))
-    search = solve(instance, epsilon=0.005, preset="paper", profiles="SIM")._search
-    nodes, lengths = search.tree.nodes[: search.state.opened], sorted(instance.times, reverse=True)
+    instance = PROBLEMS["identical"].generate(15, 2, 0, times=(80, 100))
+    search = solve(instance, epsilon=0.005, preset="paper", profiles="SIM").search
+    nodes, lengths = (
+        search.tree.nodes[: search.progress.opened],
+        sorted(instance.times, reverse=True),
+    )
     side, loads = 0.005 * nodes[0].bound / 15, [(0, 0)]
     for node in nodes[1:]:
         added = np.eye(2, dtype=int)[node.choice] * lengths[node.depth - 1]
         loads.append(tuple(loads[node.parent] + added))
     cells = {(n.depth, *(np.array(load) // side)) for n, load in zip(nodes, loads, strict=True)}
-    assert len(cells) == len(nodes) > 600 and search.state.held > 0
+    assert len(cells) == len(nodes) > 600 and search.metrics.held > 0
 
 
 def test_big_jobs_round_down_to_exact_powers_and_small_ones_do_not_count():
-    own = profiles.Profiles(np.zeros(1), np.empty(6, np.int64))
+    rounded = np.empty(6, np.int64)
     # epsilon 0.5 and root bound 8 give the grid 4, 6, 9.
-    profiles.set_equivalent(own, np.array([9, 8, 6, 5, 4, 3]), 0.5, 8)
-    assert own.rounded.tolist() == [9, 6, 6, 4, 4, profiles.SMALL]
+    profiles.set_equivalent(rounded, np.array([9, 8, 6, 5, 4, 3]), 0.5, 8)
+    assert rounded.tolist() == [9, 6, 6, 4, 4, profiles.SMALL]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import Unrelated, solve
-from bnbexp.scheduling import generator
+from bnbexp.problems import PROBLEMS
 from tests.support import brute_force
 from tests.support.strategies import orders, schedules
 
@@ -36,26 +36,26 @@ def test_uniform_machines_without_profiles_against_brute_force(rules, instance, 
 
 def test_degenerate_lps_need_no_library():
     """Deep in a depth-first tree one machine's fixed jobs set T, and every ratio test is a tie."""
-    instance = generator.unrelated(50, 10, 0)
+    instance = PROBLEMS["unrelated"].generate(50, 10, 0)
     result = solve(instance, preset="paper", selection="DFS", bounding="LR", node_limit=3000)
     assert (result.nodes, result.lp_fallbacks) == (3000, 0)
 
 
 def test_equal_machines_given_as_a_matrix_need_no_library_either():
-    lengths = generator.identical(600, 30, 0).times
+    lengths = PROBLEMS["identical"].generate(600, 30, 0).times
     result = solve(Unrelated([[length] * 30 for length in lengths]), preset="paper", node_limit=3)
     assert (result.bound, result.lp_fallbacks) == (math.ceil(sum(lengths) / 30), 0)
 
 
 def test_generated_uniform_times_are_whole():
     for seed in range(20):
-        instance = generator.uniform(8, 4, seed, speeds=(1, 7))
+        instance = PROBLEMS["uniform"].generate(8, 4, seed, speeds=(1, 7))
         assert all(time % speed == 0 for time in instance.times for speed in instance.speeds)
 
 
 def test_correlated_times_stay_near_their_base():
-    by_job = generator.unrelated(30, 8, 0, "job_correlated").times
-    by_machine = generator.unrelated(30, 8, 0, "machine_correlated").times
+    by_job = PROBLEMS["unrelated"].generate(30, 8, 0, "job_correlated").times
+    by_machine = PROBLEMS["unrelated"].generate(30, 8, 0, "machine_correlated").times
     for near in (by_job, list(zip(*by_machine, strict=True))):
         assert max(max(line) - min(line) for line in near) < 20
         assert max(map(max, near)) - min(map(min, near)) > 40

@@ -1,7 +1,6 @@
 import heapq
 import pickle
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +8,7 @@ from hypothesis import strategies as st
 from bnbexp import InputError, refine, solve
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import heap
+from bnbexp.search.tree import size_of
 from tests.support.commands import python
 
 HARD = PROBLEMS["knapsack"].generate(100, 15, 0)
@@ -17,7 +17,7 @@ ENDLESS = {"alpha": 1, "preset": "paper", "selection": "BFS"}
 
 @given(st.lists(st.integers(-1, 4), max_size=80))
 def test_the_heap_pops_like_the_standard_one(keys):
-    ours, theirs = np.empty(80, heap.ENTRY), []
+    ours, theirs = heap.Entry.empty(80), []
     for rank, key in enumerate(keys):
         if key >= 0:
             heap.push(ours, len(theirs), key, rank)
@@ -41,9 +41,7 @@ def test_a_limit_ends_the_search_with_a_solution_and_a_bound(limit, status):
     assert result.status == status
     assert HARD.evaluate(result.assignment) == result.value < result.bound == 752.5625
     assert result.nodes == limit.get("node_limit", result.nodes)
-    assert (
-        sum(array.nbytes for array in result._search.tree) <= limit.get("memory_mb", 2048) * 2**20
-    )
+    assert size_of(result.search.tree) <= limit.get("memory_mb", 2048) * 2**20
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -66,8 +64,8 @@ def test_the_history_encloses_the_optimum_and_changes_nothing():
     instance, options = PROBLEMS["unrelated"].generate(12, 4, 0), {"epsilon": 0, "preset": "paper"}
     result = solve(instance, history=True, selection="DFS", **options)
     assert result.nodes == solve(instance, selection="DFS", **options).nodes
-    assert len(result._search.history) > 10
-    assert all(bound <= result.value <= value for _, value, bound in result._search.history)
+    assert len(result.search.history) > 10
+    assert all(bound <= result.value <= value for _, value, bound in result.search.history)
 
 
 def test_refinement_only_tightens_and_needs_the_search():

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import refine, solve
-from bnbexp.core.problem import SWITCH, name_of
+from bnbexp.core.problem import SWITCH
 from bnbexp.problems import PROBLEMS
 from tests.support import brute_force
 from tests.support.strategies import instances, orders
@@ -47,7 +47,7 @@ def test_all_together_keep_it(problem, data, slack, order):
 @given(st.data(), slacks, st.sampled_from([2, None]))
 def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
     axes = {
-        axis: name_of(data.draw(st.sampled_from(choices)))
+        axis: data.draw(st.sampled_from(choices))
         for axis, choices in PROBLEMS[problem].axes.items()
     }
     if PROBLEMS[problem].objection(axes):

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bnbexp.core.status import Limits
 from bnbexp.knapsack import mip
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.result import Limits
 from bnbexp.solvers import backends
 from bnbexp.solvers.baselines import BASELINES, run_baseline, solver_gap
 from bnbexp.solvers.truth import SOLVERS, Effort, find_optimum

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from bnbexp.api import start_search
+from bnbexp.jit.records import as_array
 
 
 class Relaxed(NamedTuple):
@@ -15,18 +16,20 @@ class Relaxed(NamedTuple):
 
 def relax_node(instance, fixings, multipliers=None, **axes):
     """`fixings` are (job, machine) pairs. The last makes a child of the node with the others."""
-    search = start_search(instance, "paper", {"profiles": "NONE", **axes})
-    state, nodes, order = search.state, search.tree.nodes, search.model.order
-    state.factor, state.target, state.node_limit = 1, math.inf, 10
+    search = start_search(instance, "paper", {"profiles": "NONE", **axes}).link()
+    progress, nodes, order = search.progress, search.tree.nodes, search.model.order.tolist()
+    search.settings.factor, search.settings.node_limit, search.settings.work_limit = 1, 10, 1
+    progress.target = search.child.cutoff = math.inf
+    as_array(nodes)["left_turns"] = 0
     for depth, (job, machine) in enumerate(fixings):
-        nodes[depth].bound, nodes[depth].branch = -math.inf, order.index(job)
-        nodes[depth].depth = nodes[depth].left_turns = 0
-        child = nodes[depth + 1]
+        parent, child = nodes[depth], nodes[depth + 1]
+        parent.bound, parent.branch, parent.depth = -math.inf, order.index(job), depth
         child.parent, child.fixes, child.choice = depth, order.index(job), machine
-        state.parent, state.opened, state.children_left = depth, depth + 1, instance.m - machine
-        search.tree.notes[depth] = 1 / instance.m if multipliers is None else multipliers
-    search._advance(search.model.arrays, search.tree, 1)
-    shop = search.model.arrays.shop
-    fractional = [order[job] for job in shop.fractional[: shop.settings[0].fractional_count]]
-    schedule = [int(shop.machine[order.index(job)]) for job in range(instance.n)]
+        progress.parent, progress.opened = depth, depth + 1
+        progress.children_left = instance.m - machine
+        search.tree.warm_starts[depth] = 1 / instance.m if multipliers is None else multipliers
+    search._loop(search.tree)
+    node = search.model.data
+    fractional = [order[job] for job in node.fractional[: node.state[0].fractional_count]]
+    schedule = [int(node.machine[order.index(job)]) for job in range(instance.n)]
     return Relaxed(nodes[len(fixings)].bound, fractional, schedule, search.model.fallbacks())
