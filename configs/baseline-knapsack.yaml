@@ -1,4 +1,4 @@
-# The paper's SCIP baseline beside its proposed algorithm, on the largest knapsacks.
+question: How does SCIP, set up as in the paper, compare on the largest knapsacks?
 name: baseline-knapsack
 problem: knapsack
 instances:

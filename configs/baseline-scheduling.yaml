@@ -1,4 +1,4 @@
-# The paper's SCIP baseline beside its proposed algorithm, on the largest schedules.
+question: How does SCIP, set up as in the paper, compare on the largest schedules?
 name: baseline-scheduling
 problem: unrelated
 instances:

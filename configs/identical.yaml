@@ -1,4 +1,4 @@
-# Equivalent profiles (the paper's PTAS) on identical machines, beside similar ones and none.
+question: Do equivalent profiles save nodes on identical machines, beyond breaking symmetry?
 name: identical
 problem: identical
 instances:
@@ -17,8 +17,12 @@ instances:
     times: [80, 100]
     seeds: 20
 grid:
-  epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
-  selection: [LLB, DFS, BFS]
-  profiles: [EQ, SIM, NONE]
+  - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
+    selection: [LLB, DFS, BFS]
+    profiles: [EQ, SIM, NONE]
+  # The control: EQ ignores the machines' order, and this does only that.
+  - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
+    profiles: NONE
+    symmetry: on
 limits: {nodes: 50000}
 ground_truth: {solver: cp-sat, seconds: 120}

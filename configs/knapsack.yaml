@@ -1,4 +1,4 @@
-# The paper's multiple knapsack study: 11 sizes x 30 seeds x 4 alphas x 9 variants.
+question: Which selection and branching rules need the fewest nodes on the paper's knapsacks?
 name: knapsack
 problem: knapsack
 instances:

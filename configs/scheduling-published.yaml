@@ -1,4 +1,4 @@
-# The same study on the authors' own instances, whose times end at 99.
+question: Is that the same on the authors' own instances, whose times end at 99?
 name: scheduling-published
 problem: unrelated
 instances:

@@ -1,4 +1,4 @@
-# The paper's unrelated-machines study: 7 sizes x 30 seeds x 4 epsilons x 12 variants.
+question: Which selection, bounding and rounding rules do best on the paper's unrelated machines?
 name: scheduling
 problem: unrelated
 instances:

@@ -1,4 +1,4 @@
-# The knapsack study at its tightest alpha, under two choices that the paper never mentions.
+question: Does the knapsack ranking depend on ties and child order, which the paper leaves open?
 name: sensitivity-knapsack
 problem: knapsack
 instances:

@@ -1,4 +1,4 @@
-# The scheduling study at its tightest epsilon, under two choices that the paper never mentions.
+question: Does the scheduling ranking depend on ties and child order?
 name: sensitivity-scheduling
 problem: unrelated
 instances:

@@ -1,4 +1,4 @@
-# A tiny grid for unrelated machines, for CI and for a first look.
+question: Does everything work, on a tiny grid of unrelated machines?
 name: smoke-scheduling
 problem: unrelated
 instances:

@@ -1,4 +1,4 @@
-# A tiny knapsack grid, for CI and for a first look.
+question: Does everything work, on a tiny knapsack grid?
 name: smoke
 problem: knapsack
 instances:

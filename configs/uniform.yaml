@@ -1,4 +1,4 @@
-# Similar profiles (the paper's FPTAS) on uniform machines, with and without the scheme.
+question: Do similar profiles, the paper's FPTAS, save nodes on uniform machines?
 name: uniform
 problem: uniform
 instances:

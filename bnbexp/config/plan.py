@@ -63,6 +63,8 @@ def load_plan(path: Path) -> Plan:
         )
     if "grid" in config.model_fields_set and {} in config.grid:
         raise file.error(("grid",), f"it is empty; give at least `{problem.tolerance}`")
+    if config.growth not in (None, "n", "m", problem.tolerance):
+        raise file.error(("growth",), unknown("axis", config.growth, ("n", "m", problem.tolerance)))
     effort = None
     if config.ground_truth:
         effort = Effort(config.ground_truth.solver.lower(), config.ground_truth.seconds)
@@ -79,6 +81,7 @@ def load_plan(path: Path) -> Plan:
     instances = collect(file, config.instances, problem, families_of(plugins), len(runs))
     resolved = {
         "name": name,
+        **config.model_dump(include={"question", "growth"}, exclude_none=True),
         "problem": problem.name,
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],
         "grid": [_with_defaults(problem, block) for block in config.grid],

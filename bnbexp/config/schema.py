@@ -1,6 +1,6 @@
 """The keys of a config, and the shape of their values. `docs/configs.md` says what they mean."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -93,6 +93,8 @@ class TruthBlock(Section):
 
 class Config(Section):
     name: Text | None = None
+    question: Text | None = None
+    growth: Literal["n", "m", "alpha", "epsilon"] | None = None
     problem: str
     instances: Many[InstanceBlock]
     grid: Many[dict[str, Many[Any]]] = [{}]

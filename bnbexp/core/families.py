@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnbexp.core.rules import check_problems
+from bnbexp.errors import InputError
 
 REQUIRED = inspect.Parameter.empty
 
@@ -37,3 +38,8 @@ def instance_family(*problems: str) -> Callable[[Callable[..., Any]], Family]:
     """
     check_problems("instance_family", problems)
     return lambda function: Family(function.__name__.lower(), function, problems)
+
+
+def require_m(m: int, wanted: int) -> None:
+    if m != wanted:
+        raise InputError(f"this family needs m = {wanted}")

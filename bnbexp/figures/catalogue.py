@@ -6,20 +6,34 @@ import pandas as pd
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.means import METRICS
-from bnbexp.analysis.results import at_tolerance, describe_tolerance, problem_of, tolerances_of
+from bnbexp.analysis.results import (
+    Experiment,
+    at_tolerance,
+    describe_tolerance,
+    problem_of,
+    tolerances_of,
+)
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.figures.boxes import box_data, draw_boxes
 from bnbexp.figures.curves import COSTS, CURVES, draw_curves
+from bnbexp.figures.growth import growth_chart
 from bnbexp.figures.means import draw_means, with_m
 from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
 from bnbexp.figures.styles import styles_of
 from bnbexp.figures.trends import draw_trend
 
-_PAPERS_M = {"knapsack": 5, "unrelated": 2}
+PAPERS_M = {"knapsack": 5, "unrelated": 2}
 _MAX_TRENDS = 12
+
+
+def growth_charts(experiment: Experiment) -> list[Chart]:
+    """Nodes, and what the theorem limits, for a study with a `growth` key."""
+    runs = experiment.usable
+    metrics = ("nodes", "left_turns" if problem_of(runs).maximise else "depth")
+    return [growth_chart(runs, experiment.plan["growth"], metric) for metric in metrics]
 
 
 def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:
@@ -28,13 +42,17 @@ def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iter
         return
     yield means_chart(runs, metric)
     sizes = runs.drop_duplicates(SIZE).m
-    paper = _PAPERS_M.get(problem_of(runs).name, 0)
+    paper = PAPERS_M.get(problem_of(runs).name, 0)
     fixed = m or (paper if (sizes == paper).any() else sizes.mode().iloc[0])
     if m or sizes.nunique() > 1:
         yield means_chart(with_m(runs, fixed), metric, f"-m{fixed}")
+    yield box_chart(runs, metric)
+
+
+def box_chart(runs: pd.DataFrame, metric: str) -> Chart:
     caption = f"{METRICS[metric].title} of one variant, over the instances of each size."
     panel = Panel(describe_tolerance(runs), box_data(runs, metric), (metric,))
-    yield Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
+    return Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
 
 
 def means_chart(runs: pd.DataFrame, metric: str, suffix: str = "") -> Chart:
@@ -112,7 +130,7 @@ def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         return
     for (ties, order), own in settings:
         title = f"{tolerance}; ties to the {ties} node, children in {order} order"
-        named = own.variant.str.replace(r", (oldest ties|reversed)", "", regex=True)
+        named = own.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True)
         yield title, pd.concat([own.assign(variant=named), runs[runs.solver != OWN_SOLVER]])
 
 

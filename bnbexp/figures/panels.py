@@ -39,9 +39,11 @@ class Chart(NamedTuple):
         for ax, panel in zip(axes, self.panels, strict=True):
             self.draw(ax, panel.data, *panel.arguments, panel.title)
         limits = [ax.get_ylim() for ax in axes]
-        fullest: Any = max(
-            (ax.get_legend() for ax in axes), key=lambda own: len(own.texts) if own else 0
-        )
+        entries = {
+            text.get_text(): handle
+            for legend in filter(None, (ax.get_legend() for ax in axes))
+            for text, handle in zip(legend.texts, legend.legend_handles, strict=True)
+        }
         for place, ax in enumerate(axes if len(axes) > 1 else ()):
             ax.set_ylim(min(low for low, _ in limits), max(high for _, high in limits))
             if ax.get_yscale() == "log":
@@ -50,9 +52,8 @@ class Chart(NamedTuple):
                 ax.get_legend().remove()  # type: ignore[union-attr]
                 ax.set_ylabel(ax.get_ylabel() if place % columns == 0 else "")
         if columns > 1:
-            labels = [text.get_text() for text in fullest.texts]
             look: Any = {"loc": "outside lower center", "ncols": 4, "frameon": False, "fontsize": 8}
-            figure.legend(fullest.legend_handles, labels, **look)
+            figure.legend(list(entries.values()), list(entries), **look)
         return figure
 
 

@@ -1,7 +1,7 @@
 """The multiple knapsack problem as the paper has it."""
 
 from bnbexp.core.problem import ORDER_AXES, Problem, Variant
-from bnbexp.knapsack import bounding, branching, generator, mip, model, rounding
+from bnbexp.knapsack import bounding, branching, generator, mip, model, rounding, worst_cases
 from bnbexp.knapsack.greedy import greedy
 from bnbexp.search.selection import bfs, dfs, hub
 
@@ -28,7 +28,7 @@ KNAPSACK = Problem(
     },
     headline=("selection", "branching"),
     build=model.build,
-    families=generator.FAMILIES,
+    families=generator.FAMILIES + worst_cases.FAMILIES,
     greedy=greedy,
     plain_mip=mip.assignment_model,
     strong_mip=mip.strongest_model,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bnbexp.core.problem import ORDER_AXES, Problem, Variant, name_of
-from bnbexp.scheduling import generator, mip, rounding
+from bnbexp.scheduling import generator, mip, rounding, worst_cases
 from bnbexp.scheduling.branching import longest_job, max_min_processing
 from bnbexp.scheduling.greedy import greedy
 from bnbexp.scheduling.uniform import bounding as uniform_bounding
@@ -51,7 +51,7 @@ UNRELATED = Problem(
     },
     headline=("selection", "bounding", "rounding"),
     build=unrelated_model.build,
-    families=generator.UNRELATED_FAMILIES,
+    families=(*generator.UNRELATED_FAMILIES, worst_cases.dfs_trap),
     greedy=greedy,
     plain_mip=mip.assignment_model,
     strong_mip=mip.assignment_model,
@@ -81,7 +81,7 @@ IDENTICAL = replace(
         "rounding": (*UNIFORM.axes["rounding"], rounding.list_scheduling),
         "profiles": ("EQ", "SIM", "NONE"),
     },
-    families=generator.IDENTICAL_FAMILIES,
+    families=(*generator.IDENTICAL_FAMILIES, worst_cases.equal_jobs),
     strong_mip=mip.ordered_model,
     objection=_identical_objection,
 )

@@ -52,10 +52,10 @@ def _make_child(tree: Tree) -> int:
     if not _branch(tree):
         return GO_ON
 
-    relaxed = _bound(tree)
+    _bound(tree)
     if tree.exchange.clock[0].order == STOP:
         return PAUSED
-    if relaxed < child.cutoff:
+    if child.relaxed < child.cutoff:
         own_bound = call(steps.own_bounding) if steps.own_bounding.code else -math.inf
         if math.isnan(own_bound):
             return _fail(tree, _OWN_BOUNDING)
@@ -116,14 +116,13 @@ def _enter(tree: Tree, parent: int) -> None:
 
 
 @inlined
-def _bound(tree: Tree) -> float:
+def _bound(tree: Tree) -> None:
     """Solve the relaxation. The child's bound is no better than its parent's."""
     child, metrics = tree.exchange.request[0], tree.metrics[0]
-    relaxed = _whole(tree, call(tree.steps[0].bounding))
-    child.bound = max(child.bound, relaxed)
+    child.relaxed = _whole(tree, call(tree.steps[0].bounding))
+    child.bound = max(child.bound, child.relaxed)
     metrics.depth = max(metrics.depth, child.depth)
     metrics.left_turns = max(metrics.left_turns, child.left_turns)
-    return relaxed
 
 
 @inlined

@@ -49,7 +49,8 @@ class Request(Record):
     left_turns: int
     order: int  # its number, should it be opened
     sign: float  # -1 if the problem maximises
-    bound: float
+    relaxed: float  # the relaxation's own bound
+    bound: float  # the best of that, its parent's and any other
     value: float  # of its rounded solution
     strays: bool  # that solution, from a user's rule, moves a fixed item
     incumbent: float
