@@ -13,7 +13,6 @@ RESAMPLES = 2000
 SEED = 0
 MIN_INSTANCES = 5
 MARGIN = 1.1  # ratios within this factor of 1 count as no difference
-OFTEN = 0.25
 
 
 class Verdict(StrEnum):
@@ -89,10 +88,6 @@ def is_smaller(effect: Effect) -> Verdict:
 def is_alike(effect: Effect) -> Verdict:
     inside = 1 / MARGIN <= effect.low and effect.high <= MARGIN
     return decide(effect, inside, effect.high < 1 / MARGIN or effect.low > MARGIN)
-
-
-def is_often(share: Effect) -> Verdict:
-    return decide(share, share.low > OFTEN, share.high < OFTEN)
 
 
 def all_of(verdicts: Iterable[Verdict]) -> Verdict:

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,11 @@ class Experiment:
     @property
     def name(self) -> str:
         return self.store.folder.resolve().name
+
+    @cached_property
+    def plan(self) -> dict[str, Any]:
+        """Empty where only the table was kept."""
+        return self.store.read("plan.json") or {}
 
     @property
     def usable(self) -> pd.DataFrame:

@@ -4,11 +4,14 @@ import csv
 import io
 import itertools
 import json
-import math
+import random
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bnbexp.analysis.theorems import THEOREMS, Theorem, tolerance_of
+from bnbexp.analysis.limits import standings
+from bnbexp.analysis.replay import Replay
+from bnbexp.analysis.theorems import is_covered, tolerance_of
 from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
@@ -20,6 +23,8 @@ from bnbexp.store import table
 from bnbexp.store.folder import Store, Stored
 from bnbexp.store.table import Row
 
+_LEAST_NODES = 25  # of one replayed run
+
 
 class Audit(NamedTuple):
     runs: int
@@ -28,7 +33,8 @@ class Audit(NamedTuple):
     margins: list[str]  # how close the runs come to each limit
 
 
-def audit(store: Store) -> Audit:
+def audit(store: Store, children: int) -> Audit:
+    """About this many children of the searches are made again."""
     plan = table.outline(store)
     problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
     by_name = {
@@ -46,19 +52,38 @@ def audit(store: Store) -> Audit:
     breaches += _table_breaches(store, rows)
     sound = [row for row in rows if row["status"] != "error"]
     margins = list(_ratio_margin(problem, sound))
-    for theorem in THEOREMS:
-        covered = [row for row in sound if theorem.covers(row)]
-        excess = [_log_share(theorem, row) for row in covered]
-        for row in itertools.compress(covered, (share > 1e-12 for share in excess)):
-            breaches.append(
-                f"{row['instance']}: {row['key']}: {_usage(theorem, row)}, by {theorem.name}"
-            )
-        if covered:
-            closest = covered[excess.index(max(excess))]
-            margins.append(
-                f"{theorem.name}, {len(covered):,} runs; closest: {_usage(theorem, closest)}"
-            )
+    for standing in standings(sound, plan["limits"]["nodes"]):
+        margins.append(str(standing))
+        breaches += [
+            f"{row['instance']}: {row['key']}: {standing.usage(row)}, by {standing.theorem.name}"
+            for row in standing.broken
+        ]
+    checked: Counter[str] = Counter()
+    for row, replay in _replays(store, problem, sound, children * (not breaches)):
+        checked += replay.checked
+        breaches += [f"{row['instance']}: {row['key']}: {c}" for c in replay.breaches.values()]
+    margins += [f"Checked at {count:,} replayed nodes: {fact}" for fact, count in checked.items()]
     return Audit(len(rows), table.planned(plan) - len(rows), breaches, margins)
+
+
+def _replays(
+    store: Store, problem: Problem, rows: list[Row], children: int
+) -> Iterator[tuple[Row, Replay]]:
+    """The first nodes of a seeded sample of the runs, until about this many children are made."""
+    rows = [
+        row
+        for row in rows
+        if is_covered(row, (problem.name,), {}) and row["nodes"] > 1 and row["n"] * row["m"] < 1e5
+    ]
+    random.Random(0).shuffle(rows)
+    for left, row in zip(range(len(rows), 0, -1), rows, strict=True):
+        if children <= 0:
+            return
+        nodes = min(row["nodes"], max(_LEAST_NODES, children // (left * (row["m"] + 1))))
+        replay = Replay(instance_from(problem.name, store.load(row["digest"]).data or {}), row)
+        replay.run(nodes)
+        children -= nodes * (row["m"] + 1)
+        yield row, replay
 
 
 def _instance_breaches(
@@ -148,14 +173,3 @@ def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
         _, ratio, promise = max(shares)
         closest = f"value / optimum {ratio:.4f}, promised {promise:.4f}"
         yield f"Promised ratio, {len(shares):,} runs; closest: {closest}"
-
-
-def _log_share(theorem: Theorem, row: Row) -> float:
-    used = math.log10(max(row[theorem.metric], 0.1))
-    return used - theorem.log_limit(row["n"], row["m"], tolerance_of(row))
-
-
-def _usage(theorem: Theorem, row: Row) -> str:
-    log = theorem.log_limit(row["n"], row["m"], tolerance_of(row))
-    limit = f"{math.floor(10**log + 1e-6):,}" if log < 9 else f"10^({log:.3g})"
-    return f"{theorem.metric.replace('_', ' ')} {row[theorem.metric]:,} of at most {limit}"

@@ -59,10 +59,12 @@ def test_an_edited_table_is_a_breach(name, old, new, message):
 
 
 def test_the_limits_by_hand():
-    limits = [10 ** theorem.log_limit(3, 2, 0.5) for theorem in THEOREMS[:4]]
-    assert limits == pytest.approx([7, 8, 256, 3 * 40.5**2])
+    limits = [10 ** theorem.log_limit(3, 2, 0.5) for theorem in THEOREMS[:-1]]
+    paths = 4 + 6 * 2 + 4 * 4  # with 0, 1 and 2 left turns
+    assert limits == pytest.approx([7, 2, paths, 8, 256, 4, 3 * 40.5**2, 4 * 19**2])
+    assert 10 ** THEOREMS[1].log_limit(99, 1, 0.95) == pytest.approx(19)
     # At epsilon 1: log2(8) = 3 size classes, f = 8 * 1^3, so 2 * 2^9.
-    assert 10 ** THEOREMS[4].log_limit(3, 2, 1) == pytest.approx(1024)
+    assert 10 ** THEOREMS[-1].log_limit(3, 2, 1) == pytest.approx(1024)
 
 
 @pytest.mark.parametrize(

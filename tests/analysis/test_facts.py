@@ -1,0 +1,80 @@
+"""The algorithms are broken on purpose, under their own names, and `verify` must notice."""
+
+from dataclasses import replace
+
+import pytest
+
+from bnbexp import rounding_rule
+from bnbexp.problems import PROBLEMS
+from bnbexp.runner import unit
+from bnbexp.scheduling import profiles
+from tests.support.commands import bnbexp, config
+from tests.support.places import CONFIGS
+
+KNAPSACKS = {"instances": {"sizes": [[10, 2], [20, 3]], "seeds": 8}, "grid": {"alpha": 0.9}}
+SCHEDULES = {**KNAPSACKS, "problem": "unrelated", "grid": {"epsilon": 0.02}}
+
+
+@rounding_rule("knapsack")
+def whole_items_only(node):
+    return node.assignment
+
+
+@rounding_rule("unrelated")
+def all_to_longest(node):
+    schedule = node.assignment.copy()
+    for job in node.fractional:
+        schedule[job] = node.times[job].argmax()
+    return schedule
+
+
+@pytest.fixture(autouse=True)
+def _no_remembered_variants():
+    yield
+    unit._variant.cache_clear()
+
+
+@pytest.mark.parametrize(
+    ("study", "axis", "impostor", "fact"),
+    [
+        (KNAPSACKS, "selection", "DFS", "best-first search expands no node within tolerance"),
+        (SCHEDULES, "selection", "DFS", "best-first search expands no node within tolerance"),
+        (KNAPSACKS, "branching", "K", "Lemma 1"),
+        (KNAPSACKS, "rounding", whole_items_only, "Proposition 1"),
+        (SCHEDULES, "rounding", all_to_longest, "AS adds at most"),
+    ],
+)
+def test_an_impostor_is_caught(study, axis, impostor, fact, monkeypatch):
+    bnbexp("run", config(**study, ground_truth=False), "--out", "honest")
+    assert f"replayed nodes: {fact}" in bnbexp("verify", "honest")
+    axes = PROBLEMS[study.get("problem", "knapsack")].axes
+    rule = next((own for own in axes[axis] if own.name == impostor), impostor)
+    monkeypatch.setitem(axes, axis, (replace(rule, name=axes[axis][0].name),))
+    unit._variant.cache_clear()
+    bnbexp("run", "tiny.yaml")
+    assert f"it is false that: {fact}" in bnbexp("verify", status=1)
+
+
+@pytest.mark.parametrize(
+    ("problem", "scheme"), [("unrelated", "SIM"), ("uniform", "SIM"), ("identical", "EQ")]
+)
+def test_a_profile_table_that_is_off_is_caught(problem, scheme, monkeypatch):
+    instances = {"sizes": [9, 2], "times": [99, 100], "seeds": 4}
+    grid = {"epsilon": 0.02, "profiles": scheme, "branching": "LJ"}
+    bnbexp("run", config(problem=problem, instances=instances, grid=grid), "--out", "honest")
+    assert "replayed nodes: no two nodes of a level" in bnbexp("verify", "honest")
+    monkeypatch.setattr(profiles, "attach", lambda model: None)
+    bnbexp("run", "tiny.yaml")
+    assert "it is false that: no two nodes of a level" in bnbexp("verify", status=1)
+
+
+def test_a_limit_that_no_run_could_break_is_no_pass():
+    bnbexp("run", config(grid={"alpha": 0.97}))
+    output = bnbexp("verify")
+    assert "Theorem 1, on left turns: NOT TESTED" in output and "passed" not in output
+
+
+def test_a_shipped_run_comes_close_to_the_sharper_limit():
+    bnbexp("run", CONFIGS / "growth-knapsack-alpha.yaml")
+    assert "closest: left turns 98 of at most 99" in bnbexp("verify")
+    assert "2 figures" in bnbexp("plot")
