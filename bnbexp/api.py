@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bnbexp.core.instance import Instance
-from bnbexp.core.problem import Problem
+from bnbexp.core.problem import Problem, Variant
 from bnbexp.core.rules import Rule
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
@@ -131,10 +131,15 @@ def check_limits(nodes: int | None, seconds: float | None, memory_mb: float) -> 
     return Limits(nodes and int(nodes), seconds, memory_mb)
 
 
+def choose_variant(
+    problem: Problem, preset: str, axes: Mapping[str, object], rules: Iterable[Rule] = ()
+) -> Variant:
+    chosen = {axis: find_choice(problem, axis, given, rules) for axis, given in axes.items()}
+    return make_variant(problem, find_preset(preset), chosen)
+
+
 def start_search(
     instance: Instance, preset: str, axes: Mapping[str, object], rules: Iterable[Rule] = ()
 ) -> Search:
     problem = PROBLEMS[instance.problem]
-    chosen = {axis: find_choice(problem, axis, given, rules) for axis, given in axes.items()}
-    variant = make_variant(problem, find_preset(preset), chosen)
-    return Search(problem, instance, variant)
+    return Search(problem, instance, choose_variant(problem, preset, axes, rules))

@@ -14,6 +14,7 @@ from bnbexp import __version__
 from bnbexp.cli.analyse import compare, plot, report, status, verify
 from bnbexp.cli.run import generate, init, run
 from bnbexp.cli.solve import solve
+from bnbexp.cli.stress import stress
 from bnbexp.errors import InputError, RunError
 
 
@@ -52,5 +53,5 @@ def main() -> None:
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 
-for _command in (run, plot, report, status, verify, compare, generate, init, solve):
+for _command in (run, plot, report, status, verify, compare, generate, init, solve, stress):
     main.add_command(_command)

@@ -54,6 +54,8 @@ def plot(
             charts = [chart for name in metrics for chart in catalogue.metric_charts(own, name, m)]
             charts += [chart for name in metrics for chart in catalogue.curve_charts(own, name)]
             charts += catalogue.profile_charts(runs, tolerance) if "nodes" in metrics else []
+            if "growth" in experiment.plan:  # the usual charts have a place for every size
+                charts, own = catalogue.growth_charts(experiment), runs
             if not charts:
                 raise InputError(f"{experiment.name}: no run has {' or '.join(metrics)}")
         except InputError as error:
@@ -81,15 +83,19 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
-    comparisons = []
-    for theirs in files:  # the fullest comparison, and the notices of other instances
-        found = authors.compare(experiments, theirs)
-        comparisons += found[:1] + [comparison for comparison in found[1:] if comparison.foreign]
+    comparisons = [  # the fullest comparison, the ties' spread, and notices of other instances
+        (comparison, lines)
+        for theirs in files
+        for rank, (comparison, lines) in enumerate(
+            authors.summaries(authors.compare(experiments, theirs))
+        )
+        if rank == 0 or comparison.foreign or comparison.random_ties
+    ]
     if files and not comparisons:
         say("No experiment shares runs with the published files.")
     path = out or (results if results.is_dir() else results.parent) / "report.html"
     path = path / "report.html" if path.is_dir() else path
-    write_report(experiments, comparisons, path)
+    write_report(experiments, comparisons, files, path)
     click.echo(path)
 
 
@@ -108,9 +114,9 @@ def compare(results: Path, published_csv: Path) -> None:
     comparisons = authors.compare(load_experiments(results), theirs)
     if not comparisons:
         raise InputError(f"{results}: no run has a size, seed and variant of {published_csv}")
-    for comparison in comparisons:
-        click.echo("\n  ".join([comparison.experiment.name, *comparison.summary()]))
-        if not comparison.runs.empty:
+    for comparison, lines in authors.summaries(comparisons):
+        click.echo("\n  ".join([comparison.experiment.name, *lines]))
+        if len(comparison.runs) and not comparison.random_ties:
             folder = comparison.experiment.store.folder / "figures"
             write_whole(folder / "published-cells.csv", csv_of(comparison.cells))
             write_charts([(comparison.chart(), folder)], ("png", "pdf", "csv"))
@@ -139,14 +145,21 @@ def status(results: Path, every: bool) -> None:
 
 @click.command()
 @_results
-def verify(results: Path) -> None:
+@click.option(
+    "--replay",
+    type=click.IntRange(0),
+    default=10_000,
+    show_default=True,
+    help="Nodes of each experiment to make again, to check the proofs' steps on them.",
+)
+def verify(results: Path, replay: int) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
     from bnbexp.analysis.verify import audit
     from bnbexp.store.folder import find_stores
 
     breached = False
     for store in find_stores(results):
-        runs, missing, breaches, margins = audit(store)
+        runs, missing, breaches, margins = audit(store, replay)
         outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
         lines = [
             f"{store.folder}: {runs:,} runs checked, {outcome}"

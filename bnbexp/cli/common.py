@@ -1,6 +1,8 @@
 """What several commands share."""
 
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -9,3 +11,47 @@ PATH = click.Path(path_type=Path, readable=False)
 
 def say(message: object) -> None:
     click.echo(message, err=True)
+
+
+_AXES = {
+    "selection": "HUB|LLB|DFS|BFS",
+    "branching": "CE|PPW|K|MMP|LJ",
+    "bounding": "BS|LR",
+    "rounding": "AS|LST|BM|LS",
+    "profiles": "NONE|SIM|EQ",
+    "ties": "newest|oldest|random",
+    "child_order": "natural|reversed",
+}
+
+
+def variant_options(preset: str) -> Callable[[Any], Any]:
+    """The options that choose a tolerance and a variant."""
+    options = [
+        click.option(
+            "--alpha", type=float, help="Knapsack: stop at value >= alpha * bound.  [0.97]"
+        ),
+        click.option(
+            "--epsilon", type=float, help="Else: at value <= (1 + epsilon) * bound.  [0.01]"
+        ),
+        click.option("--preset", default=preset, metavar="tuned|paper", show_default=True),
+        *(click.option(f"--{a.replace('_', '-')}", metavar=names) for a, names in _AXES.items()),
+        click.option("--set", "settings", multiple=True, metavar="AXIS=VALUE", help="Any axis."),
+        click.option("--plugin", "plugins", type=PATH, multiple=True, help="A file with rules."),
+    ]
+
+    def add(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
+def axes_of(given: dict[str, Any]) -> dict[str, str]:
+    axes = {axis: given[axis] for axis in _AXES if given[axis] is not None}
+    return axes | settings_of(given["settings"])
+
+
+def settings_of(settings: Iterable[str]) -> dict[str, str]:
+    pairs = (setting.partition("=") for setting in settings)
+    return {axis.replace("-", "_"): value for axis, _, value in pairs}

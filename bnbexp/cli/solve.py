@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bnbexp.cli.common import PATH, say
+from bnbexp.cli.common import PATH, axes_of, say, variant_options
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from bnbexp.search.driver import Search, Watcher
     from bnbexp.search.result import Result
 
-_AXES = ("selection", "branching", "bounding", "rounding", "profiles", "ties", "child_order")
 _DRAWINGS = ("solution", "bounds", "tree")
 
 
@@ -35,18 +34,7 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 
 @click.command()
 @click.argument("file", type=PATH)
-@click.option("--alpha", type=float, help="Knapsack: stop at value >= alpha * bound.  [0.97]")
-@click.option("--epsilon", type=float, help="Else: stop at value <= (1 + epsilon) * bound.  [0.01]")
-@click.option("--preset", default="tuned", metavar="tuned|paper", show_default=True)
-@click.option("--selection", metavar="HUB|LLB|DFS|BFS")
-@click.option("--branching", metavar="CE|PPW|K|MMP|LJ")
-@click.option("--bounding", metavar="BS|LR")
-@click.option("--rounding", metavar="AS|LST|BM")
-@click.option("--profiles", metavar="NONE|SIM|EQ")
-@click.option("--ties", metavar="newest|oldest")
-@click.option("--child-order", metavar="natural|reversed")
-@click.option("--set", "settings", multiple=True, metavar="AXIS=VALUE", help="Any other axis.")
-@click.option("--plugin", "plugins", type=PATH, multiple=True, help="A Python file with rules.")
+@variant_options(preset="tuned")
 @click.option("--node-limit", type=float, metavar="N")
 @click.option("--time-limit", type=float, metavar="SECONDS")
 @click.option("--memory-mb", type=float, default=2048, show_default=True, help="For the tree.")
@@ -71,10 +59,7 @@ def solve(file: Path, **given: Any) -> None:
     for path in drawings.values():
         if path.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise InputError(f"{path}: a drawing's name must end in .png, .pdf or .svg")
-    axes = {axis: given[axis] for axis in _AXES if given[axis] is not None}
-    for setting in given["settings"]:
-        axis, _, value = setting.partition("=")
-        axes[axis.replace("-", "_")] = value
+    axes = axes_of(given)
     limits = api.check_limits(given["node_limit"], given["time_limit"], given["memory_mb"])
     rules = rules_of(tuple(map(read_plugin, given["plugins"])))
     instances, how = read_file(

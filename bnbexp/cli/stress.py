@@ -1,0 +1,119 @@
+"""`bnbexp stress`: look for the instance that is worst for a variant."""
+
+import json
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bnbexp.cli.common import PATH, axes_of, say, settings_of, variant_options
+from bnbexp.errors import InputError, RunError, unknown
+
+if TYPE_CHECKING:
+    from bnbexp.stress.climb import Target, Trial
+
+_SOURCE = "bnbexp stress"
+
+
+@click.command()
+@click.argument("problem", metavar="knapsack|unrelated|uniform|identical")
+@click.option("--n", type=click.IntRange(1, 200), default=16, show_default=True)
+@click.option("--m", type=click.IntRange(1, 50), help="[default: 1 knapsack, or 2 machines]")
+@click.option("--metric", default="nodes", metavar="nodes|left_turns|depth|ratio")
+@variant_options(preset="paper")
+@click.option(
+    "--against",
+    multiple=True,
+    metavar="AXIS=VALUE",
+    help="Seek the worst ratio to the variant that differs in this. May be repeated.",
+)
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--steps", type=click.IntRange(1), default=20_000, show_default=True)
+@click.option("--time-limit", type=float, default=50, show_default=True, metavar="SECONDS")
+@click.option("--node-limit", type=float, default=100_000, show_default=True, help="Of one run.")
+@click.option("--out", type=PATH, default="worst.json", show_default=True)
+def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None:
+    """Search small instances for the one that is worst for a variant, and write it for `solve`.
+
+    It tries --steps instances, unless the time limit or Ctrl-C comes first. The same seed and
+    steps give the same instance.
+    """
+    from bnbexp.formats.text import write_whole
+    from bnbexp.stress.climb import climb
+
+    target = _target(problem, given)
+    if out.exists() and (out.is_dir() or _SOURCE.encode() not in out.read_bytes()):
+        raise InputError(f"{out}: this is not a file that stress wrote; choose another --out")
+    trials = climb(target, n, m or 2 - target.problem.maximise, given["seed"])
+    worst, steps, interrupted = next(trials), 1, False
+    start = reported = time.perf_counter()
+    try:
+        while steps < given["steps"] and not worst.failure:
+            if (now := time.perf_counter()) - start > given["time_limit"]:
+                break
+            if now - reported > 2:
+                say(f"{now - start:4.0f} s {steps:>9,} instances; {_describe(target, worst)}")
+                reported = now
+            worst, steps = next(trials), steps + 1
+    except KeyboardInterrupt:
+        interrupted = True
+    words = _describe(target, worst)
+    about = {"format": 1, "source": _SOURCE, "description": words}
+    write_whole(out, json.dumps(about | worst.instance.to_dict()) + "\n")
+    if worst.failure:
+        raise RunError(f"{worst.failure}\nThe instance is in {out}.")
+    click.echo(f"The worst of {steps:,} instances, in {out}: {words}")
+    for line in _limits(target, worst):
+        click.echo(line)
+    sys.exit(130 if interrupted else 0)
+
+
+def _target(name: str, given: dict[str, Any]) -> "Target":
+    from bnbexp import api
+    from bnbexp.config.plugins import read_plugin, rules_of
+    from bnbexp.problems import PROBLEMS
+    from bnbexp.stress.climb import METRICS, Target
+
+    if name.lower() not in PROBLEMS:
+        raise InputError(unknown("problem", name, PROBLEMS))
+    problem, metric = PROBLEMS[name.lower()], given["metric"].replace("-", "_")
+    metrics = [own for own in METRICS if problem.maximise or own != "left_turns"]
+    if metric not in metrics:
+        raise InputError(unknown(f"metric for {problem.name}", metric, metrics))
+    rules, axes = rules_of(tuple(map(read_plugin, given["plugins"]))), axes_of(given)
+    choices = [axes, *[axes | settings_of(given["against"])] * bool(given["against"])]
+    variants = tuple(
+        api.choose_variant(problem, own.pop("preset", given["preset"]), own, rules)
+        for own in choices
+    )
+    limits = api.check_limits(given["node_limit"], given["time_limit"], 2048)
+    tolerance = api.pick_tolerance(problem, given["alpha"], given["epsilon"])
+    return Target(problem, variants, metric, tolerance, limits._replace(seconds=None))
+
+
+def _describe(target: "Target", trial: "Trial") -> str:
+    if trial.failure:
+        return "a rule fails"
+    amounts = " against ".join(f"{amount:,.6g}" for amount in trial.amounts)
+    factor = f", a factor of {trial.score:,.6g}" * (len(trial.amounts) > 1)
+    return f"{target.metric.replace('_', ' ')} {amounts}{factor}" + trial.at_limit * (
+        " (at the node limit)"
+    )
+
+
+def _limits(target: "Target", trial: "Trial") -> list[str]:
+    """What the paper's own variant could have reached at most."""
+    from bnbexp.analysis.limits import limit_text
+    from bnbexp.analysis.theorems import THEOREMS
+
+    size = (trial.instance.n, trial.instance.m, target.tolerance)
+    return [
+        f"{theorem.name} allows at most {limit_text(theorem.log_limit(*size))}, to "
+        + " + ".join("/".join(names) for names in theorem.choices.values())
+        for theorem in THEOREMS
+        if target.problem.name in theorem.problems
+        and theorem.metric == target.metric
+        and 0 < target.tolerance < 1
+    ]

@@ -1,0 +1,1 @@
+"""A local search over small instances, for the one that is worst for a variant."""

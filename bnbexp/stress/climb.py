@@ -1,0 +1,82 @@
+"""Hill climbing with restarts, from one seed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+from bnbexp.core.instance import Instance
+from bnbexp.core.problem import Problem, Variant
+from bnbexp.core.status import Limits, Status
+from bnbexp.core.variant import make_variant
+from bnbexp.errors import InputError
+from bnbexp.search.driver import Search
+from bnbexp.search.result import Result
+from bnbexp.stress.mutation import mutated, random_genome
+
+METRICS = ("nodes", "left_turns", "depth", "ratio")
+_PATIENCE = 400  # changes without a gain, before a fresh start
+_FRESH_TRIES = 40
+
+
+class Trial(NamedTuple):
+    score: float  # higher is worse for the variant
+    instance: Instance
+    amounts: tuple[float, ...]  # the variant's, and its rival's
+    at_limit: bool
+    failure: str = ""  # why a user's rule failed on the instance
+
+
+@dataclass(frozen=True)
+class Target:
+    problem: Problem
+    variants: tuple[Variant, ...]  # the one under stress, and perhaps a rival
+    metric: str
+    tolerance: float
+    limits: Limits
+
+    def judge(self, instance: Instance) -> Trial:
+        searches = [Search(self.problem, instance, variant).link() for variant in self.variants]
+        try:
+            results = [self._run(search, self.tolerance) for search in searches]
+        except InputError as error:
+            return Trial(float("inf"), instance, (), False, str(error))
+        if self.metric == "ratio":
+            amounts = self._ratios(instance, results)
+        else:
+            amounts = [getattr(result, self.metric) for result in results]
+        shift = self.metric in ("left_turns", "depth")  # which may be 0
+        score = (amounts[0] + shift) / (amounts[1] + shift) if amounts[1:] else amounts[0]
+        return Trial(score, instance, tuple(amounts), results[0].status == Status.NODE_LIMIT)
+
+    def _run(self, search: Search, tolerance: float) -> Result:
+        result = search.run(tolerance, self.limits)
+        if result.status == Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return result
+
+    def _ratios(self, instance: Instance, results: list[Result]) -> list[float]:
+        """How many times worse each value is than the best that an exact search finds."""
+        search = Search(self.problem, instance, make_variant(self.problem, "tuned", {}))
+        values = [self._run(search, int(self.problem.maximise)).value, *(r.value for r in results)]
+        best = (max if self.problem.maximise else min)(values)
+        return [max(best, value, 1) / max(min(best, value), 1) for value in values[1:]]
+
+
+def climb(target: Target, n: int, m: int, seed: int) -> Iterator[Trial]:
+    """The worst instance so far, after each one that is tried. It never ends by itself."""
+    random, name, worst = Random(seed), target.problem.name, None
+    while True:
+        genome, score, tries, stale = None, 0.0, 0, 0
+        while stale < _PATIENCE:
+            tries += 1
+            if genome is None or tries <= _FRESH_TRIES:
+                other = random_genome(name, n, m, random)
+            else:
+                other = mutated(name, genome, random)
+            trial = target.judge(other.instance(name))
+            stale = 0 if trial.score > score else stale + 1
+            if trial.score >= score:  # an equal one too, to cross plateaus
+                genome, score = other, trial.score
+            worst = trial if worst is None or trial.score > worst.score else worst
+            yield worst
