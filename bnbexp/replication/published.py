@@ -11,6 +11,7 @@ import pandas as pd
 from bnbexp.analysis.results import Experiment
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
+from bnbexp.core.rules import RULE_AXES
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
@@ -34,6 +35,8 @@ _NAMES = {
     **{"critical_element": "CE", "profit_per_weight_ratio": "PPW", "kolasar_rule": "K"},
     **{"bin_search": "BS", "lin_relax": "LR", "all_to_shortest": "AS", "best_matching": "BM"},
 }
+# Without these the runs can be compared with ours, but no claim can be judged on them.
+_OUTCOMES = {"best_solution": "value", "runtime": "seconds"}
 _THEIR_RANGES: dict[str, Any] = {"knapsack": {}, "unrelated": {"times": (1, 99)}}
 
 
@@ -42,6 +45,7 @@ class Comparison:
     experiment: Experiment
     runs: pd.DataFrame  # joined; none if any instance is foreign
     foreign: int  # instances with one of their sizes and seeds, but other content
+    random_ties: bool = False  # then a run of theirs is joined with several of ours
 
     @property
     def optima(self) -> pd.DataFrame:
@@ -59,14 +63,40 @@ class Comparison:
     @property
     def cells(self) -> pd.DataFrame:
         """Geometric-mean nodes, ours and theirs, by size, tolerance and variant."""
-        tolerance = PROBLEMS[self.runs.problem.iloc[0]].tolerance
-        by = [self.runs[key] for key in ("n", "m", tolerance, "bounding", "variant")]
+        by = [self.runs[key] for key in (*self._cell, "ties", "variant")]
         logs = np.log(self.runs[["nodes", "their_nodes"]]).groupby(by, sort=False)
         cells = np.exp(logs.mean()).assign(runs=logs.size()).reset_index()
         ratio = cells.nodes / cells.their_nodes
         return cells.assign(ratio=ratio, close=ratio.between(1 / CLOSE - 1e-12, CLOSE + 1e-12))
 
-    def summary(self) -> list[str]:
+    @property
+    def _cell(self) -> list[str]:
+        return ["n", "m", PROBLEMS[self.runs.problem.iloc[0]].tolerance, *RULE_AXES]
+
+    def spread(self, usual: "Comparison | None") -> list[str]:
+        """How many published cells lie within the range that random ties give."""
+        cells = self.cells.groupby(self._cell).ratio.agg(["min", "max", "size"])
+        inside = (cells["min"] <= 1 + 1e-9) & (cells["max"] >= 1 - 1e-9)
+        varies, seeds = cells["max"] > cells["min"] + 1e-9, int(cells["size"].max())
+        lines = [
+            f"Published cells within the range of {seeds} random tie orders: {inside.sum()} of "
+            f"{len(cells)}; {inside[varies].sum()} of the {varies.sum()} in which ties matter.",
+            f"A further random order would be, in about {(seeds - 1) / (seeds + 1):.0%} of those.",
+        ]
+        if usual:
+            far = (
+                usual.cells.set_index(self._cell).query("not close").index.intersection(cells.index)
+            )
+            near = (cells["min"] <= CLOSE) & (cells["max"] >= 1 / CLOSE)
+            lines.append(
+                f"Of the {len(far)} such cells that are not within a factor {CLOSE} of ours, "
+                f"{inside[far].sum()} lie in that range, and {near[far].sum()} that near to it."
+            )
+        return lines
+
+    def summary(self, usual: "Comparison | None" = None) -> list[str]:
+        if self.random_ties and not self.foreign:
+            return self.spread(usual)
         if self.foreign:
             unrelated = self.experiment.runs.problem.iloc[0] == "unrelated"
             hint = ", whose times run from 1 to 99" * unrelated
@@ -100,7 +130,7 @@ def read_published(path: Path) -> pd.DataFrame:
     except ValueError as error:
         raise InputError(f"{path}: not a CSV file: {str(error).strip()}") from None
     problem = "knapsack" if "n_items" in theirs else "unrelated"
-    columns = _COLUMNS[problem] | _RESULTS
+    columns = _COLUMNS[problem] | _RESULTS | (_OUTCOMES if set(_OUTCOMES) <= set(theirs) else {})
     if missing := [name for name in columns if name not in theirs]:
         raise InputError(f"{path}: not one of the authors' result files: no {', '.join(missing)}")
     theirs = theirs[list(columns)].dropna(how="all")
@@ -116,19 +146,36 @@ def read_published(path: Path) -> pd.DataFrame:
             raise InputError(f"{path}, row {row + 1}: {cause}")
         theirs[name] = values
     theirs = theirs.rename(columns=columns).drop_duplicates(list(_COLUMNS[problem].values()))
-    return theirs.assign(problem=problem, their_optimum=theirs.their_optimum.round())
+    theirs = theirs.assign(problem=problem, their_optimum=theirs.their_optimum.round())
+    return _as_runs(theirs) if "value" in theirs and len(theirs) else theirs
+
+
+def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
+    """With the columns that the claims read from our own runs."""
+    problem, value = PROBLEMS[theirs.problem.iloc[0]], theirs.value.round()
+    return theirs.assign(
+        **{axis: name_of(problem.axes[axis][0]) for axis in RULE_AXES if axis not in theirs},
+        instance=theirs[["n", "m", "seed"]].astype(str).agg("-".join, axis=1),
+        solver=OWN_SOLVER,
+        nodes=theirs.their_nodes.clip(1, _NODE_RANGE[1]),
+        finished=theirs.their_nodes <= _NODE_RANGE[1],
+        gap=(value - theirs.their_optimum).abs() / np.maximum(value, theirs.their_optimum).clip(1),
+    )
 
 
 def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Comparison]:
     """One comparison for each experiment that shares runs with the file, the fullest first."""
     comparisons = []
-    for experiment in experiments if len(theirs) else ():
+    for experiment in [own for own in experiments if len(theirs) and "growth" not in own.plan]:
         problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
         ours = ours[(ours.problem == problem.name) & (ours.solver == OWN_SOLVER)]
         keys = list(_COLUMNS[problem.name].values())
-        for axis in set(problem.axes).difference(keys):
+        random = ours.ties.str.startswith("random")
+        random_ties = ours.ties[random].nunique() > 1
+        ours = ours[random] if random_ties else ours
+        for axis in set(problem.axes).difference(keys, ["ties"] * random_ties):
             ours = ours[ours[axis] == name_of(problem.axes[axis][0])]
-        joined = ours.dropna(subset="seed").merge(theirs, on=["problem", *keys])
+        joined = ours.dropna(subset="seed").merge(theirs[[*keys, *_RESULTS.values()]], on=keys)
         if joined.empty:
             continue
         names = set(joined.instance)
@@ -139,8 +186,15 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
         }
         joined = joined if names == authors else joined[:0]
         counts = {name: joined[name].clip(*_NODE_RANGE) for name in ("nodes", "their_nodes")}
-        comparisons.append(Comparison(experiment, joined.assign(**counts), len(names - authors)))
-    return sorted(comparisons, key=lambda comparison: -len(comparison.runs))
+        foreign = len(names - authors)
+        comparisons.append(Comparison(experiment, joined.assign(**counts), foreign, random_ties))
+    return sorted(comparisons, key=lambda own: (own.random_ties, -len(own.runs)))
+
+
+def summaries(comparisons: list[Comparison]) -> list[tuple[Comparison, list[str]]]:
+    """Of one file's comparisons."""
+    usual = next((own for own in comparisons if len(own.runs) and not own.random_ties), None)
+    return [(comparison, comparison.summary(usual)) for comparison in comparisons]
 
 
 def _their_digest(problem: str, entry: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Puts the paper's claims to every experiment that covers them."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -7,7 +8,9 @@ import pandas as pd
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
-from bnbexp.replication.claims import CLAIMS, Claim, Finding
+from bnbexp.problems import PROBLEMS
+from bnbexp.replication.claims import BOTH, CLAIMS, Claim
+from bnbexp.replication.evidence import Finding
 
 USUAL = tuple(choices[0] for choices in ORDER_AXES.values())
 
@@ -23,28 +26,55 @@ class Trial(NamedTuple):
 class Judgement(NamedTuple):
     main: Trial
     other_settings: list[Trial]
+    theirs: Finding | None = None  # on the authors' own runs
 
 
 def trials(experiments: list[Experiment]) -> list[Trial]:
-    """At the paper's tolerances, and without the improvements that the paper does not have."""
-    found = []
+    """At the paper's tolerances, and without what the paper's experiments do not have."""
+    found: list[Trial] = []
+    largest: dict[str, tuple[int, str, pd.DataFrame]] = {}  # by problem
     for experiment in experiments:
-        runs = experiment.usable
-        if runs.empty or problem_of(runs).default_tolerance not in tolerances_of(runs):
-            continue
-        problem = problem_of(runs)
-        runs = at_tolerance(runs, problem.default_tolerance)
-        ours = runs[(runs.solver == OWN_SOLVER) & (runs[problem.switches] == "off").all(axis=1)]
-        for setting, own in ours.groupby(list(ORDER_AXES), sort=False):
-            own = pd.concat([own, runs[runs.solver != OWN_SOLVER]])
+        for setting, runs in _by_setting(experiment):
+            problem, size = runs.problem.iloc[0], runs.instance.nunique()
             for claim in CLAIMS:
-                if claim.problem == problem.name and (finding := claim.test(own)):
-                    size = own.instance.nunique()
+                if claim.problem == problem and (finding := claim.test(runs)):
                     found.append(Trial(claim, experiment.name, size, setting, finding))
+            if setting == USUAL and size > largest.get(problem, (0,))[0]:
+                largest[problem] = (size, experiment.name, runs)
+    if both := [largest[name] for name in ("knapsack", "unrelated") if name in largest]:
+        sizes, names, frames = zip(*both, strict=True)
+        for claim in CLAIMS:
+            if claim.problem == BOTH and (finding := claim.test(pd.concat(frames))):
+                found.append(Trial(claim, " and ".join(names), sum(sizes), USUAL, finding))
     return found
 
 
-def judge(found: list[Trial]) -> list[Judgement]:
+def _by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+    runs = experiment.usable
+    if runs.empty or "growth" in experiment.plan:
+        return
+    problem = problem_of(runs)
+    if problem.default_tolerance in tolerances_of(runs):
+        runs = at_tolerance(runs, problem.default_tolerance)
+        is_papers = (runs[problem.switches] == "off").all(axis=1) & (runs.profiles == "NONE")
+        ours = runs[(runs.solver == OWN_SOLVER) & is_papers & ~runs.ties.str.startswith("random")]
+        for setting, own in ours.groupby(list(ORDER_AXES), sort=False):
+            yield setting, pd.concat([own, runs[runs.solver != OWN_SOLVER]])
+
+
+def _on_their_runs(claim: Claim, published: Sequence[pd.DataFrame]) -> Finding | None:
+    frames = [
+        runs[runs[PROBLEMS[name].tolerance] == PROBLEMS[name].default_tolerance]
+        for runs in published
+        if len(runs) and "seconds" in runs
+        for name in [runs.problem.iloc[0]]
+        if claim.problem in (name, BOTH)
+    ]
+    runs = pd.concat(frames) if frames else pd.DataFrame()
+    return (claim.on_their_times or claim.test)(runs) if len(runs) else None
+
+
+def judge(found: list[Trial], published: Sequence[pd.DataFrame] = ()) -> list[Judgement]:
     """A claim's verdict comes from the largest experiment under the usual setting."""
     varied = {trial.experiment for trial in found if trial.setting != USUAL}
     judgements = []
@@ -58,7 +88,7 @@ def judge(found: list[Trial]) -> list[Judgement]:
             best.setdefault(trial.setting, trial)
         if own:
             main, *others = best.values()
-            judgements.append(Judgement(main, others))
+            judgements.append(Judgement(main, others, _on_their_runs(claim, published)))
     return judgements
 
 

@@ -7,12 +7,13 @@ import pytest
 
 from bnbexp.analysis.effects import Verdict
 from bnbexp.replication import verdicts
-from bnbexp.replication.claims import CLAIMS, Finding
+from bnbexp.replication.claims import CLAIMS
+from bnbexp.replication.evidence import Finding
 
 GRIDS = {
     "knapsack": ([(100, 15)], ["HUB", "DFS", "BFS"], ["CE", "PPW"], ["DANTZIG"], ["MT"]),
     "unrelated": (
-        [(5, 2), (10, 2), (100, 2), (50, 10)],
+        [(5, 2), (10, 2), (100, 2), (50, 10), (100, 5)],
         ["LLB", "DFS", "BFS"],
         ["MMP"],
         ["BS", "LR"],
@@ -31,7 +32,7 @@ def made_up(problem, seeds=20):
     ]
     columns = "instance n m seed solver selection branching bounding rounding".split()
     return pd.DataFrame(rows, columns=columns).assign(
-        nodes=100.0, seconds=1.0, gap=0.02, finished=True
+        problem=problem, nodes=100.0, seconds=1.0, gap=0.02, finished=True
     )
 
 
@@ -47,13 +48,14 @@ def claim(start):
 # The claim, whose runs are changed, and in which metric.
 RATIOS = [
     ("HUB needs", "selection == 'HUB'", "nodes"),
-    ("HUB has", "selection == 'HUB'", "gap"),
+    ("LLB has", "selection == 'LLB'", "gap"),
+    ("BFS has", "selection == 'BFS'", "gap"),
     ("DFS is faster", "selection == 'DFS'", "seconds"),
     ("Plain SCIP is faster at (100", "solver == 'scip-plain'", "seconds"),
-    ("LLB needs the fewest", "selection == 'LLB'", "nodes"),
-    ("LLB needs the least", "selection == 'LLB'", "seconds"),
-    ("BM beats", "rounding == 'BM'", "nodes"),
-    ("BS beats", "bounding == 'BS'", "nodes"),
+    ("LLB needs", "selection == 'LLB'", "nodes"),
+    ("LLB takes", "selection == 'LLB'", "seconds"),
+    ("BM does", "rounding == 'BM'", "nodes"),
+    ("The best variant", "bounding == 'BS'", "nodes"),
     ("Plain SCIP is faster at (50", "solver == 'scip-plain'", "seconds"),
 ]
 FACTORS = {Verdict.HOLDS: (0.5, 0.8), Verdict.FAILS: (2, 1.2), Verdict.INCONCLUSIVE: (0.5, 2)}
@@ -79,12 +81,47 @@ def test_no_difference_needs_a_narrow_interval(factors, verdict):
     assert claim("CE and PPW").test(runs).verdict == verdict
 
 
+@pytest.mark.parametrize(("wins", "verdict"), each_verdict([3, 0, 2]))
+def test_several_cases_are_three_however_the_rest_go(wins, verdict):
+    runs = scaled("knapsack", "branching == 'PPW'", "nodes", [0.5] * wins + [9] * (20 - wins))
+    assert claim("In several").test(runs).verdict == verdict
+
+
+@pytest.mark.parametrize(("factors", "verdict"), each_verdict([(0.5, 0.5, 1), (2, 3), (1,)]))
 @pytest.mark.parametrize(
-    ("factors", "verdict"), each_verdict([(0.5, 0.5, 2), (1, 2), (0.5, 1, 2, 2)])
+    ("start", "who", "metric"),
+    [
+        ("HUB + CE is", "selection == 'HUB' and branching == 'CE'", "nodes"),
+        ("HUB often", "selection == 'HUB'", "gap"),
+    ],
 )
-def test_often(factors, verdict):
-    runs = scaled("knapsack", "branching == 'PPW'", "nodes", factors)
-    assert claim("PPW often").test(runs).verdict == verdict
+def test_often_means_more_often_than_the_rivals(start, who, metric, factors, verdict):
+    assert claim(start).test(scaled("knapsack", who, metric, factors)).verdict == verdict
+
+
+def test_a_gap_is_also_shown_where_both_runs_finish():
+    runs = scaled("knapsack", "selection != 'HUB'", "gap", [1, 10])
+    evidence = claim("HUB often").test(runs.assign(finished=runs.gap < 0.1)).evidence
+    assert evidence[1].startswith("gap, HUB / DFS: 0.32")
+    assert evidence[2] == "where both finish: 1.00 [1.00, 1.00], 10 instances"
+
+
+@pytest.mark.parametrize(("finishers", "verdict"), each_verdict([1, 19, 10]))
+def test_dfs_reaches_the_limit(finishers, verdict):
+    runs = made_up("knapsack")
+    assert claim("DFS cons").test(runs.assign(finished=runs.seed < finishers)).verdict == verdict
+
+
+@pytest.mark.parametrize(("factors", "verdict"), each_verdict([(10,), (2,), (0.1, 6)]))
+def test_the_two_problems_gaps(factors, verdict):
+    runs = pd.concat([scaled("knapsack", "n > 0", "gap", factors), made_up("unrelated")])
+    assert claim("Knapsack gaps").test(runs).verdict == verdict
+
+
+@pytest.mark.parametrize(("factors", "verdict"), each_verdict([(50, 90), (1, 2), (1, 15)]))
+def test_scip_is_judged_on_the_authors_times_against_its_time_in_the_paper(factors, verdict):
+    runs = scaled("knapsack", "n > 0", "seconds", factors, seeds=4)
+    assert claim("Plain SCIP is faster at (100").on_their_times(runs).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -118,7 +155,8 @@ def test_few_instances_or_censoring_decide_nothing():
 
 @pytest.mark.parametrize("own", CLAIMS, ids=lambda own: own.text)
 def test_a_claim_that_the_runs_do_not_cover_is_left_out(own):
-    runs = made_up(own.problem).query("selection == 'BFS' and branching != 'PPW' and n > 5")
+    runs = made_up(own.problem.replace("both", "knapsack"))
+    runs = runs.query("selection == 'BFS' and branching != 'PPW' and n > 5")
     assert own.test(runs.query("bounding != 'LR' and rounding != 'BM'")) is None
 
 
@@ -133,4 +171,4 @@ def test_the_verdict_comes_from_the_largest_experiment_with_the_other_settings_b
             ("c-study", 330, verdicts.USUAL),
         ]
     ]
-    assert verdicts.judge(trials) == [(trials[3], [trials[2]])]
+    assert verdicts.judge(trials) == [(trials[3], [trials[2]], None)]
