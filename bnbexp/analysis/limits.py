@@ -46,5 +46,10 @@ def standings(rows: Sequence[Row], node_limit: int | None) -> Iterator[Standing]
             broken = [row for row, (_, share) in zip(covered, shares, strict=True) if share > 1e-12]
             closest = covered[shares.index(max(shares))]
             yield Standing(
-theorem, len(covered), sum(could for could, _ in shares), closest, max(shares)[1], broken
+                theorem,
+                len(covered),
+                sum(could for could, _ in shares),
+                closest,
+                max(shares)[1],
+                broken,
             )

@@ -34,5 +34,8 @@ def paper_figures(experiments: list[Experiment]) -> Iterator[tuple[str, list[Cha
         yield "Figure 5, the gap of each variant", means("gap")
         for title, runs, _ in studies:
             boxes = [catalogue.box_chart(runs, metric) for metric in ("gap", "nodes")]
-            yield f"Figure {6 + (title != _TITLES['knapsack'])}, the proposal by n and m: {title}", boxes
+            yield (
+                f"Figure {6 + (title != _TITLES['knapsack'])}, the proposal by n and m: {title}",
+                boxes,
+            )
         yield "Figure 8, the runtime of each variant, in our implementation", means("seconds")

@@ -124,6 +124,7 @@ def _outline(plan: Plan) -> dict[str, object]:
     return {
         "name": plan.name,
         "problem": plan.problem.name,
+        **{key: plan.resolved[key] for key in ("question", "growth") if key in plan.resolved},
         "edition": plan.edition,
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),

@@ -30,7 +30,6 @@ class Stored:
     attempts: dict[str, list[Record]] = field(default_factory=dict)  # by the run's key
     truth: Truth | None = None
     truth_error: str | None = None
-    hosts: set[str] = field(default_factory=set)
     damaged: list[Path] = field(default_factory=list)
 
 
@@ -80,13 +79,15 @@ class Store:
                 stored.damaged.append(path)
                 continue
             stored.data = unit["instance"]
-            stored.hosts.add(unit["host"])
             stored.truth_error = unit.get("truth_error") or stored.truth_error
             truths += [Truth(**unit["truth"])] if unit.get("truth") else []
             for key, record in unit["runs"].items():
                 stored.attempts.setdefault(key, []).append(record)
         stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
         return stored
+
+    def hosts(self, digest: str) -> set[str]:
+        return {unit["host"] for unit in map(self._read_unit, self.files(digest)) if unit}
 
     def set_aside(self, damaged: Path) -> None:
         with contextlib.suppress(OSError):

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -45,8 +46,13 @@ def test_the_page_works_offline_in_a_browser():
         page.on("pageerror", errors.append)
         page.on("console", lambda message: errors.append(message.text))
         page.goto(url)
-        assert page.locator("h2").first.inner_text() == "Verdicts"
-        assert "HUB needs the fewest nodes" in page.locator(".verdicts").inner_text()
+        headings = ["Terms", "Theorems", "Verdicts", "Studies", "Provenance"]
+        assert page.locator("h2").all_inner_texts() == headings
+        assert "HUB needs fewer nodes" in page.locator(".verdicts").inner_text()
+        explained = " ".join(page.locator(".terms dt").all_text_contents())
+        assert all(
+            word in explained for word in re.findall(r"\b[A-Z]{2,}\b", page.inner_text("body"))
+        )
         seen = set()
         for tolerance, metric in (("0.97", "nodes"), ("0.8", "nodes"), ("0.8", "gap")):
             page.select_option("[name=tolerance]", tolerance)
@@ -56,5 +62,7 @@ def test_the_page_works_offline_in_a_browser():
             assert image.get_attribute("alt").lower().startswith(metric)
             seen.add(image.get_attribute("src"))
         assert len(seen) == 3
-        assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+        for width in (1280, 375):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert [each for each in requests if not each.startswith("data:")] == [url] and not errors

@@ -1,0 +1,46 @@
+"""Collects a page's figures and tables as its sections name them, and writes the tables' files."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from bnbexp.analysis import export
+from bnbexp.figures.panels import Chart
+from bnbexp.formats.text import write_whole
+
+_MAX_ROWS = 100  # of a table on the page; its files have all
+
+
+class View(NamedTuple):
+    """What the switches must be set to for something to show; empty for any setting."""
+
+    tolerance: str = ""
+    metric: str = ""
+
+
+ALWAYS = View()
+
+
+class Parts:
+    def __init__(self, path: Path, scratch: Path) -> None:
+        self._tables, self._scratch = path.with_name(f"{path.stem}-tables"), scratch
+        self.charts: list[tuple[Chart, Path]] = []
+
+    def figure(self, chart: Chart, view: View = ALWAYS) -> dict[str, Any]:
+        folder = self._scratch / str(len(self.charts))
+        self.charts.append((chart, folder))
+        file = folder / f"{chart.name}.svg"
+        return {"caption": chart.caption, "view": view, "file": file, "width": chart.width}
+
+    def table(
+        self, name: str, caption: str, data: pd.DataFrame, view: View = ALWAYS
+    ) -> dict[str, Any]:
+        write_whole(self._tables / f"{name}.csv", export.csv_of(data))
+        write_whole(self._tables / f"{name}.tex", export.latex_of(data))
+        header, *rows = export.shown(data.head(_MAX_ROWS))
+        return {
+            **{"caption": caption, "view": view, "header": header, "rows": rows},
+            **{"numeric": export.numeric_columns(data), "more": len(data) - len(rows)},
+            "file": f"{self._tables.name}/{name}",
+        }

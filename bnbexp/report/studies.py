@@ -1,0 +1,80 @@
+"""One study's section of the page."""
+
+from typing import Any
+
+import pandas as pd
+
+from bnbexp.analysis import effects, summaries
+from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
+from bnbexp.analysis.summaries import SIZE
+from bnbexp.figures import catalogue
+from bnbexp.report.parts import Parts, View
+from bnbexp.store.table import planned
+
+_MAIN_METRICS = ("nodes", "gap", "seconds")
+
+
+def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]:
+    """`brief`: among many studies, only the main metrics at the tightest tolerance are drawn."""
+    name, runs, plan, store = experiment.name, experiment.usable, experiment.plan, experiment.store
+    failed = experiment.runs[experiment.runs.status == "error"][["instance", "variant", "message"]]
+    config, asks_for_optima = store.folder / "config.yaml", plan.get("ground_truth", True)
+    content: dict[str, Any] = {
+        "name": name,
+        "question": plan.get("question"),
+        "growth": "growth" in plan,
+        "brief": brief,
+        "runs": len(experiment.runs),
+        "missing": planned(plan) - len(experiment.runs) if plan else 0,
+        "unproved": runs.instance[~runs.optimum_proven].nunique() if asks_for_optima else 0,
+        "failed": len(failed) and parts.table(f"{name}-failed", "Failed runs", failed),
+        "bound_rules": sorted(set(runs.bound_rule) - {""}),
+        "manifest": store.read("manifest.json"),
+        "hosts": sorted({h for e in plan.get("instances", ()) for h in store.hosts(e["digest"])}),
+        "config": config.read_text(errors="replace") if config.exists() else "",
+        **{"problem": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
+    }
+    if len(runs) and content["growth"]:
+        content["figures"] = [parts.figure(chart) for chart in catalogue.growth_charts(experiment)]
+    elif len(runs):
+        _add_results(parts, content, runs, brief)
+    return content
+
+
+def _add_results(parts: Parts, content: dict[str, Any], runs: pd.DataFrame, brief: bool) -> None:
+    content["problem"] = problem = problem_of(runs)
+    metrics = [key for key in (_MAIN_METRICS if brief else METRICS) if runs[key].notna().any()]
+    content["metrics"] = {key: METRICS[key].title for key in metrics}
+    random_ties = runs.ties[runs.ties.str.startswith("random")].nunique() > 1
+    for rank, tolerance in enumerate(tolerances_of(runs)):
+        own, view = at_tolerance(runs, tolerance), View("" if brief else f"{tolerance:g}")
+        content["tolerances"] += [view.tolerance] * (not brief)
+        tables = _tables(parts, f"{content['name']}-{problem.tolerance}{tolerance:g}", own, view)
+        if brief and rank:
+            continue  # its tables are still written as files
+        content["tables"] += tables
+        for metric in () if brief and random_ties else metrics:
+            charts = [catalogue.means_chart(own, metric)]
+            charts += () if brief else catalogue.curve_charts(own, metric)
+            content["figures"] += [parts.figure(c, view._replace(metric=metric)) for c in charts]
+    for chart in catalogue.profile_charts(runs, None):
+        content["figures"].append(parts.figure(chart, View(metric="nodes")))
+
+
+def _tables(parts: Parts, stem: str, runs: pd.DataFrame, view: View) -> list[dict[str, Any]]:
+    caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
+    tables = [parts.table(stem, caption, summaries.overview(runs), view)]
+    if len(paired := effects.paired_effects(runs)):
+        caption = "Paired effects: ratios on the same instances, with 95% intervals"
+        tables.append(parts.table(f"{stem}-effects", caption, paired, view))
+    if {"SCIP", "CP-SAT"} & set(runs.variant):
+        caption = "Geometric-mean seconds and runs finished; speed-up over the faster solver"
+        tables.append(
+            parts.table(f"{stem}-solvers", caption, summaries.against_solvers(runs), view)
+        )
+    stopped = runs[~runs.finished].groupby([*SIZE, "variant", "status"], sort=False).size()
+    if len(stopped):
+        data, caption = stopped.reset_index(name="runs"), f"{stopped.sum():,} unfinished runs"
+        tables.append(parts.table(f"{stem}-unfinished", caption, data, view) | {"closed": True})
+    return tables
