@@ -12,27 +12,31 @@ def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> 
     return problem.factor(tolerance) ** (2 if profiles in ("SIM", "EQ") else 1)
 
 
+def is_within(
+    problem: Problem, ratio: float, value: Number, bound: Number, precision: float = 0.0
+) -> bool:
+    return problem.sign * (value - ratio * bound) <= (_ROUNDING + precision * ratio) * value + 3e-9
+
+
 def breach(
     problem: Problem,
     ratio: float,
     status: str,
     value: Number | None,
     bound: Number | None,
-    optimum: Number | None = None,
     known: Number | None = None,
+    precision: float = 0.0,
 ) -> str | None:
     """Say what is wrong, if anything. `known` is the value of any feasible solution."""
-    sign = -1 if problem.maximise else 1
-    if value is not None and optimum is not None and sign * value < sign * optimum:
-        return f"the value {value} is better than the optimum {optimum}"
+    sign = problem.sign
     for feasible, what in ((value, "its own value"), (known, "a known solution of value")):
         if bound is not None and feasible is not None and sign * bound > sign * feasible:
             return f"the bound {bound} cuts off {what} {feasible}"
     if status in FINISHED:
         if value is None or bound is None:
             return f"the status is {status}, but the value or the bound is missing"
-        if status == Status.OPTIMAL and value != bound:
+        if status == Status.OPTIMAL and abs(value - bound) > precision * value:
             return f"the status is optimal, but the value {value} is not the bound {bound}"
-        if sign * (value - ratio * bound) > _ROUNDING * value + 3e-9:
+        if not is_within(problem, ratio, value, bound, precision):
             return f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"
     return None

@@ -49,6 +49,11 @@ class Instance(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON form."""
 
+    @property
+    @abstractmethod
+    def magnitude(self) -> int:
+        """No number in an integer program of the instance is larger."""
+
     @abstractmethod
     def objective(self, assignment: Assignment) -> int:
         """The scaled value of a well-formed assignment; RunError if it is infeasible."""

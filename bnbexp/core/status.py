@@ -18,6 +18,7 @@ class Status(StrEnum):
     NODE_LIMIT = "node_limit"
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
+    PRECISION_LIMIT = "precision_limit"  # a solver that cannot tell the instance's numbers apart
     INTERRUPTED = "interrupted"
     ERROR = "error"
 

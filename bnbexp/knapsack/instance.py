@@ -1,5 +1,6 @@
 """A multiple knapsack instance."""
 
+import itertools
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -47,6 +48,10 @@ class Knapsack(Instance):
 
     def to_dict(self) -> dict[str, Any]:
         return {key: list(getattr(self, key)) for key in ("profits", "weights", "capacities")}
+
+    @property
+    def magnitude(self) -> int:
+        return max(itertools.chain(*self.scaled[:3]))
 
     def objective(self, assignment: Assignment) -> int:
         profits, weights, capacities = self.scaled[:3]

@@ -37,6 +37,11 @@ class Scheduling(Instance):
     def time(self, job: int, machine: int) -> Number:
         """In the user's units."""
 
+    @property
+    def magnitude(self) -> int:
+        sizes = self.scaled.sizes
+        return int(max(sizes.min(axis=1).sum(), sizes.max(initial=0)))
+
     def loads(self, assignment: Assignment) -> Ints:
         if None in assignment:
             raise RunError(f"the solution gives job {list(assignment).index(None)} no machine")

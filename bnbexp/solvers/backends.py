@@ -5,6 +5,12 @@ import time
 from typing import NamedTuple
 
 from bnbexp.core.mip import Mip
+from bnbexp.errors import RunError
+
+# From about 10^10 on, CP-SAT 9.15's presolve removes optimal solutions.
+CP_SAT_PRESOLVE_LIMIT = 2**31
+SCIP_LIMIT = 500_000  # past this, its default tolerance of 10^-6 blurs neighbouring integers
+FINE_SCIP_LIMIT = 20_000_000  # the same, with the tolerance at 10^-9
 
 
 class Answer(NamedTuple):
@@ -34,7 +40,9 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     start = time.perf_counter()
     status = solver.Solve(parameters)
     elapsed = time.perf_counter() - start
-    if status not in (solver.OPTIMAL, solver.FEASIBLE):
+    if status not in (solver.OPTIMAL, solver.FEASIBLE, solver.NOT_SOLVED):
+        raise RunError(f"SCIP ended with OR-Tools' status {status}, on a feasible instance")
+    if status == solver.NOT_SOLVED:
         return Answer(None, math.nan, False, 0, elapsed)
     values = [round(variable.solution_value()) for variable in x]
     bound = solver.Objective().BestBound()
@@ -60,12 +68,16 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
     solver.parameters.relative_gap_limit = gap
+    if mip.magnitude >= CP_SAT_PRESOLVE_LIMIT:
+        solver.parameters.cp_model_presolve = False
     if seconds is not None:
         solver.parameters.max_time_in_seconds = seconds
     start = time.perf_counter()
     status = solver.solve(model)
     elapsed = time.perf_counter() - start
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
+        raise RunError(f"CP-SAT ended with the status {solver.status_name(status)}")
+    if status == cp_model.UNKNOWN:
         return Answer(None, math.nan, False, solver.num_branches, elapsed)
     values = [solver.value(variable) for variable in x]
     finished = status == cp_model.OPTIMAL
@@ -93,6 +105,8 @@ def scip(
     model.setParams({"misc/catchctrlc": False, "limits/gap": gap, "limits/totalnodes": nodes or -1})
     if seconds is not None:
         model.setParam("limits/time", seconds)
+    if mip.magnitude > SCIP_LIMIT:
+        model.setParam("numerics/feastol", 1e-9)
     if plain:
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.OFF)
@@ -103,6 +117,8 @@ def scip(
     start = time.perf_counter()
     model.optimizeNogil()
     elapsed = time.perf_counter() - start
+    if model.getStatus() not in ("optimal", "gaplimit", "timelimit", "totalnodelimit"):
+        raise RunError(f"SCIP ended with the status {model.getStatus()}")
     values = [round(model.getVal(variable)) for variable in x] if model.getNSols() else None
     bound = math.nan if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
     finished = model.getStatus() in ("optimal", "gaplimit")

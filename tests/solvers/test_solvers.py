@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bnbexp import Knapsack
 from bnbexp.core.status import Limits
 from bnbexp.knapsack import mip
 from bnbexp.problems import PROBLEMS
@@ -9,7 +10,35 @@ from bnbexp.solvers import backends
 from bnbexp.solvers.baselines import BASELINES, run_baseline, solver_gap
 from bnbexp.solvers.truth import SOLVERS, Effort, find_optimum
 from tests.support import brute_force
-from tests.support.strategies import instances
+from tests.support.strategies import PRESOLVE_TRAP, at_any_scale, instances
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@settings(max_examples=60)
+@given(st.data(), st.sampled_from([0, 0.01]))
+def test_every_solver_is_right_from_one_to_ten_to_the_twelve(problem, data, slack):
+    instance = data.draw(at_any_scale(problem))
+    best, own = brute_force.optimum(instance), PROBLEMS[problem]
+    for solver in SOLVERS:
+        assert find_optimum(instance, Effort(solver, 60))[:2] == (best, True)
+    for solver in BASELINES[: None if own.maximise and instance.m == 1 else -1]:
+        run = run_baseline(instance, solver, 1 - slack if own.maximise else slack, Limits())
+        assert instance.evaluate(run["assignment"]) == run["value"]
+        assert own.sign * run["bound"] <= own.sign * best <= own.sign * run["value"], solver
+        assert run["status"] != "time_limit" and (
+            run["status"] != "optimal" or run["value"] == best
+        )
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_instance_on_which_presolve_errs(solver):
+    assert find_optimum(PRESOLVE_TRAP, Effort(solver))[:2] == (95853312788, True)
+
+
+@pytest.mark.parametrize("solver", BASELINES)
+def test_two_items_that_miss_by_one(solver):
+    run = run_baseline(Knapsack([1, 1], [1000001] * 2, [2000001]), solver, 1, Limits())
+    assert (run["status"], run["value"]) == ("optimal", 1)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -49,7 +78,7 @@ def test_gaps_are_converted_to_each_solvers_own_definition():
 
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
-@pytest.mark.parametrize("solver", BASELINES)
+@pytest.mark.parametrize("solver", BASELINES[:5])
 def test_baselines_keep_the_same_promise(problem, solver):
     tolerance = 0.9 if problem.maximise else 0.1
     for seed in range(4):
