@@ -1,6 +1,7 @@
 """Tables as CSV, LaTeX and display text. Names stay text in all three."""
 
 import re
+import unicodedata
 from typing import Any
 
 import pandas as pd
@@ -12,8 +13,21 @@ _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
-    **{"α": r"$\alpha$", "ε": r"$\varepsilon$", "≥": r"$\geq$", "\n": " "},
+    **{"ε": r"$\varepsilon$", "µ": r"$\mu$", "ς": r"$\varsigma$", "λ": r"$\lambda$", "\n": " "},
+    **{"≥": r"$\geq$", "≤": r"$\leq$", "≠": r"$\neq$", "≈": r"$\approx$", "∞": r"$\infty$"},
+    **{"−": "$-$", "→": r"$\to$", "×": r"$\times$", "Λ": r"$\Lambda$", "‖": r"$\|$", "\t": " "},
 }
+_GREEK = """alpha beta gamma delta zeta eta theta iota kappa mu nu xi pi rho sigma tau upsilon phi
+chi psi omega Gamma Delta Theta Xi Pi Sigma Upsilon Phi Psi Omega""".split()
+_LATEX |= {
+    unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name}"
+    ): f"$\\{name}$"
+    for name in _GREEK
+}
+_LATEX |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_TYPESET = "ßæÆøØłŁœŒ±°§–—‘’“”…€£"  # by pdflatex as they are, like the letters below
+_ACCENTED = re.compile("[A-Za-z][\u0300-\u0303\u0308\u030a\u030c\u0327]")
 
 
 def csv_of(table: pd.DataFrame) -> str:
@@ -32,12 +46,20 @@ def shown(table: pd.DataFrame) -> list[list[str]]:
 def latex_of(table: pd.DataFrame) -> str:
     """A `tabular` for the booktabs package."""
     header, *rows = (
-        " & ".join(re.sub("(?s).", lambda m: _LATEX.get(m[0], m[0]), cell) for cell in row) + r" \\"
-        for row in shown(table)
+        " & ".join("".join(map(_escaped, cell)) for cell in row) + r" \\" for row in shown(table)
     )
     columns = "".join("r" if is_numeric else "l" for is_numeric in numeric_columns(table))
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _escaped(character: str) -> str:
+    """What pdflatex has no glyph for is given by its code."""
+    if character in _LATEX:
+        return _LATEX[character]
+    is_latin = character < "\u0180" and _ACCENTED.fullmatch(unicodedata.normalize("NFD", character))
+    is_plain = " " <= character <= "~" or character in _TYPESET
+    return character if is_plain or is_latin else f"(U+{ord(character):04X})"
 
 
 def numeric_columns(table: pd.DataFrame) -> list[bool]:

@@ -6,7 +6,11 @@ from typing import Any, NamedTuple
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import SWITCH, Problem, name_of
 
-SOLVER_NAMES = {"scip-plain": "plain SCIP", "scip": "SCIP", "cp-sat": "CP-SAT"}
+SOLVER_NAMES = {"scip-plain": "plain SCIP", "scip": "SCIP", "cp-sat": "CP-SAT"} | {
+    "scip-strong": "SCIP, strong model",
+    "cp-sat-strong": "CP-SAT, strong model",
+    "ortools-knapsack": "OR-Tools knapsack",
+}
 
 
 class Kind(NamedTuple):

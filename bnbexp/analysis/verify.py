@@ -105,6 +105,8 @@ def _instance_breaches(
         if cause := _misvalued(instance, stored.truth._asdict()):
             yield f"the optimum's witness: {cause}"
         known.append(stored.truth.value)
+    elif stored.withdrawn:
+        yield f"its optimum is withdrawn, since {stored.withdrawn[0]}; run the config again"
     sound = []
     for row in rows:
         if cause := _misvalued(instance, row) or row.get("message"):
@@ -115,7 +117,8 @@ def _instance_breaches(
     best = (max if problem.maximise else min)(known, default=None)
     for row in sound:  # every run's bound against every other run's solution
         ratio = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
-        if cause := breach(problem, ratio, row["status"], row["value"], row["bound"], known=best):
+        numbers = (row["value"], row["bound"], best, row.get("precision", 0))
+        if cause := breach(problem, ratio, row["status"], *numbers):
             yield f"{row['key']}: {cause}"
 
 

@@ -21,6 +21,18 @@ Schema = TypeVar("Schema", bound=BaseModel)
 _MAX_BYTES = 2**20
 _MAX_VALUES = 100_000
 _MAX_DEPTH = 20
+# Under these keys 1.10 and 2024_071 are names, and stay as they are written.
+_NAMES = {
+    "name",
+    "label",
+    "question",
+    "reuse",
+    "files",
+    "plugins",
+    "account",
+    "partition",
+    "sbatch",
+}
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|0,\d+", re.IGNORECASE)
 _SEMICOLON_LIST = re.compile(r"\[(\s*\d+([.,]\d+)?\s*;)+\s*\d+([.,]\d+)?\s*\]")
@@ -89,6 +101,13 @@ class YamlFile:
         if isinstance(node, yaml.ScalarNode):
             if "\ufffd" in node.value:
                 raise self.error(key, "these letters are in an unknown encoding; save as UTF-8")
+            words = [part for part in key if isinstance(part, str)]
+            if (
+                "parameters" not in words
+                and _NAMES.intersection(words)
+                and node.value[:1].isdigit()
+            ):
+                return node.value
             return node.value if node.style else _scalar(node.value)
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]

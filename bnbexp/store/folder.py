@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import json
 import os
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ from typing import Any
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
 from bnbexp.formats.text import write_whole
-from bnbexp.solvers.truth import Truth
+from bnbexp.problems import PROBLEMS, instance_from
+from bnbexp.solvers.truth import METHOD, Truth, doubt
 
 FORMAT_VERSION = 1
 
@@ -30,6 +32,7 @@ class Stored:
     attempts: dict[str, list[Record]] = field(default_factory=dict)  # by the run's key
     truth: Truth | None = None
     truth_error: str | None = None
+    withdrawn: list[str] = field(default_factory=list)  # why optima that were stored do not count
     damaged: list[Path] = field(default_factory=list)
 
 
@@ -65,24 +68,26 @@ class Store:
     def files(self, digest: str) -> list[Path]:
         try:
             names = sorted(os.listdir(self._units(digest)))
-        except OSError:
+        except (FileNotFoundError, NotADirectoryError):
             return []
         return [self._units(digest) / name for name in names if name.endswith(".json")]
 
     def load(self, digest: str) -> Stored:
         """Merge an instance's unit files. Of two optima, a proved one counts."""
-        stored = Stored()
+        stored, problem = Stored(), ""
         truths = []
         for path in self.files(digest):
             unit = self._read_unit(path)
             if unit is None:
                 stored.damaged.append(path)
                 continue
-            stored.data = unit["instance"]
+            stored.data, problem = unit["instance"], unit["problem"]
+            stored.withdrawn += [unit["withdrawn"]] if unit.get("withdrawn") else []
             stored.truth_error = unit.get("truth_error") or stored.truth_error
             truths += [Truth(**unit["truth"])] if unit.get("truth") else []
             for key, record in unit["runs"].items():
                 stored.attempts.setdefault(key, []).append(record)
+        truths = [truth for truth in truths if _stands(truth, problem, stored)]
         stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
         return stored
 
@@ -91,18 +96,23 @@ class Store:
 
     def set_aside(self, damaged: Path) -> None:
         with contextlib.suppress(OSError):
-            damaged.rename(damaged.with_suffix(".damaged"))
+            if self._read_unit(damaged) is None:  # a second look, lest one bad read condemn it
+                damaged.rename(damaged.with_suffix(".damaged"))
+
+    def prepare(self, digest: str) -> None:
+        """Make an instance's folder now, so that no machine has to remember it as missing."""
+        self._units(digest).mkdir(parents=True, exist_ok=True)
 
     def _units(self, digest: str) -> Path:
         return self.folder / "units" / digest
 
     def _read_unit(self, path: Path) -> dict[str, Any] | None:
         try:
-            text = path.read_bytes()
+            text = _read_patiently(path)
             unit = self._versioned(json.loads(text), path.relative_to(self.folder))
         except InputError:
             raise
-        except (OSError, ValueError):
+        except (FileNotFoundError, ValueError):
             return None
         return unit if _hashed(text) == path.stem else None
 
@@ -115,6 +125,37 @@ class Store:
                 f"knows up to {FORMAT_VERSION}; upgrade it. The folder is untouched."
             )
         return content
+
+
+def _read_patiently(path: Path) -> bytes:
+    """A file that cannot be read is not thereby damaged: the error is raised, after more tries."""
+    for pause in (0.05, 0.5):
+        try:
+            return path.read_bytes()
+        except OSError:
+            time.sleep(pause)
+    return path.read_bytes()
+
+
+def _stands(truth: Truth, problem: str, stored: Stored) -> bool:
+    """Whether a stored optimum counts. The instance is only built where there is a doubt."""
+    if not truth.proven or truth.value is None or stored.data is None:
+        return True
+    sign = PROBLEMS[problem].sign
+    better = [
+        record["assignment"] or []
+        for attempts in stored.attempts.values()
+        for record in attempts
+        if record.get("value") is not None and sign * record["value"] < sign * truth.value
+    ]
+    if not better and truth.method >= METHOD:
+        return True
+    try:
+        cause = doubt(instance_from(problem, stored.data), truth, better)
+    except (InputError, TypeError):  # `verify` reports it
+        return True
+    stored.withdrawn += [cause] if cause and cause not in stored.withdrawn else []
+    return cause is None
 
 
 def find_stores(path: Path) -> list[Store]:

@@ -1,6 +1,9 @@
 """Instances with their optima and witness solutions, one JSON line each, found by content."""
 
+import contextlib
+import hashlib
 import json
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -32,8 +35,11 @@ class Library:
         for number, line in enumerate(read_text(path, 2**30).split("\n"), start=1):
             try:
                 data = json.loads(line)
-                if data["optimum"]["proven"]:
-                    self._lines.setdefault(data["optimum"]["of"], (f"{path}, line {number}", data))
+                optimum, entry = data["optimum"], (f"{path}, line {number}", data)
+                if optimum["proven"]:
+                    known = self._lines.setdefault(optimum["of"], entry)[1]["optimum"]
+                    if optimum.get("method", 1) > known.get("method", 1):
+                        self._lines[optimum["of"]] = entry
             except (ValueError, TypeError, KeyError):
                 continue  # someone else's file, or a cut line: its instance is solved again
 
@@ -53,6 +59,20 @@ class Library:
         return truth
 
 
+def check_replaceable(path: Path) -> None:
+    """Only a file that `generate` wrote, and that no one has added to, may be written again."""
+    for line in read_text(path, 2**30).splitlines() if path.exists() else ():
+        with contextlib.suppress(ValueError, TypeError):
+            data = json.loads(line)
+            is_ours = list(data)[:2] == ["format", "name"] and not {"comment", "source"} & set(data)
+            if is_ours and compact(data) == line:
+                continue
+        raise InputError(
+            f"{path}: `generate` did not write this file, and would overwrite it; "
+            "choose another name or --out"
+        )
+
+
 def write_library(path: Path, solved: Iterable[tuple[Entry, Truth | None]]) -> None:
     lines = []
     for entry, truth in solved:
@@ -61,4 +81,16 @@ def write_library(path: Path, solved: Iterable[tuple[Entry, Truth | None]]) -> N
             fields = {key: value for key, value in truth._asdict().items() if key != "reused"}
             line["optimum"] = {"of": entry.instance.digest, **fields}
         lines.append(compact(line) + "\n")
+    _keep_if_lost(path, lines)
     write_whole(path, "".join(lines))
+
+
+def _keep_if_lost(path: Path, lines: list[str]) -> None:
+    def instances(lines: list[str]) -> set[str]:
+        return {line.partition(',"optimum":')[0].rstrip("}\n") for line in lines}
+
+    text = read_text(path, 2**30) if path.exists() else ""
+    if instances(text.splitlines()) - instances(lines):
+        copy = path.with_suffix(f".{hashlib.sha256(text.encode()).hexdigest()[:8]}.earlier")
+        write_whole(copy, text)
+        print(f"{path} had other instances too, and is kept as {copy}", file=sys.stderr)

@@ -12,6 +12,7 @@ class Progress(NamedTuple):
     missing: int
     failures: dict[str, list[str]]  # by cause: what failed
     unproved: int  # instances whose optimum was asked for and is not proved
+    withdrawn: dict[str, str]  # by instance: why an optimum that was stored no longer counts
 
     @property
     def failed(self) -> int:
@@ -21,6 +22,7 @@ class Progress(NamedTuple):
         lines = [f"{self.done:,} done, {self.failed:,} failed, {self.missing:,} missing"]
         if self.unproved:
             lines[0] += f"; no proved optimum, so no gap, for {self.unproved:,} instances"
+        lines += [f"  {name}: {cause}" for name, cause in self.withdrawn.items()]
         for cause, what in self.failures.items():
             lines.append(f"  {len(what):,} failed: {cause}")
             lines += [f"    {name}" for name in what[:examples]]
@@ -41,4 +43,10 @@ def progress(store: Store, rows: list[Row]) -> Progress:
         # A dead worker fails its runs and its optimum with one cause, which counts once.
         if stored.truth_error and not stored.truth and stored.truth_error not in failures:
             failures.setdefault(f"ground truth: {stored.truth_error}", []).append(name)
-    return Progress(done, table.planned(plan) - len(rows), failures, len(unproved))
+    withdrawn = {
+        row["instance"]: f"an optimum was withdrawn, since {row['withdrawn'][0]}; "
+        + (f"it is {row['optimum']}" if row["optimum_proven"] else "`bnbexp run` solves it again")
+        for row in rows
+        if row["withdrawn"] and plan["ground_truth"]
+    }
+    return Progress(done, table.planned(plan) - len(rows), failures, len(unproved), withdrawn)

@@ -36,22 +36,20 @@ def best_attempt(
     for record in stored.attempts.get(run["key"], ()):
         known = truth.value if truth else None
         known = _best_value(problem, stored, truth) if record.get("bound_rule") else known
-        if (cause := _failure(problem, run, record, truth, known)) is None:
+        if (cause := _failure(problem, run, record, known)) is None:
             break
     return record, cause
 
 
 def _failure(
-    problem: Problem, run: dict[str, Any], record: Record, truth: Truth | None, known: Number | None
+    problem: Problem, run: dict[str, Any], record: Record, known: Number | None
 ) -> str | None:
     """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
     if record["status"] == "error":
         return record["message"]
-    optimum = truth.value if truth and truth.proven else None
     ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
-    cause = breach(
-        problem, ratio, record["status"], record["value"], record["bound"], optimum, known
-    )
+    status, value, bound = record["status"], record["value"], record["bound"]
+    cause = breach(problem, ratio, status, value, bound, known, record.get("precision", 0))
     if cause and (rule := record.get("bound_rule")) and "cuts off" in cause:
         return f"{record['bound_rule_at']}: the bounding rule {rule} gave a false bound: {cause}"
     return cause and f"broken guarantee: {cause}"
@@ -83,6 +81,7 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
         stored = store.load(entry["digest"])
         truth = stored.truth if plan["ground_truth"] else None
         shared = {"problem": problem.name, "optimum_proven": bool(truth and truth.proven), **entry}
+        shared["withdrawn"] = stored.withdrawn
         for run in plan["runs"]:
             record, cause = best_attempt(problem, run, stored, truth)
             if record is None:
@@ -94,6 +93,7 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
                 row |= {"status": "error", "message": cause}
             elif truth and truth.proven and (value := record["value"]) is not None:
                 row["gap"] = abs(value - row["optimum"]) / (max(value, row["optimum"]) or 1)
+                row["gap"] *= row["gap"] > record.get("precision", 0)
                 row["nodes_to_optimum"] = record.get("found_at") if row["gap"] == 0 else None
             yield row
 
