@@ -1,7 +1,8 @@
-"""Run a tiny grid through a private one-node Slurm, cancel a task, and compare with a local run.
+"""Run tiny studies through a private one-node Slurm, disturb them, and compare with a local run.
 
 Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. Everything listens on loopback,
-lives in a temporary folder, and is stopped at the end.
+lives in a temporary folder, and is stopped at the end. Slurm's daemons listen on the address of
+the host's name, so the check gives itself the name localhost, in a namespace of its own.
 """
 
 import contextlib
@@ -15,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parents[1]
 CONFIG = """
 problem: knapsack
 instances: {sizes: [[100, 15]], seeds: 12}
@@ -35,6 +37,7 @@ memory: 500M
 cpus: 1
 max_array_size: 3
 setup: [echo the set-up line ran]
+sbatch: {requeue: true, mail-type: [END, FAIL], overcommit: , contiguous: false}
 """
 SLURM_CONF = """
 ClusterName=check
@@ -43,7 +46,7 @@ SlurmctldPort={controller_port}
 SlurmdPort={node_port}
 SlurmUser=root
 AuthType=auth/munge
-AuthInfo=socket={folder}/munge.socket
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
@@ -57,6 +60,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+MailProg=/bin/true
 NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
 PartitionName=main Nodes=n1 Default=YES State=UP
 """
@@ -123,9 +127,17 @@ def cluster(folder: Path) -> Iterator[None]:
         with daemon("slurmctld", "-D"), daemon("slurmd", "-D", "-N", "n1"):
             wait_until(lambda: output("sinfo", "-h", "-o", "%T") == "idle\n", "the node is idle")
             try:
+                for port in ports.values():
+                    expect(listeners(port) == {"0100007F"}, "the daemons listen on loopback only")
                 yield
             finally:
                 output("scancel", "--me")
+
+
+def listeners(port: int) -> set[str]:
+    """The addresses on which the port is open, as the kernel writes them."""
+    rows = [line.split() for own in Path("/proc/net").glob("tcp*") for line in own.open()]
+    return {r[1][:-5] for r in rows if r[3] == "0A" and r[1].endswith(f":{port:04X}")}
 
 
 def table(folder: str) -> list[dict[str, str]]:
@@ -141,7 +153,9 @@ def check() -> None:
 
     output("scontrol", "update", "PartitionName=main", "State=DOWN")  # tasks wait in the queue
     expect("Submitted 3 array tasks" in bnbexp(*run, "--no-wait"), "three tasks are submitted")
+    os.environ["SQUEUE_STATES"] = "RUNNING"  # which would hide the waiting tasks
     expect("Submitted 0 array tasks; 3 were" in bnbexp(*run, "--no-wait"), "none is doubled")
+    del os.environ["SQUEUE_STATES"]
     expect(set(output("squeue", "-h", "-o", "%l").split()) <= {"10:30", "11:00"}, "10:30 is a time")
     output("scontrol", "update", "PartitionName=main", "State=UP")
 
@@ -159,7 +173,30 @@ def check() -> None:
     print("After running again: runs.csv equals the local run's, but for seconds.")
 
 
+def check_make_reproduce() -> None:
+    here = Path.cwd()
+    settings = {"SLURM": here / "site.yaml", "OUT": here / "made", "MORE_STUDIES": ""}
+    settings["PAPER_STUDIES"] = f"{here / 'grid.yaml'} configs/smoke.yaml"
+    command = ["make", "-C", str(ROOT), "reproduce", *(f"{k}={v}" for k, v in settings.items())]
+    with open("make.log", "w") as log, subprocess.Popen(command, stdout=log, stderr=log) as make:
+        wait_until(lambda: list(Path("made").glob("grid/units/*/*.json")), "a first unit ends")
+        task = output("squeue", "-h", "-t", "running", "-o", "%i").split()[0]
+        expect(not output("scontrol", "requeue", task), "a running task is requeued")
+        wait_until(lambda: "Restarts=1" in output("scontrol", "show", "job", task), "it is back")
+    expect(make.returncode == 0, "make reproduce succeeds")
+    expect(table("made") == table("local"), "its table is the local run's")
+    expect(Path("made/report.html").exists(), "it writes the report")
+    print("make reproduce, with a task requeued midway: the same rows again.")
+
+
 if __name__ == "__main__":
+    if socket.gethostname() != "localhost":
+        renamed = ["unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "-"]
+        if subprocess.call([*renamed, "true"]):
+            print("SKIPPED: the check against a real Slurm, which needs a namespace of its own.")
+            sys.exit()
+        sys.exit(subprocess.call([*renamed, sys.executable, __file__]))
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         with cluster(Path(scratch)):
             check()
+            check_make_reproduce()

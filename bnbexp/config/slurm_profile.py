@@ -22,6 +22,9 @@ def _matching(pattern: str, expected: str) -> AfterValidator:
 Word = Annotated[Text, _matching(r"[^\s\"']+", "one word")]
 
 
+_OPPOSITES = {"requeue": "no-requeue", "no-requeue": "requeue"}
+
+
 class Profile(Section):
     partition: Word | None = None
     account: Word | None = None
@@ -33,6 +36,20 @@ class Profile(Section):
     max_array_size: Annotated[int, Field(ge=1)] = 20
     setup: AnyNumber[str] = []
     sbatch: dict[str, Any] = {}  # further options, without their dashes
+    file_wait: Annotated[float, Field(ge=0)] = 90  # seconds that new files may take to show
+
+    def sbatch_options(self) -> dict[str, Any]:
+        """In Slurm's spelling. True stands for an option that takes no value."""
+        options: dict[str, Any] = {}
+        for name, value in self.sbatch.items():
+            name = name.lstrip("-").replace("_", "-")
+            if isinstance(value, list):
+                options[name] = ",".join(map(str, value))
+            elif value is not False:
+                options[name] = True if value is None else value
+            elif name in _OPPOSITES:
+                options[_OPPOSITES[name]] = True
+        return options
 
 
 def load_profile(path: Path) -> Profile:

@@ -2,6 +2,8 @@
 
 import heapq
 import math
+import os
+import re
 import shutil
 import signal
 import subprocess
@@ -22,7 +24,9 @@ _OPTIMUM = "optimum"  # stands among a submission's run keys
 _LONGEST_PAUSE = 15
 
 
-def check_available() -> None:
+def check_available(out: Path) -> None:
+    if re.search(r"[%\\]", str(out.resolve())):
+        raise InputError(f"{out.resolve()}: Slurm would read % and \\ in this path as a pattern")
     for command in ("sbatch", "squeue"):
         if not shutil.which(command):
             raise InputError(f"--slurm: `{command}` is not on the PATH; is this a login node?")
@@ -44,14 +48,19 @@ def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
     return tasks
 
 
-def queued_tasks() -> set[str]:
-    """The user's array tasks that wait or run."""
-    command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T"]
-    done = subprocess.run(command, capture_output=True, text=True)
+def queued_tasks() -> dict[str, str]:
+    """The user's array tasks that wait or run, each with Slurm's reason if it waits."""
+    command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T %r"]
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
+    done = subprocess.run(command, capture_output=True, text=True, env=plain)
     if done.returncode:
         raise RunError(f"squeue failed: {done.stderr.strip()}")
-    listed = [line.split() for line in done.stdout.splitlines()]
-    return {task for task, state in listed if state != "COMPLETING"}
+    listed = [line.split() for line in done.stdout.splitlines() if len(line.split()) > 1]
+    return {
+        task: " ".join(reason) * (state == "PENDING" and reason != ["None"])
+        for task, state, *reason in listed
+        if state != "COMPLETING"
+    }
 
 
 def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[str], int]:
@@ -66,7 +75,10 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
             if _OPTIMUM in keys:
                 unit = replace(unit, truth=None, effort=None)
             if runs or unit.effort or unit.truth:
-                units.append(replace(unit, runs=runs, store=Store(unit.store.folder.resolve())))
+                store, *sources = (Store(s.folder.resolve()) for s in (unit.store, *unit.sources))
+                units.append(replace(unit, runs=runs, store=store, sources=tuple(sources)))
+    for unit in units:
+        unit.store.prepare(unit.instance.digest)
     tasks = pack(units, profile)
     names = _sbatch(tasks, profile, works[0].store.folder / "slurm" / "logs") if tasks else []
     for work in works:
@@ -81,20 +93,41 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
     return awaited | set(names), len(names)
 
 
-def wait(units: list[Unit], tasks: set[str]) -> None:
-    """Until no task is left in the queue. A unit has ended when it has a new file."""
-    before = [set(unit.store.files(unit.instance.digest)) for unit in units]
-    pause = 0.5
+def files_of(units: list[Unit]) -> list[set[Path]]:
+    return [set(unit.store.files(unit.instance.digest)) for unit in units]
+
+
+def wait(units: list[Unit], before: list[set[Path]], tasks: set[str], file_wait: float) -> None:
+    """Until no task is left in the queue. A unit has ended when it has a new file.
+
+    A shared file system may show that file only a minute later, so the last ones are waited for.
+    """
+    pause, reasons, deadline = 0.5, {""}, math.inf
     with local.progress_bar(len(units)) as bar:
-        while tasks:
+        while tasks or (bar.n < len(units) and time.monotonic() < deadline):
             time.sleep(pause)
-            pause = min(_LONGEST_PAUSE, pause * 1.2)
+            pause = min(_LONGEST_PAUSE, pause * 1.2) if tasks else 1
             try:
-                tasks = tasks & queued_tasks()
+                queued = queued_tasks() if tasks else {}
             except RunError as error:  # a busy controller; the jobs go on
                 bar.write(f"{error}; trying again", file=bar.fp)
-            now = (set(unit.store.files(unit.instance.digest)) for unit in units)
+                continue
+            tasks = tasks & queued.keys()
+            for reason in sorted({queued[task] for task in tasks} - reasons):
+                reasons.add(reason)
+                bar.write(_waiting(reason, {t for t in tasks if queued[t] == reason}), file=bar.fp)
+            now = files_of(units)
             bar.update(sum(bool(new - old) for new, old in zip(now, before, strict=True)) - bar.n)
+            if not tasks and deadline == math.inf and bar.n < len(units):
+                deadline = time.monotonic() + file_wait
+                bar.write(f"The tasks have ended; waiting up to {file_wait:g} s for files", bar.fp)
+
+
+def _waiting(reason: str, tasks: set[str]) -> str:
+    jobs = " ".join(sorted({task.partition("_")[0] for task in tasks}))
+    advice = f". They cannot start as they are: `scancel {jobs}`, and change the profile"
+    is_stuck = re.search(r"Partition(Time|Node)Limit|Config|PerJob|Invalid|BadConstr|Never", reason)
+    return f"{len(tasks)} tasks wait, and Slurm's reason is {reason}" + advice * bool(is_stuck)
 
 
 def run_task(units: list[Unit]) -> None:
@@ -132,7 +165,7 @@ def _sbatch(tasks: list[list[Unit]], profile: Profile, logs: Path) -> list[str]:
         mem=profile.memory and profile.memory.upper().removesuffix("B"),
         cpus_per_task=profile.cpus,
         setup=profile.setup,
-        additional_parameters=profile.sbatch,
+        additional_parameters=profile.sbatch_options(),
         array_parallelism=len(tasks),
         wckey=None,
         use_srun=False,

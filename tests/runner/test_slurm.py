@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bnbexp.config.plan import load_plans
-from bnbexp.config.slurm_profile import Profile
+from bnbexp.config.slurm_profile import Profile, load_profile
 from bnbexp.runner import experiment, slurm
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
@@ -44,3 +44,28 @@ def test_a_bad_profile_or_a_machine_without_slurm_exits_2(monkeypatch):
     monkeypatch.setenv("PATH", "")
     assert "sbatch" in bnbexp("run", config(), "--slurm", CONFIGS / "clusters/slurm.yaml", status=2)
     assert not Path("results").exists()
+
+
+def test_options_are_in_slurms_spelling():
+    Path("site.yaml").write_text("sbatch: {requeue: false, mail-type: [END, FAIL], exclusive: }")
+    options = load_profile(Path("site.yaml")).sbatch_options()
+    assert options == {"no-requeue": True, "mail-type": "END,FAIL", "exclusive": True}
+
+
+def test_a_pattern_in_the_folder_is_refused_before_submitting():
+    options = ("--slurm", CONFIGS / "clusters/slurm.yaml", "--out", "r%a")
+    assert "as a pattern" in bnbexp("run", config(), *options, status=2)
+
+
+def test_a_stuck_task_shows_its_reason_and_late_files_are_waited_for(monkeypatch, capsys):
+    (work,) = survey(config())
+    queue = iter([{"7_0": "PartitionTimeLimit"}])
+    late = iter([[set()] * 6] * 4 + [[{"new"}] * 6])
+    monkeypatch.setattr(slurm, "queued_tasks", lambda: next(queue, {}))
+    monkeypatch.setattr(slurm, "files_of", lambda units: next(late))
+    monkeypatch.setattr(slurm.time, "sleep", lambda seconds: None)
+    slurm.wait(work.units, [set()] * 6, {"7_0"}, 90)
+    assert next(late, None) is None
+    assert (
+        "PartitionTimeLimit. They cannot start as they are: `scancel 7`" in capsys.readouterr().err
+    )
