@@ -1,33 +1,43 @@
-PYTHON ?= python3
+PYTHON ?=
 OUT ?= results
 # Optional: a cluster profile, a number of workers, and the authors' result files.
 SLURM ?=
 JOBS ?=
 PUBLISHED ?=
+# For `make benchmark`: folders of instance files. Without them it runs generated instances.
+FOLDERS ?=
 
 BIN := .venv/bin
-STUDIES := knapsack scheduling scheduling-published baseline-knapsack baseline-scheduling \
-           uniform identical sensitivity-knapsack sensitivity-scheduling
+PAPER_STUDIES ?= configs/knapsack.yaml configs/scheduling.yaml
+MORE_STUDIES ?= $(patsubst %,configs/%.yaml,scheduling-published scheduling-100-5 \
+                baseline-knapsack baseline-scheduling uniform identical \
+                sensitivity-knapsack sensitivity-scheduling $(if $(PUBLISHED),ties-knapsack)) \
+                $(sort $(wildcard configs/growth-*.yaml))
 RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+           --only-binary numba,llvmlite,ortools,pyscipopt -c constraints.txt
 stage = @echo; echo "== $$(date +%T) $(1)"
 
 .PHONY: reproduce smoke benchmark test lint setup
 
 reproduce:
-	@echo "This sets up .venv, runs these studies $(if $(SLURM),through Slurm,on this machine), verifies them,"
-	@echo "and writes figures and a report to $(OUT)/. It resumes if it is stopped."
-	@printf '  %s\n' $(STUDIES)
+	@echo "This sets up .venv, runs the paper's two studies $(if $(SLURM),through Slurm,on this machine) and draws them, then runs"
+	@echo "the other studies, verifies all, and writes a report to $(OUT)/. It resumes if it is stopped."
 	$(call stage,Set-up)
 	@$(MAKE) --no-print-directory setup
-	$(call stage,Runs)
-	@$(RUN) --out "$(OUT)" $(STUDIES:%=configs/%.yaml)
+	$(call stage,The studies of the paper)
+	@$(RUN) --out "$(OUT)" $(PAPER_STUDIES)
+	@$(BIN)/bnbexp plot "$(OUT)" --update
+	@echo "You can look at the figures in those folders now."
+	$(call stage,The other studies)
+	@$(if $(strip $(MORE_STUDIES)),$(RUN) --out "$(OUT)" $(MORE_STUDIES))
 	$(call stage,Verification)
 	@$(BIN)/bnbexp verify "$(OUT)"
 	$(call stage,Figures)
-	@$(BIN)/bnbexp plot "$(OUT)"
+	@$(BIN)/bnbexp plot "$(OUT)" --update
 	$(call stage,Report)
 	@$(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %)
+	$(call stage,Done)
 
 smoke: setup
 	$(RUN) --out "$(OUT)/tiny" configs/smoke.yaml configs/smoke-scheduling.yaml
@@ -35,7 +45,7 @@ smoke: setup
 	$(BIN)/bnbexp plot "$(OUT)/tiny"
 
 benchmark: setup
-	$(BIN)/python scripts/bench_solvers.py --out "$(OUT)/benchmark"
+	$(BIN)/python scripts/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
@@ -49,8 +59,8 @@ setup: .venv/.installed
 	@:
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit("bnbexp needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+	@python=$$(sh scripts/find_python.sh "$(PYTHON)") && echo "$$python -m venv .venv" && \
+	  { "$$python" -m venv .venv || { rm -rf .venv; exit 1; }; }
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[slurm]"

@@ -128,6 +128,8 @@ def check_limits(nodes: int | None, seconds: float | None, memory_mb: float) -> 
     ):
         if limit is not None and not least <= limit < math.inf:
             raise InputError(f"the {name} limit must be at least {least:g}, not {limit}")
+    if nodes is not None and nodes >= 2**63:
+        raise InputError(f"the node limit must be below 2^63, not {nodes:g}; leave it out for none")
     return Limits(nodes and int(nodes), seconds, memory_mb)
 
 

@@ -11,4 +11,5 @@ grid:
   branching: [CE, PPW, K]
   ties: [newest, oldest]
   child_order: [natural, reversed]
+reuse: knapsack
 limits: {nodes: 10000}

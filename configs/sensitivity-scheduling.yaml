@@ -11,4 +11,5 @@ grid:
   rounding: [AS, BM]
   ties: [newest, oldest]
   child_order: [natural, reversed]
+reuse: scheduling
 limits: {nodes: 10000}

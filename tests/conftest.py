@@ -4,19 +4,25 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
+
+from tests.support.places import ROOT
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.explicit, Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 os.environ["BNBEXP_COMPILE"] = "always"
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+_COMPILE = "from tests.support.compiling import compile_all; compile_all()"
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +35,4 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", 0) and not hasattr(
         session.config, "workerinput"
     ):
-        instances = ("Unrelated([[1]])", "Identical([1], 1)", "Knapsack([1], [1], [1])")
-        programs = (f"import bnbexp; bnbexp.solve(bnbexp.{instance})" for instance in instances)
-        for process in [subprocess.Popen([sys.executable, "-c", program]) for program in programs]:
-            process.wait()
+        subprocess.run([sys.executable, "-c", _COMPILE], cwd=ROOT, check=True)

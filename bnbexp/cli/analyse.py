@@ -1,12 +1,13 @@
 """Commands that read a results folder."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
 from bnbexp.cli.common import PATH, say
-from bnbexp.errors import InputError
+from bnbexp.errors import InputError, RunError
 
 _results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
@@ -28,6 +29,7 @@ _MAX_BREACHES = 20
     "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
 )
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
+@click.option("--update", is_flag=True, help="Keep the figures that are newer than their runs.")
 def plot(
     results: Path,
     alpha: float | None,
@@ -35,6 +37,7 @@ def plot(
     metrics: tuple[str, ...],
     m: int | None,
     out: Path | None,
+    update: bool,
 ) -> None:
     """Draw the figures, as PNG and PDF with their numbers as CSV."""
     from bnbexp.analysis.results import at_tolerance, load_experiments, problem_of
@@ -62,13 +65,22 @@ def plot(
             skipped.append(str(error))
             continue
         folder = out / experiment.name if out else experiment.store.folder / "figures"
-        targets += [(chart, folder) for chart in charts]
+        targets += [(chart, folder, experiment.store.folder / "runs.csv") for chart in charts]
         say(f"{folder}: {len(charts)} figures from {len(own):,} runs")
     if not targets:
         raise InputError("\n".join(skipped))
     for cause in skipped:
         say(f"Skipped {cause}")
-    write_charts(targets, ("png", "pdf", "csv"))
+    stale = [
+        (chart, folder)
+        for chart, folder, source in targets
+        if not (update and _is_newer(folder / f"{chart.name}.csv", source))
+    ]
+    write_charts(stale, ("png", "pdf", "csv"))
+
+
+def _is_newer(path: Path, source: Path) -> bool:
+    return path.exists() and source.exists() and path.stat().st_mtime > source.stat().st_mtime
 
 
 @click.command()
@@ -155,11 +167,15 @@ def status(results: Path, every: bool) -> None:
 def verify(results: Path, replay: int) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
     from bnbexp.analysis.verify import audit
+    from bnbexp.runner import pool
     from bnbexp.store.folder import find_stores
 
-    breached = False
-    for store in find_stores(results):
-        runs, missing, breaches, margins = audit(store, replay)
+    breached, stores = False, find_stores(results)
+    audits = dict(pool.each(partial(audit, children=replay), stores, pool.available_cores()))
+    for store in stores:
+        if isinstance(audits[store], pool.Death):
+            raise RunError(f"{store.folder}: {audits[store]}")
+        runs, missing, breaches, margins = audits[store]
         outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
         lines = [
             f"{store.folder}: {runs:,} runs checked, {outcome}"

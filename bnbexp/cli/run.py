@@ -60,8 +60,8 @@ def run(
     profile = load_profile(profile_path) if profile_path else None
     queued = set()
     if profile and not dry_run:
-        slurm.check_available()
-        queued = slurm.queued_tasks()  # first, so that a task ending now is not done twice
+        slurm.check_available(out / plans[0].name)
+        queued = set(slurm.queued_tasks())  # first, so that a task ending now is not done twice
     works = experiment.survey(plans, out, shard, fresh_optima)
     for work in works:
         say(work)
@@ -71,13 +71,14 @@ def run(
         return
     units = experiment.begin(works)
     if profile:
+        before = slurm.files_of(units)
         tasks, new = slurm.submit(works, profile, queued)
         say(f"Submitted {new} array tasks; {len(tasks) - new} were already queued.")
         if tasks:
             say("They go on without this command. Run it again, or `bnbexp status`, to collect.")
             if no_wait:
                 return
-            slurm.wait(units, tasks)
+            slurm.wait(units, before, tasks, profile.file_wait)
     else:
         local.execute(units, jobs)
     complete = [_close(work, whole=shard == (1, 1)) for work in works]

@@ -11,7 +11,7 @@ from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.yaml_file import YamlFile
-from bnbexp.solvers.baselines import BASELINES, PLAIN_SCIP
+from bnbexp.solvers.baselines import BASELINES, ORTOOLS_KNAPSACK, PLAIN_SCIP
 
 # Raise this when a change makes stored runs wrong: they are then not reused.
 ALGORITHM_VERSION = 1
@@ -56,6 +56,8 @@ def expand(
     for name in map(str.lower, config.baselines):
         if name not in BASELINES:
             raise file.error(("baselines",), unknown("baseline", name, BASELINES))
+        if name == ORTOOLS_KNAPSACK and not problem.maximise:
+            raise file.error(("baselines",), f"{name} is for a single knapsack")
         own_limits = Limits(limits.nodes if name == PLAIN_SCIP else None, limits.seconds)
         for tolerance in tolerances:
             key = _key(problem, name, None if name == PLAIN_SCIP else tolerance, {}, own_limits)

@@ -79,7 +79,8 @@ def matching_files(folder: Path, pattern: str) -> list[str]:
     pattern = os.path.expanduser(pattern)
     names = [pattern] if (folder / pattern).is_file() else []
     names = names or glob.glob(pattern, root_dir=folder, recursive=True)
-    return sorted(os.path.normpath(name) for name in names if (folder / name).is_file())
+    files = (os.path.normpath(name) for name in names if (folder / name).is_file())
+    return sorted(name.replace(os.sep, "/") for name in files)  # the same names on every system
 
 
 def _read(file: YamlFile, key: Key, block: InstanceBlock, problem: Problem) -> Iterator[Entry]:

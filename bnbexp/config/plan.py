@@ -2,6 +2,7 @@
 
 import glob
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +22,7 @@ from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.truth import SOLVERS, Effort
 
 DEFAULT_NODES = 10_000  # the paper's, where a config sets no limit
+_NOT_ON_WINDOWS = r'[<>:"|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)'
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Plan:
     resolved: dict[str, Any]  # the config, with defaults filled in and paths made absolute
     expand: Callable[[int], list[Run]]  # the runs under an edition of the tuned preset
     edition: int = EDITION
+
+    @property
+    def reuse(self) -> list[str]:
+        return self.resolved.get("reuse", [])
 
     def under(self, edition: int) -> "Plan":
         return replace(self, runs=self.expand(edition), edition=edition)
@@ -61,6 +67,8 @@ def load_plan(path: Path) -> Plan:
         raise file.error(
             ("name",), "it names a folder: keep it short, with no slash or leading dot"
         )
+    if sys.platform == "win32" and re.search(_NOT_ON_WINDOWS, name, re.IGNORECASE):
+        raise file.error(("name",), 'Windows allows no folder of this name; avoid < > : " | ? *')
     if "grid" in config.model_fields_set and {} in config.grid:
         raise file.error(("grid",), f"it is empty; give at least `{problem.tolerance}`")
     if config.growth not in (None, "n", "m", problem.tolerance):
@@ -81,7 +89,7 @@ def load_plan(path: Path) -> Plan:
     instances = collect(file, config.instances, problem, families_of(plugins), len(runs))
     resolved = {
         "name": name,
-        **config.model_dump(include={"question", "growth"}, exclude_none=True),
+        **config.model_dump(include={"question", "growth", "reuse"}, exclude_defaults=True),
         "problem": problem.name,
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],
         "grid": [_with_defaults(problem, block) for block in config.grid],

@@ -100,5 +100,6 @@ class Config(Section):
     grid: Many[dict[str, Many[Any]]] = [{}]
     baselines: AnyNumber[str] = []
     plugins: AnyNumber[str] = []
+    reuse: AnyNumber[Text] = []
     limits: LimitsBlock = LimitsBlock()
     ground_truth: Annotated[TruthBlock | None, BeforeValidator(_switch)] = TruthBlock()

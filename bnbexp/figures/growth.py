@@ -82,8 +82,8 @@ def draw_growth(
     for (name, own), dashes in zip(limits, ("--", ":", "-."), strict=False):
         shown = own[own.log10_limit <= top].sort_values(x)
         if len(shown) > 1:
-            look = {"color": "0.25", "linestyle": dashes, "linewidth": 1, "label": f"{name}: limit"}
-            handles += ax.plot(shown[x], 10 ** shown.log10_limit.astype(float), **look)
+            limit, label = 10 ** shown.log10_limit.astype(float), f"{name}: limit"
+            handles += ax.plot(shown[x], limit, dashes, color="0.25", linewidth=1, label=label)
         else:
             beyond.append(f"(off the page: {name} allows ≥ {limit_text(own.log10_limit.min())})")
     canvas.dress(ax, title, "\n".join([x, *beyond[:1]]), METRICS[metric].title)

@@ -39,7 +39,7 @@ class Chart(NamedTuple):
         for ax, panel in zip(axes, self.panels, strict=True):
             self.draw(ax, panel.data, *panel.arguments, panel.title)
         limits = [ax.get_ylim() for ax in axes]
-        entries = {
+        entries: dict[str, Any] = {
             text.get_text(): handle
             for legend in filter(None, (ax.get_legend() for ax in axes))
             for text, handle in zip(legend.texts, legend.legend_handles, strict=True)

@@ -63,6 +63,10 @@ _SOLVERS = {
     "scip-plain": Style("0.45", "X"),
     "scip": Style("black", "X"),
     "cp-sat": Style(SKY, "P"),
+    "scip-strong": Style("black", "X", filled=False),
+    "cp-sat-strong": Style(SKY, "P", filled=False),
+    "greedy": Style(GREEN, "v"),
+    "ortools-knapsack": Style(PURPLE, "p"),
 }
 LIMIT_MARK: dict[str, Any] = {
     "marker": "^",

@@ -19,16 +19,18 @@ from bnbexp.jit.background import in_background, wait_for
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from (bnbexp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
-_announced = False
+
+
+@functools.cache
+def announce() -> None:
+    print(f"Compiling, once; later runs load the code from {_root()}", file=sys.stderr)
 
 
 def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any:
     """Call `compile`, whose argument is Numba's `cache`, with a folder of its own."""
-    global _announced
     folder, start, is_new = _folder(name, modules), time.perf_counter(), not holds(name, modules)
-    if is_new and not _announced:
-        print(f"Compiling, once; later runs load the code from {_root()}", file=sys.stderr)
-        _announced = True
+    if is_new:
+        announce()
     result = wait_for(in_background(lambda: _compile_into(folder, compile)))
     if is_new:
         words = re.sub(r"_[0-9a-f]{8}$", "", name).replace("_", " ")

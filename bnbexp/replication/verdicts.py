@@ -12,7 +12,7 @@ from bnbexp.problems import PROBLEMS
 from bnbexp.replication.claims import BOTH, CLAIMS, Claim
 from bnbexp.replication.evidence import Finding
 
-USUAL = tuple(choices[0] for choices in ORDER_AXES.values())
+USUAL = (ORDER_AXES["ties"][0], ORDER_AXES["child_order"][0])
 
 
 class Trial(NamedTuple):

@@ -1,5 +1,8 @@
 """From plans to result folders."""
 
+import contextlib
+import hashlib
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +15,13 @@ from bnbexp.core.problem import EDITION
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
 from bnbexp.runner import local
+from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
-from bnbexp.runner.unit import Unit, compile_for
+from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
-from bnbexp.store import provenance
+from bnbexp.store import provenance, table
 from bnbexp.store.folder import Store
-from bnbexp.store.library import write_library
+from bnbexp.store.library import check_replaceable, write_library
 
 _OWN_FILES = ("config.yaml", "runs.csv", "solutions.jsonl", "plan.json", "manifest.json")
 
@@ -47,7 +51,7 @@ def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = Fa
     works = []
     for plan in plans:
         store = Store(out / plan.name)
-        _check_folder(store)
+        _check_folder(store, plan)
         plan = _in_the_folders_edition(plan, store)
         works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
     return works
@@ -63,6 +67,7 @@ def begin(works: list[Work]) -> list[Unit]:
             earlier = manifest.pop("earlier", []) if manifest else []
             earlier += [{k: v for k, v in manifest.items() if k != "format"}] if manifest else []
             store.write("manifest.json", {**provenance.describe_now(), "earlier": earlier})
+        _keep_earlier_table(store, _outline(plan))
         store.write("plan.json", _outline(plan))
         resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
         write_whole(store.folder / "config.yaml", resolved)
@@ -73,6 +78,7 @@ def begin(works: list[Work]) -> list[Unit]:
 
 def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Truth | None]:
     """Write the plan's instances and optima to a library; what is solved is kept if it stops."""
+    check_replaceable(folder / f"{plan.name}.jsonl")
     with tempfile.TemporaryDirectory() as scratch:
         store = Store(Path(scratch, "optima"))
         optima = None if fresh else Optima([plan], Path("results"), folder)
@@ -106,7 +112,28 @@ def _in_the_folders_edition(plan: Plan, store: Store) -> Plan:
     return earlier if earlier.runs != plan.runs else plan
 
 
-def _check_folder(store: Store) -> None:
+def _keep_earlier_table(store: Store, outline: table.Outline) -> None:
+    """Rows that the new plan lacks stay in `units/`, but only their config can show them again."""
+    earlier = store.read("plan.json")
+    if earlier is None or not any(
+        {own[key] for own in earlier[part]} - {own[key] for own in outline[part]}
+        for part, key in (("instances", "digest"), ("runs", "key"))
+    ):
+        return
+    with contextlib.suppress(FileNotFoundError):
+        table.current_csv(store)
+        texts = {name: (store.folder / name).read_bytes() for name in ("config.yaml", "runs.csv")}
+        folder = store.folder / "earlier" / hashlib.sha256(texts["config.yaml"]).hexdigest()[:8]
+        for name, text in texts.items():
+            write_whole(folder / name, text)
+        print(
+            f"{store.folder}: runs.csv had rows that this config does not ask for. "
+            f"It is kept, with its config, in {folder}",
+            file=sys.stderr,
+        )
+
+
+def _check_folder(store: Store, plan: Plan) -> None:
     for path in (store.folder, *store.folder.parents):
         if path.exists() and not path.is_dir():
             raise InputError(f"{path}: this is a file, and results need a folder; see --out")
@@ -118,9 +145,14 @@ def _check_folder(store: Store) -> None:
             f"{store.folder}: this is not a result folder, and its {present[0]} would be "
             "overwritten; choose another name or --out"
         )
+    if (problem := (store.read("plan.json") or {}).get("problem")) not in (None, plan.problem.name):
+        raise InputError(
+            f"{plan.path}: {store.folder} holds an experiment on another problem, {problem}; "
+            "choose another name or --out"
+        )
 
 
-def _outline(plan: Plan) -> dict[str, object]:
+def _outline(plan: Plan) -> table.Outline:
     return {
         "name": plan.name,
         "problem": plan.problem.name,

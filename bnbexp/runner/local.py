@@ -8,14 +8,13 @@ from typing import Any
 from tqdm import tqdm
 
 from bnbexp.runner import pool
-from bnbexp.runner.unit import Unit, compile_for, compute, record_failure
+from bnbexp.runner.compiling import compile_for
+from bnbexp.runner.unit import Unit, compute, record_failure
 
 tqdm.monitor_interval = 0  # no thread in a process that forks
 
 
-def progress_bar(
-    total: int,
-) -> Any:
+def progress_bar(total: int) -> Any:
     seldom = 0.2 if sys.stderr.isatty() else 30  # a log need not fill up with it
     return tqdm(total=total, unit=" instance", mininterval=seldom, miniters=1, smoothing=0)
 
@@ -24,9 +23,10 @@ def execute(units: list[Unit], jobs: int | None) -> None:
     """In a shuffled order, so that the pace so far predicts the time that is left."""
     if not units:
         return
-    compile_for(units)
+    jobs = jobs or pool.available_cores()
+    compile_for(units, jobs)
     shuffled = random.Random(0).sample(units, len(units))
-    ended = pool.each(compute, shuffled, jobs or pool.available_cores())
+    ended = pool.each(compute, shuffled, jobs)
     with contextlib.closing(ended), progress_bar(len(units)) as bar:
         for unit, death in ended:
             if death:

@@ -6,7 +6,7 @@ from bnbexp.config.plan import Plan
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
 from bnbexp.runner.unit import Unit
-from bnbexp.solvers.truth import Truth
+from bnbexp.solvers.truth import Truth, doubt
 from bnbexp.store.folder import Store
 from bnbexp.store.library import Library, bundled
 from bnbexp.store.table import best_attempt
@@ -55,8 +55,11 @@ def pending_units(
         missing = tuple(run for run, record, cause in outcomes if record is None or cause)
         truth, effort = None, None
         if plan.effort and not (own and own.proven):
-            truth = optima.find(instance) if optima else None
-            effort = None if truth or (own and own.settles(plan.effort)) else plan.effort
+            truth = optima.find(instance) if optima and not stored.withdrawn else None
+            is_sure = truth and not doubt(instance, truth)
+            effort = None if is_sure or (own and own.settles(plan.effort)) else plan.effort
         if missing or truth or effort:
-            units.append(Unit(store, instance, missing, plan.limits, plan.plugins, truth, effort))
+            sources = tuple(Store(store.folder.parent / name) for name in plan.reuse)
+            work = (missing, plan.limits, plan.plugins, truth, effort, plan.effort, sources)
+            units.append(Unit(store, instance, *work))
     return units, damaged

@@ -21,10 +21,16 @@ from bnbexp.errors import InputError, RunError
 Task = TypeVar("Task")
 
 # Forked workers inherit the compiled kernels. Elsewhere forking is unsafe, and they load them.
-_CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+FORKS = sys.platform == "linux"
+_CONTEXT: Any = multiprocessing.get_context("fork" if FORKS else "spawn")
+_MAX_JOBS = 60 if sys.platform == "win32" else 4096  # Windows waits on at most 64 handles
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PR_SET_PDEATHSIG = 1
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+class Death(str):
+    """Why a worker died."""
 
 
 def available_cores() -> int:
@@ -41,30 +47,30 @@ def use_one_thread() -> None:
 
 
 def each(
-    function: Callable[[Task], None], tasks: Iterable[Task], jobs: int
-) -> Generator[tuple[Task, str | None], None, None]:
-    """Yield each task as it ends, with the cause if its worker died. Close it to stop at once."""
+    function: Callable[[Task], Any], tasks: Iterable[Task], jobs: int
+) -> Generator[tuple[Task, Any], None, None]:
+    """Yield each task as it ends, with its result or a `Death`. Close it to stop at once."""
     waiting = list(tasks)[::-1]
     workers: dict[Connection, Any] = {}
     busy: dict[Connection, Task] = {}
     try:
         while waiting or busy:
-            while waiting and len(busy) < jobs:
+            while waiting and len(busy) < min(jobs, _MAX_JOBS):
                 idle = [pipe for pipe in workers if pipe not in busy]
                 pipe = idle[0] if idle else _start(function, workers)
                 busy[pipe] = waiting.pop()
                 with contextlib.suppress(OSError):  # a dead worker shows when it is read
                     pipe.send(busy[pipe])
-            ready = wait(list(busy))
+            ready = wait(list(busy), 0.2)  # Ctrl-C cannot break a wait on Windows
             for pipe in [pipe for pipe in busy if pipe in ready]:
                 try:
-                    error = pipe.recv()
+                    result = pipe.recv()
                 except (EOFError, OSError):
-                    yield busy.pop(pipe), _cause_of_death(workers.pop(pipe))
+                    yield busy.pop(pipe), Death(_cause_of_death(workers.pop(pipe)))
                     continue
-                if error:
-                    raise error
-                yield busy.pop(pipe), None
+                if isinstance(result, Exception):
+                    raise result
+                yield busy.pop(pipe), result
     finally:
         for process in workers.values():
             process.kill()
@@ -95,7 +101,7 @@ def _interrupts_postponed() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> None:
+def _serve(function: Callable[[Any], Any], pipe: Connection, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and kills
     gc.freeze()  # what was inherited need not be scanned again, and so stays shared
     use_one_thread()
@@ -105,9 +111,8 @@ def _serve(function: Callable[[Any], None], pipe: Connection, parent: int) -> No
         while True:
             task = pipe.recv()
             try:
-                function(task)
-                pipe.send(None)
-            except (InputError, RunError) as error:
+                pipe.send(function(task))
+            except (InputError, RunError, OSError) as error:
                 pipe.send(error)
 
 

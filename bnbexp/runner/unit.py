@@ -1,6 +1,7 @@
 """A unit of work: one instance, the runs that it lacks, and its optimum."""
 
 import functools
+import itertools
 import platform
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +17,7 @@ from bnbexp.problems import PROBLEMS
 from bnbexp.search.driver import Search
 from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
-from bnbexp.solvers.truth import Effort, Truth, find_optimum
+from bnbexp.solvers.truth import Effort, Truth, doubt, find_optimum
 from bnbexp.store import provenance
 from bnbexp.store.folder import Record, Store
 
@@ -30,6 +31,8 @@ class Unit:
     plugins: tuple[Plugin, ...]
     truth: Truth | None  # known from elsewhere, and to be copied into this store
     effort: Effort | None  # if the optimum has to be solved for
+    effort_if_refuted: Effort | None = None  # should a run beat the optimum in hand
+    sources: tuple[Store, ...] = ()  # experiments whose runs are copied, not done again
 
     @property
     def weight(self) -> float:
@@ -40,16 +43,45 @@ class Unit:
 
 def compute(unit: Unit) -> None:
     """Do the unit and store it. A run that fails is recorded as such, and the others go on."""
-    for run in [run for run in unit.runs if run.solver == OWN_SOLVER][:1]:
+    records = _copies(unit)
+    missing = [run for run in unit.runs if run.key not in records]
+    for run in [run for run in missing if run.solver == OWN_SOLVER][:1]:
         # A rehearsal, or the first variant would always pay for the processor's cold caches.
-        _attempt(replace(unit, limits=Limits(nodes=2)), run)
-    content: dict[str, Any] = {"runs": {run.key: _attempt(unit, run) for run in unit.runs}}
+        _attempt(replace(unit, limits=Limits(nodes=2)), run, {})
+    looseness = PROBLEMS[unit.instance.problem].sign
+    missing.sort(key=lambda run: (list(run.choices.values()), -looseness * run.tolerance))
+    for _, runs in itertools.groupby(missing, lambda run: run.choices):
+        earlier: dict[str, Search] = {}
+        records |= {run.key: _attempt(unit, run, earlier) for run in runs}
+    content: dict[str, Any] = {"runs": {run.key: records[run.key] for run in unit.runs}}
     try:
-        truth = find_optimum(unit.instance, unit.effort) if unit.effort else unit.truth
-        content["truth"] = truth and truth._asdict()
+        content |= _optimum(unit, records)
     except Exception as error:
         content["truth_error"] = _cause(error)
     _store(unit, content)
+
+
+def _copies(unit: Unit) -> dict[str, Record]:
+    copies = {}
+    for store in unit.sources:
+        for key, attempts in store.load(unit.instance.digest).attempts.items():
+            for record in (record for record in attempts if record["status"] != "error"):
+                copies[key] = record | {"copied_from": store.folder.name}
+    return copies
+
+
+def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
+    """An optimum is a claim too: one that a solution beats is withdrawn, and solved again."""
+    stored = unit.store.load(unit.instance.digest)
+    tried = [*records.values(), *(own for tries in stored.attempts.values() for own in tries)]
+    solved = [record for record in tried if record.get("value") is not None]
+    sign = PROBLEMS[unit.instance.problem].sign
+    known = [own["assignment"] for own in sorted(solved, key=lambda r: sign * r["value"])[:1]]
+    truth = unit.truth or stored.truth
+    cause = truth and doubt(unit.instance, truth, known)
+    effort = unit.effort_if_refuted if cause else unit.effort
+    truth = find_optimum(unit.instance, effort, known) if effort else None if cause else unit.truth
+    return {"truth": truth and truth._asdict(), **({"withdrawn": cause} if cause else {})}
 
 
 def record_failure(unit: Unit, cause: str) -> None:
@@ -57,37 +89,45 @@ def record_failure(unit: Unit, cause: str) -> None:
     _store(unit, {"runs": runs, "truth_error": cause if unit.effort else None})
 
 
-def compile_for(units: list[Unit]) -> None:
-    """Compile, or load from the cache, all that the units' runs need."""
+def example_searches(units: list[Unit]) -> list[Search]:
+    """One for each variant among the units' runs, on a tiny instance: what has to be compiled."""
     needs = {
-        (unit.instance.problem, run.key, unit.plugins): run
+        (unit.instance.problem, tuple(run.choices.items()), unit.plugins)
         for unit in units
         for run in unit.runs
         if run.solver == OWN_SOLVER
     }
-    for (name, _, plugins), run in needs.items():
-        variant = _variant(name, tuple(run.choices.items()), plugins)
-        Search(PROBLEMS[name], PROBLEMS[name].generate(4, 2, 0), variant).link()
+    return [
+        Search(PROBLEMS[need[0]], PROBLEMS[need[0]].generate(4, 2, 0), _variant(*need))
+        for need in sorted(needs)
+    ]
 
 
 def _store(unit: Unit, content: dict[str, Any]) -> None:
     unit.store.add(unit.instance, {"host": f"{platform.node()} ({provenance.cpu()})", **content})
 
 
-def _attempt(unit: Unit, run: Run) -> Record:
+def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     try:
         if run.solver == OWN_SOLVER:
-            return _search(unit, run)
+            return _search(unit, run, earlier)
         return run_baseline(unit.instance, run.solver, run.tolerance, unit.limits)
     except Exception as error:
         return {"status": "error", "message": _cause(error)}
 
 
-def _search(unit: Unit, run: Run) -> Record:
+def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
+    """`earlier` may hold this variant's search at a looser tolerance.
+
+    Without profiles and improvements the tolerance only says when to stop. That search is then
+    the first part of this one, with its nodes and its seconds, and it goes on.
+    """
     problem = PROBLEMS[unit.instance.problem]
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
-    search = Search(problem, unit.instance, variant)
-    result = search.run(run.tolerance, unit.limits)
+    search = earlier.pop("search", None) or Search(problem, unit.instance, variant).link()
+    result = search.run(run.tolerance, unit.limits, from_the_start=True)
+    if variant["profiles"] == "NONE" and "on" not in run.choices.values():
+        earlier["search"] = search
     metrics = ("value", "bound", "nodes", "depth", "left_turns", "held", "lp_fallbacks")
     return {
         "status": result.status.value,

@@ -11,7 +11,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of
 from bnbexp.core.status import Limits, Status
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import RunError
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
 from bnbexp.search import certificate, linking, loop, own_rules
@@ -71,24 +71,33 @@ class Search:
             self.model.timer.poll_often()
         return self
 
-    def run(self, tolerance: float, limits: Limits, watcher: Watcher | None = None) -> Result:
-        """Search until the tolerance or a limit is reached. Limits count from this call on."""
-        if not self._lock.acquire(blocking=False):
-            raise InputError("another thread is refining this result; one at a time can")
+    def run(
+        self,
+        tolerance: float,
+        limits: Limits,
+        watcher: Watcher | None = None,
+        from_the_start: bool = False,
+    ) -> Result:
+        """Search until the tolerance or a limit is reached. By default limits count from now."""
+        while not self._lock.acquire(timeout=0.1):  # another thread has its turn first
+            pass
         try:
             if self._loop is None:
                 self.link()
             with self.model.timer.catching_ctrl_c():
-                return self._result(self._run(tolerance, limits, watcher))
+                first = from_the_start or math.isnan(self.tolerance)
+                return self._result(self._run(tolerance, limits, watcher, first))
         finally:
             self._lock.release()
 
-    def _run(self, tolerance: float, limits: Limits, watcher: Watcher | None) -> Status:
-        alarm, first = self.model.timer.alarm, math.isnan(self.tolerance)
+    def _run(
+        self, tolerance: float, limits: Limits, watcher: Watcher | None, first: bool
+    ) -> Status:
+        alarm = self.model.timer.alarm
         start = time.perf_counter() - self.seconds - self._context.seconds_compiling
         alarm.deadline = time.perf_counter() - first * self.seconds + (limits.seconds or math.inf)
         allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
-        self.settings.node_limit = int(self.metrics.nodes) - first + allowed
+        self.settings.node_limit = allowed + (0 if first else int(self.metrics.nodes))
         if tolerance != self.tolerance:
             self._aim_at(tolerance)
         status = None

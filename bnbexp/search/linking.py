@@ -36,13 +36,12 @@ def link(model: Model, tree: Tree, interpreted: bool) -> Callable[[Tree], int]:
     return lambda tree: int(entry(id(tree)))
 
 
-def is_compiled(model: Model, tree: Tree) -> bool:
-    """Whether our own steps can be linked without compiling."""
-    steps = [step for name, step in model.steps.items() if not own_rules.is_own(model, name)]
-    steps += [step for _, step in model.helpers]
-    return compiler.is_ready(Step(loop.search, tree), 0) and all(
-        compiler.is_ready(step, compiler.layout(step.data)) for step in steps
-    )
+def uncompiled(model: Model, tree: Tree) -> list[tuple[Step, compiler.Layout]]:
+    """Those of our own steps that are not in the cache. The slowest to compile come first."""
+    steps = [step for _, step in model.helpers]
+    steps += [step for name, step in model.steps.items() if not own_rules.is_own(model, name)]
+    needed = [(Step(loop.search, tree), 0), *((step, compiler.layout(step.data)) for step in steps)]
+    return [need for need in needed if not compiler.is_ready(*need)]
 
 
 def _interpret(tree: Tree) -> int:

@@ -39,16 +39,14 @@ def test_the_shipped_example_runs_and_plots():
 
 
 def test_a_bound_that_only_the_optimum_exposes_is_an_error_that_names_the_rule():
-    source = '@bounding_rule("knapsack")\ndef mine(node):\n    return node.bound - 4\n'
-    Path("rules.py").write_text(IMPORT + source)
-    changes = {
-        "instances": {"sizes": [10, 2], "seeds": 30},
-        "grid": {"bounding": "mine", "alpha": 1},
-    }
+    Path("rules.py").write_text(IMPORT + '@bounding_rule("knapsack")\ndef mine(node): return 8')
+    Path("one.json").write_text('{"profits": [7, 5, 5], "weights": [6, 5, 5], "capacities": [10]}')
+    changes = {"instances": {"files": "one.json"}, "grid": {"bounding": "mine", "alpha": 0.8}}
     bnbexp("run", config(plugins="rules.py", **changes), status=1)
-    messages = [row["message"] for row in runs() if row["status"] == "error"]
-    assert all("rules.py, line 2: the bounding rule MINE gave a false" in m for m in messages)
-    assert any("cuts off a known solution" in message for message in messages)
+    assert runs()[0]["message"] == (
+        "rules.py, line 2: the bounding rule MINE gave a false bound: "
+        "the bound 8 cuts off a known solution of value 10"
+    )
 
 
 def test_a_plugin_keeps_a_name_that_was_built_in_later():

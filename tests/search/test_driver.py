@@ -1,11 +1,14 @@
 import heapq
 import pickle
+import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bnbexp import InputError, refine, solve
+from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import heap
 from bnbexp.search.tree import size_of
@@ -76,6 +79,30 @@ def test_refinement_only_tightens_and_needs_the_search():
     assert copy == result
     with pytest.raises(InputError, match="copy"):
         refine(copy)
+
+
+def test_two_threads_may_refine_one_result():
+    first = solve(HARD, node_limit=2, **ENDLESS)
+    with ThreadPoolExecutor(2) as threads:
+        results = list(threads.map(lambda _: refine(first, node_limit=5000), range(2)))
+    assert sorted(result.nodes for result in results) == [5002, 10_002]
+
+
+@pytest.mark.parametrize("preset", ["paper", "tuned"])
+def test_a_root_that_is_cut_short_leaves_a_solution_and_can_be_finished(preset):
+    instance = PROBLEMS["unrelated"].generate(150, 100, 0)
+    cut = solve(instance, epsilon=1000, preset=preset, time_limit=1e-9)
+    whole = refine(cut, epsilon=0.5, node_limit=1)
+    assert 0 < cut.bound <= whole.bound <= whole.value <= cut.value
+    assert instance.evaluate(cut.assignment) == cut.value
+
+
+def test_ctrl_c_returns_the_best_solution_and_the_search_can_go_on():
+    first = solve(HARD, alpha=1, preset="paper", selection="DFS", node_limit=1)
+    stopped = first.search.run(1, Limits(), lambda _: signal.raise_signal(signal.SIGINT))
+    assert stopped.status == "interrupted" and HARD.evaluate(stopped.assignment) == stopped.value
+    assert refine(stopped, node_limit=5).nodes == stopped.nodes + 5
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_the_kernels_give_the_same_as_plain_python():
