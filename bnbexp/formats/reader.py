@@ -8,7 +8,7 @@ from bnbexp.errors import InputError, unknown
 from bnbexp.formats import layouts
 from bnbexp.formats.json_form import looks_like_json, read_json
 from bnbexp.formats.source import Options, Row, Source, is_number
-from bnbexp.formats.tables import read_table
+from bnbexp.formats.tables.meaning import read_table
 
 FORMATS = ("json", *layouts.LAYOUTS, "csv")
 
