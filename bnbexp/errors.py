@@ -1,6 +1,7 @@
-"""The two errors that reach a user as a message rather than a traceback."""
+"""The errors and the warning that reach a user as a message rather than a traceback."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -10,6 +11,14 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run or a check failed. The command line exits 1."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, but perhaps not as it was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def unknown(what: str, given: object, choices: Iterable[str]) -> str:

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral
+from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
-from bnbexp.core.numbers import Number, check_size, plain
+from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, MAX_PAIRS, Number, check_size, plain
 from bnbexp.errors import RunError
 
 Assignment = Sequence[int | None]
@@ -35,10 +35,14 @@ class Instance(ABC):
     m: int
     name: str
     scaled: Any  # each problem has a type of its own for it
+    # From a table or a DataFrame. They are no part of the instance's identity.
+    item_names: tuple[str, ...] | None = None
+    place_names: tuple[str, ...] | None = None
+    limits: ClassVar[tuple[int, int, int | None]] = (MAX_ITEMS, MAX_BINS, MAX_PAIRS)
 
     @classmethod
     def check_size(cls, n: int, m: int) -> None:
-        check_size(n, m)
+        check_size(n, m, cls.limits)
 
     @classmethod
     def cells(cls, n: int, m: int) -> int:
@@ -62,14 +66,41 @@ class Instance(ABC):
         """The value of a solution, worked out exactly. Raises RunError if it is infeasible."""
         if len(assignment) != self.n:
             raise RunError(f"the solution has {len(assignment)} entries, not {self.n}")
-        for place in set(assignment):
-            if place is not None and (not isinstance(place, Integral) or not 0 <= place < self.m):
-                raise RunError(f"the solution names place {place!r}, but m is {self.m}")
-        return self.unscaled(self.objective(assignment))
+        given = list(assignment)
+        places = {entry: self._place(entry) for entry in set(given)}
+        solution = [places[entry] for entry in given]
+        return self._value(solution, self.objective(solution))
+
+    def _place(self, entry: Any) -> int | None:
+        """pandas turns a list with None in it into floats with NaN, or into its own NA."""
+        if entry is None or str(entry) in ("nan", "<NA>"):
+            return None
+        if not isinstance(entry, Real) or not 0 <= entry < self.m or entry % 1:  # type: ignore[operator]
+            raise RunError(f"the solution names place {entry!r}, but m is {self.m}")
+        return int(entry)  # type: ignore[call-overload]
+
+    def _value(self, assignment: Assignment, objective: int) -> Number:
+        """In the user's own numbers, which matters where the scaled ones are rounded."""
+        return self.unscaled(objective)
 
     def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:
         """From a solution, its objective, and a bound on the scaled problem."""
-        return Certified(self.unscaled(objective), self.unscaled(bound), 0.0)
+        value = self._value(assignment, objective)
+        if self.scaled.exact:
+            return Certified(value, self.unscaled(bound), 0.0)
+        safe = self._safe_bound(bound)
+        error = abs(self._safe_bound(objective) - value) / (min(value, safe or value) or 1)
+        return Certified(value, safe, 1.01 * error + 1e-15)
+
+    @abstractmethod
+    def _safe_bound(self, bound: Number) -> Number:
+        """A bound on the user's problem, from one on a scaled problem with rounded numbers."""
+
+    def item_name(self, item: int) -> str:
+        return self.item_names[item] if self.item_names else str(item)
+
+    def place_name(self, place: int) -> str:
+        return self.place_names[place] if self.place_names else str(place)
 
     def unscaled(self, value: Number) -> Number:
         if self.scaled.scale == 1:

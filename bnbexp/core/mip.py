@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from bnbexp.core.instance import Assignment
+from bnbexp.core.numbers import MAX_PAIRS
+from bnbexp.errors import RunError
 
 Terms = list[tuple[int, int]]  # (variable, coefficient)
 
@@ -25,6 +27,8 @@ class Mip:
 
     def binary_matrix(self, n: int, m: int) -> list[list[int]]:
         """Variables x[j][i] for "j goes to i", from which the solution is decoded."""
+        if n * m > MAX_PAIRS:
+            raise RunError(f"a solver's model may have up to {MAX_PAIRS:,} pairs, not {n * m:,}")
         x = [[self.variable() for _ in range(m)] for _ in range(n)]
         self.decode = lambda values: [
             next((i for i, variable in enumerate(row) if values[variable]), None) for row in x

@@ -1,11 +1,14 @@
-"""Users' numbers as exact integers, within the limits that the kernels rely on."""
+"""Users' numbers as integers, within the limits that the kernels rely on."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from bnbexp.errors import InputError
 
@@ -20,42 +23,78 @@ MAX_DECIMALS = 12
 
 
 def checked(value: object) -> Number:
-    """Return a valid entry of an instance as an int, or as a float that prints exactly as it."""
+    """Return a valid entry of an instance as an int, or as the float that prints most like it."""
     if type(value) is int and 0 <= value <= MAX_VALUE:
         return value
+    if type(value) is float and 0 <= value <= MAX_VALUE:
+        return int(value) if value.is_integer() else value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return checked(value[()])
+    if isinstance(value, timedelta):
+        return checked(value.total_seconds())
+    if isinstance(value, np.timedelta64):
+        try:
+            return checked(float(value / np.timedelta64(1, "s")))
+        except TypeError:
+            raise InputError(f"{value} is no fixed number of seconds") from None
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{value!r:.40} is not a number")
-    if isinstance(value, Integral):
+    if isinstance(value, Fraction):
+        number = Decimal(value.numerator) / value.denominator
+    elif isinstance(value, Integral) or (isinstance(value, np.floating) and value.is_integer()):
         number = Decimal(int(value))
     else:
-        number = Decimal(str(float(value) if isinstance(value, Fraction) else value))
+        number = Decimal(str(value))  # so a float32 0.1 is one tenth
     if not number.is_finite():
         raise InputError(f"{number} is not a finite number")
     if number < 0:
         raise InputError(f"{number} is negative")
     if number > MAX_VALUE:
         raise InputError(f"{number:.6g} is above the limit of 10^12")
-    if number == number.to_integral_value():
-        return int(number)
-    if number != round(number, MAX_DECIMALS) or Decimal(str(float(number))) != number:
-        raise InputError(f"{number} has too many digits to be scaled exactly; round it")
-    return float(number)
+    return checked(float(number))
 
 
 def listed(values: object, name: str) -> list[Any]:
+    """The entries of a list, an array, a Series or a DataFrame: its data, never its labels."""
+    if hasattr(values, "to_numpy"):
+        columns = [own for _, own in values.items()] if hasattr(values, "columns") else None  # type: ignore[attr-defined]
+        if columns:  # one by one, so that each keeps its type
+            return list(zip(*(listed(column, name) for column in columns), strict=True))
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray):
+        array = np.atleast_1d(values if np.ma.isMaskedArray(values) else np.asarray(values))
+        return array.tolist() if array.dtype.kind in "iu" or array.dtype == float else list(array)
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list")
     return list(values)
 
 
-def checked_list(values: object, name: str) -> tuple[Number, ...]:
+def column(values: object, name: str) -> list[Any]:
+    """Like `listed`, for one number an entry. A table of one column or one row will do."""
+    entries = listed(values, name)
+    if getattr(values, "ndim", 1) == 2 and entries:
+        if min(len(entries), len(entries[0])) != 1:
+            raise InputError(f"{name} must be one column, not {len(entries[0])}; select it")
+        return [number for row in entries for number in row]
+    return entries
+
+
+def checked_list(values: Sequence[Any], name: str) -> tuple[Number, ...]:
+    if set(map(type, values)) == {int} and 0 <= min(values) and max(values) <= MAX_VALUE:
+        return tuple(values)
     numbers = []
-    for index, value in enumerate(listed(values, name)):
+    for index, value in enumerate(values):
         try:
             numbers.append(checked(value))
         except InputError as error:
             raise InputError(f"{name}[{index}]: {error}") from None
     return tuple(numbers)
+
+
+def labels(values: object, axis: str = "index") -> tuple[str, ...] | None:
+    """The names that a Series or DataFrame gives its rows or columns, unless it just counts."""
+    found = list(getattr(values, axis, ())) if hasattr(values, "to_numpy") else []
+    return None if found == list(range(len(found))) else tuple(map(str, found))
 
 
 def exact(number: Number) -> Fraction:
@@ -67,23 +106,45 @@ def plain(number: Fraction | int) -> Number:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def to_integers(numbers: Sequence[Number], name: str) -> tuple[list[int], int]:
-    """Multiply by the least factor that makes every number whole; return them and the factor."""
-    factor = math.lcm(*(exact(x).denominator for x in numbers if isinstance(x, float)))
-    integers = [x * factor if isinstance(x, int) else int(exact(x) * factor) for x in numbers]
-    scaling = f", multiplied by {factor} to clear their decimals," if factor > 1 else ""
-    if max(integers, default=0) > MAX_VALUE:
-        raise InputError(f"the {name}{scaling} pass the limit of 10^12; round them")
-    if sum(integers) > MAX_TOTAL:
-        raise InputError(f"the {name}{scaling} add up to more than the limit of 10^15")
-    return integers, factor
+def to_integers(numbers: Sequence[Number], name: str) -> tuple[list[int], int] | None:
+    """Multiply by the least factor that makes every number whole; return them and the factor.
+
+    None if that would pass the limits. The numbers must then be rounded.
+    """
+    fractions = {}
+    for number in {x for x in numbers if type(x) is float}:
+        fractions[number] = exact(number)
+        if 10**MAX_DECIMALS % fractions[number].denominator:
+            return None
+    factor = math.lcm(*(fraction.denominator for fraction in fractions.values()))
+    whole = {x: f.numerator * (factor // f.denominator) for x, f in fractions.items()}
+    integers: Any = [whole.get(x) or x * factor for x in numbers] if whole else list(numbers)
+    if max(integers, default=0) <= MAX_VALUE and sum(integers) <= MAX_TOTAL:
+        return integers, factor
+    if factor == 1:
+        raise InputError(f"the {name} add up to more than the limit of 10^15")
+    return None
 
 
-def check_size(n: int, m: int) -> None:
+def shift_for(*limits: tuple[float, int]) -> int:
+    """The largest k for which each (amount, bits) has amount * 2^k below 2^bits."""
+    return min((bits - math.frexp(amount)[1] for amount, bits in limits if amount), default=0)
+
+
+def shifted(numbers: Any, shift: int, up: bool = False) -> Any:
+    """Times 2^shift, which is exact, and then rounded to 64-bit integers."""
+    return (np.ceil if up else np.floor)(np.ldexp(np.asarray(numbers, float), shift)).astype(
+        np.int64
+    )
+
+
+def check_size(n: int, m: int, limits: tuple[int, int, int | None]) -> None:
+    """The limits are on n, on m, and perhaps on their product."""
     if m < 1:
         raise InputError("there must be at least one knapsack or machine")
-    if n > MAX_ITEMS or m > MAX_BINS or n * m > MAX_PAIRS:
+    if n > limits[0] or m > limits[1] or n * m > (limits[2] or n * m):
+        product = f", n * m <= {limits[2]:,}" if limits[2] else ""
         raise InputError(
             f"n = {n}, m = {m} is past the size limit "
-            f"(n <= {MAX_ITEMS:,}, m <= {MAX_BINS:,}, n * m <= {MAX_PAIRS:,})"
+            f"(n <= {limits[0]:,}, m <= {limits[1]:,}{product})"
         )

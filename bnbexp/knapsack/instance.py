@@ -1,24 +1,38 @@
 """A multiple knapsack instance."""
 
 import itertools
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnbexp.core.instance import Assignment, Instance
-from bnbexp.core.numbers import check_size, checked_list, to_integers
+from bnbexp.core.numbers import (
+    Number,
+    checked_list,
+    column,
+    labels,
+    shift_for,
+    shifted,
+    to_integers,
+)
 from bnbexp.errors import InputError, RunError
 from bnbexp.jit.kernels import Ints
 
 
 class ScaledKnapsack(NamedTuple):
-    profits: list[int]
-    weights: list[int]
-    capacities: list[int]
+    """Numbers that cannot be scaled exactly are rounded so that no packing is lost."""
+
+    profits: list[int]  # up
+    weights: list[int]  # down, to one part in 10^15 of the largest capacity
+    capacities: list[int]  # up
     scale: Fraction  # of the profits
+    exact: bool
+    exact_profits: bool
 
 
 class Knapsack(Instance):
@@ -31,20 +45,43 @@ class Knapsack(Instance):
         self,
         profits: Iterable[float],
         weights: Iterable[float],
-        capacities: Iterable[float],
+        capacities: Iterable[float] | float,
         *,
         name: str = "",
     ) -> None:
-        self.profits = checked_list(profits, "profits")
-        self.weights = checked_list(weights, "weights")
-        self.capacities = checked_list(capacities, "capacities")
-        self.n, self.m, self.name = len(self.profits), len(self.capacities), name
-        if len(self.weights) != self.n:
-            raise InputError(f"there are {self.n} profits but {len(self.weights)} weights")
-        check_size(self.n, self.m)
-        whole, factor = to_integers(self.profits, "profits")
-        sizes, _ = to_integers(self.weights + self.capacities, "weights and capacities")
-        self.scaled = ScaledKnapsack(whole, sizes[: self.n], sizes[self.n :], Fraction(factor))
+        rooms = [capacities] if isinstance(capacities, Real) else capacities
+        given = {"profits": profits, "weights": weights, "capacities": rooms}
+        lists = {key: column(values, key) for key, values in given.items()}
+        self.n, self.m, self.name = len(lists["profits"]), len(lists["capacities"]), name
+        if len(lists["weights"]) != self.n:
+            raise InputError(f"there are {self.n} profits but {len(lists['weights'])} weights")
+        self.check_size(self.n, self.m)
+        self.profits, self.weights, self.capacities = (checked_list(lists[k], k) for k in lists)
+        names = [own for own in (labels(profits), labels(weights)) if own and len(own) == self.n]
+        if len(names) > 1 and names[0] != names[1] and set(names[0]) == set(names[1]):
+            raise InputError("the profits and the weights have their labels in different orders")
+        self.item_names = names[0] if names else None
+        self.place_names = own if len(own := labels(rooms) or ()) == self.m else None
+        self.scaled = self._scale()
+
+    def _scale(self) -> ScaledKnapsack:
+        whole_profits = to_integers(self.profits, "profits")
+        whole_sizes = to_integers(self.weights + self.capacities, "weights and capacities")
+        if whole_profits:
+            profits, scale = whole_profits[0], Fraction(whole_profits[1])
+        else:
+            shift = shift_for((max(self.profits), 39), (sum(self.profits), 49))
+            profits, scale = shifted(self.profits, shift, up=True).tolist(), Fraction(2) ** shift
+        if whole_sizes:
+            weights, rooms = whole_sizes[0][: self.n], whole_sizes[0][self.n :]
+        else:
+            top = max(self.capacities) or min(filter(None, self.weights)) / 2
+            clipped = np.minimum(np.array(self.weights, float), 1.5 * top)  # these fit nowhere
+            shift = shift_for((top, 50), (clipped.sum() + sum(self.capacities), 61))
+            weights = shifted(clipped, shift).tolist()
+            rooms = (shifted(self.capacities, shift, up=True) + 1).tolist()
+        exact = bool(whole_profits and whole_sizes)
+        return ScaledKnapsack(profits, weights, rooms, scale, exact, bool(whole_profits))
 
     def to_dict(self) -> dict[str, Any]:
         return {key: list(getattr(self, key)) for key in ("profits", "weights", "capacities")}
@@ -63,6 +100,14 @@ class Knapsack(Instance):
         if min(room) < 0:
             raise RunError(f"the solution overfills knapsack {room.index(min(room))}")
         return total
+
+    def _value(self, assignment: Assignment, objective: int) -> Number:
+        if self.scaled.exact_profits:
+            return self.unscaled(objective)
+        return math.fsum(p for p, k in zip(self.profits, assignment, strict=True) if k is not None)
+
+    def _safe_bound(self, bound: Number) -> Number:
+        return self.unscaled(bound) * (1 if self.scaled.exact_profits else 1 + 1e-15)
 
     @cached_property
     def ratio_order(self) -> Ints:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from bnbexp.core.families import Family, instance_family
+from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 
@@ -40,9 +41,13 @@ def machine_correlated(n: int, m: int, random: RandomState, times: Range = _PAPE
 def _uniform(
     n: int, m: int, random: RandomState, times: Range = _PAPERS, speeds: Range = (1, 4)
 ) -> Uniform:
-    """Lengths are multiplied by the least common multiple of the speeds, so every p/s is whole."""
+    """Lengths are multiplied by the least common multiple of the speeds, so every p/s is whole.
+
+    Where that would pass the limit on numbers, they stay as they are.
+    """
     lengths, drawn = _draw(random, times, n).tolist(), _draw(random, speeds, m).tolist()
     multiple = math.lcm(*drawn)
+    multiple = multiple if multiple * max(lengths) <= MAX_VALUE else 1
     return Uniform([length * multiple for length in lengths], drawn)
 
 

@@ -5,27 +5,15 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from bnbexp.core.instance import Assignment, Instance
-from bnbexp.core.numbers import MAX_TOTAL, Number, check_size, checked_list, listed, to_integers
-from bnbexp.errors import InputError, RunError
+from bnbexp.core.instance import Assignment, Certified, Instance
+from bnbexp.core.numbers import Number, checked_list, column, labels, listed, plain
+from bnbexp.errors import InputError, RunError, warn
 from bnbexp.jit.kernels import Ints
-
-
-class ScaledSchedule(NamedTuple):
-    """A machine's load is the sum of its jobs' sizes. It finishes at load / speed, rounded up."""
-
-    sizes: Ints  # [job, machine] on unrelated machines; else one column for all
-    speeds: Ints
-    scale: Fraction
-    forbidden: int = 2**62  # the size of a pair that is not allowed
-
-    def times(self) -> Ints:
-        """The n by m matrix, which uniform machines do not keep."""
-        return -(-self.sizes // self.speeds)
+from bnbexp.scheduling.scaling import ScaledSchedule, scale_matrix, scale_uniform
 
 
 class Scheduling(Instance):
@@ -47,6 +35,9 @@ class Scheduling(Instance):
             raise RunError(f"the solution gives job {list(assignment).index(None)} no machine")
         machines, sizes = np.array(assignment, np.int64), self.scaled.sizes
         taken = sizes[np.arange(self.n), machines] if sizes.shape[1] > 1 else sizes[:, 0]
+        for job in np.flatnonzero(taken >= self.scaled.forbidden):
+            if self.time(int(job), machines[job]) == math.inf:
+                raise RunError(f"job {job} is not allowed on machine {machines[job]}")
         loads = np.zeros(self.m, np.int64)
         np.add.at(loads, machines, taken)
         return loads
@@ -54,55 +45,90 @@ class Scheduling(Instance):
     def objective(self, assignment: Assignment) -> int:
         return -int((-self.loads(assignment) // self.scaled.speeds).min())
 
+    def _value(self, assignment: Assignment, objective: int) -> Number:
+        if self.scaled.exact and self.scaled.whole_times:
+            return self.unscaled(objective)
+        if self.scaled.exact:
+            pairs = zip(self.loads(assignment).tolist(), self.scaled.speeds.tolist(), strict=True)
+            return plain(max(Fraction(*pair) for pair in pairs) / self.scaled.scale)
+        times: list[list[Number]] = [[] for _ in range(self.m)]
+        for job, machine in enumerate(assignment):
+            times[machine or 0].append(self.time(job, machine or 0))
+        return max(map(math.fsum, times))
+
+    def _safe_bound(self, bound: Number) -> Number:
+        """Finishing times that are not whole were rounded up."""
+        lower = bound if self.scaled.whole_times else max(0, math.floor(bound) - 1)
+        return self.unscaled(lower) * (1 - 1e-15)
+
+    def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:
+        certified = super().certify(assignment, objective, bound)
+        if self.scaled.whole_times or not self.scaled.exact:
+            return certified
+        if bound == objective:
+            return certified._replace(bound=certified.value)
+        return Certified(certified.value, self._safe_bound(bound), (0 < bound < 1e13) and 3 / bound)
+
 
 class Unrelated(Scheduling):
-    """R||Cmax: `times[j][i]` is the time of job j on machine i."""
+    """R||Cmax: `times[j][i]` is the time of job j on machine i; inf or None forbids the pair."""
 
     problem = "unrelated"
 
-    def __init__(self, times: Iterable[Iterable[float]], *, name: str = "") -> None:
-        rows = listed(times, "times")
-        self.times = tuple(checked_list(row, f"times[{j}]") for j, row in enumerate(rows))
-        self.n, self.m, self.name = len(rows), len(self.times[0]) if rows else 1, name
-        for j, row in enumerate(self.times):
+    def __init__(self, times: Iterable[Iterable[float | None]], *, name: str = "") -> None:
+        rows = [listed(row, f"times[{j}]") for j, row in enumerate(listed(times, "times"))]
+        self.n, self.m, self.name = len(rows), len(rows[0]) if rows else 1, name
+        for j, row in enumerate(rows):
             if len(row) != self.m:
                 raise InputError(f"times[{j}] has {len(row)} entries but times[0] has {self.m}")
-        check_size(self.n, self.m)
-        flat, factor = to_integers([time for row in self.times for time in row], "times")
-        sizes = np.array(flat, np.int64).reshape(self.n, self.m)
-        self.scaled = ScaledSchedule(sizes, np.ones(self.m, np.int64), Fraction(factor))
+        self.check_size(self.n, self.m)
+        self.item_names, self.place_names = labels(times), labels(times, "columns")
+        if hasattr(times, "isna") and (empty := times.isna().to_numpy()).any():
+            warn(f"{empty.sum()} times are missing, and are taken as forbidden pairs")
+            for job, machine in np.argwhere(empty):
+                rows[job][machine] = None
+        self.times = tuple(self._checked_row(job, row) for job, row in enumerate(rows))
+        self.scaled = scale_matrix(self.times, self.m)
+
+    def _checked_row(self, job: int, row: list[Any]) -> tuple[Number, ...]:
+        barred = [t is None or (isinstance(t, float | np.floating) and t == math.inf) for t in row]
+        if all(barred):
+            name = self.item_names[job] if self.item_names else job
+            raise InputError(f"times[{job}]: job {name} is allowed on no machine")
+        if not any(barred):
+            return checked_list(row, f"times[{job}]")
+        known = checked_list(
+            [0 if no else t for t, no in zip(row, barred, strict=True)], f"times[{job}]"
+        )
+        return tuple(math.inf if no else time for time, no in zip(known, barred, strict=True))
 
     def time(self, job: int, machine: int) -> Number:
         return self.times[job][machine]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"times": [list(row) for row in self.times]}
+        return {"times": [[None if t == math.inf else t for t in row] for row in self.times]}
 
 
 class Uniform(Scheduling):
     """Q||Cmax: job j takes `times[j] / speeds[i]` on machine i."""
 
     problem = "uniform"
+    limits = (1_000_000, 10_000, None)
 
     def __init__(self, times: Iterable[float], speeds: Iterable[float], *, name: str = "") -> None:
-        self.times, self.speeds = checked_list(times, "times"), checked_list(speeds, "speeds")
-        self.n, self.m, self.name = len(self.times), len(self.speeds), name
-        check_size(self.n, self.m)
+        lengths, rates = column(times, "times"), column(speeds, "speeds")
+        self.n, self.m, self.name = len(lengths), len(rates), name
+        self.check_size(self.n, self.m)
+        self.times, self.speeds = checked_list(lengths, "times"), checked_list(rates, "speeds")
         if 0 in self.speeds:
             raise InputError(f"speeds[{self.speeds.index(0)}]: a speed must be above 0")
-        lengths, length_factor = to_integers(self.times, "times")
-        whole, speed_factor = to_integers(self.speeds, "speeds")
-        # The least stretch of all jobs that makes every length / speed a whole number.
-        common = math.lcm(*whole)
-        stretch = common // math.gcd(common, *lengths)
-        longest = sum(lengths) * stretch // min(whole)
-        if longest > MAX_TOTAL or longest * sum(whole) >= 2**62:
-            raise InputError("making every time / speed whole passes the limit of 10^15")
-        self.scaled = ScaledSchedule(
-            np.array([length * stretch for length in lengths], np.int64).reshape(self.n, 1),
-            np.array(whole, np.int64),
-            Fraction(length_factor * stretch, speed_factor),
-        )
+        self.item_names = own if len(own := labels(times) or ()) == self.n > 0 else None
+        self.place_names = own if len(own := labels(speeds) or ()) == self.m else None
+        self.scaled = scale_uniform(self.times, self.speeds)
+
+    @classmethod
+    def cells(cls, n: int, m: int) -> int:
+        return n + m
 
     def time(self, job: int, machine: int) -> Number:
         return self.times[job] / self.speeds[machine]
@@ -117,10 +143,11 @@ class Identical(Uniform):
     problem = "identical"
 
     def __init__(self, times: Iterable[float], machines: int, *, name: str = "") -> None:
-        if isinstance(machines, bool) or not isinstance(machines, Integral):
+        count: Any = machines[()] if isinstance(machines, np.ndarray) else machines
+        if isinstance(count, bool | np.timedelta64) or not isinstance(count, Integral):
             raise InputError(f"machines must be a whole number, not {machines!r:.40}")
-        self.machines: int = int(machines)
-        check_size(0, self.machines)
+        self.machines: int = int(count)
+        self.check_size(0, self.machines)
         super().__init__(times, [1] * self.machines, name=name)
 
     def to_dict(self) -> dict[str, Any]:

@@ -8,13 +8,20 @@ def assignment_model(instance: Scheduling) -> Mip:
     """x[j][i] says that job j runs on machine i; the makespan is an integer variable."""
     mip = Mip(maximise=False)
     x = mip.binary_matrix(instance.n, instance.m)
-    times = instance.scaled.times().tolist()
-    makespan = mip.variable(sum(min(row) for row in times))
+    scaled = instance.scaled
+    times = scaled.times()
+    makespan = mip.variable(min(int(times.min(axis=1).sum()), scaled.forbidden))
     mip.objective = [(makespan, 1)]
     mip.equal += [([(v, 1) for v in row], 1) for row in x]
     for i in range(instance.m):
-        load = [(x[j][i], row[i]) for j, row in enumerate(times)]
-        mip.at_most.append(([*load, (makespan, -1)], 0))
+        sizes, speed = (
+            (times[:, i], 1) if scaled.whole_times else (scaled.sizes[:, 0], scaled.speeds[i])
+        )
+        load = []
+        for row, size in zip(x, sizes.tolist(), strict=True):
+            mip.upper[row[i]] = int(size < scaled.forbidden)
+            load.append((row[i], size * mip.upper[row[i]]))
+        mip.at_most.append(([*load, (makespan, -int(speed))], 0))
     return mip
 
 

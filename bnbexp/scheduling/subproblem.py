@@ -6,7 +6,7 @@ import numpy as np
 
 from bnbexp.jit.kernels import Flags, Ints, copy_into, fill, inlined
 from bnbexp.jit.records import Record, Rows
-from bnbexp.scheduling.instance import ScaledSchedule
+from bnbexp.scheduling.scaling import ScaledSchedule
 from bnbexp.search.model import Exchange
 
 NOWHERE = -1
