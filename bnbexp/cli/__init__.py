@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import threading
+import warnings
 from typing import Any
 
 import click
@@ -15,13 +16,19 @@ from bnbexp.cli.analyse import compare, plot, report, status, verify
 from bnbexp.cli.run import generate, init, run
 from bnbexp.cli.solve import solve
 from bnbexp.cli.stress import stress
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import InputError, InputWarning, RunError
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
 
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
-            return super().invoke(context)
+            with warnings.catch_warnings(action="always", category=InputWarning):
+                warnings.showwarning = _show_warning
+                return super().invoke(context)
         except (InputError, RunError) as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)

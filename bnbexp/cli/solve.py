@@ -1,6 +1,6 @@
 """`bnbexp solve`: one file, no config."""
 
-import json
+import dataclasses
 import re
 import sys
 from pathlib import Path
@@ -12,7 +12,6 @@ from bnbexp.cli.common import PATH, axes_of, say, variant_options
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
-    from bnbexp.core.instance import Instance
     from bnbexp.search.driver import Search, Watcher
     from bnbexp.search.result import Result
 
@@ -43,6 +42,14 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--machines", type=int, help="For a table of job lengths.")
 @click.option("--speeds", callback=_numbers, metavar="S1,S2", help="For a table of job lengths.")
 @click.option("--transpose", is_flag=True, help="A table's items or jobs are its columns.")
+@click.option(
+    "--columns",
+    metavar="weight,profit",
+    help="The columns' order; or which is which: profit=price,weight=3; or a matrix's machines.",
+)
+@click.option("--skip", type=click.IntRange(0), metavar="LINES", help="Leading lines of counts.")
+@click.option("--sheet", help="Of a workbook.  [default: the first with numbers]")
+@click.option("--output", type=PATH, metavar="FILE.csv", help="Write the whole solution.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance.")
 @click.option("--draw-solution", type=PATH, metavar="IMAGE", help="Packing or Gantt chart.")
 @click.option("--draw-bounds", type=PATH, metavar="IMAGE", help="Value and bound over time.")
@@ -50,31 +57,40 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 def solve(file: Path, **given: Any) -> None:
     """Solve the instances in FILE. Ctrl-C prints the best solution so far."""
     from bnbexp import api
+    from bnbexp.cli import solution
     from bnbexp.config.plugins import read_plugin, rules_of
     from bnbexp.formats.reader import read_file
     from bnbexp.formats.source import Options
+    from bnbexp.formats.text import write_whole
     from bnbexp.problems import PROBLEMS
 
     drawings = {name: given[f"draw_{name}"] for name in _DRAWINGS if given[f"draw_{name}"]}
     for path in drawings.values():
         if path.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise InputError(f"{path}: a drawing's name must end in .png, .pdf or .svg")
+    output, solved = given["output"], []
+    if output and (output.suffix.lower() != ".csv" or output.resolve() == file.resolve()):
+        raise InputError(f"{output}: --output takes a name that ends in .csv, and not the input's")
     axes = axes_of(given)
     limits = api.check_limits(given["node_limit"], given["time_limit"], given["memory_mb"])
     rules = rules_of(tuple(map(read_plugin, given["plugins"])))
-    instances, how = read_file(
-        file, given["format"], Options(*(given[name] for name in Options._fields))
-    )
+    reading = read_file(file, given["format"], Options(*(given[name] for name in Options._fields)))
+    instances = reading.instances
+    if output and len({instance.problem == "knapsack" for instance in instances}) > 1:
+        raise InputError(f"{file}: --output cannot hold both packings and schedules")
     tolerances = [
         api.pick_tolerance(PROBLEMS[instance.problem], given["alpha"], given["epsilon"])
         for instance in instances
     ]
     for number, (instance, tolerance) in enumerate(zip(instances, tolerances, strict=True), 1):
-        search = api.start_search(instance, given["preset"], axes, rules)
-        search.history = [] if "bounds" in drawings else None
-        result = search.run(tolerance, limits, _progress())
-        describe = _as_json if given["as_json"] else _as_text
-        click.echo(describe(instance, how, result))
+        variant = api.choose_variant(PROBLEMS[instance.problem], given["preset"], axes, rules)
+        result = api.search(instance, variant, tolerance, limits, "bounds" in drawings, _progress())
+        describe = solution.as_json if given["as_json"] else solution.as_text
+        click.echo(describe(instance, reading, result))
+        if output:
+            solved.append((instance, dataclasses.replace(result)))  # without its tree
+            if number == len(instances) or result.status == "interrupted":
+                write_whole(output, solution.as_csv(solved))
         for name, path in drawings.items():
             _draw(name, result, path.with_stem(f"{path.stem}-{number}") if instances[1:] else path)
         if result.status == "interrupted":
@@ -91,32 +107,6 @@ def _progress() -> "Watcher":
             say(f"{search.seconds:5.0f} s  {search.describe()}")
 
     return watch
-
-
-def _as_json(instance: "Instance", how: str, result: "Result") -> str:
-    keys = ("status", "value", "bound", "nodes", "seconds", "assignment", "bound_rule")
-    about = {"name": instance.name, "problem": instance.problem, "n": instance.n, "m": instance.m}
-    return json.dumps({key: getattr(result, key) for key in keys} | about | {"read_as": how})
-
-
-def _as_text(instance: "Instance", how: str, result: "Result") -> str:
-    knapsack = instance.problem == "knapsack"
-    rests_on = f"  (it rests on your rule {result.bound_rule})" if result.bound_rule else ""
-    things, places = ("items", "knapsacks") if knapsack else ("jobs", "machines")
-    assignment = " ".join("-" if place is None else str(place) for place in result.assignment)
-    return (
-        f"{instance.name}: {instance.problem}, {instance.n} {things}, {instance.m} {places}\n"
-        f"  read as     {how}\n"
-        f"  status      {result.status}\n"
-        f"  value       {result.value:.15g}\n"
-        f"  bound       {result.bound:.15g}{rests_on}\n"
-        f"  ratio       {result.ratio:.6f}\n"
-        f"  nodes       {result.nodes:,}\n"
-        f"  seconds     {result.seconds:.3g}\n"
-        f"  assignment  {assignment}\n"
-        f"              ({things} in the file's order; {places} count from 0"
-        f"{', and - is left out' * knapsack})"
-    )
 
 
 def _draw(name: str, result: "Result", path: Path) -> None:

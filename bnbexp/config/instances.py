@@ -90,7 +90,7 @@ def _read(file: YamlFile, key: Key, block: InstanceBlock, problem: Problem) -> I
         if not names:
             raise file.error((*key, "files"), f"no file matches {pattern} in {file.path.parent}/")
         for name in names:
-            instances, _ = read_file(file.path.parent / name, block.format, options)
+            instances = read_file(file.path.parent / name, block.format, options).instances
             uses = Counter(instance.name for instance in instances)
             for number, instance in enumerate(instances, start=1):
                 if instance.problem != problem.name:

@@ -78,6 +78,9 @@ class InstanceBlock(Section):
     capacities: Many[float] | None = None
     machines: int | None = None
     transpose: bool = False
+    columns: str | list[Text] | dict[str, Text] | None = None
+    skip: Annotated[int, Field(ge=0)] | None = None
+    sheet: Text | None = None
 
 
 class LimitsBlock(Section):

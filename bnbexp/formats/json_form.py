@@ -1,6 +1,7 @@
 """Instances as JSON: one object, a list of them, or one a line."""
 
 import json
+import math
 import re
 from decimal import Decimal
 from typing import Any
@@ -11,6 +12,7 @@ from bnbexp.formats.source import Source
 from bnbexp.problems import instance_from
 
 FORMAT_VERSION = 1
+_MAX_ENTRIES = 2_000_000
 _FORMS = {
     "knapsack": {"profits", "weights", "capacities"},
     "unrelated": {"times"},
@@ -26,7 +28,10 @@ def looks_like_json(source: Source) -> bool:
 
 
 def read_json(source: Source) -> list[Instance]:
-    decoder = json.JSONDecoder(parse_float=Decimal, object_pairs_hook=_without_repeats)
+    for stretch in re.finditer(r'[^"]+', source.text) if len(source.text) > _MAX_ENTRIES else ():
+        if (count := source.text.count(",", *stretch.span())) > _MAX_ENTRIES:
+            raise source.error(None, f"a list of {count:,} numbers is past the size limit")
+    decoder = json.JSONDecoder(parse_float=_real, object_pairs_hook=_without_repeats)
     opening = _OPENING.match(source.text[:2000])
     text, start, line = source.text, opening.end() if opening else 0, 1
     instances, counted = [], 0
@@ -48,6 +53,11 @@ def read_json(source: Source) -> list[Instance]:
     return instances
 
 
+def _real(text: str) -> float | Decimal:
+    """One too large for a float must not pass for infinity, which forbids a pair."""
+    return Decimal(text) if math.isinf(number := float(text)) else number
+
+
 def from_object(data: Any) -> Instance:
     if not isinstance(data, dict):
         raise InputError(f"expected an object with keys, not {data!r:.40}")
@@ -59,7 +69,7 @@ def from_object(data: Any) -> Instance:
     for problem, form in _FORMS.items():
         if keys == form:
             fields = {key: data[key] for key in form}
-            if isinstance(machines := fields.get("machines"), Decimal) and 0 < machines < 10**9:
+            if isinstance(machines := fields.get("machines"), float) and 0 < machines < 10**9:
                 fields["machines"] = int(machines) if machines % 1 == 0 else float(machines)
             return instance_from(problem, fields, str(data.get("name", "")))
     forms = "; ".join(", ".join(sorted(form)) for form in _FORMS.values())

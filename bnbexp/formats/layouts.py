@@ -1,13 +1,16 @@
 """The layouts of the public benchmark collections: numbers in a fixed order, with counts."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from bnbexp.core.instance import Instance
-from bnbexp.core.numbers import Number, check_size
+from bnbexp.core.numbers import Number
 from bnbexp.errors import InputError
-from bnbexp.formats.source import Row, Source, is_number
+from bnbexp.formats.source import Options, Row, Source, is_number
+from bnbexp.formats.tables.headings import FORBIDDEN, column_list, meaning_of
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Unrelated
 
@@ -15,10 +18,11 @@ from bnbexp.scheduling.instance import Identical, Unrelated
 class Reader:
     """Takes a file's numbers in order, and knows the line of each."""
 
-    def __init__(self, source: Source, rows: list[Row]) -> None:
-        self.source, self.rows = source, rows
+    def __init__(self, source: Source, rows: list[Row], options: Options) -> None:
+        self.source, self.rows, self.options = source, rows, options
         self._cells = [(row.line, cell) for row in rows for cell in row.cells]
         self.taken = 0
+        self.order: list[str] = []  # of an item's two numbers
 
     @property
     def left(self) -> int:
@@ -49,14 +53,16 @@ class Reader:
         if (found := self.word(f"`{word}`")).lower() != word:
             raise self.error(f"expected `{word}`, not {found!r:.40}")
 
-    def size(self, n: int, m: int) -> None:
+    def size(self, n: int, m: int, kind: type[Instance] = Knapsack) -> None:
         try:
-            check_size(n, m)
+            kind.check_size(n, m)
         except InputError as error:
             raise self.error(error) from None
 
     def columns(self, n: int, width: int, what: str) -> list[list[Number]]:
         """n records of `width` numbers. A record does not run over a line's end."""
+        if width == 1:
+            return [[self.number(f"{what} {index + 1} of {n}") for index in range(n)]]
         records = []
         for index in range(n):
             records.append(
@@ -66,6 +72,25 @@ class Reader:
                 self.taken -= width - 1
                 raise self.error(f"{what} {index + 1} needs {width} numbers on its line")
         return [[record[column] for record in records] for column in range(width)]
+
+    def items(self, n: int, *names: str) -> tuple[list[Number], list[Number]]:
+        """The profits and weights, from rows with these columns, or as `--columns` orders them."""
+        order = [name for name in names if name in ("profit", "weight")]
+        if self.options.columns:
+            given = [meaning_of(name) for name in column_list(self.options.columns)]
+            order = [name for name in given if name in order]
+            if sorted(order) != ["profit", "weight"]:
+                raise InputError("here --columns takes profit,weight or weight,profit")
+        first = min(names.index("profit"), names.index("weight"))
+        found = dict(zip(order, self.columns(n, len(names), "item")[first:], strict=False))
+        self.order = order
+        return found["profit"], found["weight"]
+
+    def time(self, what: str) -> Number:
+        if self.peek().lower() not in FORBIDDEN:
+            return self.number(what)
+        self.word(what)
+        return math.inf
 
     def finish(self) -> None:
         if self.left:
@@ -77,15 +102,19 @@ def _dellamico(reader: Reader) -> list[Instance]:
     m, n = reader.count("m"), reader.count("n")
     reader.size(n, m)
     (capacities,) = reader.columns(m, 1, "capacity")
-    weights, profits = reader.columns(n, 2, "item")
-    return [Knapsack(profits, weights, capacities)]
+    return [Knapsack(*reader.items(n, "weight", "profit"), capacities)]
 
 
 def _kplib(reader: Reader) -> list[Instance]:
     n, capacity = reader.count("n"), reader.number("the capacity")
     reader.size(n, 1)
-    profits, weights = reader.columns(n, 2, "item")
-    return [Knapsack(profits, weights, [capacity])]
+    return [Knapsack(*reader.items(n, "profit", "weight"), [capacity])]
+
+
+def _capacity_first(reader: Reader) -> list[Instance]:
+    capacity, n = reader.number("the capacity"), reader.count("n")
+    reader.size(n, 1)
+    return [Knapsack(*reader.items(n, "profit", "weight"), [capacity])]
 
 
 def _plain(reader: Reader) -> list[Instance]:
@@ -99,7 +128,7 @@ def _plain(reader: Reader) -> list[Instance]:
 def _jooken(reader: Reader) -> list[Instance]:
     n = reader.count("n")
     reader.size(n, 1)
-    _, profits, weights = reader.columns(n, 3, "item")
+    profits, weights = reader.items(n, "id", "profit", "weight")
     return [Knapsack(profits, weights, [reader.number("the capacity")])]
 
 
@@ -117,7 +146,7 @@ def _pisinger(reader: Reader) -> list[Instance]:
         for key in ("z", "time"):
             reader.expect(key)
             reader.word(key)
-        _, profits, weights, _ = reader.columns(n, 4, "item")
+        profits, weights = reader.items(n, "index", "profit", "weight", "x")
         if reader.left:
             reader.expect("-----")
         instances.append(Knapsack(profits, weights, [capacity], name=name))
@@ -128,7 +157,7 @@ def _pcmax(reader: Reader) -> list[Instance]:
     reader.expect("p")
     reader.expect("p_cmax")
     n, m = reader.count("n"), reader.count("m")
-    reader.size(n, m)
+    reader.size(n, m, Identical)
     (times,) = reader.columns(n, 1, "job")
     reader.expect("0")
     return [Identical(times, m)]
@@ -136,7 +165,7 @@ def _pcmax(reader: Reader) -> list[Instance]:
 
 def _frangioni(reader: Reader) -> list[Instance]:
     m, n = reader.count("m"), reader.count("n")
-    reader.size(n, m)
+    reader.size(n, m, Identical)
     return [Identical(reader.columns(n, 1, "job")[0], m)]
 
 
@@ -147,22 +176,42 @@ def _fanjul(reader: Reader) -> list[Instance]:
     reader.expect(str(m))
     times = []
     for job in range(n):
-        row = {reader.count(f"job {job + 1} of {n}"): reader.number("a time") for _ in range(m)}
+        row = {reader.count(f"job {job + 1} of {n}"): reader.time("a time") for _ in range(m)}
         if sorted(row) != list(range(m)):
             raise reader.error(f"job {job + 1} must name each machine from 0 to {m - 1} once")
         times.append([row[machine] for machine in range(m)])
     return [Unrelated(times)]
 
 
-LAYOUTS: dict[str, Callable[[Reader], list[Instance]]] = {
-    "dellamico": _dellamico,
-    "plain": _plain,
-    "kplib": _kplib,
-    "pisinger": _pisinger,
-    "jooken": _jooken,
-    "pcmax": _pcmax,
-    "frangioni": _frangioni,
-    "fanjul": _fanjul,
+def _matrix(reader: Reader) -> list[Instance]:
+    """Braun et al.'s own files have no first line, so --machines may stand in for it."""
+    if m := reader.options.machines:
+        n = -(-reader.left // m)
+    else:
+        n, m = reader.count("n"), reader.count("m")
+        reader.taken = max(reader.taken, len(reader.rows[0].cells))
+    reader.size(*((m, n) if reader.options.transpose else (n, m)))
+    times = [[reader.time(f"row {j + 1} of {n} is whole") for _ in range(m)] for j in range(n)]
+    return [Unrelated(zip(*times, strict=True) if reader.options.transpose else times)]
+
+
+class Layout(NamedTuple):
+    read: Callable[[Reader], list[Instance]]
+    words: str  # {} stands for an item's two numbers
+
+
+LAYOUTS = {
+    "dellamico": Layout(_dellamico, "m, n, the m capacities, then a line an item: {}"),
+    "plain": Layout(_plain, "n and the capacity, then a line an item: {}"),
+    "capacity-first": Layout(_capacity_first, "the capacity and n, then a line an item: {}"),
+    "kplib": Layout(_kplib, "n, the capacity, then a line an item: {}"),
+    "pisinger": Layout(_pisinger, "blocks with n and the capacity, then a line an item: {}"),
+    "jooken": Layout(_jooken, "n, then a line an item: its number, {}; then the capacity"),
+    "pcmax": Layout(_pcmax, "n and m, then the jobs' lengths"),
+    "frangioni": Layout(_frangioni, "m, n, then the jobs' lengths"),
+    "fanjul": Layout(_fanjul, "n and m, then a line a job: pairs of a machine and its time"),
+    "matrix": Layout(_matrix, "the numbers of rows and columns, then a matrix of times"),
+    "braun": Layout(_matrix, "the times one to a line, row by row of their matrix"),
 }
 
 
@@ -170,7 +219,7 @@ def split(source: Source) -> list[Row]:
     """Cells of each line, from the first that is not a title or a comment."""
     lines = [(n, text) for n, text in source.lines if not re.match(r"\s*(#|c\s+\D|sep=)", text)]
     # A comma is a decimal comma where something else already separates numbers.
-    other = any(re.search(r'\d"?[\s;]+"?\d', text) for _, text in lines[1:][-50:])
+    other = any(re.search(r'\d"?[\s;]+"?\d', text[:999]) for _, text in lines[1:][-50:])
     pattern = r"[^\s;\"]+" if other else r"[^\s;,\"]+"
     rows = [Row(line, [c.strip(",") for c in re.findall(pattern, text)]) for line, text in lines]
     rows = [Row(line, list(filter(None, cells))) for line, cells in rows if any(cells)]
@@ -181,38 +230,3 @@ def split(source: Source) -> list[Row]:
         if is_number(row.cells[0]) or row.cells[:2] == ["p", "p_cmax"]:
             return rows[first:]
     return rows
-
-
-def candidates(rows: list[Row]) -> list[str]:
-    """The layouts that a file's lines are shaped like, whether or not the counts add up."""
-    words = [[cell.lower() for cell in row.cells] for row in rows[:3]]
-    widths = [len(row.cells) for row in rows]
-    if not rows or words[0][:2] == ["p", "p_cmax"]:
-        return ["pcmax"] if rows else []
-    if any(a[0] == "n" and b[0] == "c" for a, b in itertools.pairwise(words)):
-        return ["pisinger"]
-    if not words[0][0].isdigit():
-        return []
-    if widths[:2] == [1, 1]:
-        return ["dellamico", "kplib", "frangioni"]
-    if widths[0] == 1:
-        return ["jooken"]
-    if widths[1:2] == [1] and words[0][1] == words[1][0]:
-        return ["fanjul"]
-    return ["plain"] if widths[:2] in ([2], [2, 1], [2, 2]) else []
-
-
-def shaped_like(layout: str, rows: list[Row]) -> bool:
-    """Tells apart the three layouts that open with two lone numbers."""
-    widths = [len(row.cells) for row in rows[2:]]
-    lone = next((index for index, width in enumerate(widths) if width != 1), len(widths))
-    pairs = widths[lone:].count(2) * 2 > len(widths[lone:])
-    first, second = (row.cells[0] for row in rows[:2]) if len(rows) > 1 else ("", "")
-    if layout == "dellamico":
-        in_one_line = bool(widths) and str(widths[0]) == first and set(widths[1:]) == {2}
-        return (lone > 0 and pairs) or in_one_line or second == "0"
-    if layout == "kplib":
-        return (lone == 0 and pairs) or first == "0"
-    if layout == "frangioni":
-        return not pairs or len(widths) == 1 or second == "0"
-    return True

@@ -3,23 +3,36 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from bnbexp.core.numbers import Number, checked
 from bnbexp.errors import InputError
-from bnbexp.formats.text import read_text
 
-_NUMBER = re.compile(r"[-+\u2212]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
+_NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
+_MAX_LINES = 1_100_000
+_MAX_CELLS = 5_000_000
+_MAX_LINES_OF_BLOCKS = 2_500_000  # Pisinger's files hold many instances
 
 
 class Options(NamedTuple):
-    """What a table cannot say for itself."""
+    """What a file cannot say for itself."""
 
     capacities: Sequence[float] | None = None
     machines: int | None = None
     speeds: Sequence[float] | None = None
     transpose: bool = False
+    columns: str | Sequence[str] | None = None
+    skip: int | None = None
+    sheet: str | None = None
+
+    @property
+    def places(self) -> list[str]:
+        """Those given that say what the knapsacks or machines are."""
+        return [flag for flag in self.flags if flag in ("--capacities", "--machines", "--speeds")]
 
     @property
     def flags(self) -> list[str]:
@@ -34,16 +47,38 @@ class Row(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
 
 
 class Source:
-    def __init__(self, path: Path) -> None:
-        self.path, self.text = path, read_text(path)
-        numbered = enumerate(self.text.split("\n"), start=1)
-        self.lines = [(line, text) for line, text in numbered if text.strip(' \t\f,;"')]
-        if not self.lines:
+    """It also collects, in words, how the file is read and what may be wrong with that."""
+
+    def __init__(self, path: Path, text: str, skip: int = 0) -> None:
+        self.path, self.text, self._skip = path, text, skip
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
+        if not text.strip(' \t\f\n,;"'):
             raise InputError(f"{path}: the file is empty")
+
+    @cached_property
+    def lines(self) -> list[tuple[int, str]]:
+        """Those that hold anything. They are counted before they are split."""
+        data = np.frombuffer(self.text.encode(errors="replace"), np.uint8)
+        apart = (data <= ord(" ")) | (data == ord(",")) | (data == ord(";")) | (data == ord("|"))
+        cells = int(np.count_nonzero(apart[1:] < apart[:-1]))
+        cells = max(cells, self.text.count(",") + self.text.count(";") + self.text.count("\t"))
+        breaks = self.text.count("\n") - self.text.count("\n\n")
+        most = _MAX_LINES_OF_BLOCKS if "\n-----" in self.text else _MAX_LINES
+        if breaks > most or cells > max(_MAX_CELLS, 4 * most):
+            raise self.error(
+                None,
+                f"{breaks:,} lines with {cells:,} cells are past the size limit of an instance",
+            )
+        numbered = enumerate(self.text.split("\n"), start=1)
+        lines = [(line, text) for line, text in numbered if text.strip(' \t\f,;"')]
+        if self._skip >= len(lines):
+            raise self.error(None, f"--skip {self._skip} leaves none of its {len(lines)} lines")
+        return lines[self._skip :]
 
     def error(self, line: int | None, cause: object) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
@@ -52,7 +87,7 @@ class Source:
         """A cell's number, with a decimal point or a decimal comma."""
         if cell.isascii() and cell.isdigit() and len(cell) < 13:
             return int(cell)
-        if not is_number(cell):
+        if len(cell) > 400 or not is_number(cell):
             raise self.error(line, f"{cell!r:.40} is not a number" if cell else "a cell is empty")
         try:
             return checked(Decimal(cell.replace(",", ".").replace("\u2212", "-")))

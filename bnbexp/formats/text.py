@@ -29,7 +29,10 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     if len(data) > limit:
         raise InputError(f"{path}: the file is past the size limit of {limit // 2**20} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path}: this is a workbook or an archive; save or unpack it as text")
+        raise InputError(
+            f"{path}: this is an archive, or a workbook that is old or damaged; "
+            "unpack it, or save it as .xlsx or CSV"
+        )
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)

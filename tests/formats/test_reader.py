@@ -110,7 +110,7 @@ def test_a_file_may_hold_many_instances():
     ("text", "options", "message"),
     [
         ("", {}, "file: the file is empty"),
-        ("3 9\n10 5\n7 -4\n4 3\n", {}, "file, line 3: -4 is negative"),
+        ("3 9\n10 5\n7 -4\n4 3\n", {}, "line 3: -4 is negative"),
         ("3 9\n10 5\n7 nan\n4 3\n", {}, "line 3: NaN is not a finite"),
         ("3 9\n10 5\n7 4\n", {}, "line 3: the file ends before item 3 of 3"),
         ("3 9\n10 5\n7\n4 3\n", {}, "line 3: item 2 needs 2 numbers"),
@@ -134,8 +134,7 @@ def test_a_file_may_hold_many_instances():
         ('{"times": [[1]], "format": 2}', {}, "upgrade"),
         ('{"times": ' + "[" * 10**5, {}, "nested too deep"),
         ("a,1,2\nb,3\nc,4,5\n", {}, "line 2: this row has 2 cells, not 3"),
-        ("a,1,2\nb,,3\n", {}, "line 2: a cell is empty"),
-        (",7,4\n5,6,3\n2,8,9\n", {}, "line 1: a cell is empty"),
+        ("profit,weight\n1,2\n,3\n", ITEMS, "line 3: a cell is empty"),
         ("#DIV/0!,7,4\n5,6,3\n2,8,9\n", {}, "line 1: '#DIV/0!' is not a number"),
         ("A;B;C\n1.092;7;5\n", {}, "line 2: in 1.092, the mark may start decimals or group"),
         ("profit,weight\n1,2\n", {}, "needs --capacities"),

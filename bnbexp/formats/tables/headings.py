@@ -1,0 +1,65 @@
+"""What a column's heading says of it, as people write headings."""
+
+import re
+from collections.abc import Sequence
+
+from bnbexp.errors import InputError
+
+FORBIDDEN = ("inf", "+inf", "infinity", "∞", "null", "none")  # in place of a time
+
+_WORDS = {  # the first is the name that `--columns` uses; the next counts above the others
+    "profit": "profit value price utility benefit gain revenue reward worth score val",
+    "weight": "weight size mass volume wt",
+    "time": "time length duration runtime processing proc ptime hour minute second",
+}
+_LETTERS = {"profit": "pv", "weight": "w", "time": "pt"}
+_DATES = {"due", "deadline", "release", "arrival", "start", "end", "finish", "ready", "setup"}
+_NOT_TIMES = _DATES | {"priority", "quantity", "qty", "count", "demand", "capacity", "cost", "item"}
+_LABEL = re.compile(r"((job|task|item|machine)s?\b.*?)?(name|id|no\.?|nr\.?|index|#)?", re.I)
+
+
+def words_of(heading: str) -> list[str]:
+    """In lower case and the singular, without a unit in brackets."""
+    text = re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading[:200])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    return [re.sub(r"(?<=[^s]{3})s$", "", word) for word in re.findall(r"[^\W\d_]+|\d+|/", text)]
+
+
+def match(heading: str, meaning: str) -> int:
+    """How well a heading fits: 0 if not at all, and more for an exact match than a partial one."""
+    words, known = words_of(heading), _WORDS[meaning].split()
+    if len(words) == 1 and (words[0] in known or words[0] in _LETTERS[meaning]):
+        return 6 - min(2, known.index(words[0])) if words[0] in known else 2
+    if {"/", "per", "ratio"} & set(words) or (meaning == "time" and _DATES & set(words)):
+        return 0
+    return 3 if set(known[:2]) & set(words) else int(bool(set(known) & set(words)))
+
+
+def meaning_of(name: str) -> str:
+    """Of a word in `--columns`: profit, weight, time, or else itself."""
+    best = max(_WORDS, key=lambda meaning: match(name, meaning))
+    return best if len(words_of(name)) == 1 and match(name, best) else name
+
+
+def is_no_machine(heading: str) -> bool:
+    """Whether it speaks of items or of due dates. A lone letter may well name a machine."""
+    of_items = max(match(heading, "profit"), match(heading, "weight")) not in (0, 2)
+    return of_items or bool(_NOT_TIMES & {word.removesuffix("s") for word in words_of(heading)})
+
+
+def is_label(heading: str) -> bool:
+    """`job` heads names. `Job 1` is a name, and `Machine A` heads times."""
+    heading = re.sub(r"_|(?<=[a-z])(?=I[Dd]|Name)", " ", heading[:200]).lower()
+    if heading.startswith("unnamed: "):
+        return True
+    says_more = any(match(heading, meaning) for meaning in _WORDS)
+    return bool(_LABEL.fullmatch(heading)) and not re.search(r"\d|\s\w$", heading) and not says_more
+
+
+def column_list(given: str | Sequence[str]) -> list[str]:
+    if isinstance(given, dict):
+        return [f"{meaning}={column}" for meaning, column in given.items()]
+    if not isinstance(given, Sequence):
+        raise InputError(f"--columns takes names such as weight,profit, not {given!r:.40}")
+    names = given.split(",") if isinstance(given, str) else given
+    return [str(name).strip() for name in names]
