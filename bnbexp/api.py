@@ -15,7 +15,8 @@ from bnbexp.errors import InputError
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.driver import Search
+from bnbexp.search.driver import Search, Watcher
+from bnbexp.search.first_use import first_answer
 from bnbexp.search.result import Result
 
 if TYPE_CHECKING:
@@ -30,9 +31,16 @@ def read_all(
     machines: int | None = None,
     speeds: Sequence[float] | None = None,
     transpose: bool = False,
+    columns: str | Sequence[str] | None = None,
+    skip: int | None = None,
+    sheet: str | None = None,
 ) -> list[Instance]:
-    """Every instance in a file. The format is found from the content; the keywords serve tables."""
-    return read_file(Path(path), format, Options(capacities, machines, speeds, transpose))[0]
+    """Every instance in a file. The format is found from the content; the keywords serve tables.
+
+    Where a second reading is plausible, a warning names it.
+    """
+    options = Options(capacities, machines, speeds, transpose, columns, skip, sheet)
+    return read_file(Path(path), format, options).instances
 
 
 def read(path: str | PathLike[str], format: str | None = None, **table_options: Any) -> Instance:
@@ -58,15 +66,31 @@ def solve(
     """Search until value >= alpha * bound (default 0.97), or value <= (1 + epsilon) * bound (0.01).
 
     The keywords in `axes` override the preset: `selection="DFS"`, or a rule of your own.
+    Ctrl-C returns the best solution so far, with the status `interrupted`.
     `history` records the two bounds over time, for `plot_bounds`.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an instance, such as read(path), not {instance!r:.60}")
     tolerance = pick_tolerance(PROBLEMS[instance.problem], alpha, epsilon)
     limits = check_limits(node_limit, time_limit, memory_mb)
-    search = start_search(instance, preset, axes)
-    search.history = [] if history else None
-    return search.run(tolerance, limits)
+    variant = choose_variant(PROBLEMS[instance.problem], preset, axes)
+    return search(instance, variant, tolerance, limits, history)
+
+
+def search(
+    instance: Instance,
+    variant: Variant,
+    tolerance: float,
+    limits: Limits,
+    history: bool,
+    watcher: Watcher | None = None,
+) -> Result:
+    def make() -> Search:
+        new = Search(PROBLEMS[instance.problem], instance, variant)
+        new.history = [] if history else None
+        return new
+
+    return first_answer(make, tolerance, limits, watcher)
 
 
 def refine(

@@ -54,9 +54,10 @@ class Timer:
     def work(self) -> int:
         return int(self._row.work)
 
-    def poll_often(self) -> None:
-        """For kernels that run as plain Python."""
-        self._row.interval = self._row.next_poll = _WORK_BETWEEN_POLLS // 500
+    def set_pace(self, interpreted: bool) -> None:
+        """Plain Python does far less work in a millisecond."""
+        self._row.interval = _WORK_BETWEEN_POLLS // (500 if interpreted else 1)
+        self._row.next_poll = self._row.work + self._row.interval
 
     def resume(self) -> None:
         self._row.order, self.alarm.pause = RUN, time.perf_counter() + _SECONDS_BETWEEN_PAUSES

@@ -10,7 +10,7 @@ import numpy as np
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of
-from bnbexp.core.status import Limits, Status
+from bnbexp.core.status import FINISHED, Limits, Status
 from bnbexp.errors import RunError
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
@@ -22,6 +22,7 @@ from bnbexp.search.selection import hub, llb
 from bnbexp.search.tree import full_arrays, grown, new_tree, size_of
 
 _NO_LIMIT = 2**62
+_WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
 _BYTES_A_SECOND = 5e8  # a slow machine's pace in copying a tree to fresh memory
 
 Watcher = Callable[["Search"], None]  # called between slices
@@ -67,9 +68,12 @@ class Search:
         """Compile, off the clock; or prepare to run the kernels as plain Python."""
         self._context.interpreted = interpreted = interpreted or compiler.is_switched_off()
         self._loop = linking.link(self.model, self.tree, interpreted)  # type: ignore[assignment]
-        if interpreted:
-            self.model.timer.poll_often()
+        self.model.timer.set_pace(interpreted)
         return self
+
+    @property
+    def interpreted(self) -> bool:
+        return self._context.interpreted
 
     def run(
         self,
@@ -82,7 +86,7 @@ class Search:
         while not self._lock.acquire(timeout=0.1):  # another thread has its turn first
             pass
         try:
-            if self._loop is None:
+            if self._loop is None or (self.interpreted and not math.isnan(self.tolerance)):
                 self.link()
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
@@ -214,8 +218,11 @@ class Search:
                 own_rules.check_bounds(model, self.tree, model.solution(known), worth)
         value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
         is_optimal = value == bound or cost == self.child.incumbent
+        status = Status.OPTIMAL if is_optimal and status != Status.INTERRUPTED else status
+        if precision > _WORST_PRECISION and status in FINISHED:
+            status = Status.PRECISION_LIMIT
         result = Result(
-            Status.OPTIMAL if is_optimal and status != Status.INTERRUPTED else status,
+            status,
             value,
             bound,
             assignment,
@@ -226,7 +233,7 @@ class Search:
             model.fallbacks(),
             self.seconds,
             name_of(self.variant["bounding"]) if own_bound else None,
-            precision,
+            float(precision),
         )
         object.__setattr__(result, "search", self)
         return result

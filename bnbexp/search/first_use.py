@@ -1,0 +1,41 @@
+"""A small instance need not wait for the compiler: the same kernels run as plain Python."""
+
+import os
+from collections.abc import Callable
+
+from bnbexp.core.status import Limits, Status
+from bnbexp.jit import compiler
+from bnbexp.search import linking
+from bnbexp.search.driver import Search, Watcher
+from bnbexp.search.result import Result
+
+_MAX_PAIRS = 400
+_seconds_left = 2.0  # that this process may spend so; a program that solves many must compile
+
+
+def first_answer(
+    make: Callable[[], Search], tolerance: float, limits: Limits, watcher: Watcher | None
+) -> Result:
+    """If plain Python does not finish in time, the search is compiled and starts afresh."""
+    global _seconds_left
+    search = make()
+    if _is_worth_trying(search):
+        result = search.link(interpreted=True).run(
+            tolerance, limits._replace(seconds=_seconds_left)
+        )
+        _seconds_left -= result.seconds
+        if result.status != Status.TIME_LIMIT and result.seconds < (limits.seconds or 99):
+            return result
+        search = make()
+    return search.run(tolerance, limits, watcher)
+
+
+def _is_worth_trying(search: Search) -> bool:
+    return (
+        search.instance.n * search.instance.m <= _MAX_PAIRS
+        and _seconds_left > 0
+        and os.environ.get("BNBEXP_COMPILE") != "always"
+        and not compiler.is_switched_off()
+        and all(getattr(choice, "built_in", True) for choice in search.variant.values())
+        and bool(linking.uncompiled(search.model, search.tree))
+    )
