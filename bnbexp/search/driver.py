@@ -109,7 +109,7 @@ class Search:
             status = self._take_turn(limits)
             now = time.perf_counter()
             self.seconds = now - start - self._context.seconds_compiling
-            if self.history is not None and certificate.lowest_cost(self.tree) > -math.inf:
+            if self.history is not None and self._has_both_bounds():
                 self.history.append(Sample(self.seconds, self.value, self.bound))
             if watcher:
                 watcher(self)
@@ -195,15 +195,18 @@ class Search:
         """No solution is better than this."""
         return self.in_user_units(certificate.lowest_cost(self.tree))
 
+    def _has_both_bounds(self) -> bool:
+        return self.child.incumbent < math.inf and certificate.lowest_cost(self.tree) > -math.inf
+
     def describe(self) -> str:
-        if certificate.lowest_cost(self.tree) == -math.inf:
+        if not self._has_both_bounds():
             return "solving the root"
         return f"{self.metrics.nodes:>13,} nodes  value {self.value:.12g}  bound {self.bound:.12g}"
 
     def _result(self, status: Status) -> Result:
         model, instance, sign = self.model, self.instance, self.problem.sign
         own_bound = "own_bounding" in model.steps
-        if self.progress.opened == 0 and certificate.lowest_cost(self.tree) == -math.inf:
+        if self.progress.opened == 0 and not self._has_both_bounds():
             self._fall_back_on_greedy()  # the root was cut short
         assignment = model.assignment(model.exchange.best)
         objective, cost = instance.objective(assignment), certificate.lowest_cost(self.tree)

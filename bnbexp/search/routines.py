@@ -12,9 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bnbexp.jit import compiler
-from bnbexp.jit.kernels import Ints
+from bnbexp.jit.kernels import Floats, Ints
 from bnbexp.search import loop
-from bnbexp.search.clock import STOP
 from bnbexp.search.model import Model
 from bnbexp.search.tree import Tree
 
@@ -29,7 +28,7 @@ class Context:
     """What a routine may see and do. Values are costs in the instance's scaled integers."""
 
     def __init__(self, model: Model, tree: Tree) -> None:
-        self._timer, self._tree = model.timer, tree  # only the tree's records, which never move
+        self._timer, self._tree = model.timer, tree  # its records and its root, which never move
         self.clock, self.best = model.exchange.clock, model.exchange.best
         self.memory = 0.0  # bytes that a routine may take
         self.seconds_compiling = 0.0
@@ -55,9 +54,8 @@ class Context:
         return int(np.floor(self.floor * self._tree.settings[0].factor + 1e-9))
 
     @property
-    def stopped(self) -> bool:
-        """Whether the last kernel was cut short by the clock."""
-        return self.clock[0].order == STOP
+    def root_multipliers(self) -> Floats:
+        return self._tree.warm_starts[0]
 
     def offer(self, cost: float, solution: Ints) -> None:
         if cost < self._tree.exchange.request[0].incumbent:

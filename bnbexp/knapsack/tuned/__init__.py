@@ -1,7 +1,7 @@
 """Improvements to the knapsack search that the paper does not have."""
 
 from bnbexp.core.problem import Improvement, Problem
-from bnbexp.knapsack.tuned import local_search, subset_sums, symmetry
+from bnbexp.knapsack.tuned import local_search, merged, repacking, subset_sums, symmetry
 from bnbexp.search.switches import EARLY_PRUNING, INTEGER_BOUNDS
 
 
@@ -13,5 +13,8 @@ def improve(problem: Problem) -> Problem:
             Improvement("symmetry", symmetry.attach),
             INTEGER_BOUNDS,
             Improvement("subset_sums", subset_sums.attach),
+            Improvement("core_dp", merged.attach, edition=2),
+            Improvement("lagrangian", repacking.attach_bound, edition=2),
+            Improvement("repacking", repacking.attach, edition=2),
         )
     )

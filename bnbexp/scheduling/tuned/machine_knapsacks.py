@@ -11,6 +11,7 @@ import numpy as np
 
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Floats, Ints, allocating, kernel
+from bnbexp.knapsack.tuned.table import count_taken, fill_table
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
@@ -44,10 +45,12 @@ def _refutes(node: Subproblem, prices: Floats, makespan: int, iterations: int) -
         return True
     divisor = 1 + max(room.max() // _MAX_ROOM, room.max() // (1 + _MAX_CELLS // (1 + count.sum())))
     table = np.zeros((count.max() + 1, room.max() // divisor + 1))
-    sizes, undecided = np.empty((m, count.max()), np.int64), np.zeros(n)
+    sizes, undecided = np.empty((m, n), np.int64), np.zeros(n)
     for machine in range(m):
         for index in range(count[machine]):
-            sizes[machine, index] = node.sizes[jobs[machine, index], machine] // divisor
+            sizes[machine, jobs[machine, index]] = (
+                node.sizes[jobs[machine, index], machine] // divisor
+            )
             undecided[jobs[machine, index]] = 1
     overshoot, direction = _OVERSHOOT * worth.sum() / max(1, undecided.sum()), np.zeros(n)
     for _ in range(iterations):
@@ -56,7 +59,8 @@ def _refutes(node: Subproblem, prices: Floats, makespan: int, iterations: int) -
             direction[job] = _DEFLECTION * direction[job] - undecided[job]
         for machine in range(m):
             own = jobs[machine, : count[machine]]
-            taken += _take(table, own, sizes[machine], room[machine] // divisor, worth, direction)
+            fill_table(table, own, sizes[machine], worth, room[machine] // divisor)
+            taken += count_taken(table, own, sizes[machine], room[machine] // divisor, direction)
         if taken < total * (1 - _SAFETY):
             return True
         for part in direction:
@@ -101,24 +105,3 @@ def _list_choices(
         if left < 0:
             return False
     return True
-
-
-@kernel
-def _take(
-    table: Floats, jobs: Ints, sizes: Ints, capacity: int, worth: Floats, uses: Floats
-) -> float:
-    """Solve one knapsack by dynamic programming, and count the jobs that it takes in `uses`."""
-    for index, job in enumerate(jobs):
-        above, row, size = table[index], table[index + 1], min(sizes[index], capacity + 1)
-        for cell in range(size):
-            row[cell] = above[cell]
-        without, larger, value = above[size:], row[size:], worth[job]
-        for cell in range(capacity + 1 - size):
-            with_it = above[cell] + value
-            larger[cell] = with_it if with_it > without[cell] else without[cell]
-    most = table[len(jobs), capacity]
-    for index in range(len(jobs) - 1, -1, -1):
-        if table[index + 1, capacity] > table[index, capacity]:
-            uses[jobs[index]] += 1
-            capacity -= sizes[index]
-    return most

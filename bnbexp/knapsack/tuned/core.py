@@ -1,0 +1,194 @@
+"""A single knapsack by dynamic programming over a core that grows from the break item.
+
+A state is a packing that differs from the greedy one only within the core. It is dropped if a
+lighter one has as much profit, or if its LP bound cannot beat the best (Pisinger 1997). Now and
+then each state is also tried with one item from outside (Martello, Pisinger and Toth 1999).
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnbexp.jit.kernels import Ints, inlined, kernel
+from bnbexp.jit.records import Record, Rows
+from bnbexp.search.clock import STOP, Clock, must_stop
+from bnbexp.search.routines import Context
+
+_BLOCK = 32  # a state holds this many of its last choices, and its place at the block's start
+_WORK_A_CALL = 1_000_000
+_BYTES_A_STATE = 2 * 3 * 8
+_STATES_A_POLL = 2**20
+
+
+class Core(Record):
+    capacity: int
+    step: int  # every profit is a multiple of it
+    first: int  # the core is the items from `first` up to, but without, `last`
+    last: int
+    states: int
+    changes: int  # items that have entered the core and were not ruled out
+    best: int
+    best_trail: int
+    best_changes: int
+    best_extra: int  # an item from outside the core, or -1
+    work: int
+    next_pairing: int
+
+
+class CoreSolver:
+    """Items come by falling ratio. `best` is the profit to beat, and `bound` holds throughout."""
+
+    def __init__(self, profits: Ints, weights: Ints, capacity: int, best: int) -> None:
+        self._profits, self._weights = profits, weights
+        capacity -= capacity % (int(np.gcd.reduce(weights)) or 1)
+        self._greedy = split = int(np.searchsorted(np.cumsum(weights), capacity, "right"))
+        self._rows, self._changed = Core.zeros(), np.empty(len(profits), np.int64)
+        self._core = core = self._rows[0]
+        core.capacity, core.step = capacity, int(np.gcd.reduce(profits)) or 1
+        core.first, core.last, core.states, core.best_changes = split, split, 1, -1
+        core.best = best - best % core.step
+        self._states, self._spare = np.zeros((2, 3, 64), np.int64)  # weights, profits, trails
+        self._states[:2, 0] = weights[:split].sum(), profits[:split].sum()
+        if self._states[1, 0] > core.best:
+            core.best, core.best_changes, core.best_extra = self._states[1, 0], 0, -1
+        self._trails: list[Ints] = []  # of all states, at the end of each block
+        self.bound = int(profits.sum())
+
+    @property
+    def best(self) -> int:
+        return int(self._core.best)
+
+    def limit(self, bound: float) -> None:
+        step = int(self._core.step)
+        self.bound = max(self.best, math.floor(min(bound, self.bound)) // step * step)
+
+    def solve(self, context: Context) -> Iterator[None]:
+        """Ends when `bound` is `best`, or when the states would pass the memory limit."""
+        core = self._core
+        while self.bound > self.best:
+            if 2 * core.states > self._spare.shape[1]:
+                size, kept = 4 * int(core.states), sum(trail.nbytes for trail in self._trails)
+                if size * _BYTES_A_STATE + self._states.nbytes + kept > context.memory:
+                    return
+                states, self._spare = self._states, np.empty((3, size), np.int64)
+                self._states = np.empty((3, size), np.int64)
+                self._states[:, : core.states] = states[:, : core.states]
+            before, core.work = int(core.changes), 0
+            arrays = (self._profits, self._weights, self._changed, self._states, self._spare)
+            self.limit(context.run(_expand, self._rows, context.clock, *arrays, self.bound))
+            context.count(int(core.work))
+            if (core.changes - before) % 2:
+                self._states, self._spare = self._spare, self._states
+            if core.changes == _BLOCK * (len(self._trails) + 1):
+                self._trails.append(self._states[2, : core.states].copy())
+                self._states[2, : core.states] = np.arange(core.states) << _BLOCK
+            yield
+
+    def packing(self) -> Ints | None:
+        """The items of the best packing, unless that is the one that was given to beat."""
+        core = self._core
+        if core.best_changes < 0:
+            return None
+        taken = np.arange(len(self._profits)) < self._greedy
+        taken[core.best_extra] ^= core.best_extra >= 0
+        trail = int(core.best_trail)
+        for change in range(int(core.best_changes) - 1, -1, -1):
+            taken[self._changed[change]] ^= bool((trail >> (change % _BLOCK)) & 1)
+            if change and change % _BLOCK == 0:
+                trail = int(self._trails[change // _BLOCK - 1][trail >> _BLOCK])
+        return np.flatnonzero(taken)
+
+
+@kernel
+def _expand(
+    rows: Rows[Core],
+    clock: Rows[Clock],
+    profits: Ints,
+    weights: Ints,
+    changed: Ints,
+    old: Ints,
+    new: Ints,
+    limit: int,
+) -> float:
+    """Let items enter the core, from each side in turn, until Python must act. Gives a bound."""
+    core, n, bound = rows[0], len(profits), math.inf
+    while core.work < _WORK_A_CALL and 2 * core.states <= len(new[0]) and core.best < limit:
+        if core.states == 0 or (core.first == 0 and core.last == n):
+            return float(core.best)
+        adds = core.last < n and (core.first == 0 or (core.first + core.last) % 2 == 0)
+        item, sign = (core.last, 1) if adds else (core.first - 1, -1)
+        core.last, core.first = core.last + adds, core.first - (not adds)
+        gain = profits[core.last] / max(weights[core.last], 1) if core.last < n else 0.0
+        loss = math.inf
+        if core.first and weights[core.first - 1]:
+            loss = profits[core.first - 1] / weights[core.first - 1]
+        changed[core.changes] = item
+        core.work += 2 * core.states + 20
+        change = (sign * weights[item], sign * profits[item])
+        bound = _merge(core, clock[0], old, new, change, gain, loss)
+        if clock[0].order == STOP:  # the old states are intact, so this item can enter again
+            core.last, core.first = core.last - adds, core.first + (not adds)
+            core.changes -= 1
+            return math.inf
+        old, new = new, old
+        if core.states * 20 > n and core.changes >= core.next_pairing:
+            core.next_pairing = core.changes + 1 + min(core.changes // 4, 20 * n // core.states)
+            _pair(core, profits, weights, old)
+        if core.changes % _BLOCK == 0:
+            break
+    return max(bound, float(core.best))
+
+
+@inlined
+def _merge(
+    core: Core,
+    clock: Clock,
+    old: Ints,
+    new: Ints,
+    change: tuple[int, int],
+    gain: float,
+    loss: float,
+) -> float:
+    """The states, and the states with the item changed, in the order of their weights."""
+    count, bit, capacity = core.states, 1 << (core.changes % _BLOCK), core.capacity
+    same, other, kept, top, bound, wanted = 0, 0, 0, -1, -math.inf, core.best + core.step
+    weight, profit = change
+    core.changes += 1
+    while same < count or other < count:
+        if (same + other + 1) % _STATES_A_POLL == 0 and must_stop(clock, _STATES_A_POLL):
+            return math.inf
+        if other == count or (same < count and old[0, same] <= old[0, other] + weight):
+            load, value, trail = old[0, same], old[1, same], old[2, same]
+            same += 1
+        else:
+            load, value, trail = old[0, other] + weight, old[1, other] + profit, old[2, other] | bit
+            other += 1
+        if value > top:
+            top = value
+            if value >= wanted and load <= capacity:
+                core.best, core.best_trail, wanted = value, trail, value + core.step
+                core.best_changes, core.best_extra = core.changes, -1
+            room = capacity - load
+            hope = room * (gain * (1 + 1e-14) if room >= 0 else loss * (1 - 1e-14))
+            if hope >= wanted - value:
+                kept -= kept > 0 and new[0, kept - 1] == load
+                new[0, kept], new[1, kept], new[2, kept] = load, value, trail
+                kept, bound = kept + 1, max(bound, value + hope)
+    core.states = kept
+    return bound
+
+
+@kernel
+def _pair(core: Core, profits: Ints, weights: Ints, states: Ints) -> None:
+    core.work += 10 * len(profits)
+    for item in range(len(profits)):
+        sign = 1 if item >= core.last else -1 if item < core.first else 0
+        low, high = -1, core.states
+        while high - low > 1:
+            middle = (low + high) // 2
+            fits = states[0, middle] + sign * weights[item] <= core.capacity
+            low, high = (middle, high) if fits else (low, middle)
+        if low >= 0 and sign and states[1, low] + sign * profits[item] > core.best:
+            core.best, core.best_trail = states[1, low] + sign * profits[item], states[2, low]
+            core.best_changes, core.best_extra = core.changes, item

@@ -1,0 +1,97 @@
+"""Solve the merged knapsack exactly, and split its items among the real ones (Pisinger 1999).
+
+With one knapsack that is the whole problem.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from bnbexp.jit.kernels import Ints
+from bnbexp.knapsack.subproblem import OUT, Subproblem
+from bnbexp.knapsack.tuned.cardinality import cardinality_bound
+from bnbexp.knapsack.tuned.core import CoreSolver
+from bnbexp.knapsack.tuned.dominance import needed
+from bnbexp.search.model import Model
+from bnbexp.search.routines import Context
+
+_MAX_BITS = 400_000_000  # items times capacity, in one subset sum
+_TURNS_BEFORE_CARDINALITY = 2
+_SPLITS = 12
+_TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
+
+
+def attach(model: Model) -> None:
+    model.routines.append(partial(_merge_and_split, model.data))
+
+
+def _merge_and_split(node: Subproblem, context: Context) -> Iterator[None]:
+    items = np.flatnonzero((node.weights <= node.capacities.max()) & (node.profits > 0))
+    profits, weights, rooms = node.profits[items], node.weights[items], node.capacities.tolist()
+    if len(rooms) > 1 and max(rooms) * len(items) < _MAX_BITS:
+        sums = _subset_sums(weights.tolist(), max(rooms), stop=False)[-1]
+        rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
+    stay = needed(context, profits, weights, sum(rooms))
+    items, profits, weights = items[stay], profits[stay], weights[stay]
+    solver, offered = CoreSolver(profits, weights, sum(rooms), -context.incumbent), 0
+    for turn, _ in enumerate(solver.solve(context)):
+        if turn == _TURNS_BEFORE_CARDINALITY:
+            arguments = (profits, weights, sum(rooms), solver.best)
+            solver.limit((yield from cardinality_bound(context, *arguments)))
+        if len(rooms) == 1 and solver.best > max(offered, -context.incumbent):
+            offered = solver.best
+            _offer(context, node, [items[solver.packing()]])
+        context.raise_floor(-solver.bound)
+        yield
+        if len(rooms) > 1 and turn > _TURNS_OF_MANY:
+            break
+    context.raise_floor(-solver.bound)
+    if (packed := solver.packing()) is not None and len(rooms) == 1:
+        _offer(context, node, [items[packed]])
+    elif packed is not None and max(rooms) * len(packed) < _MAX_BITS:
+        random = np.random.RandomState(0)
+        for attempt in range(_SPLITS):
+            yield from _split(context, node, items[packed], rooms, random, attempt)
+
+
+def _split(
+    context: Context,
+    node: Subproblem,
+    items: Ints,
+    rooms: list[int],
+    random: np.random.RandomState,
+    attempt: int,
+) -> Iterator[None]:
+    """Fill the smallest knapsack first, with heavy items where there is a choice."""
+    keys = node.weights[items] * random.uniform(1, 1 + 0.3 * attempt, len(items))
+    left, contents = items[np.argsort(-keys)].tolist(), [items[:0]] * len(rooms)
+    for knapsack in sorted(range(len(rooms)), key=rooms.__getitem__):
+        weights = node.weights[left].tolist()
+        sums = _subset_sums(weights, rooms[knapsack])
+        total, taken = sums[-1].bit_length() - 1, []
+        for rank in range(len(sums) - 2, -1, -1):
+            if not (sums[rank] >> total) & 1:
+                taken.append(left.pop(rank))
+                total -= weights[rank]
+        contents[knapsack] = np.array(taken, np.int64)
+        context.count(len(sums) * (600 + rooms[knapsack] // 10))
+        yield
+    _offer(context, node, contents)
+
+
+def _subset_sums(weights: list[int], capacity: int, stop: bool = True) -> list[int]:
+    """Bit s of entry k says that some of the first k weights add up to s. May stop when full."""
+    sums, mask = [1], (2 << capacity) - 1
+    for weight in weights:
+        if stop and sums[-1] >> capacity:
+            break
+        sums.append(sums[-1] | (sums[-1] << min(weight, capacity + 1)) & mask)
+    return sums
+
+
+def _offer(context: Context, node: Subproblem, contents: list[Ints]) -> None:
+    packing = np.full(len(node.profits), OUT, np.int64)
+    for knapsack, items in enumerate(contents):
+        packing[items] = knapsack
+    context.offer(-node.profits[packing != OUT].sum(), packing)

@@ -1,0 +1,34 @@
+"""Bellman's table: one pass answers a knapsack for every capacity up to the largest.
+
+All Lagrangian bounds rest on it. Large sizes are first divided and rounded down, and so is the
+capacity, which only relaxes the knapsack.
+"""
+
+from bnbexp.jit.kernels import Floats, Ints, kernel
+
+
+@kernel
+def fill_table(table: Floats, items: Ints, sizes: Ints, values: Floats, capacity: int) -> None:
+    """Let table[k, c] be the most value of items[k:] within the capacity c."""
+    for cell in range(capacity + 1):
+        table[len(items), cell] = 0
+    for rank in range(len(items) - 1, -1, -1):
+        below, row, value = table[rank + 1], table[rank], values[items[rank]]
+        size = min(sizes[items[rank]], capacity + 1) if value > 0 else capacity + 1
+        for cell in range(size):
+            row[cell] = below[cell]
+        without, larger = below[size:], row[size:]
+        for cell in range(capacity + 1 - size):
+            with_it = below[cell] + value
+            larger[cell] = with_it if with_it > without[cell] else without[cell]
+
+
+@kernel
+def count_taken(table: Floats, items: Ints, sizes: Ints, capacity: int, uses: Floats) -> float:
+    """The most value within the capacity. Adds 1 to `uses` for each item that gives it."""
+    most = table[0, capacity]
+    for rank in range(len(items)):
+        if table[rank, capacity] > table[rank + 1, capacity]:
+            uses[items[rank]] += 1
+            capacity -= sizes[items[rank]]
+    return most
