@@ -12,6 +12,7 @@ from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
 
 KNAPSACKS = {"instances": {"sizes": [[10, 2], [20, 3]], "seeds": 8}, "grid": {"alpha": 0.9}}
+FEW_ITEMS = {"instances": {"sizes": [[3, 1], [4, 2]], "seeds": 30}, "grid": {"alpha": 0.99}}
 SCHEDULES = {**KNAPSACKS, "problem": "unrelated", "grid": {"epsilon": 0.02}}
 
 
@@ -40,7 +41,7 @@ def _no_remembered_variants():
         (KNAPSACKS, "selection", "DFS", "best-first search expands no node within tolerance"),
         (SCHEDULES, "selection", "DFS", "best-first search expands no node within tolerance"),
         (KNAPSACKS, "branching", "K", "Lemma 1"),
-        (KNAPSACKS, "rounding", whole_items_only, "Proposition 1"),
+        (FEW_ITEMS, "rounding", whole_items_only, "Proposition 1"),
         (SCHEDULES, "rounding", all_to_longest, "AS adds at most"),
     ],
 )

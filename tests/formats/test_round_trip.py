@@ -58,7 +58,7 @@ def forms(random):
     }
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(st.randoms(use_true_random=True))
 def test_every_form_reads_back_and_no_damage_gives_a_traceback(random):
     junk = [

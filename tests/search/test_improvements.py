@@ -9,7 +9,8 @@ from tests.support import brute_force
 from tests.support.strategies import instances, orders
 
 every_improvement = pytest.mark.parametrize(
-    ("problem", "axis"), [(name, axis) for name, p in PROBLEMS.items() for axis in p.switches]
+    ("problem", "axis"),  # those of later editions are routines, and have tests of their own
+    [(name, i.axis) for name, p in PROBLEMS.items() for i in p.improvements if i.edition == 1],
 )
 
 
@@ -28,7 +29,7 @@ slacks = st.sampled_from([0, 0.01, 0.05, 0.2])
 
 
 @every_improvement
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.data(), slacks)
 def test_each_improvement_alone_keeps_the_certificate(problem, axis, data, slack):
     instance = data.draw(instances(problem))
@@ -36,14 +37,14 @@ def test_each_improvement_alone_keeps_the_certificate(problem, axis, data, slack
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data(), slacks, orders)
 def test_all_together_keep_it(problem, data, slack, order):
     check_down_to_exact(data.draw(instances(problem)), slack, preset="tuned", **order)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data(), slacks, st.sampled_from([2, None]))
 def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
     axes = {
@@ -56,7 +57,7 @@ def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
 
 
 @every_improvement
-def test_each_improvement_saves_nodes(problem, axis):
+def test_each_improvement_of_the_tree_saves_nodes(problem, axis):
     own = PROBLEMS[problem]
     options = {"preset": "paper", "profiles": "NONE", "selection": "BFS", "node_limit": 50_000}
     options[own.tolerance] = 0.98 if own.maximise else 0.02

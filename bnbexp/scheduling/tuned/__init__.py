@@ -1,7 +1,16 @@
 """Improvements to the scheduling search that the paper does not have."""
 
 from bnbexp.core.problem import Improvement, Problem
-from bnbexp.scheduling.tuned import bin_packing, local_search, machine_knapsacks, symmetry
+from bnbexp.scheduling.tuned import (
+    auction,
+    bin_packing,
+    configurations,
+    local_search,
+    machine_knapsacks,
+    patterns,
+    repacking,
+    symmetry,
+)
 from bnbexp.search.switches import EARLY_PRUNING
 
 _LOCAL_SEARCH = Improvement("local_search", local_search.attach)
@@ -9,12 +18,17 @@ _UNRELATED = (
     EARLY_PRUNING,
     _LOCAL_SEARCH,
     Improvement("machine_knapsacks", machine_knapsacks.attach),
+    Improvement("auction", auction.attach, edition=2),
+    Improvement("counting", configurations.attach_counting, edition=2),
+    Improvement("configuration_lp", configurations.attach, edition=2),
 )
 _UNIFORM = (
     EARLY_PRUNING,
     _LOCAL_SEARCH,
     Improvement("symmetry", symmetry.attach),
     Improvement("bin_packing", bin_packing.attach),
+    Improvement("repacking", repacking.attach, edition=2),
+    Improvement("pattern_lp", patterns.attach, edition=2),
 )
 
 

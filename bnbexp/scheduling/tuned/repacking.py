@@ -1,0 +1,238 @@
+"""Longest job first, and then two machines at a time, repacked by a subset sum.
+
+For uniform and identical machines. Memory and the cost of a move do not depend on n * m.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from bnbexp.jit.kernels import Ints, fill, inlined, kernel
+from bnbexp.jit.records import Rows
+from bnbexp.scheduling.uniform.bounding import GreedyLp
+from bnbexp.search import heap
+from bnbexp.search.heap import Entry
+from bnbexp.search.model import Model
+from bnbexp.search.random import draw
+from bnbexp.search.routines import Context
+
+_HALF = 9  # jobs in each half of a subset sum
+_WORK_A_CALL = 1_000_000
+_FIRST_CALLS = 3  # before the root
+_SPEED_CLASSES = 16
+
+
+class Schedule(NamedTuple):
+    sizes: Ints
+    machine: Ints
+    loads: Ints
+    rooms: Ints  # each machine's capacity at the makespan aimed at
+    first: Ints  # of a machine's jobs, which form a ring; or -1
+    following: Ints
+    counts: Ints
+    pool: Ints
+    sums: Ints  # two halves, each with a spare: rows of a sum and its subset
+
+
+class Repacker:
+    def __init__(self, lp: GreedyLp, context: Context) -> None:
+        self._lp, self._context, self._seed = lp, context, 1
+        sizes, m = lp.node.sizes.reshape(-1), len(lp.by_speed)
+        machine, following = np.empty((2, len(sizes)), np.int64)
+        loads, rooms, first, counts = np.zeros((4, m), np.int64)
+        pool, sums = np.empty(2 * _HALF, np.int64), np.empty((4, 2**_HALF, 2), np.int64)
+        self.schedule = Schedule(sizes, machine, loads, rooms, first, following, counts, pool, sums)
+
+    def take(self, machines: Ints) -> None:
+        """Start from a schedule. Jobs that have no machine are added, longest first."""
+        speeds, by_speed, schedule = self._lp.node.speeds, self._lp.by_speed, self.schedule
+        schedule.machine[:] = machines
+        edges = np.flatnonzero(np.diff(speeds[by_speed], prepend=0, append=0))
+        edges = edges[np.unique(np.linspace(0, len(edges) - 1, _SPEED_CLASSES + 1).astype(int))]
+        self._context.run(_complete, schedule, speeds, by_speed, edges, Entry.empty(len(speeds)))
+        self._context.count(30 * len(machines) + 20_000)
+        self._offer()
+
+    def aim_at(self, makespan: int, calls: int) -> Iterator[None]:
+        """Until no machine is overloaded."""
+        context, schedule = self._context, self.schedule
+        schedule.rooms[:] = np.minimum(makespan, self._lp.ample) * self._lp.node.speeds
+        for _ in range(calls):
+            work = max(_WORK_A_CALL, 20 * len(schedule.sizes))
+            self._seed, spent = context.run(_repack, schedule, self._seed, work)
+            context.count(spent + 20_000)
+            if self._offer() <= makespan:
+                return
+            yield
+
+    def _offer(self) -> int:
+        makespan = -int((-self.schedule.loads // self._lp.node.speeds).min())
+        self._context.offer(makespan, self.schedule.machine)
+        return makespan
+
+
+def attach(model: Model) -> None:
+    if model.instance.n:
+        lp = cast(GreedyLp, model.steps["bounding"].data)
+        model.start = partial(_start, lp)
+        model.routines.append(partial(_routine, lp))
+
+
+def _start(lp: GreedyLp, context: Context) -> Iterator[None]:
+    context.raise_floor(lp.least[0])
+    repacker, sizes, m = Repacker(lp, context), lp.node.sizes[:, 0], len(lp.by_speed)
+    if len(sizes) > m:  # two of the m + 1 longest jobs share a machine
+        context.raise_floor(-(-(sizes[m - 1] + sizes[m]) // lp.node.speeds.max()))
+    repacker.take(np.full(len(sizes), -1))
+    yield
+    yield from repacker.aim_at(context.goal, 1 if context.interpreted else _FIRST_CALLS)
+
+
+def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
+    """Aim in turn just below the incumbent, at what would end the search, and in between."""
+    repacker, turn = Repacker(lp, context), 0
+    repacker.take(context.best)
+    while True:
+        easy = context.incumbent - 1
+        aims = (easy, min(easy, context.goal), easy, (easy + min(easy, context.goal)) // 2)
+        yield from repacker.aim_at(aims[turn % 4], 2 + turn // 4)
+        turn += 1
+        yield
+
+
+@kernel
+def _complete(own: Schedule, speeds: Ints, by_speed: Ints, edges: Ints, heaps: Rows[Entry]) -> None:
+    """Each class of similar speeds keeps a heap of its machines, by when they are free."""
+    fill(own.first, -1)
+    fill(own.loads, 0)
+    fill(own.counts, 0)
+    for job, machine in enumerate(own.machine):
+        if machine >= 0:
+            _add(own, job, machine)
+    for group in range(len(edges) - 1):
+        for size, machine in enumerate(by_speed[edges[group] : edges[group + 1]]):
+            heap.push(heaps[edges[group] :], size, -own.loads[machine] / speeds[machine], machine)  # type: ignore
+    for job in range(len(own.machine)):
+        if own.machine[job] < 0:
+            best, soonest = 0, np.inf
+            for group in range(len(edges) - 1):
+                machine = heaps[edges[group]].rank
+                if (own.loads[machine] + own.sizes[job]) / speeds[machine] < soonest:
+                    best, soonest = group, (own.loads[machine] + own.sizes[job]) / speeds[machine]
+            machine, size = heaps[edges[best]].rank, edges[best + 1] - edges[best]
+            _add(own, job, machine)
+            heap.pop(heaps[edges[best] :], size)  # type: ignore
+            heap.push(heaps[edges[best] :], size - 1, -soonest, machine)  # type: ignore
+
+
+@inlined
+def _add(own: Schedule, job: int, machine: int) -> None:
+    last = own.first[machine]
+    own.following[job] = job if last < 0 else own.following[last]
+    if last >= 0:
+        own.following[last] = job
+    own.first[machine], own.machine[job] = job, machine
+    own.loads[machine] += own.sizes[job]
+    own.counts[machine] += 1
+
+
+@inlined
+def _remove_some(own: Schedule, machine: int, count: int, filled: int, seed: int) -> int:
+    """Move random jobs of a machine to the pool."""
+    for slot in range(filled, filled + count):
+        seed, steps = draw(seed, min(own.counts[machine], 8))
+        for _ in range(steps):
+            own.first[machine] = own.following[own.first[machine]]
+        last = own.first[machine]
+        job = own.following[last]
+        own.following[last], own.pool[slot] = own.following[job], job
+        own.first[machine] = last if job != last else -1
+        own.loads[machine] -= own.sizes[job]
+        own.counts[machine] -= 1
+    return seed
+
+
+@kernel
+def _repack(own: Schedule, seed: int, budget: int) -> tuple[int, int]:
+    """Fill one machine of a pair as far as it can be, unless that adds to the overload.
+
+    That passes an overload on, and gathers the free room, until the two meet.
+    """
+    m, work, over, overloaded = len(own.loads), 0, 0, 0
+    for machine in range(m):
+        overloaded += own.loads[machine] > own.rooms[machine]
+    while overloaded and work < budget and m > 1:
+        while own.loads[over] <= own.rooms[over]:
+            over, work = (over + 1) % m, work + 1
+        seed, kind = draw(seed, 8)
+        seed, one = draw(seed, m)
+        one, over = (over, (over + 1) % m) if kind < 4 else (one, over)
+        seed, other = draw(seed, m - 1)
+        other += other >= one
+        if kind % 2:
+            one, other = other, one
+        overloaded -= (own.loads[one] > own.rooms[one]) + (own.loads[other] > own.rooms[other])
+        seed, spent = _repack_pair(own, one, other, seed)
+        overloaded += (own.loads[one] > own.rooms[one]) + (own.loads[other] > own.rooms[other])
+        work += spent
+    return seed, work
+
+
+@inlined
+def _repack_pair(own: Schedule, one: int, other: int, seed: int) -> tuple[int, int]:
+    before = max(0, own.loads[one] - own.rooms[one]) + max(0, own.loads[other] - own.rooms[other])
+    seed, most = draw(seed, _HALF - 3)
+    most = 2 * (most + 4)
+    mine = min(own.counts[one], max(most // 2, most - own.counts[other]))
+    count = mine + min(own.counts[other], most - mine)
+    seed = _remove_some(own, one, mine, 0, seed)
+    seed = _remove_some(own, other, count - mine, mine, seed)
+    total = 0
+    for slot in range(count):
+        total += own.sizes[own.pool[slot]]
+    room, spare = own.rooms[one] - own.loads[one], own.rooms[other] - own.loads[other]
+    seed, luck = draw(seed, 512)
+    # Now and then stop short, so that the pair does not always come back to one packing.
+    taken, subset = _best_subset(own, count, room - (luck < 128) * (luck % 4))
+    after = max(0, taken - room) + max(0, total - taken - spare)
+    if after > before + (luck == 0) * (1 + own.rooms[one] // 2000):
+        subset = (1 << mine) - 1
+    for slot in range(count):
+        _add(own, own.pool[slot], one if (subset >> slot) & 1 else other)
+    return seed, 60 + 30 * count + (24 << (count // 2))
+
+
+@inlined
+def _best_subset(own: Schedule, count: int, room: int) -> tuple[int, int]:
+    """The pool's greatest sum within the room, by meeting in the middle (Horowitz and Sahni)."""
+    half = count // 2
+    left, right = (
+        own.sums[_sorted_sums(own, 0, 0, half)],
+        own.sums[_sorted_sums(own, 2, half, count)],
+    )
+    best, subset, high = 0, 0, (1 << (count - half)) - 1
+    for low in range(1 << half):
+        while high >= 0 and left[low, 0] + right[high, 0] > room:
+            high -= 1
+        if high >= 0 and left[low, 0] + right[high, 0] > best:
+            best, subset = left[low, 0] + right[high, 0], left[low, 1] | right[high, 1]
+    return best, subset
+
+
+@inlined
+def _sorted_sums(own: Schedule, buffer: int, first: int, last: int) -> int:
+    """Of these jobs of the pool. Returns which of two buffers holds them."""
+    own.sums[buffer, 0, 0], own.sums[buffer, 0, 1] = 0, 0
+    for slot in range(first, last):
+        old, new, size = own.sums[buffer], own.sums[buffer ^ 1], own.sizes[own.pool[slot]]
+        count, same, more = 1 << (slot - first), 0, 0
+        for index in range(2 * count):
+            if same < count and old[same, 0] <= old[more, 0] + size:
+                new[index, 0], new[index, 1], same = old[same, 0], old[same, 1], same + 1
+            else:
+                new[index, 0], new[index, 1] = old[more, 0] + size, old[more, 1] | (1 << slot)
+                more += 1
+        buffer ^= 1
+    return buffer

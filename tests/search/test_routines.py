@@ -1,0 +1,89 @@
+"""Routines wait until the tree has had a head start. Here they go first, and do the work."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
+from bnbexp.core.status import Limits
+from bnbexp.problems import PROBLEMS
+from bnbexp.search import routines
+from bnbexp.solvers.baselines import run_baseline
+from tests.search.test_improvements import check_down_to_exact, slacks
+from tests.support.strategies import instances
+
+AXES = {
+    name: [own.axis for own in problem.improvements if own.edition > 1]
+    for name, problem in PROBLEMS.items()
+}
+CHOICES = [(name, [axis]) for name in AXES for axis in AXES[name]] + list(AXES.items())
+
+
+@pytest.fixture(autouse=True, scope="module")
+def routines_first():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(routines, "_HEAD_START", 1)
+        patch.setattr(routines, "_ROUTINE_SHARE", 3000)
+        yield
+
+
+def switched_on(axes):
+    return {"preset": "paper", "profiles": "NONE"} | dict.fromkeys(axes, "on")
+
+
+@pytest.mark.parametrize(("problem", "axes"), CHOICES, ids=str)
+@settings(max_examples=60)
+@given(st.data(), slacks)
+def test_alone_and_together_against_brute_force(problem, axes, data, slack):
+    check_down_to_exact(data.draw(instances(problem)), slack, **switched_on(axes))
+
+
+def too_large_for_brute_force(problem, seed):
+    random = np.random.RandomState(seed)
+    top = random.choice([30, 1000, 10**6])
+    if problem == "knapsack":
+        m = 1 + seed % 2 * random.randint(1, 5)
+        weights = random.randint(1, top, 13 if m > 1 else 50)
+        profits = weights + random.randint(0, random.choice([2, top]), len(weights)) + top // 10
+        return Knapsack(profits, weights, random.randint(1, weights.sum() // m, m))
+    if problem == "unrelated":
+        return Unrelated(random.randint(top // 3, top, (13, 4)))
+    times = random.randint(top // 4, top, 10)
+    return Identical(times, 4) if problem == "identical" else Uniform(times, [1, 2, 2])
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_against_cp_sat(problem):
+    exact = {"alpha": 1} if problem == "knapsack" else {"epsilon": 0}
+    for seed in range(25):
+        instance = too_large_for_brute_force(problem, seed)
+        peer = run_baseline(instance, "cp-sat-strong", *exact.values(), Limits(None, 2))
+        low, high = sorted((peer["value"], peer["bound"]))
+        result = solve(instance, **exact, time_limit=0.1, **switched_on(AXES[problem]))
+        ours = sorted((result.value, result.bound))
+        assert max(low, ours[0]) <= min(high, ours[1]), seed
+
+
+@pytest.mark.parametrize(
+    ("instance", "axes", "optimum"),
+    [
+        (Knapsack([12] * 40, [2] * 39 + [3], [41]), ["core_dp"], 240),
+        (Knapsack([10] * 12, [6] * 12, [11] * 5), ["lagrangian"], 50),
+        (Knapsack([10] * 12, [6] * 12, [11] * 5), ["repacking"], 50),
+        (Identical([10] * 17 + [1], 8), ["pattern_lp", "repacking"], 30),
+        (Unrelated([[10] * 8] * 17), ["counting", "auction"], 30),
+        (Unrelated([[10] * 8] * 17), ["configuration_lp", "auction"], 30),
+    ],
+)
+def test_a_few_nodes_suffice_where_the_paper_needs_thousands(instance, axes, optimum):
+    options = {"alpha": 1} if instance.problem == "knapsack" else {"epsilon": 0}
+    assert solve(instance, **options, node_limit=2000, **switched_on([])).status == "node_limit"
+    result = solve(instance, **options, node_limit=200, **switched_on(axes))
+    assert (result.status, result.value) == ("optimal", optimum)
+
+
+def test_the_core_obeys_the_memory_limit():
+    weights = np.random.RandomState(0).randint(10**9, 3 * 10**10, 60)
+    result = solve(Knapsack(weights, weights, [weights.sum() // 2]), alpha=1, memory_mb=2)
+    assert result.status == "memory_limit" and result.value > 0.999 * result.bound
