@@ -1,13 +1,18 @@
-"""The search's speed beside an earlier commit's, in alternating turns of one run.
+"""This checkout's speed beside an earlier commit's, in one run.
 
-python scripts/bench_release.py [COMMIT]. Both must make the same nodes.
+`search`: both must make the same nodes. `first-use`: the examples, with nothing compiled.
+`reproduce`: all of `make reproduce` but its installation, with nothing compiled; the rows of the
+studies that both have must be equal but for `seconds`.
 """
 
+import argparse
+import csv
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -53,7 +58,7 @@ def ask(worker: subprocess.Popen[str], case: object) -> list[float]:
     return json.loads(worker.stdout.readline())
 
 
-def main(earlier: Path) -> None:
+def search(earlier: Path, scratch: Path) -> None:
     with start(earlier) as old, start(ROOT) as new:
         for case in CASES:
             turns = [(ask(old, case), ask(new, case)) for _ in range(TURNS)]
@@ -62,7 +67,54 @@ def main(earlier: Path) -> None:
             print(f"{now / before:.2f} of the time ({before:.3f} s to {now:.3f} s): {case}")
 
 
+def timed_cold(command: list[str], source: Path, scratch: Path) -> float:
+    cache = tempfile.mkdtemp(dir=scratch)
+    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache}
+    with (scratch / "log").open("a") as log:
+        start = time.perf_counter()
+        subprocess.run(command, cwd=source, env=environment, stdout=log, stderr=log, check=True)
+    return time.perf_counter() - start
+
+
+def first_use(earlier: Path, scratch: Path) -> None:
+    for example in ("vans.json", "items.csv --capacities 26,18.5", "times.csv"):
+        command = [sys.executable, "-m", "bnbexp", "solve"]
+        command += f"configs/examples/data/{example}".split()
+        before, now = (timed_cold(command, source, scratch) for source in (earlier, ROOT))
+        print(f"{before / now:.1f} times sooner ({before:.1f} s to {now:.1f} s): {example}")
+
+
+def rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def reproduce(earlier: Path, scratch: Path) -> None:
+    make = ["make", "reproduce", "-o", "setup", "MAKE=true", f"BIN={Path(sys.executable).parent}"]
+    before = timed_cold([*make, f"OUT={scratch}/before"], earlier, scratch)
+    now = timed_cold([*make, f"OUT={scratch}/now"], ROOT, scratch)
+    print(f"{now / before:.2f} of the time ({before:.0f} s to {now:.0f} s)")
+    for table in sorted(scratch.glob("before/*/runs.csv")):
+        old, name = rows(table), table.parent.name
+        columns = [column for column in old[0] if column != "seconds"]
+        new = {tuple(map(row.get, columns)) for row in rows(scratch / "now" / name / "runs.csv")}
+        same = sum(tuple(map(row.get, columns)) in new for row in old)
+        print(f"{name}: {same:,} of {len(old):,} rows are the same")
+
+
+def main() -> None:
+    benchmarks = {"search": search, "first-use": first_use, "reproduce": reproduce}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benchmark", choices=benchmarks)
+    parser.add_argument("--commit", default=FIRST_RELEASE)
+    parser.add_argument("--keep", type=Path, help="a new folder, for the results and the log")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = (given.keep or Path(temporary)).resolve()
+        (scratch / "earlier").mkdir(parents=True)
+        check_out(given.commit, scratch / "earlier")
+        benchmarks[given.benchmark](scratch / "earlier", scratch)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        check_out(sys.argv[1] if sys.argv[1:] else FIRST_RELEASE, Path(scratch))
-        main(Path(scratch))
+    main()

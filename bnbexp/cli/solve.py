@@ -63,12 +63,13 @@ def solve(file: Path, **given: Any) -> None:
     from bnbexp.formats.source import Options
     from bnbexp.formats.text import write_whole
     from bnbexp.problems import PROBLEMS
+    from bnbexp.search.clock import Timer
 
     drawings = {name: given[f"draw_{name}"] for name in _DRAWINGS if given[f"draw_{name}"]}
     for path in drawings.values():
         if path.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise InputError(f"{path}: a drawing's name must end in .png, .pdf or .svg")
-    output, solved = given["output"], []
+    output, solved, timer = given["output"], [], Timer()
     if output and (output.suffix.lower() != ".csv" or output.resolve() == file.resolve()):
         raise InputError(f"{output}: --output takes a name that ends in .csv, and not the input's")
     axes = axes_of(given)
@@ -86,14 +87,16 @@ def solve(file: Path, **given: Any) -> None:
         variant = api.choose_variant(PROBLEMS[instance.problem], given["preset"], axes, rules)
         result = api.search(instance, variant, tolerance, limits, "bounds" in drawings, _progress())
         describe = solution.as_json if given["as_json"] else solution.as_text
-        click.echo(describe(instance, reading, result))
-        if output:
-            solved.append((instance, dataclasses.replace(result)))  # without its tree
-            if number == len(instances) or result.status == "interrupted":
-                write_whole(output, solution.as_csv(solved))
+        with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
+            click.echo(describe(instance, reading, result))
+            interrupted = result.status == "interrupted" or timer.alarm.interrupted
+            if output:
+                solved.append((instance, dataclasses.replace(result)))  # without its tree
+                if number == len(instances) or interrupted:
+                    write_whole(output, solution.as_csv(solved))
         for name, path in drawings.items():
             _draw(name, result, path.with_stem(f"{path.stem}-{number}") if instances[1:] else path)
-        if result.status == "interrupted":
+        if interrupted or timer.alarm.interrupted:
             sys.exit(130)
 
 
