@@ -1,4 +1,4 @@
-question: Is that the same on the authors' own instances, whose times end at 99?
+question: Which rules do best on the authors' own scheduling instances, whose times end at 99?
 name: scheduling-published
 problem: unrelated
 instances:

@@ -95,13 +95,13 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
-    comparisons = [  # the fullest comparison, the ties' spread, and notices of other instances
+    comparisons = [  # the fullest comparison, the ties' spread, or else why there is none
         (comparison, lines)
         for theirs in files
         for rank, (comparison, lines) in enumerate(
             authors.summaries(authors.compare(experiments, theirs))
         )
-        if rank == 0 or comparison.foreign or comparison.random_ties
+        if rank == 0 or comparison.random_ties
     ]
     if files and not comparisons:
         say("No experiment shares runs with the published files.")

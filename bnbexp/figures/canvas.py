@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from bnbexp.analysis.means import METRICS
@@ -101,6 +102,10 @@ def render(figure: Any, kind: str) -> bytes:
     image = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        if engine := figure.get_layout_engine():  # left to savefig, it costs a drawing each time
+            FigureCanvasAgg(figure)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(image, format=kind, dpi=200, metadata=_METADATA.get(kind))
     return image.getvalue()
 

@@ -85,7 +85,7 @@ def draw_growth(
             limit, label = 10 ** shown.log10_limit.astype(float), f"{name}: limit"
             handles += ax.plot(shown[x], limit, dashes, color="0.25", linewidth=1, label=label)
         else:
-            beyond.append(f"(off the page: {name} allows ≥ {limit_text(own.log10_limit.min())})")
+            beyond.append(f"(off the page: {name}\nallows ≥ {limit_text(own.log10_limit.min())})")
     canvas.dress(ax, title, "\n".join([x, *beyond[:1]]), METRICS[metric].title)
     ax.set(xscale="log", yscale="log")
     ax.margins(0.07)

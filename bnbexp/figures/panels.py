@@ -74,4 +74,3 @@ def _write(task: tuple[Chart, Path, tuple[str, ...]]) -> None:
             write_whole(path, csv_of(pd.concat(p.data.assign(panel=p.title) for p in chart.panels)))
         else:
             canvas.save(figure, path)
-            figure.set_layout_engine("none")  # once is enough

@@ -72,6 +72,9 @@ def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
     verdicts = [
         effects.decide(share, share.low > 0.5, share.high < 0.5) for share in shares.values()
     ]
+    if not own.finished.any():  # then a size with few instances leaves no doubt either
+        every = effects.bootstrap_mean(1 - own.groupby("instance").finished.mean())
+        verdicts = [effects.decide(every, True, False)]
     sizes = ", ".join(f"({n}, {m}) {share.estimate:.0%}" for (n, m), share in shares.items())
     total = f"{(~own.finished).sum()} of {len(own)} runs reach it"
     return Finding(effects.all_of(verdicts), [total, sizes])

@@ -4,6 +4,7 @@ import base64
 import re
 import tempfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pandas as pd
 from bnbexp import __version__
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
+from bnbexp.errors import RunError
 from bnbexp.figures.panels import write_charts
 from bnbexp.formats.text import write_whole
 from bnbexp.replication import verdicts
@@ -20,6 +22,7 @@ from bnbexp.replication.paper_figures import paper_figures
 from bnbexp.replication.published import Comparison
 from bnbexp.report import studies, theory
 from bnbexp.report.parts import Parts
+from bnbexp.runner import pool
 
 _FEW_STUDIES = 3  # with more, each is shown briefly
 # The paper's own studies come first. Of one kind, knapsacks come before schedules.
@@ -40,6 +43,7 @@ def write_report(
         parts, brief = Parts(path, Path(scratch)), len(experiments) > _FEW_STUDIES
         caption = "Every claim in every experiment that covers it"
         limits = theory.limits_table(experiments)
+        is_broken = len(limits) > 0 and limits.outcome.str.startswith("broken").any()
         content = {
             "counted": counted,
             "timing": [own for own in judgements if own.main.claim.on_their_times],
@@ -50,16 +54,30 @@ def write_report(
                 for title, charts in paper_figures(experiments)
             ],
             "limits": len(limits) and parts.table("theorems", "The theorems' limits", limits),
-            "limits_broken": limits.outcome.str.startswith("broken").any()
-            if len(limits)
-            else False,
+            "limits_broken": is_broken,
             "worst": theory.worst_cases(experiments),
             "worst_name": theory.WORST_CASES,
             "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
-            "experiments": [studies.section(parts, own, brief) for own in experiments],
+            "experiments": _sections(parts, experiments, brief),
         }
         write_charts(parts.charts, ("svg",))
         write_whole(path, _template().render(content, effects=effects, version=__version__))
+
+
+def _sections(parts: Parts, experiments: list[Experiment], brief: bool) -> list[dict[str, Any]]:
+    """On all cores."""
+    make, places = partial(_section, parts, experiments, brief), range(len(experiments))
+    made = dict(pool.each(make, places, pool.available_cores()))
+    for place in places:
+        if isinstance(made[place], pool.Death):
+            raise RunError(f"cannot report on {experiments[place].name}: {made[place]}")
+        parts.charts += made[place][1]
+    return [made[place][0] for place in places]
+
+
+def _section(parts: Parts, experiments: list[Experiment], brief: bool, place: int) -> Any:
+    own = parts.branch(f"study-{place}")
+    return studies.section(own, experiments[place], brief), own.charts
 
 
 def _place(experiment: Experiment) -> tuple[Any, ...]:

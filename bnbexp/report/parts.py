@@ -24,8 +24,13 @@ ALWAYS = View()
 
 class Parts:
     def __init__(self, path: Path, scratch: Path) -> None:
+        self._page = path
         self._tables, self._scratch = path.with_name(f"{path.stem}-tables"), scratch
         self.charts: list[tuple[Chart, Path]] = []
+
+    def branch(self, name: str) -> "Parts":
+        """For a section that another process makes."""
+        return Parts(self._page, self._scratch / name)
 
     def figure(self, chart: Chart, view: View = ALWAYS) -> dict[str, Any]:
         folder = self._scratch / str(len(self.charts))
