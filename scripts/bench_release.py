@@ -27,6 +27,9 @@ CASES = [
     ("uniform", 12, 6, {"selection": "DFS"}),
     ("identical", 24, 12, {"profiles": "NONE"}),
     ("identical", 13, 4, {"epsilon": 0.002, "selection": "BFS"}),
+    # These end at the root.
+    *(("knapsack", n, m, {"preset": "tuned"}) for n, m in ((100, 10), (100, 15), (1000, 15))),
+    ("unrelated", 1000, 15, {"preset": "tuned", "epsilon": 0.05}),
 ]
 WORKER = """
 import json, sys

@@ -33,7 +33,7 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
         "manifest": store.read("manifest.json"),
         "hosts": sorted({h for e in plan.get("instances", ()) for h in store.hosts(e["digest"])}),
         "config": config.read_text(errors="replace") if config.exists() else "",
-        **{"problem": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
+        **{"tolerance_name": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
     }
     if len(runs) and content["growth"]:
         content["figures"] = [parts.figure(chart) for chart in catalogue.growth_charts(experiment)]
@@ -43,7 +43,8 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
 
 
 def _add_results(parts: Parts, content: dict[str, Any], runs: pd.DataFrame, brief: bool) -> None:
-    content["problem"] = problem = problem_of(runs)
+    problem = problem_of(runs)
+    content["tolerance_name"] = problem.tolerance
     metrics = [key for key in (_MAIN_METRICS if brief else METRICS) if runs[key].notna().any()]
     content["metrics"] = {key: METRICS[key].title for key in metrics}
     random_ties = runs.ties[runs.ties.str.startswith("random")].nunique() > 1

@@ -10,7 +10,9 @@ from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import routines
 from bnbexp.solvers.baselines import run_baseline
+from tests.core.test_numbers import exact_makespan, real_instance
 from tests.search.test_improvements import check_down_to_exact, slacks
+from tests.support import brute_force
 from tests.support.strategies import instances
 
 AXES = {
@@ -37,6 +39,17 @@ def switched_on(axes):
 @given(st.data(), slacks)
 def test_alone_and_together_against_brute_force(problem, axes, data, slack):
     check_down_to_exact(data.draw(instances(problem)), slack, **switched_on(axes))
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_with_real_numbers_any_speeds_and_forbidden_pairs(problem, random):
+    instance, own = real_instance(problem, random), PROBLEMS[problem]
+    best = brute_force.optimum(instance) if own.maximise else exact_makespan(instance)
+    result = solve(instance, **{own.tolerance: int(own.maximise)}, **switched_on(AXES[problem]))
+    assert own.sign * result.bound <= own.sign * best
+    assert result.value == pytest.approx(best, rel=result.precision)
 
 
 def too_large_for_brute_force(problem, seed):
