@@ -1,5 +1,4 @@
-# The paper's algorithm, the tuned one, SCIP and CP-SAT, all stopped at the same certified ratio.
-# The tuned preset was tuned on seeds 100 to 107.
+question: Which method certifies a ratio first, on instances like the paper's?
 name: solvers-unrelated
 problem: unrelated
 instances:
@@ -11,6 +10,6 @@ instances:
 grid:
   epsilon: [0.05, 0.01]
   preset: [paper, tuned]
-baselines: [scip, cp-sat]
+baselines: [greedy, scip, cp-sat]
 limits: {seconds: 5, memory_mb: 1024}
 ground_truth: false
