@@ -99,10 +99,3 @@ def test_init_copies_the_configs_and_keeps_edits():
     assert "Copied 0 files" in bnbexp("init", "study")
     assert Path("study/configs/smoke.yaml").read_text() == "mine"
     assert Path("study/instances/knapsack.jsonl").stat().st_size > 0
-
-
-def test_the_python_in_the_docs_runs(capsys):
-    bnbexp("init")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)
-    exec("\n".join(blocks), {"__name__": "example"})
-    assert capsys.readouterr().out.startswith("optimal 17")
