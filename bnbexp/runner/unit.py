@@ -119,14 +119,14 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
 def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     """`earlier` may hold this variant's search at a looser tolerance.
 
-    Without profiles and improvements the tolerance only says when to stop. That search is then
-    the first part of this one, with its nodes and its seconds, and it goes on.
+    Often the tolerance only says when to stop. That search is then the first part of this one,
+    with its nodes and its seconds, and it goes on.
     """
     problem = PROBLEMS[unit.instance.problem]
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
     search = earlier.pop("search", None) or Search(problem, unit.instance, variant).link()
     result = search.run(run.tolerance, unit.limits, from_the_start=True)
-    if variant["profiles"] == "NONE" and "on" not in run.choices.values():
+    if search.begins_tighter_ones:
         earlier["search"] = search
     metrics = ("value", "bound", "nodes", "depth", "left_turns", "held", "lp_fallbacks")
     return {

@@ -33,12 +33,13 @@ def attach(model: Model) -> None:
         model.set_profiles = partial(set_equivalent, own.rounded, own.node.sizes[:, 0])
 
 
-def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> None:
+def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> bool:
     """Cells of side epsilon / n, in units of the root bound. Loads are whole, so 1 is finest."""
     profiles.side[0] = max(1, epsilon * root_bound / max(1, len(profiles.rounded)))
+    return bool(profiles.side[0] == 1)
 
 
-def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: float) -> None:
+def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: float) -> bool:
     """Round each big job down to epsilon (1 + epsilon)^k, in units of the root bound.
 
     The rounded lengths become integers, so that their sums do not depend on the order. With
@@ -53,6 +54,7 @@ def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: flo
         unit = numerator**span if span * math.log2(numerator) < 40 else 2**40
         falls = (powers - powers.max()) * math.log1p(epsilon)
         rounded[big] = np.rint(unit * np.exp(falls))
+    return False
 
 
 @inlined

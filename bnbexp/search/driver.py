@@ -34,6 +34,7 @@ class Search:
     def __init__(self, problem: Problem, instance: Instance, variant: Variant) -> None:
         self.problem, self.instance, self.variant = problem, instance, variant
         self.tolerance = self._profiled = math.nan
+        self._finest_profiles = False
         self.history: list[Sample] | None = None  # set it to a list to have it filled
         self.pace = math.inf  # the most work in one slice; 1 makes one child at a time
         self._lock, self._loop = threading.Lock(), None
@@ -75,6 +76,12 @@ class Search:
     def interpreted(self) -> bool:
         return self._context.interpreted
 
+    @property
+    def begins_tighter_ones(self) -> bool:
+        """Whether a new search at any tighter tolerance would make the same nodes first."""
+        improved = any(self.variant[axis] == "on" for axis in self.problem.switches)
+        return not improved and (self._finest_profiles or not self.model.set_profiles)
+
     def run(
         self,
         tolerance: float,
@@ -103,7 +110,7 @@ class Search:
         allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
         self.settings.node_limit = allowed + (0 if first else int(self.metrics.nodes))
         if tolerance != self.tolerance:
-            self._aim_at(tolerance)
+            self._aim_at(tolerance, keep_held=first and self._finest_profiles)
         status = None
         while status is None:
             status = self._take_turn(limits)
@@ -119,12 +126,14 @@ class Search:
                 status = status or Status.TIME_LIMIT
         return status
 
-    def _aim_at(self, tolerance: float) -> None:
+    def _aim_at(self, tolerance: float, keep_held: bool) -> None:
         """Set the tolerance. Suspended children come back unless they are within the new one."""
         progress, self.tolerance = self.progress, tolerance
         self.settings.factor, progress.entered = self.problem.factor(tolerance), -1
         loop.set_incumbent(self.tree, self.child.incumbent)
-        if progress.suspended_size:
+        if keep_held:
+            self._profiled = tolerance
+        elif progress.suspended_size:
             suspended = as_array(self.tree.suspended)[: progress.suspended_size]
             suspended["held"] = False
             within = suspended["bound"] >= progress.target
@@ -156,7 +165,7 @@ class Search:
         if set_profiles and self._profiled != self.tolerance:
             if self.progress.opened:  # profiles are measured in the root's bound
                 self.tree.slots[:], self.progress.first_keyed = 0, self.progress.opened
-                set_profiles(self.tolerance, self.tree.nodes[0].bound)
+                self._finest_profiles = set_profiles(self.tolerance, self.tree.nodes[0].bound)
                 self._profiled = self.tolerance
             else:
                 work = 1

@@ -88,7 +88,8 @@ class Model:
     helpers: list[tuple[Call, Step]] = field(default_factory=list)  # steps that other steps call
     # For messages: what a user's rule on an axis sees, and why an answer of its is refused.
     views: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
-    set_profiles: Callable[[float, float], None] | None = None  # given epsilon and the root bound
+    # Given epsilon and the root bound. True if no smaller epsilon would make them finer.
+    set_profiles: Callable[[float, float], bool] | None = None
     fallbacks: Callable[[], int] = lambda: 0
     callbacks: list[Callback] = field(default_factory=list)  # kept alive: arrays point to them
     early_pruning: bool = False

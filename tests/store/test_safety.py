@@ -113,6 +113,20 @@ def test_a_table_compiles_whatever_its_names():
     assert done.returncode == 0 and r"$\beta$ $\leq$ $\Sigma$" in table, done.stdout[-600:]
 
 
+@pytest.mark.parametrize("problem", ["identical", "uniform", "unrelated"])
+@pytest.mark.parametrize("longest", [30, 400])  # the cells of SIM reach one unit early, or late
+def test_going_on_with_the_finest_profiles_changes_no_row(problem, longest):
+    instances = {"sizes": [10, 4], "seeds": 4, "times": [longest // 2, longest]}
+    study = {"problem": problem, "instances": instances, "limits": {"nodes": 400}}
+    epsilons = [0.1, 0.03, 0.01, 0.001]
+    rules = {"selection": ["LLB", "BFS"], "branching": "LJ", "profiles": "SIM"}
+    bnbexp("run", config(**study, grid={"epsilon": epsilons, **rules}))
+    assert any(int(row["held"]) for row in runs())
+    for epsilon in epsilons:
+        bnbexp("run", config(**study, name="alone", grid={"epsilon": epsilon, **rules}))
+        assert runs("results/alone") == [r for r in runs() if float(r["epsilon"]) == epsilon]
+
+
 def test_going_on_from_a_looser_tolerance_and_reuse_change_no_row():
     study = {"instances": {"sizes": [30, 5], "seeds": 4}, "limits": {"nodes": 150}}
     alphas, rules = [0.8, 0.95, 0.99, 1], {"selection": ["HUB", "DFS"]}
