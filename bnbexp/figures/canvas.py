@@ -47,7 +47,7 @@ def with_groups(labels: list[tuple[str, str]]) -> list[str]:
 
 
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
-    ax.set_title(literal(title), loc="left", fontsize=10)
+    ax.set_title(literal(title), loc="left", fontsize=10, y=1)
     ax.set_xlabel(x, fontsize=9)
     ax.set_ylabel(y, fontsize=9)
     ax.tick_params(labelsize=8)
@@ -66,7 +66,7 @@ def use_log(ax: Axes, which: str) -> None:
     axis.set_major_formatter(
         lambda x, _: f"{x:,.0f}" if x >= 1000 else f"{x:.10f}".rstrip("0").rstrip(".")
     )
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_minor_locator(ticker.NullLocator())  # they would double the time of the layout
 
 
 def scale_metric(ax: Axes, metric: str) -> None:
