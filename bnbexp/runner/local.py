@@ -26,6 +26,8 @@ def execute(units: list[Unit], jobs: int | None) -> None:
     jobs = jobs or pool.available_cores()
     compile_for(units, jobs)
     shuffled = random.Random(0).sample(units, len(units))
+    tail = len(units) * 9 // 10  # it ends with light units, so that no worker waits long
+    shuffled[tail:] = sorted(shuffled[tail:], key=lambda unit: -unit.weight)
     ended = pool.each(compute, shuffled, jobs)
     with contextlib.closing(ended), progress_bar(len(units)) as bar:
         for unit, death in ended:
