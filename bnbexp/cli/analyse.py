@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from bnbexp.cli.common import PATH, say
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import InputError
 
 _results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
@@ -40,33 +40,23 @@ def plot(
     update: bool,
 ) -> None:
     """Draw the figures, as PNG and PDF with their numbers as CSV."""
-    from bnbexp.analysis.results import at_tolerance, load_experiments, problem_of
+    from bnbexp.analysis.results import load_experiments
     from bnbexp.analysis.summaries import check_metric
-    from bnbexp.figures import catalogue
+    from bnbexp.figures.catalogue import choose_charts
     from bnbexp.figures.panels import write_charts
+    from bnbexp.runner import pool
 
     metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
-    targets, skipped = [], []
-    for experiment in load_experiments(results):
-        runs = experiment.usable
-        try:
-            if runs.empty:
-                raise InputError(f"{experiment.name}: no run has ended well yet")
-            tolerance = alpha if problem_of(runs).maximise else epsilon
-            own = at_tolerance(runs, tolerance)
-            charts = [chart for name in metrics for chart in catalogue.metric_charts(own, name, m)]
-            charts += [chart for name in metrics for chart in catalogue.curve_charts(own, name)]
-            charts += catalogue.profile_charts(runs, tolerance) if "nodes" in metrics else []
-            if "growth" in experiment.plan:  # the usual charts have a place for every size
-                charts, own = catalogue.growth_charts(experiment), runs
-            if not charts:
-                raise InputError(f"{experiment.name}: no run has {' or '.join(metrics)}")
-        except InputError as error:
-            skipped.append(str(error))
+    experiments, targets, skipped = load_experiments(results), [], []
+    choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m)
+    chosen = pool.gather([(f"cannot draw {own.name}", partial(choose, own)) for own in experiments])
+    for experiment, (charts, runs, why_none) in zip(experiments, chosen, strict=True):
+        if why_none:
+            skipped.append(why_none)
             continue
         folder = out / experiment.name if out else experiment.store.folder / "figures"
         targets += [(chart, folder, experiment.store.folder / "runs.csv") for chart in charts]
-        say(f"{folder}: {len(charts)} figures from {len(own):,} runs")
+        say(f"{folder}: {len(charts)} figures from {runs:,} runs")
     if not targets:
         raise InputError("\n".join(skipped))
     for cause in skipped:
@@ -171,11 +161,8 @@ def verify(results: Path, replay: int) -> None:
     from bnbexp.store.folder import find_stores
 
     breached, stores = False, find_stores(results)
-    audits = dict(pool.each(partial(audit, children=replay), stores, pool.available_cores()))
-    for store in stores:
-        if isinstance(audits[store], pool.Death):
-            raise RunError(f"{store.folder}: {audits[store]}")
-        runs, missing, breaches, margins = audits[store]
+    audits = pool.gather([(own.folder, partial(audit, own, children=replay)) for own in stores])
+    for store, (runs, missing, breaches, margins) in zip(stores, audits, strict=True):
         outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
         lines = [
             f"{store.folder}: {runs:,} runs checked, {outcome}"

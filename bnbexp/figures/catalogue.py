@@ -1,6 +1,7 @@
 """Which figures an experiment gets."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from bnbexp.analysis.results import (
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
+from bnbexp.errors import InputError
 from bnbexp.figures.boxes import box_data, draw_boxes
 from bnbexp.figures.curves import COSTS, CURVES, draw_curves
 from bnbexp.figures.growth import growth_chart
@@ -27,6 +29,37 @@ from bnbexp.figures.trends import draw_trend
 
 PAPERS_M = {"knapsack": 5, "unrelated": 2}
 _MAX_TRENDS = 12
+
+
+class Choice(NamedTuple):
+    charts: list[Chart]
+    runs: int  # behind them
+    why_none: str = ""
+
+
+def choose_charts(
+    experiment: Experiment,
+    metrics: tuple[str, ...],
+    alpha: float | None,
+    epsilon: float | None,
+    m: int | None,
+) -> Choice:
+    """What `bnbexp plot` draws."""
+    runs = experiment.usable
+    if runs.empty:
+        return Choice([], 0, f"{experiment.name}: no run has ended well yet")
+    try:
+        tolerance = alpha if problem_of(runs).maximise else epsilon
+        own = at_tolerance(runs, tolerance)
+        if "growth" in experiment.plan:  # the usual charts have a place for every size
+            return Choice(growth_charts(experiment), len(runs))
+        charts = [chart for name in metrics for chart in metric_charts(own, name, m)]
+        charts += [chart for name in metrics for chart in curve_charts(own, name)]
+        charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
+    except InputError as error:
+        return Choice([], 0, str(error))
+    why_none = "" if charts else f"{experiment.name}: no run has {' or '.join(metrics)}"
+    return Choice(charts, len(own), why_none)
 
 
 def growth_charts(experiment: Experiment) -> list[Chart]:

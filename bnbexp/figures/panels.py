@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bnbexp.analysis.export import csv_of
-from bnbexp.errors import RunError
 from bnbexp.figures import canvas
 from bnbexp.formats.text import write_whole
 from bnbexp.runner import pool
@@ -59,14 +59,16 @@ class Chart(NamedTuple):
 
 def write_charts(targets: Iterable[tuple[Chart, Path]], kinds: tuple[str, ...]) -> None:
     """Write each chart into its folder in the given kinds of file, on all cores."""
-    tasks = [(chart, folder, kinds) for chart, folder in targets]
-    for (chart, folder, _), death in pool.each(_write, tasks, pool.available_cores()):
-        if death:
-            raise RunError(f"cannot draw {folder / chart.name}: {death}")
+    largest_first = sorted(targets, key=lambda target: -len(target[0].panels))
+    pool.gather(
+        [
+            (f"cannot draw {folder / chart.name}", partial(_write, chart, folder, kinds))
+            for chart, folder in largest_first
+        ]
+    )
 
 
-def _write(task: tuple[Chart, Path, tuple[str, ...]]) -> None:
-    chart, folder, kinds = task
+def _write(chart: Chart, folder: Path, kinds: tuple[str, ...]) -> None:
     figure = chart.figure()
     for kind in kinds:
         path = folder / f"{chart.name}.{kind}"

@@ -14,7 +14,6 @@ import pandas as pd
 from bnbexp import __version__
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
-from bnbexp.errors import RunError
 from bnbexp.figures.panels import write_charts
 from bnbexp.formats.text import write_whole
 from bnbexp.replication import verdicts
@@ -40,9 +39,9 @@ def write_report(
     judgements = verdicts.judge(trials, published)
     counted = [own for own in judgements if not own.main.claim.on_their_times]
     with tempfile.TemporaryDirectory() as scratch:
-        parts, brief = Parts(path, Path(scratch)), len(experiments) > _FEW_STUDIES
+        parts = Parts(path, Path(scratch))
         caption = "Every claim in every experiment that covers it"
-        limits = theory.limits_table(experiments)
+        limits, sections = _studies(parts, experiments)
         is_broken = len(limits) > 0 and limits.outcome.str.startswith("broken").any()
         content = {
             "counted": counted,
@@ -58,26 +57,26 @@ def write_report(
             "worst": theory.worst_cases(experiments),
             "worst_name": theory.WORST_CASES,
             "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
-            "experiments": _sections(parts, experiments, brief),
+            "experiments": sections,
         }
         write_charts(parts.charts, ("svg",))
         write_whole(path, _template().render(content, effects=effects, version=__version__))
 
 
-def _sections(parts: Parts, experiments: list[Experiment], brief: bool) -> list[dict[str, Any]]:
-    """On all cores."""
-    make, places = partial(_section, parts, experiments, brief), range(len(experiments))
-    made = dict(pool.each(make, places, pool.available_cores()))
-    for place in places:
-        if isinstance(made[place], pool.Death):
-            raise RunError(f"cannot report on {experiments[place].name}: {made[place]}")
-        parts.charts += made[place][1]
-    return [made[place][0] for place in places]
+def _studies(parts: Parts, experiments: list[Experiment]) -> tuple[pd.DataFrame, list[Any]]:
+    """The table of the theorems' limits, and a section a study."""
+    calls: list[Any] = [("cannot check the limits", partial(theory.limits_table, experiments))]
+    brief = len(experiments) > _FEW_STUDIES
+    for place, own in enumerate(experiments):
+        section = partial(_section, parts.branch(f"study-{place}"), own, brief)
+        calls.append((f"cannot report on {own.name}", section))
+    made: list[Any] = pool.gather(calls)
+    parts.charts += [chart for _, charts in made[1:] for chart in charts]
+    return made[0], [section for section, _ in made[1:]]
 
 
-def _section(parts: Parts, experiments: list[Experiment], brief: bool, place: int) -> Any:
-    own = parts.branch(f"study-{place}")
-    return studies.section(own, experiments[place], brief), own.charts
+def _section(parts: Parts, experiment: Experiment, brief: bool) -> Any:
+    return studies.section(parts, experiment, brief), parts.charts
 
 
 def _place(experiment: Experiment) -> tuple[Any, ...]:

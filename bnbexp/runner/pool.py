@@ -12,13 +12,15 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
 from bnbexp.errors import InputError, RunError
 
 Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
 
 # Forked workers inherit the compiled kernels. Elsewhere forking is unsafe, and they load them.
 FORKS = sys.platform == "linux"
@@ -76,6 +78,20 @@ def each(
             process.kill()
         for process in workers.values():
             process.join()
+
+
+def gather(calls: Sequence[tuple[object, Callable[[], Outcome]]]) -> list[Outcome]:
+    """Make the calls on all cores. Each comes with words for the error, should its worker die."""
+    functions = [function for _, function in calls]
+    made = dict(each(partial(_call, functions), range(len(calls)), available_cores()))
+    for place, (words, _) in enumerate(calls):
+        if isinstance(made[place], Death):
+            raise RunError(f"{words}: {made[place]}")
+    return [made[place] for place in range(len(calls))]
+
+
+def _call(functions: list[Callable[[], Outcome]], place: int) -> Outcome:
+    return functions[place]()
 
 
 def _start(function: Callable[[Any], None], workers: dict[Connection, Any]) -> Connection:
