@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from click.testing import CliRunner
 
 from bnbexp.cli import main
 
+_COMPILING = re.compile(r"^(Compiling, once;|  compiled ).*\n", re.MULTILINE)
 TINY = {
     "name": "tiny",
     "problem": "knapsack",
@@ -23,7 +25,7 @@ TINY = {
 def bnbexp(*arguments, status=0):
     result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == status, result.output
-    return result.output
+    return _COMPILING.sub("", result.output)  # those lines depend on which tests ran before
 
 
 def start(*arguments, **options):
