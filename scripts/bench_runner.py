@@ -34,7 +34,10 @@ def main(scratch: Path) -> None:
     turn = min(range(3), key=lambda turn: rounds[turn][0])  # the least disturbed
     (one, memory), two = rounds[turn][0], min(pair[1][0] for pair in rounds)
     with open(scratch / f"1-{turn}/knapsack/runs.csv") as file:
-        search = sum(float(row["seconds"]) for row in csv.DictReader(file))
+        # The searches at looser tolerances are the start of the tightest, and in its seconds.
+        tightest = str(max(yaml.safe_load(STUDY.read_text())["grid"]["alpha"]))
+        rows = [row for row in csv.DictReader(file) if row["alpha"] == tightest]
+    search = sum(float(row["seconds"]) for row in rows)
     print(f"One worker: {one:.1f} s for {search:.1f} s of search (+{one / search - 1:.0%})")
     print(f"The largest process: {memory:.0f} MB")
     print(f"Two workers: {two:.1f} s, {one / two:.2f} times as fast")
