@@ -17,6 +17,8 @@ SAVETXT = "4.099999999999999645e+00 7.0e+00/6.0e+00 3.0e+00/5.0e+00 5.0e+00"
 SOLVED = [
     (PRICES, "--capacities 5", 13, "knapsack 0, load 5 of 5: map, lamp"),
     (DUE, "--machines 2", 15, "Warning: f.csv: not used: the column 'due_date'"),
+    ("item,profit,weight", "--capacities 5", 0, "Warning: f.csv: the table has no rows"),
+    ("job,time", "--machines 2", 0, "Warning: f.csv: the table has no rows"),
     ("6,2/7,3/2,4", "--capacities 5", 13, "column 1 was taken as the profit"),
     ("2,6/3,7/4,2", "--capacities 5 --columns weight,profit", 13, "profit is the column 2"),
     ("a,b,c/2,0,6/3,0,7", "--capacities 5 --columns profit=c,weight=1", 13, "the column 'b'"),

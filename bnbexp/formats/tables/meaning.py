@@ -32,6 +32,8 @@ def read_table(
     table = Table(source, header, body)
     if not body and not options.places:
         raise NotATable("the table holds no numbers")
+    if not body:
+        source.doubts.append("the table has no rows of numbers, so the instance is empty")
     if body and len(body[0].cells) != table.width:
         raise source.error(
             body[0].line, f"this row has {len(body[0].cells)} cells, not {table.width}"
