@@ -13,12 +13,20 @@ class RunError(RuntimeError):
     """A run or a check failed. The command line exits 1."""
 
 
+class EndlessRule(RunError):
+    """A compiled rule does not return. It cannot be stopped, and runs until its process ends."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but perhaps not as it was meant."""
 
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"
 
 
 def unknown(what: str, given: object, choices: Iterable[str]) -> str:

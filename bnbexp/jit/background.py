@@ -1,5 +1,7 @@
-"""Compiled code does not see Ctrl-C. Run in a thread, it leaves the main one free to."""
+"""Work in a thread, so that the main one stays free to see Ctrl-C and the clock."""
 
+import contextlib
+import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -7,23 +9,54 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_SECONDS_BETWEEN_LOOKS = 0.01
+
+
+class Stopped(BaseException):
+    """Plain Python code was ended in mid-work. What it was writing may be half done."""
+
 
 def in_background(work: Callable[[], T]) -> Future[T]:
     """Unlike an executor's, the thread does not keep the program from ending."""
+    return _start(work)[0]
+
+
+def wait_for(outcome: Future[T], look: Callable[[], object] = lambda: None) -> T:
+    """In short waits, since Ctrl-C cannot break one on Windows. `look` is called between them."""
+    while wait([outcome], _SECONDS_BETWEEN_LOOKS).not_done:
+        look()
+    return outcome.result()
+
+
+def until(must_stop: Callable[[], bool], work: Callable[[], T]) -> T:
+    """Run plain Python that never looks at a clock; raise `Stopped` in it, wherever it is."""
+    outcome, thread = _start(work)
+
+    def stop() -> None:
+        identity, error = ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Stopped)
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, error)
+
+    try:
+        while wait([outcome], _SECONDS_BETWEEN_LOOKS).not_done:
+            if must_stop():
+                raise Stopped
+    except BaseException:
+        stop()
+        thread.join(1)
+        raise
+    return outcome.result()
+
+
+def _start(work: Callable[[], T]) -> tuple[Future[T], threading.Thread]:
     outcome: Future[T] = Future()
 
     def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
+        with contextlib.suppress(Stopped):  # it may arrive just after the work has ended
+            try:
+                outcome.set_result(work())
+            except BaseException as error:
+                outcome.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
-    return outcome
-
-
-def wait_for(outcome: Future[T]) -> T:
-    """In short waits, since Ctrl-C cannot break one on Windows."""
-    while wait([outcome], 0.1).not_done:
-        pass
-    return outcome.result()
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    return outcome, thread

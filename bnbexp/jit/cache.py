@@ -11,12 +11,14 @@ import shutil
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from bnbexp.jit.background import in_background, wait_for
 
+_CHECKSUM = "checksum"
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from (bnbexp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -28,10 +30,11 @@ def announce() -> None:
 
 def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any:
     """Call `compile`, whose argument is Numba's `cache`, with a folder of its own."""
-    folder, start, is_new = _folder(name, modules), time.perf_counter(), not holds(name, modules)
+    folder, start = _folder(name, modules), time.perf_counter()
+    is_new = not _is_sound(folder)
     if is_new:
         announce()
-    result = wait_for(in_background(lambda: _compile_into(folder, compile)))
+    result = wait_for(in_background(lambda: (_create if is_new else _load)(folder, compile)))
     if is_new:
         words = re.sub(r"_[0-9a-f]{8}$", "", name).replace("_", " ")
         print(f"  compiled {words} in {time.perf_counter() - start:.1f} s", file=sys.stderr)
@@ -39,7 +42,22 @@ def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any
 
 
 def holds(name: str, modules: list[str]) -> bool:
-    return any(_folder(name, modules).glob("*/*.nbc"))
+    return _is_sound(_folder(name, modules))
+
+
+def _is_sound(folder: Path) -> bool:
+    """Numba would run damaged machine code, and crash on every try."""
+    try:
+        return (folder / _CHECKSUM).read_bytes() == _checksum(folder)
+    except OSError:
+        return False
+
+
+def _checksum(folder: Path) -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(folder.glob("*/*.nb[ci]")):
+        digest.update(path.read_bytes())
+    return digest.digest()
 
 
 def _folder(name: str, modules: list[str]) -> Path:
@@ -50,14 +68,28 @@ def _folder(name: str, modules: list[str]) -> Path:
     return _root() / f"{name}-{digest.hexdigest()[:12]}"
 
 
-def _compile_into(folder: Path, compile: Callable[[bool], Any]) -> Any:
+def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
+    """The folder appears whole or not at all, so that processes can share a cache."""
+    private = folder.with_name(f".{uuid.uuid4().hex}")
+    try:
+        result = _load(private, compile)
+        with contextlib.suppress(OSError):  # a full disk, or another process came first
+            (private / _CHECKSUM).write_bytes(_checksum(private))
+            if not _is_sound(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+                private.rename(folder)
+        return result
+    finally:
+        shutil.rmtree(private, ignore_errors=True)
+
+
+def _load(folder: Path, compile: Callable[[bool], Any]) -> Any:
     import numba
 
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         return compile(True)
-    except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):  # a full or damaged cache
-        shutil.rmtree(folder, ignore_errors=True)
+    except (OSError, EOFError, RuntimeError, pickle.UnpicklingError):  # a full or foreign cache
         return compile(False)
     finally:
         numba.config.CACHE_DIR = previous
