@@ -25,6 +25,10 @@ class Family:
         found = list(inspect.signature(self.function).parameters.values())[3:]
         return {p.name: p.default for p in found if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
 
+    def describe(self) -> str:
+        code = self.function.__code__
+        return f"{code.co_filename}, line {code.co_firstlineno}: the family {self.name}"
+
     def __call__(self, n: int, m: int, seed: int = 0, **parameters: Any) -> Any:
         """`RandomState` is used because its stream is frozen across NumPy versions."""
         return self.function(n, m, np.random.RandomState(seed), **parameters)

@@ -9,10 +9,17 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, MAX_PAIRS, Number, check_size, plain
 from bnbexp.errors import RunError
+from bnbexp.jit.kernels import Ints
 
 Assignment = Sequence[int | None]
+
+
+def as_places(assignment: Assignment) -> Ints:
+    return np.array([-1 if place is None else place for place in assignment], np.int64)
 
 
 class Certified(NamedTuple):
@@ -59,8 +66,16 @@ class Instance(ABC):
         """No number in an integer program of the instance is larger."""
 
     @abstractmethod
+    def objective_of(self, places: Ints) -> int:
+        """The scaled value of each item's place, or -1; RunError if that is infeasible."""
+
     def objective(self, assignment: Assignment) -> int:
-        """The scaled value of a well-formed assignment; RunError if it is infeasible."""
+        """The same, for a well-formed assignment."""
+        return self.objective_of(as_places(assignment))
+
+    def made_feasible(self, assignment: Assignment) -> Assignment:
+        """A solution in the rounded numbers, changed where the user's own do not allow it."""
+        return assignment
 
     def evaluate(self, assignment: Assignment) -> Number:
         """The value of a solution, worked out exactly. Raises RunError if it is infeasible."""
@@ -80,7 +95,7 @@ class Instance(ABC):
         return int(entry)  # type: ignore[call-overload]
 
     def _value(self, assignment: Assignment, objective: int) -> Number:
-        """In the user's own numbers, which matters where the scaled ones are rounded."""
+        """Worked out and checked in the user's own numbers, where the scaled ones are rounded."""
         return self.unscaled(objective)
 
     def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:

@@ -1,13 +1,43 @@
 """An integer program in a form that every library solver can be given."""
 
-from collections.abc import Callable, Sequence
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from bnbexp.core.instance import Assignment
 from bnbexp.core.numbers import MAX_PAIRS
 from bnbexp.errors import RunError
 
+T = TypeVar("T")
 Terms = list[tuple[int, int]]  # (variable, coefficient)
+
+_deadline = ContextVar("deadline", default=math.inf)
+
+
+@contextlib.contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Within it, building a program or handing it to a solver raises TimeoutError when late."""
+    token = _deadline.set(time.perf_counter() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def seconds_left() -> float:
+    if (left := _deadline.get() - time.perf_counter()) <= 0:
+        raise TimeoutError
+    return left
+
+
+def in_time(things: Iterable[T]) -> Iterator[T]:
+    for thing in things:
+        seconds_left()
+        yield thing
 
 
 @dataclass
@@ -29,7 +59,7 @@ class Mip:
         """Variables x[j][i] for "j goes to i", from which the solution is decoded."""
         if n * m > MAX_PAIRS:
             raise RunError(f"a solver's model may have up to {MAX_PAIRS:,} pairs, not {n * m:,}")
-        x = [[self.variable() for _ in range(m)] for _ in range(n)]
+        x = [[self.variable() for _ in range(m)] for _ in in_time(range(n))]
         self.decode = lambda values: [
             next((i for i, variable in enumerate(row) if values[variable]), None) for row in x
         ]

@@ -106,7 +106,14 @@ def plain(number: Fraction | int) -> Number:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def to_integers(numbers: Sequence[Number], name: str) -> tuple[list[int], int] | None:
+def written(number: float) -> str:
+    """Short, but never the same for two numbers."""
+    return f"{number:g}" if float(f"{number:g}") == number else repr(float(number))
+
+
+def to_integers(
+    numbers: Sequence[Number], name: str, most: int = MAX_VALUE, total: int = MAX_TOTAL
+) -> tuple[list[int], int] | None:
     """Multiply by the least factor that makes every number whole; return them and the factor.
 
     None if that would pass the limits. The numbers must then be rounded.
@@ -119,7 +126,7 @@ def to_integers(numbers: Sequence[Number], name: str) -> tuple[list[int], int] |
     factor = math.lcm(*(fraction.denominator for fraction in fractions.values()))
     whole = {x: f.numerator * (factor // f.denominator) for x, f in fractions.items()}
     integers: Any = [whole.get(x) or x * factor for x in numbers] if whole else list(numbers)
-    if max(integers, default=0) <= MAX_VALUE and sum(integers) <= MAX_TOTAL:
+    if max(integers, default=0) <= most and sum(integers) <= total:
         return integers, factor
     if factor == 1:
         raise InputError(f"the {name} add up to more than the limit of 10^15")

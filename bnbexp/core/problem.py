@@ -24,6 +24,10 @@ def name_of(choice: Choice) -> str:
     return choice if isinstance(choice, str) else choice.name
 
 
+def users_rules(variant: Variant) -> tuple[Rule, ...]:
+    return tuple(rule for rule in variant.values() if isinstance(rule, Rule) and not rule.built_in)
+
+
 class Improvement(NamedTuple):
     """An axis with the values off and on, which the paper does not have."""
 

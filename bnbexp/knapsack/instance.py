@@ -23,6 +23,10 @@ from bnbexp.core.numbers import (
 from bnbexp.errors import InputError, RunError
 from bnbexp.jit.kernels import Ints
 
+_SIZE_BITS, _TOTAL_BITS = 50, 61  # what the kernels allow of one size, and of all together
+_FLOAT_NOISE = 2.0**-48  # of a capacity, for each item in it
+_UNEQUAL = 1000  # capacities this far apart cannot share one rounding without loss
+
 
 class ScaledKnapsack(NamedTuple):
     """Numbers that cannot be scaled exactly are rounded so that no packing is lost."""
@@ -66,7 +70,10 @@ class Knapsack(Instance):
 
     def _scale(self) -> ScaledKnapsack:
         whole_profits = to_integers(self.profits, "profits")
-        whole_sizes = to_integers(self.weights + self.capacities, "weights and capacities")
+        sizes, what = self.weights + self.capacities, "weights and capacities"
+        whole_sizes = to_integers(sizes, what)
+        if not whole_sizes and max(self.capacities) > _UNEQUAL * min(self.capacities):
+            whole_sizes = to_integers(sizes, what, 2**_SIZE_BITS, 2**_TOTAL_BITS)
         if whole_profits:
             profits, scale = whole_profits[0], Fraction(whole_profits[1])
         else:
@@ -77,7 +84,8 @@ class Knapsack(Instance):
         else:
             top = max(self.capacities) or min(filter(None, self.weights)) / 2
             clipped = np.minimum(np.array(self.weights, float), 1.5 * top)  # these fit nowhere
-            shift = shift_for((top, 50), (clipped.sum() + sum(self.capacities), 61))
+            total = clipped.sum() + sum(self.capacities)
+            shift = shift_for((top, _SIZE_BITS), (total, _TOTAL_BITS))
             weights = shifted(clipped, shift).tolist()
             rooms = (shifted(self.capacities, shift, up=True) + 1).tolist()
         exact = bool(whole_profits and whole_sizes)
@@ -90,18 +98,40 @@ class Knapsack(Instance):
     def magnitude(self) -> int:
         return max(itertools.chain(*self.scaled[:3]))
 
-    def objective(self, assignment: Assignment) -> int:
-        profits, weights, capacities = self.scaled[:3]
-        room, total = list(capacities), 0
-        for knapsack, profit, weight in zip(assignment, profits, weights, strict=True):
+    def objective_of(self, places: Ints) -> int:
+        profits, weights, room = (np.array(numbers, np.int64) for numbers in self.scaled[:3])
+        packed = places >= 0
+        np.subtract.at(room, places[packed], weights[packed])
+        if room.min() < 0:
+            raise RunError(f"the solution overfills knapsack {room.argmin()}")
+        return int(profits[packed].sum())
+
+    def made_feasible(self, assignment: Assignment) -> Assignment:
+        """An overfull knapsack sheds its least profitable items."""
+        places = list(assignment)
+        for knapsack, items in self._overfull(assignment).items():
+            items.sort(key=self.profits.__getitem__, reverse=True)
+            while not self._holds(knapsack, items):
+                places[items.pop()] = None
+        return places
+
+    def _overfull(self, assignment: Assignment) -> dict[int, list[int]]:
+        """The knapsacks, with their items, that only the rounded numbers let pass."""
+        if self.scaled.exact:
+            return {}
+        contents: dict[int, list[int]] = {}
+        for item, knapsack in enumerate(assignment):
             if knapsack is not None:
-                room[knapsack] -= weight
-                total += profit
-        if min(room) < 0:
-            raise RunError(f"the solution overfills knapsack {room.index(min(room))}")
-        return total
+                contents.setdefault(knapsack, []).append(item)
+        return {k: items for k, items in contents.items() if not self._holds(k, items)}
+
+    def _holds(self, knapsack: int, items: list[int]) -> bool:
+        load = math.fsum(self.weights[item] for item in items)
+        return load <= self.capacities[knapsack] * (1 + _FLOAT_NOISE * (len(items) + 1))
 
     def _value(self, assignment: Assignment, objective: int) -> Number:
+        for knapsack in self._overfull(assignment):
+            raise RunError(f"the solution overfills knapsack {knapsack}")
         if self.scaled.exact_profits:
             return self.unscaled(objective)
         return math.fsum(p for p, k in zip(self.profits, assignment, strict=True) if k is not None)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from bnbexp.core.instance import Assignment
-from bnbexp.core.mip import Mip, Terms
+from bnbexp.core.mip import Mip, Terms, in_time
 from bnbexp.knapsack.instance import Knapsack
 
 Arc = tuple[int, int, int]  # (from fill level, to fill level, weight of the item; 0 for waste)
@@ -37,12 +37,12 @@ def arc_flow_model(instance: Knapsack) -> Mip:
     """
     mip = Mip(maximise=True)
     packed = [mip.variable() for _ in range(instance.n)]
-    flow = {arc: mip.variable(instance.m) for arc in _arcs(instance)}
+    flow = {arc: mip.variable(instance.m) for arc in in_time(_arcs(instance))}
     mip.objective = list(zip(packed, instance.scaled.profits, strict=True))
 
     inflow: dict[int, Terms] = defaultdict(list)
     unserved: dict[int, Terms] = defaultdict(list)
-    for (tail, head, weight), variable in flow.items():
+    for (tail, head, weight), variable in in_time(flow.items()):
         inflow[head].append((variable, 1))
         inflow[tail].append((variable, -1))
         unserved[weight].append((variable, -1))
@@ -65,10 +65,14 @@ def _arcs(instance: Knapsack) -> list[Arc]:
     top = max(instance.scaled.capacities)
     arcs = {(level, level + 1, 0) for level in range(top)}
     reached = {0}
-    for weight in sorted(filter(None, instance.scaled.weights), reverse=True):
-        new = {(level, level + weight, weight) for level in reached if level + weight <= top}
-        arcs |= new
-        reached |= {head for _, head, _ in new}
+    copies = Counter(filter(None, instance.scaled.weights))
+    for weight in in_time(sorted(copies, reverse=True)):
+        tails = set(reached)
+        for _ in range(min(copies[weight], top // weight)):
+            heads = {tail + weight for tail in tails if tail + weight <= top}
+            arcs.update((head - weight, head, weight) for head in heads)
+            tails = heads - reached  # the others have their arc of this weight already
+            reached |= heads
     return sorted(arcs)
 
 
@@ -79,11 +83,12 @@ def _follow_paths(instance: Knapsack, items: list[int], flow: dict[Arc, int]) ->
         waiting[instance.scaled.weights[j]].append(j)
     for j in waiting.pop(0, []):
         assignment[j] = 0
+    arriving: dict[int, list[Arc]] = defaultdict(list)
+    for arc, units in reversed(flow.items()):
+        arriving[arc[1]] += [arc] * units
     for knapsack, level in enumerate(instance.scaled.capacities):
         while level > 0:
-            arc = next(arc for arc, units in flow.items() if arc[1] == level and units > 0)
-            flow[arc] -= 1
-            level, _, weight = arc
+            level, _, weight = arriving[level].pop()
             if waiting[weight]:
                 assignment[waiting[weight].pop()] = knapsack
     return assignment

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bnbexp.core.instance import Assignment, Certified, Instance
+from bnbexp.core.instance import Assignment, Certified, Instance, as_places
 from bnbexp.core.numbers import Number, checked_list, column, labels, listed, plain
 from bnbexp.errors import InputError, RunError, warn
 from bnbexp.jit.kernels import Ints
@@ -30,10 +30,10 @@ class Scheduling(Instance):
         sizes = self.scaled.sizes
         return int(max(sizes.min(axis=1).sum(), sizes.max(initial=0)))
 
-    def loads(self, assignment: Assignment) -> Ints:
-        if None in assignment:
-            raise RunError(f"the solution gives job {list(assignment).index(None)} no machine")
-        machines, sizes = np.array(assignment, np.int64), self.scaled.sizes
+    def loads(self, machines: Ints) -> Ints:
+        for job in np.flatnonzero(machines < 0):
+            raise RunError(f"the solution gives job {job} no machine")
+        sizes = self.scaled.sizes
         taken = sizes[np.arange(self.n), machines] if sizes.shape[1] > 1 else sizes[:, 0]
         for job in np.flatnonzero(taken >= self.scaled.forbidden):
             if self.time(int(job), machines[job]) == math.inf:
@@ -42,14 +42,15 @@ class Scheduling(Instance):
         np.add.at(loads, machines, taken)
         return loads
 
-    def objective(self, assignment: Assignment) -> int:
-        return -int((-self.loads(assignment) // self.scaled.speeds).min())
+    def objective_of(self, places: Ints) -> int:
+        return -int((-self.loads(places) // self.scaled.speeds).min())
 
     def _value(self, assignment: Assignment, objective: int) -> Number:
         if self.scaled.exact and self.scaled.whole_times:
             return self.unscaled(objective)
         if self.scaled.exact:
-            pairs = zip(self.loads(assignment).tolist(), self.scaled.speeds.tolist(), strict=True)
+            loads = self.loads(as_places(assignment)).tolist()
+            pairs = zip(loads, self.scaled.speeds.tolist(), strict=True)
             return plain(max(Fraction(*pair) for pair in pairs) / self.scaled.scale)
         times: list[list[Number]] = [[] for _ in range(self.m)]
         for job, machine in enumerate(assignment):

@@ -2,7 +2,7 @@
 
 from bnbexp.core.rules import built_in
 from bnbexp.jit.kernels import Ints, fill, inlined, kernel
-from bnbexp.scheduling.subproblem import Subproblem, finish, offer, place
+from bnbexp.scheduling.subproblem import Subproblem, fastest_machine, finish, offer, place
 from bnbexp.search.clock import must_stop
 
 _UNREACHED = 2**62
@@ -18,10 +18,7 @@ def all_to_shortest(node: Subproblem) -> float:
 @inlined
 def _to_fastest(node: Subproblem, jobs: Ints) -> None:
     for job in jobs:
-        fastest = 0
-        while node.sizes[job, fastest] != node.shortest[job]:
-            fastest += 1
-        place(node, job, fastest)
+        place(node, job, fastest_machine(node, job))
 
 
 @built_in("BM", "rounding")

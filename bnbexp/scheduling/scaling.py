@@ -21,7 +21,7 @@ class ScaledSchedule(NamedTuple):
     scale: Fraction
     exact: bool = True  # no number is rounded, and different makespans stay different
     whole_times: bool = True  # every size / speed is whole
-    forbidden: int = 2**62  # the size of a pair that is not allowed
+    forbidden: int = 2**62  # the size of a pair that is not allowed, or far too long to be of use
 
     def times(self) -> Ints:
         """The n by m matrix, which uniform machines do not keep."""
@@ -54,7 +54,8 @@ def scale_uniform(times: Sequence[Number], speeds: Sequence[Number]) -> ScaledSc
         # The least stretch of all jobs that makes every length / speed a whole number.
         stretch = common // math.gcd(common, *lengths) if total else 1
         longest = total * stretch // min(rates)
-        is_whole = longest <= MAX_TOTAL and longest * sum(rates) < 2**62
+        capacity = longest * (fastest if fastest == min(rates) else sum(rates))
+        is_whole = longest <= MAX_TOTAL and capacity < 2**62
         if not is_whole:  # makespans differ by 1 / fastest^2 at least, so a fine grid will do
             stretch = min(2**60, 2**48 * fastest) // total
         if is_whole or stretch >= 2 * fastest**2:

@@ -77,6 +77,15 @@ def size(node: Subproblem, job: int, machine: int) -> int:
 
 
 @inlined
+def fastest_machine(node: Subproblem, job: int) -> int:
+    """On unrelated machines. Of equal ones, the first."""
+    machine = 0
+    while node.sizes[job, machine] != node.shortest[job]:
+        machine += 1
+    return machine
+
+
+@inlined
 def finish(node: Subproblem, machine: int, load: int) -> int:
     """The time that the machine takes for a load."""
     speed = node.speeds[machine]

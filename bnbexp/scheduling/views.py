@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, re
 from bnbexp.scheduling.subproblem import (
     NOWHERE,
     Subproblem,
+    fastest_machine,
     finish,
     offer,
     size,
     tally,
 )
-from bnbexp.search.model import snapped
+from bnbexp.search.model import Model, snapped
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000
@@ -53,10 +54,12 @@ class Workspace(NamedTuple):
     loads: Ints
     shares: Floats
     rank: Ints  # of each fractional job among them
+    too_long: Flags  # [job, machine]: allowed, but sized as if forbidden. Empty if there is none.
 
 
-def new_workspace(node: Subproblem, own: bool, relaxation: bool = False) -> Workspace:
+def new_workspace(model: Model, own: bool, relaxation: bool = False) -> Workspace:
     """Only a user's rule needs uniform machines as a matrix."""
+    node, instance = model.data, cast(Any, model.instance)
     n, m, times = len(node.free), len(node.speeds), node.sizes
     if own and n * m > _MAX_COPIED and node.speeds.max() == 1:
         times = np.broadcast_to(times, (n, m))
@@ -68,7 +71,10 @@ def new_workspace(node: Subproblem, own: bool, relaxation: bool = False) -> Work
         times = times // node.speeds
     shares, rank = np.empty((relaxation * min(n, m), m)), np.empty(relaxation * n, np.int64)
     order = np.argsort(-node.shortest, kind="stable")
-    return Workspace(node, times, order, np.empty(m * own, np.int64), shares, rank)
+    too_long = np.zeros((0, m), np.bool_)
+    if relaxation and (marked := node.sizes >= node.state[0].forbidden).any():
+        too_long = marked & np.isfinite(np.array(instance.times, float))
+    return Workspace(node, times, order, np.empty(m * own, np.int64), shares, rank, too_long)
 
 
 @inlined
@@ -140,12 +146,18 @@ def own_rounding(work: Workspace, rule: Callable[[ScheduleRelaxation], Ints]) ->
         answer = rule(relaxation_view(work))
         if len(answer) != len(node.machine):
             return math.nan
+        is_useless = False
         for job, machine in enumerate(answer):
             if not 0 <= machine < len(node.loads):
                 return math.nan
             if size(node, job, np.int64(machine)) >= node.state[0].forbidden:  # type: ignore[arg-type]
-                return math.nan
+                if not work.too_long[job, machine]:
+                    return math.nan
+                is_useless = True
         copy_into(node.machine, answer)
+        if is_useless:  # that one job outlasts the schedule with every job at its fastest
+            for job in range(len(node.machine)):
+                node.machine[job] = fastest_machine(node, job)
         tally(node)
         node.state[0].fractional_count = count  # the branching rule is still to see them
     node.exchange.request[0].strays = not _holds(node, node.machine)

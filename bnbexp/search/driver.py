@@ -4,9 +4,11 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from bnbexp.core.guarantee import is_within
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of
@@ -20,6 +22,7 @@ from bnbexp.search.result import Result, Sample
 from bnbexp.search.routines import Context, Turns
 from bnbexp.search.selection import hub, llb
 from bnbexp.search.tree import full_arrays, grown, new_tree, size_of
+from bnbexp.search.watchdog import watched
 
 _NO_LIMIT = 2**62
 _WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
@@ -50,7 +53,6 @@ class Search:
         self._configure()
         self._context = Context(self.model, self.tree)
         self._turns = Turns(self.model, self._context)
-        self._start = self.model.start(self._context) if self.model.start else None
         self.seconds = time.perf_counter() - start
 
     def _configure(self) -> None:
@@ -97,7 +99,8 @@ class Search:
                 self.link()
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
-                return self._result(self._run(tolerance, limits, watcher, first))
+                work = partial(self._run, tolerance, limits, watcher, first)
+                return self._result(watched(self.model, limits.seconds, work))
         finally:
             self._lock.release()
 
@@ -143,18 +146,15 @@ class Search:
     def _take_turn(self, limits: Limits) -> Status | None:
         """A slice of the tree's, or a step of a routine's."""
         self.model.timer.resume()
-        if self.progress.floor >= self.progress.target:
+        turns = self._turns
+        if self.progress.floor >= self.progress.target and not turns.tree_is_in_turn:
             return Status.TOLERANCE
-        allowance = 0 if self._start else self._turns.tree_allowance()
-        if allowance or (self.progress.opened == 0 and not self._start):
-            return self._advance(max(1, allowance), limits)
-        self._context.memory = limits.memory_mb * 2**20 - size_of(self.tree)
+        if not turns.is_starting:
+            if (allowance := turns.tree_allowance()) or self.progress.opened == 0:
+                return self._advance(max(1, allowance), limits)
+            self._context.raise_floor(self.tree.nodes[0].bound)
         try:
-            if self._start is None:
-                self._context.raise_floor(self.tree.nodes[0].bound)
-                self._turns.run_routine()
-            elif next(self._start, self) is self:
-                self._start = None
+            turns.run_routine(limits.memory_mb * 2**20 - size_of(self.tree))
         except KeyboardInterrupt:  # while a kernel was compiled
             if not self.model.timer.alarm.interrupted:
                 raise
@@ -188,7 +188,7 @@ class Search:
         seconds = size_of(self.tree, full_arrays(self.tree)) / _BYTES_A_SECOND
         if seconds > 0.1 and time.perf_counter() + seconds > self.model.timer.alarm.deadline:
             return Status.TIME_LIMIT
-        larger = grown(self.tree, limits.memory_mb * 2**20)
+        larger = grown(self.tree, limits.memory_mb * 2**20 - self._turns.memory)
         self.tree = larger or self.tree
         return None if larger else Status.MEMORY_LIMIT
 
@@ -228,10 +228,16 @@ class Search:
             for known in (assignment, self.problem.greedy(instance)[0]):
                 worth = sign * instance.objective(known)
                 own_rules.check_bounds(model, self.tree, model.solution(known), worth)
+        if not instance.scaled.exact:
+            assignment = list(instance.made_feasible(assignment))
+            objective = instance.objective(assignment)
         value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
-        is_optimal = value == bound or cost == self.child.incumbent
+        is_optimal = value == bound or cost == sign * objective
         status = Status.OPTIMAL if is_optimal and status != Status.INTERRUPTED else status
-        if precision > _WORST_PRECISION and status in FINISHED:
+        has_lost = sign * objective > self.child.incumbent  # in being made feasible
+        if has_lost and is_within(self.problem, self.settings.factor, value, bound):
+            has_lost = False
+        if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:
             status = Status.PRECISION_LIMIT
         result = Result(
             status,

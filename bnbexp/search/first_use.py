@@ -1,8 +1,10 @@
 """A small instance need not wait for the compiler: the same kernels run as plain Python."""
 
+import math
 import os
 from collections.abc import Callable
 
+from bnbexp.core.problem import users_rules
 from bnbexp.core.status import Limits, Status
 from bnbexp.jit import compiler
 from bnbexp.search import linking
@@ -16,17 +18,20 @@ _seconds_left = 2.0  # that this process may spend so; a program that solves man
 def first_answer(
     make: Callable[[], Search], tolerance: float, limits: Limits, watcher: Watcher | None
 ) -> Result:
-    """If plain Python does not finish in time, the search is compiled and starts afresh."""
+    """If plain Python does not finish in time, the search is compiled and starts afresh.
+
+    The two share the time limit, and plain Python gets half of it at most.
+    """
     global _seconds_left
     search = make()
     if _is_worth_trying(search):
-        result = search.link(interpreted=True).run(
-            tolerance, limits._replace(seconds=_seconds_left)
-        )
+        allowed = min(_seconds_left, (limits.seconds or math.inf) / 2)
+        result = search.link(interpreted=True).run(tolerance, limits._replace(seconds=allowed))
         _seconds_left -= result.seconds
-        if result.status != Status.TIME_LIMIT and result.seconds < (limits.seconds or 99):
+        if result.status != Status.TIME_LIMIT:
             return result
         search = make()
+        limits = limits._replace(seconds=limits.seconds and limits.seconds - allowed)
     return search.run(tolerance, limits, watcher)
 
 
@@ -36,6 +41,6 @@ def _is_worth_trying(search: Search) -> bool:
         and _seconds_left > 0
         and os.environ.get("BNBEXP_COMPILE") != "always"
         and not compiler.is_switched_off()
-        and all(getattr(choice, "built_in", True) for choice in search.variant.values())
+        and not users_rules(search.variant)
         and bool(linking.uncompiled(search.model, search.tree))
     )

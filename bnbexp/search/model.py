@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.instance import Assignment, Instance, as_places
 from bnbexp.core.problem import Variant
 from bnbexp.core.rules import Rule
 from bnbexp.jit.calls import Call, Callback, Step
@@ -114,15 +114,18 @@ class Model:
         assert isinstance(rule, Rule)
         return rule
 
-    def assignment(self, solution: Ints) -> list[int | None]:
+    def places(self, solution: Ints) -> Ints:
         """A solution of the kernels', in the instance's order."""
         places = np.empty(len(solution), np.int64)
         places[self.order] = solution
-        return [None if place == -1 else place for place in places.tolist()]
+        return places
+
+    def assignment(self, solution: Ints) -> list[int | None]:
+        return [None if place == -1 else place for place in self.places(solution).tolist()]
 
     def solution(self, assignment: Assignment) -> Ints:
         """The inverse of `assignment`."""
-        return np.array([-1 if p is None else p for p in assignment], np.int64)[self.order]
+        return as_places(assignment)[self.order]
 
     def add(
         self, step: str, caller: Callable[..., float], view: Callable[[Any], Any], data: Any

@@ -6,15 +6,19 @@ search without a time limit is the same on every run.
 """
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from bnbexp.jit import compiler
+from bnbexp.errors import RunError
+from bnbexp.jit import background, compiler
 from bnbexp.jit.kernels import Floats, Ints
 from bnbexp.search import loop
-from bnbexp.search.model import Model
+from bnbexp.search.model import Model, Routine
 from bnbexp.search.tree import Tree
 
 T = TypeVar("T")
@@ -22,15 +26,22 @@ T = TypeVar("T")
 _HEAD_START = 20_000  # the tree's work before any routine, so that small searches need none
 _ROUTINE_SHARE = 3  # a routine's work for each unit of the tree's
 _LEAST_TURN = 1_000
+_NEVER = 2**61
+
+
+class BadOffer(RunError):
+    """A routine's solution is infeasible, or is not worth what the routine says."""
 
 
 class Context:
     """What a routine may see and do. Values are costs in the instance's scaled integers."""
 
     def __init__(self, model: Model, tree: Tree) -> None:
-        self._timer, self._tree = model.timer, tree  # its records and its root, which never move
+        self._model, self._timer = model, model.timer
+        self._tree = tree  # its records and its root, which never move
         self.clock, self.best = model.exchange.clock, model.exchange.best
-        self.memory = 0.0  # bytes that a routine may take
+        self.memory = 0.0  # bytes that the routine in turn may have,
+        self.reserved = 0  # and has
         self.seconds_compiling = 0.0
         self.interpreted = False
 
@@ -59,9 +70,27 @@ class Context:
 
     def offer(self, cost: float, solution: Ints) -> None:
         if cost < self._tree.exchange.request[0].incumbent:
+            self._check(cost, solution)
             self.best[:] = solution
             self._tree.metrics[0].found_at = self._tree.metrics[0].nodes
             loop.set_incumbent(self._tree, float(cost))
+
+    def _check(self, cost: float, solution: Ints) -> None:
+        instance, sign = self._model.instance, self._tree.exchange.request[0].sign
+        if len(solution) and not -1 <= solution.min() <= solution.max() < self._model.width:
+            raise BadOffer("its solution names a place that does not exist")
+        try:
+            objective = instance.objective_of(self._model.places(solution))
+        except (RunError, IndexError) as error:
+            raise BadOffer(str(error)) from None
+        if sign * objective != cost:
+            raise BadOffer(f"its solution is worth {objective}, not {sign * cost:.0f}")
+
+    def reserve(self, size: int) -> bool:
+        """Ask for this many bytes in all, in place of what the routine has asked for before."""
+        if size <= self.memory:
+            self.reserved = size
+        return size <= self.memory
 
     def raise_floor(self, bound: float) -> None:
         progress = self._tree.progress[0]
@@ -74,8 +103,7 @@ class Context:
     def run(self, kernel: Callable[..., T], *arguments: Any) -> T:
         """Call a kernel. It is compiled when it is first needed, off the clock."""
         if self.interpreted:
-            with np.errstate(all="ignore"):
-                return kernel(*arguments)
+            return background.until(self._timer.is_up, partial(_interpret, kernel, arguments))
         start = time.perf_counter()
         with self._timer.suspended():
             function = compiler.compiled(kernel, *arguments)
@@ -83,28 +111,77 @@ class Context:
         return function(*arguments)
 
 
+def _interpret(kernel: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    with np.errstate(all="ignore"):  # as in compiled code
+        return kernel(*arguments)
+
+
+@dataclass
+class _Runner:
+    routine: Routine
+    steps: Iterator[None]
+    work: int = 0  # in units of the tree's
+    memory: int = 0
+
+
 class Turns:
     """Whose turn it is: whoever has had least of its share."""
 
     def __init__(self, model: Model, context: Context) -> None:
-        self._timer = model.timer
-        self._work = {routine(context): float(_HEAD_START) for routine in model.routines}
-        self._tree_work = 0.0
+        self._timer, self._context = model.timer, context
+        self._start = model.start and _Runner(model.start, model.start(context))
+        self._runners = [_Runner(each, each(context), _HEAD_START) for each in model.routines]
+        self._tree_work = self._tree_turn_ends = 0
 
-    def tree_allowance(self) -> float:
-        """The work that the tree may do now; 0 if a routine comes first."""
-        lead = min(self._work.values(), default=np.inf) - self._tree_work
-        return lead + self._tree_work / 8 if lead > 0 else 0
+    @property
+    def is_starting(self) -> bool:
+        return self._start is not None
+
+    @property
+    def tree_is_in_turn(self) -> bool:
+        return self._tree_work < self._tree_turn_ends
+
+    @property
+    def memory(self) -> int:
+        return sum(runner.memory for runner in self._runners)
+
+    def tree_allowance(self) -> int:
+        """The work that the tree may do now; 0 if a routine comes first.
+
+        A turn's end is set when it begins, so that a pause within it changes nothing.
+        """
+        next_routine = min((runner.work for runner in self._runners), default=_NEVER)
+        if not self.tree_is_in_turn and next_routine > self._tree_work:
+            self._tree_turn_ends = next_routine + self._tree_work // 8
+        return max(0, self._tree_turn_ends - self._tree_work)
 
     def charge_tree(self, work: int) -> None:
         self._tree_work += work
 
-    def run_routine(self) -> None:
-        routine: Iterator[None] = min(self._work, key=self._work.__getitem__)
-        before = self._timer.work
+    def run_routine(self, memory: float) -> None:
+        """`memory` is what the tree leaves to all routines together."""
+        runner = self._start or min(self._runners, key=lambda runner: runner.work)
+        context, before = self._context, self._timer.work
+        context.memory, context.reserved = memory - self.memory + runner.memory, runner.memory
         try:
-            next(routine)
-        except StopIteration:
-            del self._work[routine]
+            next(runner.steps)
+        except BadOffer as error:  # what it would prove from here on may rest on that solution
+            name = getattr(runner.routine, "func", runner.routine).__module__
+            warnings.warn(
+                f"the routine {name} was dropped, since {error}. The result is not affected; "
+                "please report this instance",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            self._drop(runner)
+        except (StopIteration, background.Stopped):
+            self._drop(runner)
         else:
-            self._work[routine] += max(_LEAST_TURN, self._timer.work - before) / _ROUTINE_SHARE
+            runner.memory = context.reserved
+            runner.work += max(_LEAST_TURN, self._timer.work - before) // _ROUTINE_SHARE
+
+    def _drop(self, runner: _Runner) -> None:
+        if runner is self._start:
+            self._start = None
+        else:
+            self._runners.remove(runner)

@@ -4,7 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
-from bnbexp.core.mip import Mip
+from bnbexp.core.mip import Mip, in_time, seconds_left
 from bnbexp.errors import RunError
 
 # From about 10^10 on, CP-SAT 9.15's presolve removes optimal solutions.
@@ -21,19 +21,25 @@ class Answer(NamedTuple):
     seconds: float  # model building left out
 
 
+def load() -> None:
+    """Import OR-Tools, which takes up to a second and is no part of a time limit."""
+    import ortools.linear_solver.pywraplp
+    import ortools.sat.python.cp_model  # noqa: F401
+
+
 def ortools_scip(mip: Mip, seconds: float) -> Answer:
     """Solve to optimality with the SCIP inside OR-Tools, as the paper does."""
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("SCIP")
-    x = [solver.IntVar(0, upper, "") for upper in mip.upper]
-    rows = [(solver.Constraint(-math.inf, side), terms) for terms, side in mip.at_most]
-    rows += [(solver.Constraint(side, side), terms) for terms, side in mip.equal]
+    x = [solver.IntVar(0, upper, "") for upper in in_time(mip.upper)]
+    rows = [(solver.Constraint(-math.inf, side), terms) for terms, side in in_time(mip.at_most)]
+    rows += [(solver.Constraint(side, side), terms) for terms, side in in_time(mip.equal)]
     for row, terms in [*rows, (solver.Objective(), mip.objective)]:
-        for variable, coefficient in terms:
+        for variable, coefficient in in_time(terms):
             row.SetCoefficient(x[variable], coefficient)
     solver.Objective().SetOptimizationDirection(mip.maximise)
-    solver.SetTimeLimit(math.ceil(seconds * 1000))
+    solver.SetTimeLimit(math.ceil(min(seconds, seconds_left()) * 1000))
     solver.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
@@ -54,14 +60,14 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
-    x = [model.new_int_var(0, upper, "") for upper in mip.upper]
+    x = [model.new_int_var(0, upper, "") for upper in in_time(mip.upper)]
 
     def total(terms: list[tuple[int, int]]) -> "cp_model.LinearExpr":
         return cp_model.LinearExpr.weighted_sum([x[v] for v, _ in terms], [c for _, c in terms])
 
-    for terms, side in mip.at_most:
+    for terms, side in in_time(mip.at_most):
         model.add(total(terms) <= side)
-    for terms, side in mip.equal:
+    for terms, side in in_time(mip.equal):
         model.add(total(terms) == side)
     (model.maximize if mip.maximise else model.minimize)(total(mip.objective))
     solver = cp_model.CpSolver()
@@ -71,7 +77,7 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     if mip.magnitude >= CP_SAT_PRESOLVE_LIMIT:
         solver.parameters.cp_model_presolve = False
     if seconds is not None:
-        solver.parameters.max_time_in_seconds = seconds
+        solver.parameters.max_time_in_seconds = min(seconds, seconds_left())
     start = time.perf_counter()
     status = solver.solve(model)
     elapsed = time.perf_counter() - start

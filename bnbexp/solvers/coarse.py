@@ -34,4 +34,4 @@ def repaired(instance: Instance, assignment: Assignment) -> Assignment:
     elif isinstance(instance, Unrelated):
         for job, (place, row) in enumerate(zip(places, instance.scaled.sizes, strict=True)):
             places[job] = int(row.argmin()) if row[place] >= instance.scaled.forbidden else place
-    return places
+    return instance.made_feasible(places)

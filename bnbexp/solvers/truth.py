@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.mip import time_limit
 from bnbexp.core.numbers import MAX_PAIRS, Number
 from bnbexp.errors import RunError
 from bnbexp.problems import PROBLEMS
@@ -53,9 +54,16 @@ def doubt(instance: Instance, truth: Truth, solutions: Iterable[Assignment] = ()
 
 
 def find_optimum(instance: Instance, effort: Effort, known: Sequence[Assignment] = ()) -> Truth:
+    """The effort's seconds cover building the model too."""
+    if instance.n * instance.m <= MAX_PAIRS:
+        backends.load()
+        with contextlib.suppress(TimeoutError), time_limit(effort.seconds):
+            return _solve(instance, effort, known)
+    return Truth(None, False, None, *effort, method=METHOD)
+
+
+def _solve(instance: Instance, effort: Effort, known: Sequence[Assignment]) -> Truth:
     """The other solver takes over where one is unfit, or where a `known` solution refutes it."""
-    if instance.n * instance.m > MAX_PAIRS:
-        return Truth(None, False, None, *effort, method=METHOD)
     mip = PROBLEMS[instance.problem].strong_mip(instance)
     solvers = [backends.ortools_scip] * (mip.magnitude <= backends.SCIP_LIMIT)
     solvers.insert(int(effort.solver == "scip"), backends.cp_sat)

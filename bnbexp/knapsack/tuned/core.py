@@ -67,16 +67,15 @@ class CoreSolver:
         """Ends when `bound` is `best`, or when the states would pass the memory limit."""
         core = self._core
         while self.bound > self.best:
-            if 2 * core.states > self._spare.shape[1]:
-                size, kept = 4 * int(core.states), sum(trail.nbytes for trail in self._trails)
-                if size * _BYTES_A_STATE + self._states.nbytes + kept > context.memory:
-                    return
-                states, self._spare = self._states, np.empty((3, size), np.int64)
-                self._states = np.empty((3, size), np.int64)
-                self._states[:, : core.states] = states[:, : core.states]
+            size = self._spare.shape[1]
+            size = 4 * int(core.states) if 2 * core.states > size else size
+            trails = sum(trail.nbytes for trail in self._trails) + 8 * size  # with one to come
+            if not context.reserve(size * _BYTES_A_STATE + trails):
+                return
+            if size > self._spare.shape[1]:
+                self._grow(size)
             before, core.work = int(core.changes), 0
-            arrays = (self._profits, self._weights, self._changed, self._states, self._spare)
-            self.limit(context.run(_expand, self._rows, context.clock, *arrays, self.bound))
+            self.limit(context.run(_expand, self._rows, context.clock, *self._arrays, self.bound))
             context.count(int(core.work))
             if (core.changes - before) % 2:
                 self._states, self._spare = self._spare, self._states
@@ -84,6 +83,18 @@ class CoreSolver:
                 self._trails.append(self._states[2, : core.states].copy())
                 self._states[2, : core.states] = np.arange(core.states) << _BLOCK
             yield
+
+    @property
+    def _arrays(self) -> tuple[Ints, ...]:
+        return self._profits, self._weights, self._changed, self._states, self._spare
+
+    def _grow(self, size: int) -> None:
+        """Each old array is freed before the next new one is made."""
+        del self._spare
+        larger, count = np.empty((3, size), np.int64), self._core.states
+        larger[:, :count] = self._states[:, :count]
+        self._states = larger
+        self._spare = np.empty((3, size), np.int64)
 
     def packing(self) -> Ints | None:
         """The items of the best packing, unless that is the one that was given to beat."""

@@ -3,6 +3,7 @@
 With one knapsack that is the whole problem.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from functools import partial
 
@@ -30,7 +31,7 @@ def _merge_and_split(node: Subproblem, context: Context) -> Iterator[None]:
     items = np.flatnonzero((node.weights <= node.capacities.max()) & (node.profits > 0))
     profits, weights, rooms = node.profits[items], node.weights[items], node.capacities.tolist()
     if len(rooms) > 1 and max(rooms) * len(items) < _MAX_BITS:
-        sums = _subset_sums(weights.tolist(), max(rooms), stop=False)[-1]
+        (sums,) = deque(_subset_sums(weights.tolist(), max(rooms)), maxlen=1)
         rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
     stay = needed(context, profits, weights, sum(rooms))
     items, profits, weights = items[stay], profits[stay], weights[stay]
@@ -50,6 +51,9 @@ def _merge_and_split(node: Subproblem, context: Context) -> Iterator[None]:
     if (packed := solver.packing()) is not None and len(rooms) == 1:
         _offer(context, node, [items[packed]])
     elif packed is not None and max(rooms) * len(packed) < _MAX_BITS:
+        del solver
+        if not context.reserve(max(rooms) * len(packed) // 7):
+            return
         random = np.random.RandomState(0)
         for attempt in range(_SPLITS):
             yield from _split(context, node, items[packed], rooms, random, attempt)
@@ -68,7 +72,11 @@ def _split(
     left, contents = items[np.argsort(-keys)].tolist(), [items[:0]] * len(rooms)
     for knapsack in sorted(range(len(rooms)), key=rooms.__getitem__):
         weights = node.weights[left].tolist()
-        sums = _subset_sums(weights, rooms[knapsack])
+        sums = []
+        for reached in _subset_sums(weights, rooms[knapsack]):
+            sums.append(reached)
+            if reached >> rooms[knapsack]:
+                break
         total, taken = sums[-1].bit_length() - 1, []
         for rank in range(len(sums) - 2, -1, -1):
             if not (sums[rank] >> total) & 1:
@@ -80,14 +88,13 @@ def _split(
     _offer(context, node, contents)
 
 
-def _subset_sums(weights: list[int], capacity: int, stop: bool = True) -> list[int]:
-    """Bit s of entry k says that some of the first k weights add up to s. May stop when full."""
-    sums, mask = [1], (2 << capacity) - 1
+def _subset_sums(weights: list[int], capacity: int) -> Iterator[int]:
+    """Bit s of the k-th number says that some of the first k weights add up to s."""
+    sums, mask = 1, (2 << capacity) - 1
+    yield sums
     for weight in weights:
-        if stop and sums[-1] >> capacity:
-            break
-        sums.append(sums[-1] | (sums[-1] << min(weight, capacity + 1)) & mask)
-    return sums
+        sums |= (sums << min(weight, capacity + 1)) & mask
+        yield sums
 
 
 def _offer(context: Context, node: Subproblem, contents: list[Ints]) -> None:

@@ -19,6 +19,7 @@ from bnbexp.search.random import draw
 from bnbexp.search.routines import Context
 
 _MAX_ITEMS = 5000
+_BYTES = 36 * 2**20  # for the tables of the bound and of one repacking
 _MAX_KNAPSACKS = 6  # in one repacking
 _MAX_POOL = 48
 _NEW_ITEMS = 10  # unpacked ones in the pool
@@ -55,7 +56,7 @@ def _attach(model: Model, bounds: bool, repacks: bool) -> None:
 
 
 def _routine(node: Subproblem, bounds: bool, repacks: bool, context: Context) -> Iterator[None]:
-    if context.memory < 40 * 2**20:
+    if not context.reserve(_BYTES):
         return
     lagrangian, packing = Lagrangian(node), context.best.copy()
     if bounds:
@@ -91,7 +92,8 @@ def _repack(lagrangian: Lagrangian, context: Context, packing: Ints, dives: bool
     while True:
         turn += 1
         if turn == 1 or turn % 4 == 0:
-            packing[:] = context.best
+            packing[:] = OUT  # an item without profit is in no pool, and must not take up room
+            packing[lagrangian.items] = context.best[lagrangian.items]
         elif dives and turn % 4 == 2:
             yield from lagrangian.dive(context, packing, 5 + turn % 11)
         for _ in range(_CALLS_A_ROUND):
@@ -106,7 +108,9 @@ def _try_proof(lagrangian: Lagrangian, context: Context, budget: int) -> None:
     node, items = lagrangian.node, lagrangian.items
     order = np.argsort(node.capacities, kind="stable")
     cells = len(order) * len(items) * (int(node.capacities.max()) // lagrangian.unit + 1)
-    if len(items) > _MAX_PROOF_ITEMS or cells > min(_MAX_PROOF_CELLS, context.memory // 16):
+    if len(items) > _MAX_PROOF_ITEMS or cells > _MAX_PROOF_CELLS:
+        return
+    if not context.reserve(_BYTES + 10 * cells):
         return
     own = _completion(lagrangian, len(order), len(items))
     own.items[0, : len(items)] = items[np.argsort(-node.weights[items], kind="stable")]

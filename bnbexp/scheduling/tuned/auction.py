@@ -56,7 +56,8 @@ def attach(model: Model) -> None:
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     """Aim in turn just below the incumbent, and at what would end the search."""
     (n, m), failures = node.sizes.shape, 0
-    if context.memory < 16 * _MAX_CELLS + 40 * n * m:
+    cells = min(_MAX_CELLS, (n + m) * min(_MAX_ROOM, context.incumbent + 1))
+    if not context.reserve(32 * cells + 40 * n * m):  # an auction opens before the last is freed
         return
     for turn in itertools.count(1):
         makespan = min(context.incumbent - 1, context.goal if failures % 2 else context.incumbent)
@@ -64,7 +65,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         own.state[0].seed, own.state[0].raise_by = turn, _RAISES[failures // 2 % len(_RAISES)]
         context.count(10 * n * m + 50_000)
         for _ in range((10 + 2 * failures) * bool(np.isfinite(own.least).all())):
-            context.count(context.run(_bid, own))
+            context.count(context.run(_bid, own, _WORK_A_CALL))
             if own.state[0].waiting == 0 or not context.floor <= makespan < context.incumbent:
                 break
             yield
@@ -93,10 +94,10 @@ def _offer(node: Subproblem, context: Context, own: Auction) -> None:
 
 
 @kernel
-def _bid(own: Auction) -> int:
+def _bid(own: Auction, budget: int) -> int:
     """Returns its work."""
     state, room, work = own.state[0], own.kept.shape[1] - 1, 0
-    while state.waiting and work < _WORK_A_CALL:
+    while state.waiting and work < budget:
         state.seed, slot = draw(state.seed, state.waiting)
         job, best, lowest, displaced = own.pool[slot], 0, np.inf, 0.0
         for machine in range(len(own.sizes)):

@@ -70,7 +70,7 @@ def _count(node: Subproblem, context: Context) -> Iterator[None]:
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     (n, m), top = node.sizes.shape, context.incumbent - 1
-    if context.memory < 8 * _MAX_CELLS + 40 * n * m:
+    if not context.reserve(8 * min(_MAX_CELLS, (n + 1) * min(_MAX_ROOM, top + 1)) + 40 * n * m):
         return
     unit, times = 1 + top // min(_MAX_ROOM, _MAX_CELLS // n), np.minimum(node.sizes.T, top + 1)
     sizes, by_size = np.ascontiguousarray(times // unit), np.argsort(times, axis=1, kind="stable")
@@ -92,16 +92,16 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         best=Entry.empty(n + 1),
     )
     while ascent[0].step > _LEAST_STEP and ascent[0].standing * unit < context.target:
-        context.count(context.run(_ascend, dual, (context.target - 1) // unit))
+        context.count(context.run(_ascend, dual, (context.target - 1) // unit, _WORK_A_CALL))
         context.raise_floor(int(ascent[0].standing) * unit)
         yield
 
 
 @kernel
-def _ascend(dual: Dual, top: int) -> int:
+def _ascend(dual: Dual, top: int, budget: int) -> int:
     """Some steps of a deflected subgradient. Returns their work."""
     ascent, n, work = dual.ascent[0], len(dual.worth), 0
-    while work < _WORK_A_CALL and ascent.standing <= top:
+    while work < budget and ascent.standing <= top:
         fill(dual.uses, -1)
         fill(dual.taken, 0)
         for machine in range(len(dual.sizes)):

@@ -47,7 +47,7 @@ def attach(model: Model) -> None:
 
 def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
     """Bisect for the least makespan that is not refuted, trying first what would end the search."""
-    if context.memory < 30 * 2**20:
+    if not context.reserve(30 * 2**20):
         return
     sizes, speed, m = lp.node.sizes[:, 0], int(lp.node.speeds[0]), len(lp.by_speed)
     repacker, high = Repacker(lp, context), context.incumbent

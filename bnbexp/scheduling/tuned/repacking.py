@@ -20,6 +20,7 @@ from bnbexp.search.routines import Context
 
 _HALF = 9  # jobs in each half of a subset sum
 _WORK_A_CALL = 1_000_000
+_WORK_A_PAIR_OF_JOBS = 200  # a small instance is done with sooner
 _FIRST_CALLS = 3  # before the root
 _SPEED_CLASSES = 16
 
@@ -59,8 +60,9 @@ class Repacker:
         """Until no machine is overloaded."""
         context, schedule = self._context, self.schedule
         schedule.rooms[:] = np.minimum(makespan, self._lp.ample) * self._lp.node.speeds
+        n = len(schedule.sizes)
+        work = max(min(_WORK_A_CALL, _WORK_A_PAIR_OF_JOBS * n * n), 20 * n)
         for _ in range(calls):
-            work = max(_WORK_A_CALL, 20 * len(schedule.sizes))
             self._seed, spent = context.run(_repack, schedule, self._seed, work)
             context.count(spent + 20_000)
             if self._offer() <= makespan:
@@ -87,7 +89,7 @@ def _start(lp: GreedyLp, context: Context) -> Iterator[None]:
         context.raise_floor(-(-(sizes[m - 1] + sizes[m]) // lp.node.speeds.max()))
     repacker.take(np.full(len(sizes), -1))
     yield
-    yield from repacker.aim_at(context.goal, 1 if context.interpreted else _FIRST_CALLS)
+    yield from repacker.aim_at(context.goal, _FIRST_CALLS)
 
 
 def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
@@ -162,7 +164,7 @@ def _repack(own: Schedule, seed: int, budget: int) -> tuple[int, int]:
     """
     m, work, over, overloaded = len(own.loads), 0, 0, 0
     for machine in range(m):
-        overloaded += own.loads[machine] > own.rooms[machine]
+        overloaded += _count_if_overloaded(own, machine)
     while overloaded and work < budget and m > 1:
         while own.loads[over] <= own.rooms[over]:
             over, work = (over + 1) % m, work + 1
@@ -173,11 +175,16 @@ def _repack(own: Schedule, seed: int, budget: int) -> tuple[int, int]:
         other += other >= one
         if kind % 2:
             one, other = other, one
-        overloaded -= (own.loads[one] > own.rooms[one]) + (own.loads[other] > own.rooms[other])
+        overloaded -= _count_if_overloaded(own, one) + _count_if_overloaded(own, other)
         seed, spent = _repack_pair(own, one, other, seed)
-        overloaded += (own.loads[one] > own.rooms[one]) + (own.loads[other] > own.rooms[other])
+        overloaded += _count_if_overloaded(own, one) + _count_if_overloaded(own, other)
         work += spent
     return seed, work
+
+
+@inlined
+def _count_if_overloaded(own: Schedule, machine: int) -> int:
+    return 1 if own.loads[machine] > own.rooms[machine] else 0
 
 
 @inlined

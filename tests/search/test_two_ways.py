@@ -1,0 +1,143 @@
+"""Every kernel runs both as plain Python and compiled. The two must agree, turn by turn."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from random import Random
+
+import pytest
+
+from bnbexp import Identical, solve
+from bnbexp.api import start_search
+from bnbexp.core.problem import name_of
+from bnbexp.core.status import Limits
+from bnbexp.jit import kernels
+from bnbexp.problems import PROBLEMS
+from bnbexp.search import clock, first_use, linking, routines
+from tests.support.commands import start
+from tests.support.odd_instances import odd_instance
+
+# Only a user's rule, which is always compiled, leads to these.
+NEVER_PLAIN = (
+    """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail""".split()
+)
+PAPER = {
+    "knapsack": [{"branching": "PPW", "selection": "DFS"}, {"branching": "K", "selection": "BFS"}],
+    "unrelated": [{"bounding": "LR", "ties": "random"}, {"branching": "LJ", "profiles": "SIM"}],
+    "uniform": [{"rounding": "BM"}],
+    "identical": [{"rounding": "LS", "selection": "BFS"}],
+}
+
+
+class Enough(Exception):
+    pass
+
+
+@pytest.fixture
+def short_turns(monkeypatch):
+    """Routines go first and in small calls, so that plain Python gets through them all."""
+    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_PAUSES", 1e9)
+    monkeypatch.setattr(routines, "_HEAD_START", 1)
+    monkeypatch.setattr(routines, "_ROUTINE_SHARE", 3000)
+    for name, module in list(sys.modules.items()):
+        frozen = {n for k in kernels.OPTIONS if k.__module__ == name for n in k.__code__.co_names}
+        for constant, value in {"_WORK_A_CALL": 3000, "_LEAST_STEP": 0.9}.items():
+            if ".tuned." in name and hasattr(module, constant) and constant not in frozen:
+                monkeypatch.setattr(module, constant, value)
+
+
+@contextlib.contextmanager
+def noting_calls(codes):
+    def note(frame, event, _):
+        codes.add(frame.f_code)
+
+    sys.settrace(note), threading.settrace(note)
+    try:
+        yield
+    finally:
+        sys.settrace(None), threading.settrace(None)
+
+
+def course(instance, axes, interpreted, turns, nodes):
+    problem, seen = PROBLEMS[instance.problem], []
+    search = start_search(instance, "paper", axes).link(interpreted)
+
+    def watch(search):
+        numbers = (search.child.incumbent, search.progress.floor, search.model.timer.work)
+        best = search.model.exchange.best.tolist() if numbers[0] < float("inf") else None
+        seen.append((int(search.metrics.nodes), *numbers, best))
+        if len(seen) == turns:
+            raise Enough
+
+    with contextlib.suppress(Enough):
+        result = search.run(0.999 if problem.maximise else 0.001, Limits(nodes), watch)
+        seen.append((result.status, result.value, result.bound, result.held))
+    return seen
+
+
+def cases(name):
+    """The paper's rules, and then each improvement alone."""
+    switches = [{"profiles": "NONE", axis: "on"} for axis in PROBLEMS[name].switches]
+    for axes in [{}, *PAPER[name], *switches]:
+        for seed in range(3):
+            yield odd_instance(name, Random(seed + 11), most=9)[0], axes, 12
+        yield PROBLEMS[name].generate(9, 3, 1), axes, 12
+
+
+def test_they_agree_and_every_kernel_is_reached(short_turns):
+    reached = set()
+    many_nodes = (Identical([100 + 7 * k % 23 for k in range(13)], 4), {"selection": "BFS"}, 600)
+    for instance, axes, nodes in [many_nodes, *(case for name in PROBLEMS for case in cases(name))]:
+        compiled = course(instance, axes, False, 40, nodes)
+        with noting_calls(reached):
+            plain = course(instance, axes, True, 40, nodes)
+        assert plain == compiled, (instance.to_dict(), {a: name_of(c) for a, c in axes.items()})
+    ours = [k for k in kernels.OPTIONS if k.__module__.split(".")[:2] != ["bnbexp", "replication"]]
+    missed = {f"{k.__module__}.{k.__name__}" for k in ours if k.__code__ not in reached}
+    assert {name for name in missed if name.rpartition(".")[2] not in NEVER_PLAIN} == set()
+
+
+def endless(context):
+    def spin():
+        while True:
+            pass
+
+    context.run(spin)
+    yield
+
+
+def stuck_search():
+    search = start_search(Identical([12, 8, 8, 6, 5, 5, 4], 3), "paper", {})
+    search.model.start = endless
+    search._turns = routines.Turns(search.model, search._context)
+    return search.link(interpreted=True)
+
+
+def test_plain_python_is_stopped_by_the_time_limit_wherever_it_is():
+    threads = threading.active_count()
+    assert stuck_search().run(0, Limits(seconds=0.05)).status == "time_limit"
+    assert threading.active_count() <= threads
+
+
+def test_and_by_ctrl_c():
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    result = stuck_search().run(0, Limits())
+    assert result.status == "interrupted" and result.value >= 16
+
+
+def test_it_hands_over_to_compiled_code(monkeypatch):
+    monkeypatch.delenv("BNBEXP_COMPILE")
+    monkeypatch.setattr(linking, "uncompiled", lambda *_: ["all"])
+    monkeypatch.setattr(first_use, "_seconds_left", 0.05)
+    result = solve(PROBLEMS["identical"].generate(13, 3, 0, times=(80, 100)), preset="paper")
+    assert result.status == "tolerance" and not result.search.interpreted
+    assert first_use._seconds_left <= 0
+
+
+def test_a_small_instance_with_an_empty_cache(tmp_path):
+    (tmp_path / "i.json").write_text('{"times": [12, 8, 8, 6, 5, 5, 4], "machines": 3}')
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "BNBEXP_COMPILE": ""}
+    output, _ = start("solve", "i.json", "--time-limit", 9, env=cold).communicate(timeout=200)
+    assert "value       16\n" in output and "not compiled" in output
