@@ -11,11 +11,12 @@ import pandas as pd
 
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds
 from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.status import FINISHED
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
-from bnbexp.formats.text import read_text
+from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores
@@ -53,7 +54,7 @@ def load_experiments(path: Path) -> list[Experiment]:
 
 def _read(store: Store) -> pd.DataFrame:
     path = store.folder / "runs.csv"
-    text = table.current_csv(store) or read_text(path, 2**31)
+    text = table.current_csv(store) or read_verbatim(path)
     types = dict.fromkeys(table.COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
     types |= {"n": "int64", "m": "int64", "seed": "Int64", "optimum_proven": "bool"}
     try:
@@ -121,4 +122,4 @@ def at_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
 
 def describe_tolerance(runs: pd.DataFrame) -> str:
     problem = problem_of(runs)
-    return f"{'α' if problem.maximise else 'ε'} = {runs[problem.tolerance].iloc[0]:g}"
+    return f"{'α' if problem.maximise else 'ε'} = {written(runs[problem.tolerance].iloc[0])}"

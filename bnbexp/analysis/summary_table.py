@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED
 from bnbexp.store.table import Row
@@ -61,6 +62,6 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
             )
         )
     return (
-        f"Geometric means at {problem.tolerance} = {tightest:g} "
+        f"Geometric means at {problem.tolerance} = {written(tightest)} "
         f"(gaps shifted by {METRICS['gap'].shift:.1%}; * the paper's proposal)\n{aligned(lines)}"
     )

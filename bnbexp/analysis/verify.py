@@ -17,7 +17,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED
 from bnbexp.errors import InputError, RunError
-from bnbexp.formats.text import read_text
+from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import PROBLEMS, instance_from
 from bnbexp.store import table
 from bnbexp.store.folder import Store, Stored
@@ -143,9 +143,8 @@ def _table_breaches(store: Store, rows: list[Row]) -> Iterator[str]:
         return
     for name, expected in table.derived_files(rows).items():
         try:
-            found, wanted = (
-                _records(name, text) for text in (read_text(store.folder / name, 2**33), expected)
-            )
+            found = _records(name, read_verbatim(store.folder / name))
+            wanted = _records(name, expected.encode(errors="replace").decode())  # as it is written
         except (ValueError, csv.Error) as error:
             yield f"{name} cannot be read: {error}"
             continue
@@ -161,7 +160,7 @@ def _table_breaches(store: Store, rows: list[Row]) -> Iterator[str]:
 
 def _records(name: str, text: str) -> list[Row]:
     if name.endswith(".csv"):
-        return list(csv.DictReader(io.StringIO(text)))
+        return list(csv.DictReader(io.StringIO(text, newline="")))
     return [dict(json.loads(line)) for line in text.split("\n") if line]
 
 

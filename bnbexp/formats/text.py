@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import math
 import os
 import re
 import uuid
@@ -16,14 +17,39 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " "})
+_PIECE = 2**22
+_INVISIBLE = "\ufeff\u200b\x1a"
+NO_BREAK_SPACES = "\xa0\u202f"
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """The file's text, with plain newlines and spaces."""
+def read_text(path: Path, limit: float = MAX_BYTES) -> str:
+    """The text of a file that a person made, with plain newlines and spaces."""
+    return with_plain_spaces(without_invisibles(read_verbatim(path, limit)))
+
+
+def with_plain_newlines(text: str) -> str:
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def without_invisibles(text: str) -> str:
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    return with_plain_newlines(text)
+
+
+def with_plain_spaces(text: str) -> str:
+    for space in NO_BREAK_SPACES:
+        text = text.replace(space, " ")
+    return text
+
+
+def read_verbatim(path: Path, limit: float = math.inf) -> str:
+    """Decoded, but with every character as it is: for code, and for the files that we store."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            while len(data) <= limit and (piece := file.read(_PIECE)):
+                data += piece
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     if len(data) > limit:
@@ -43,10 +69,10 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: a zero byte; this is not a text file")
-    return re.sub(r"\r+\n?", "\n", text.translate(_INVISIBLE))
+    return text.removeprefix("\ufeff")
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytearray) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

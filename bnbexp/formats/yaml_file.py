@@ -47,8 +47,7 @@ class YamlFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._lines: dict[Key, int] = {}
-        text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
-        self._text = _SEMICOLON_LIST.sub(lambda m: m[0].replace(",", ".").replace(";", ","), text)
+        self._text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
         try:
             root = yaml.compose(self._text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
@@ -111,6 +110,8 @@ class YamlFile:
             return node.value if node.style else _scalar(node.value)
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]
+            if _SEMICOLON_LIST.fullmatch(source):
+                return [_scalar(cell.strip().replace(",", ".")) for cell in source[1:-1].split(";")]
             tolerances = node.flow_style and key[-1] in ("alpha", "epsilon")
             if tolerances and re.search(r"[\[\s]0,\d+[\s,\]]", source):
                 raise self.error(key, "is 0,x a decimal or two values? Write 0.x, or 0, x")

@@ -9,18 +9,21 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bnbexp.core.instance import Instance
-from bnbexp.errors import InputError
+from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
 from bnbexp.problems import PROBLEMS, instance_from
 from bnbexp.solvers.truth import METHOD, Truth, doubt
 
 FORMAT_VERSION = 1
+_PAUSES = (0.05, 0.5, 2)
 
+T = TypeVar("T")
 Record = dict[str, Any]  # one run's status, numbers and assignment
 
 
@@ -51,10 +54,14 @@ class Store:
     def read(self, name: str) -> dict[str, Any] | None:
         """One of the folder's JSON files, or None if it is missing or damaged."""
         try:
-            content = json.loads((self.folder / name).read_bytes())
-        except (OSError, ValueError):
+            content = json.loads(self.read_bytes(name))
+        except ValueError:
             return None
         return self._versioned(content, name)
+
+    def read_bytes(self, name: str | Path) -> bytes:
+        """Empty if the file is missing."""
+        return _patiently(Path.read_bytes, self.folder / name) or b""
 
     def write(self, name: str, content: dict[str, Any]) -> None:
         text = json.dumps({"format": FORMAT_VERSION, **content}, indent=1)
@@ -66,10 +73,7 @@ class Store:
         write_whole(self._units(instance.digest) / f"{_hashed(text.encode())}.json", text)
 
     def files(self, digest: str) -> list[Path]:
-        try:
-            names = sorted(os.listdir(self._units(digest)))
-        except (FileNotFoundError, NotADirectoryError):
-            return []
+        names = sorted(_patiently(os.listdir, self._units(digest)) or ())
         return [self._units(digest) / name for name in names if name.endswith(".json")]
 
     def load(self, digest: str) -> Stored:
@@ -79,7 +83,7 @@ class Store:
         for path in self.files(digest):
             unit = self._read_unit(path)
             if unit is None:
-                stored.damaged.append(path)
+                stored.damaged += [path] if os.path.lexists(path) else []  # else just set aside
                 continue
             stored.data, problem = unit["instance"], unit["problem"]
             stored.withdrawn += [unit["withdrawn"]] if unit.get("withdrawn") else []
@@ -96,8 +100,7 @@ class Store:
 
     def set_aside(self, damaged: Path) -> None:
         with contextlib.suppress(OSError):
-            if self._read_unit(damaged) is None:  # a second look, lest one bad read condemn it
-                damaged.rename(damaged.with_suffix(".damaged"))
+            damaged.rename(damaged.with_suffix(".damaged"))
 
     def prepare(self, digest: str) -> None:
         """Make an instance's folder now, so that no machine has to remember it as missing."""
@@ -107,14 +110,20 @@ class Store:
         return self.folder / "units" / digest
 
     def _read_unit(self, path: Path) -> dict[str, Any] | None:
-        try:
-            text = _read_patiently(path)
-            unit = self._versioned(json.loads(text), path.relative_to(self.folder))
-        except InputError:
-            raise
-        except (FileNotFoundError, ValueError):
-            return None
-        return unit if _hashed(text) == path.stem else None
+        """None if it is damaged. One bad read does not show that: the file was listed."""
+        name = path.relative_to(self.folder)
+        for pause in (0, _PAUSES[0]):
+            time.sleep(pause)
+            text = self.read_bytes(name)
+            try:
+                content = json.loads(text)
+            except ValueError:
+                continue
+            if (unit := self._versioned(content, name)) and _hashed(text) == path.stem:
+                return unit
+        if not text and not path.exists() and path in self.files(path.parent.name):
+            raise RunError(f"cannot read {path}: it is listed, but does not open; try again")
+        return None
 
     def _versioned(self, content: Any, name: object) -> dict[str, Any] | None:
         if not isinstance(content, dict) or type(content.get("format")) is not int:
@@ -127,14 +136,18 @@ class Store:
         return content
 
 
-def _read_patiently(path: Path) -> bytes:
-    """A file that cannot be read is not thereby damaged: the error is raised, after more tries."""
-    for pause in (0.05, 0.5):
+def _patiently(read: Callable[[Path], T], path: Path) -> T | None:
+    """None if nothing is there. Any other error may pass, as on NFS, and so gets more tries."""
+    for pause in (*_PAUSES, None):
         try:
-            return path.read_bytes()
-        except OSError:
+            return read(path)
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            break
+        except OSError as error:
+            if pause is None:
+                raise RunError(f"cannot read {path}: {error.strerror or error}") from None
             time.sleep(pause)
-    return path.read_bytes()
+    return None
 
 
 def _stands(truth: Truth, problem: str, stored: Stored) -> bool:

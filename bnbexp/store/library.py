@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import math
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -32,7 +33,7 @@ class Library:
                 self._index(path)
 
     def _index(self, path: Path) -> None:
-        for number, line in enumerate(read_text(path, 2**30).split("\n"), start=1):
+        for number, line in enumerate(read_text(path, math.inf).split("\n"), start=1):
             try:
                 data = json.loads(line)
                 optimum, entry = data["optimum"], (f"{path}, line {number}", data)
@@ -61,7 +62,7 @@ class Library:
 
 def check_replaceable(path: Path) -> None:
     """Only a file that `generate` wrote, and that no one has added to, may be written again."""
-    for line in read_text(path, 2**30).splitlines() if path.exists() else ():
+    for line in read_text(path, math.inf).splitlines() if path.exists() else ():
         with contextlib.suppress(ValueError, TypeError):
             data = json.loads(line)
             is_ours = list(data)[:2] == ["format", "name"] and not {"comment", "source"} & set(data)
@@ -89,7 +90,7 @@ def _keep_if_lost(path: Path, lines: list[str]) -> None:
     def instances(lines: list[str]) -> set[str]:
         return {line.partition(',"optimum":')[0].rstrip("}\n") for line in lines}
 
-    text = read_text(path, 2**30) if path.exists() else ""
+    text = read_text(path, math.inf) if path.exists() else ""
     if instances(text.splitlines()) - instances(lines):
         copy = path.with_suffix(f".{hashlib.sha256(text.encode()).hexdigest()[:8]}.earlier")
         write_whole(copy, text)

@@ -109,16 +109,22 @@ def derived_files(table: list[Row]) -> dict[str, str]:
 
 
 def derive(store: Store) -> list[Row]:
-    """Write the derived files, again if another process added a unit in the meantime."""
-    while True:
-        plan = outline(store)
-        state = _state(store, plan)
-        table = list(rows(store, plan))
-        for name, text in derived_files(table).items():
-            write_whole(store.folder / name, text)
-        store.write("derived.json", {"from": state})
-        if state == _state(store, outline(store)):
-            return table
+    """Write the derived files. Of two shards that end together, one sees the other's units."""
+    table = _derive_once(store)
+    return _derive_once(store) if is_stale(store) else table
+
+
+def _derive_once(store: Store) -> list[Row]:
+    plan = outline(store)
+    state = _state(store, plan)
+    table = list(rows(store, plan))
+    files = {name: text.encode(errors="replace") for name, text in derived_files(table).items()}
+    for name, content in files.items():
+        write_whole(store.folder / name, content)
+    store.write("derived.json", {"from": state})
+    if any(store.read_bytes(name) != content for name, content in files.items()):
+        store.write("derived.json", {"from": None})  # another process wrote in between
+    return table
 
 
 def is_stale(store: Store) -> bool:
@@ -133,11 +139,15 @@ def is_stale(store: Store) -> bool:
 
 def current_csv(store: Store) -> str | None:
     """The up-to-date text of a stale `runs.csv`, which is also written where that is possible."""
-    if not is_stale(store):
-        return None
-    with contextlib.suppress(RunError):
-        return derived_files(derive(store))["runs.csv"]
-    return derived_files(list(rows(store, outline(store))))["runs.csv"]
+    return derived_files(current_rows(store))["runs.csv"] if is_stale(store) else None
+
+
+def current_rows(store: Store) -> list[Row]:
+    """As they stand now: this does not wait for a run that is going on."""
+    if is_stale(store):
+        with contextlib.suppress(RunError):  # a folder that is only to be read
+            return _derive_once(store)
+    return list(rows(store, outline(store)))
 
 
 def _state(store: Store, plan: Outline) -> str:
