@@ -37,7 +37,11 @@ memory: 500M
 cpus: 1
 max_array_size: 3
 setup: [echo the set-up line ran]
-sbatch: {requeue: true, mail-type: [END, FAIL], overcommit: , contiguous: false}
+sbatch: {requeue: yes, parsable: true, mail-type: [END, FAIL], overcommit: , contiguous: false}
+"""
+# The first task to end after the file `slow` is made stays COMPLETING for eight seconds.
+EPILOG = """#!/bin/sh
+if /bin/rm {folder}/slow; then /bin/sleep 8; fi
 """
 SLURM_CONF = """
 ClusterName=check
@@ -61,6 +65,7 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
 MailProg=/bin/true
+Epilog={folder}/epilog
 NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
 PartitionName=main Nodes=n1 Default=YES State=UP
 """
@@ -117,6 +122,8 @@ def cluster(folder: Path) -> Iterator[None]:
     host = socket.gethostname().split(".")[0]
     Path("slurm.conf").write_text(SLURM_CONF.format(folder=folder, host=host, **ports))
     Path("cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+    Path("epilog").write_text(EPILOG.format(folder=folder))
+    Path("epilog").chmod(0o755)
     Path("munge.key").touch(0o600)
     Path("munge.key").write_bytes(os.urandom(128))
     os.environ["SLURM_CONF"] = str(folder / "slurm.conf")
@@ -181,12 +188,14 @@ def check_make_reproduce() -> None:
     with open("make.log", "w") as log, subprocess.Popen(command, stdout=log, stderr=log) as make:
         wait_until(lambda: list(Path("made").glob("grid/units/*/*.json")), "a first unit ends")
         task = output("squeue", "-h", "-t", "running", "-o", "%i").split()[0]
+        Path("slow").touch()
         expect(not output("scontrol", "requeue", task), "a running task is requeued")
+        wait_until(lambda: not Path("slow").exists(), "the epilog runs")
         wait_until(lambda: "Restarts=1" in output("scontrol", "show", "job", task), "it is back")
     expect(make.returncode == 0, "make reproduce succeeds")
     expect(table("made") == table("local"), "its table is the local run's")
     expect(Path("made/report.html").exists(), "it writes the report")
-    print("make reproduce, with a task requeued midway: the same rows again.")
+    print("make reproduce, with a task requeued midway and a slow epilog: the same rows again.")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,14 @@ def test_only_jit_imports_numba_and_no_module_reaches_into_another_object():
         text = path.read_text()
         assert path.parent.name == "jit" or not re.search(r"(import|from) (numba|llvmlite)", text)
         reached = re.findall(r"(?<!self)(?<!os)\.(_[a-z]\w*)", text)
-        assert set(reached) <= {"_asdict", "_replace", "_fields", "_make", "_getvalue"}, path
+        assert set(reached) <= {
+            "_asdict",
+            "_replace",
+            "_fields",
+            "_make",
+            "_getvalue",
+            "_getframe",
+        }, path
 
 
 def test_the_papers_algorithms_are_whole_without_the_tuned_packages():

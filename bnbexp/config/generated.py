@@ -1,17 +1,19 @@
 """A block of generated instances: its families, sizes, parameters and seeds."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from bnbexp.config.plugins import where_raised
+from bnbexp.config.plugin_code import where_raised
 from bnbexp.config.schema import InstanceBlock
 from bnbexp.config.sweeps import sweep
 from bnbexp.core.families import REQUIRED, Family
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.core.problem import Problem
+from bnbexp.core.seeding import global_generators
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.yaml_file import Key, YamlFile
 from bnbexp.problems import CLASSES
@@ -48,9 +50,16 @@ class Block:
         for family, *values in itertools.product(self._families, *self._parameters.values()):
             chosen = dict(zip(self._parameters, values, strict=True))
             group = self._group(family, chosen)
+            is_checked = family in self._problem.families
             for (n, m), seed in itertools.product(self._pairs(), self._seeds):
-                name = f"{group}/n{n}-m{m}-s{seed}".removeprefix("/")
-                yield name, group, seed, self._generate(family, n, m, seed, chosen)
+                instance = self._generate(family, n, m, seed, chosen)
+                if not is_checked and instance != self._generate(family, n, m, seed, chosen):
+                    raise InputError(
+                        f"{family.describe()} gives different instances for one seed, so its "
+                        "study could never be resumed; draw from the generator that it is given"
+                    )
+                is_checked = True
+                yield f"{group}/n{n}-m{m}-s{seed}".removeprefix("/"), group, seed, instance
 
     def _error(self, name: str, cause: object) -> InputError:
         return self._file.error((*self._key, *name.split(".")), cause)
@@ -118,16 +127,17 @@ class Block:
 
     def _generate(self, family: Family, n: int, m: int, seed: int, chosen: Any) -> Instance:
         code, key = family.function.__code__, "sizes" if self._given.sizes else "n"
+        is_ours = family in self._problem.families
         try:
             CLASSES[self._problem.name].check_size(n, m)
-            instance = family(n, m, seed, **chosen)
-        except Exception as error:
-            is_ours = family in self._problem.families
+            with contextlib.nullcontext() if is_ours else global_generators(seed):
+                instance = family(n, m, seed, **chosen)
+        except (Exception, SystemExit) as error:
             cause = error if is_ours else where_raised(error, code.co_filename)
             raise self._error(key, f"{family.name} at n = {n}, m = {m}: {cause}") from None
         if not isinstance(instance, Instance) or instance.problem != self._problem.name:
             raise InputError(
-                f"{code.co_filename}, line {code.co_firstlineno}: the family {family.name} must "
-                f"return a {CLASSES[self._problem.name].__name__}, not {instance!r:.60}"
+                f"{family.describe()} must return a {CLASSES[self._problem.name].__name__}, "
+                f"not {instance!r:.60}"
             )
         return instance

@@ -16,6 +16,7 @@ from bnbexp.core.problem import Problem
 from bnbexp.errors import unknown
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
+from bnbexp.formats.text import NO_BREAK_SPACES
 from bnbexp.formats.yaml_file import Key, YamlFile
 
 MAX_RUNS = 2_000_000
@@ -79,6 +80,8 @@ def matching_files(folder: Path, pattern: str) -> list[str]:
     pattern = os.path.expanduser(pattern)
     names = [pattern] if (folder / pattern).is_file() else []
     names = names or glob.glob(pattern, root_dir=folder, recursive=True)
+    any_space = pattern.replace(" ", f"[ {NO_BREAK_SPACES}]")  # a config's are read as plain ones
+    names = names or glob.glob(any_space, root_dir=folder, recursive=True)
     files = (os.path.normpath(name) for name in names if (folder / name).is_file())
     return sorted(name.replace(os.sep, "/") for name in files)  # the same names on every system
 

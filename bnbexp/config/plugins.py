@@ -1,18 +1,17 @@
 """Users' rules and families, from Python files that a config names."""
 
-import functools
 import hashlib
-import linecache
-import traceback
+import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from bnbexp.config import plugin_code
 from bnbexp.core.families import Family
 from bnbexp.core.problem import name_of
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, unknown
-from bnbexp.formats.text import read_text
+from bnbexp.formats.text import MAX_BYTES, read_text, read_verbatim, with_plain_newlines
 from bnbexp.problems import PROBLEMS
 
 # Built in only after plug-ins could have taken the name. Within their configs, theirs counts.
@@ -24,10 +23,34 @@ class Plugin(NamedTuple):
 
     path: str
     source: str
+    folder: str  # absolute
+    inputs: tuple[tuple[str, str], ...] = ()  # the other files that it reads, each with a hash
+
+    @property
+    def digest(self) -> str:
+        """Of all that its rules depend on. Stored runs are found by it."""
+        content = self.source + "".join(sorted(digest for _, digest in self.inputs))
+        return hashlib.sha256(content.encode()).hexdigest()[:12]
+
+    def sources(self) -> dict[str, str]:
+        """Its own code and that of the modules beside it, by file name."""
+        modules = [Path(file) for file, _ in self.inputs if file.endswith(".py")]
+        return {file.name: read_verbatim(file) for file in modules} | {
+            Path(self.path).name: self.source
+        }
+
+
+_executed: dict[Plugin, list[Rule | Family]] = {}
 
 
 def read_plugin(path: Path) -> Plugin:
-    return Plugin(str(path), read_text(path))
+    source = with_plain_newlines(read_verbatim(path, MAX_BYTES))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            compile(source, path, "exec", dont_inherit=True)
+    except SyntaxError:  # code that is copied from a web page may be indented with no-break spaces
+        source = read_text(path)
+    return _execute(Plugin(str(path), source, str(path.parent.resolve())))
 
 
 def rules_of(plugins: tuple[Plugin, ...]) -> list[Rule]:
@@ -36,13 +59,6 @@ def rules_of(plugins: tuple[Plugin, ...]) -> list[Rule]:
 
 def families_of(plugins: tuple[Plugin, ...]) -> list[Family]:
     return [made for made in _contents(plugins) if isinstance(made, Family)]
-
-
-def where_raised(error: BaseException, path: str) -> str:
-    """The error, after the last line of this file that it passed."""
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-    where = f"{path}, line {frames[-1].lineno}" if frames else path
-    return f"{where}: {type(error).__name__}: {error}"
 
 
 def _contents(plugins: tuple[Plugin, ...]) -> list[Rule | Family]:
@@ -55,7 +71,12 @@ def _contents(plugins: tuple[Plugin, ...]) -> list[Rule | Family]:
     taken |= {(name, "family", own.name) for name, p in PROBLEMS.items() for own in p.families}
     contents = []
     for plugin in plugins:
-        for made in _execute(plugin):
+        if plugin not in _executed and _execute(plugin) != plugin:  # on a cluster's node
+            raise InputError(
+                f"{plugin.path}: a file that it reads has changed since the work was submitted; "
+                "run the config again"
+            )
+        for made in _executed[plugin]:
             for problem in made.problems or PROBLEMS:
                 entry = (problem, getattr(made, "axis", "family"), made.name)
                 if problem not in PROBLEMS:
@@ -67,18 +88,15 @@ def _contents(plugins: tuple[Plugin, ...]) -> list[Rule | Family]:
     return contents
 
 
-@functools.cache
-def _execute(plugin: Plugin) -> list[Rule | Family]:
-    path, source = plugin
-    namespace: dict[str, Any] = {"__name__": "plugin", "__file__": path}
-    linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
-    try:
-        exec(compile(source, path, "exec"), namespace)
-    except SyntaxError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
-    except (Exception, SystemExit) as error:
-        raise InputError(where_raised(error, path)) from None
-    digest = hashlib.sha256(source.encode()).hexdigest()[:12]
+def _hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _execute(plugin: Plugin) -> Plugin:
+    """Note what it makes, and return it with its inputs as they are now."""
+    namespace, files = plugin_code.execute(plugin.path, plugin.source, plugin.folder)
+    plugin = plugin._replace(inputs=tuple((str(file), _hash(file)) for file in sorted(files)))
     found = dict.fromkeys(
         made
         for made in namespace.values()
@@ -86,7 +104,10 @@ def _execute(plugin: Plugin) -> list[Rule | Family]:
     )
     if not found:
         raise InputError(
-            f"{path}: no function here is marked @selection_rule, @branching_rule, "
+            f"{plugin.path}: no function here is marked @selection_rule, @branching_rule, "
             "@bounding_rule, @rounding_rule or @instance_family"
         )
-    return [replace(made, digest=digest) if isinstance(made, Rule) else made for made in found]
+    _executed[plugin] = [
+        replace(made, digest=plugin.digest) if isinstance(made, Rule) else made for made in found
+    ]
+    return plugin

@@ -23,6 +23,21 @@ Word = Annotated[Text, _matching(r"[^\s\"']+", "one word")]
 
 
 _OPPOSITES = {"requeue": "no-requeue", "no-requeue": "requeue"}
+_SWITCHES = {*_OPPOSITES, *"contiguous exclusive hold no-kill overcommit oversubscribe".split()}
+_SWITCHES |= {"reboot", "spread-job", "use-min-nodes", "verbose"}
+_YES_OR_NO = {"yes": True, "on": True, "no": False, "off": False}
+_ON_ITS_ANSWER = ("parsable", "quiet")  # only bnbexp reads that, so they have nothing to do
+_OURS = ("array", "help", "test-only", "usage", "version", "wait", "wrap")
+
+
+def _in_slurms_spelling(given: dict[str, Any]) -> dict[str, Any]:
+    options = {name.lstrip("-").replace("_", "-"): value for name, value in given.items()}
+    for name, value in options.items():
+        if name in _SWITCHES or name in _OURS:
+            options[name] = value = _YES_OR_NO.get(str(value).lower(), value)
+        if name in _OURS and value is not False:
+            raise ValueError(f"bnbexp submits and follows the array itself; leave out `{name}`")
+    return {name: value for name, value in options.items() if name not in _ON_ITS_ANSWER}
 
 
 class Profile(Section):
@@ -35,14 +50,13 @@ class Profile(Section):
     cpus: Annotated[int, Field(ge=1)] = 1
     max_array_size: Annotated[int, Field(ge=1)] = 20
     setup: AnyNumber[str] = []
-    sbatch: dict[str, Any] = {}  # further options, without their dashes
+    sbatch: Annotated[dict[str, Any], AfterValidator(_in_slurms_spelling)] = {}  # further options
     file_wait: Annotated[float, Field(ge=0)] = 90  # seconds that new files may take to show
 
     def sbatch_options(self) -> dict[str, Any]:
-        """In Slurm's spelling. True stands for an option that takes no value."""
+        """True stands for an option that takes no value."""
         options: dict[str, Any] = {}
         for name, value in self.sbatch.items():
-            name = name.lstrip("-").replace("_", "-")
             if isinstance(value, list):
                 options[name] = ",".join(map(str, value))
             elif value is not False:

@@ -123,12 +123,13 @@ def _keep_earlier_table(store: Store, outline: table.Outline) -> None:
     with contextlib.suppress(FileNotFoundError):
         table.current_csv(store)
         texts = {name: (store.folder / name).read_bytes() for name in ("config.yaml", "runs.csv")}
-        folder = store.folder / "earlier" / hashlib.sha256(texts["config.yaml"]).hexdigest()[:8]
+        folder = store.folder / "earlier" / hashlib.sha256(b"".join(texts.values())).hexdigest()[:8]
+        texts |= {f"plugins/{Path(name).name}": code for name, code in earlier["plugins"].items()}
         for name, text in texts.items():
             write_whole(folder / name, text)
         print(
             f"{store.folder}: runs.csv had rows that this config does not ask for. "
-            f"It is kept, with its config, in {folder}",
+            f"It is kept, with its config and plug-ins, in {folder}",
             file=sys.stderr,
         )
 
@@ -152,6 +153,15 @@ def _check_folder(store: Store, plan: Plan) -> None:
         )
 
 
+def _sources(plan: Plan) -> dict[str, str]:
+    """By file name; two files of one name are told apart by their plug-ins' digests."""
+    sources: dict[str, str] = {}
+    for plugin in plan.plugins:
+        for name, code in plugin.sources().items():
+            sources[name if sources.get(name, code) == code else f"{plugin.digest}-{name}"] = code
+    return sources
+
+
 def _outline(plan: Plan) -> table.Outline:
     return {
         "name": plan.name,
@@ -160,7 +170,7 @@ def _outline(plan: Plan) -> table.Outline:
         "edition": plan.edition,
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
-        "plugins": {Path(plugin.path).name: plugin.source for plugin in plan.plugins},
+        "plugins": _sources(plan),
         "runs": [run._asdict() for run in plan.runs],
         "instances": [
             {"instance": name, "group": group, "seed": seed}

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from bnbexp.runner import pool
 from bnbexp.runner.compiling import compile_for
-from bnbexp.runner.unit import Unit, compute, record_failure
+from bnbexp.runner.unit import Unit, compute, record_failure, split_by_suspect
 
 tqdm.monitor_interval = 0  # no thread in a process that forks
 
@@ -28,9 +28,22 @@ def execute(units: list[Unit], jobs: int | None) -> None:
     shuffled = random.Random(0).sample(units, len(units))
     tail = len(units) * 9 // 10  # it ends with light units, so that no worker waits long
     shuffled[tail:] = sorted(shuffled[tail:], key=lambda unit: -unit.weight)
-    ended = pool.each(compute, shuffled, jobs)
-    with contextlib.closing(ended), progress_bar(len(units)) as bar:
-        for unit, death in ended:
-            if death:
-                record_failure(unit, death)
+    with progress_bar(len(units)) as bar:
+        while shuffled:
+            shuffled = _one_round(shuffled, jobs, bar)
+
+
+def _one_round(units: list[Unit], jobs: int, bar: Any) -> list[Unit]:
+    """Returns what is left of the units in which a user's rule crashed or did not return."""
+    left: list[Unit] = []
+    with contextlib.closing(pool.each(compute, units, jobs)) as ended:
+        for unit, outcome in ended:
+            parts = []
+            if isinstance(outcome, pool.LastWords):
+                parts = [outcome.result]
+            elif isinstance(outcome, pool.Death) and not (parts := split_by_suspect(unit)):
+                record_failure(unit, outcome)
+            left += parts
+            bar.total += len(parts)
             bar.update()
+    return left

@@ -15,7 +15,7 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from multiprocessing.connection import Connection, wait
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from bnbexp.errors import InputError, RunError
 
@@ -35,6 +35,12 @@ class Death(str):
     """Why a worker died."""
 
 
+class LastWords(NamedTuple):
+    """A task's result, from a worker that must not be used again."""
+
+    result: Any
+
+
 def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
@@ -52,6 +58,9 @@ def each(
     function: Callable[[Task], Any], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Any], None, None]:
     """Yield each task as it ends, with its result or a `Death`. Close it to stop at once."""
+    if multiprocessing.current_process().daemon:  # as in a pool, which may start no processes
+        yield from ((task, function(task)) for task in tasks)
+        return
     waiting = list(tasks)[::-1]
     workers: dict[Connection, Any] = {}
     busy: dict[Connection, Task] = {}
@@ -72,6 +81,9 @@ def each(
                     continue
                 if isinstance(result, Exception):
                     raise result
+                if isinstance(result, LastWords):
+                    workers[pipe].kill()
+                    workers.pop(pipe).join()
                 yield busy.pop(pipe), result
     finally:
         for process in workers.values():

@@ -22,6 +22,7 @@ from bnbexp.store.folder import Store
 _UNITS_A_CPU = 4  # at least, so that starting a task pays
 _OPTIMUM = "optimum"  # stands among a submission's run keys
 _LONGEST_PAUSE = 15
+ENDING = "ending"  # a task in its epilog: it may be over, or be on its way back into the queue
 
 
 def check_available(out: Path) -> None:
@@ -49,18 +50,23 @@ def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
 
 
 def queued_tasks() -> dict[str, str]:
-    """The user's array tasks that wait or run, each with Slurm's reason if it waits."""
+    """The user's array tasks in the queue, each with Slurm's reason if it waits, or ENDING."""
     command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T %r"]
     plain = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
     done = subprocess.run(command, capture_output=True, text=True, env=plain)
     if done.returncode:
         raise RunError(f"squeue failed: {done.stderr.strip()}")
     listed = [line.split() for line in done.stdout.splitlines() if len(line.split()) > 1]
-    return {
-        task: " ".join(reason) * (state == "PENDING" and reason != ["None"])
-        for task, state, *reason in listed
-        if state != "COMPLETING"
-    }
+    tasks = {}
+    for task, state, *reason in listed:
+        waits = state == "PENDING" and reason != ["None"]
+        tasks[task] = ENDING if state == "COMPLETING" else " ".join(reason) if waits else ""
+    return tasks
+
+
+def live_tasks() -> set[str]:
+    """Those that are sure to do their work."""
+    return {task for task, reason in queued_tasks().items() if reason != ENDING}
 
 
 def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[str], int]:
@@ -102,7 +108,7 @@ def wait(units: list[Unit], before: list[set[Path]], tasks: set[str], file_wait:
 
     A shared file system may show that file only a minute later, so the last ones are waited for.
     """
-    pause, reasons, deadline = 0.5, {""}, math.inf
+    pause, reasons, deadline = 0.5, {"", ENDING}, math.inf
     with local.progress_bar(len(units)) as bar:
         while tasks or (bar.n < len(units) and time.monotonic() < deadline):
             time.sleep(pause)
@@ -175,3 +181,5 @@ def _sbatch(tasks: list[list[Unit]], profile: Profile, logs: Path) -> list[str]:
         return [job.job_id for job in executor.map_array(run_task, tasks)]
     except submitit.core.utils.FailedJobError as error:
         raise InputError(f"Slurm refused the profile: {str(error).strip()}") from None
+    except submitit.core.utils.FailedSubmissionError:
+        raise RunError("sbatch named no job; see `squeue --me` before you try again") from None

@@ -9,11 +9,13 @@ from typing import Any
 from bnbexp.config.grid import OWN_SOLVER, Run
 from bnbexp.config.plugins import Plugin, rules_of
 from bnbexp.core.instance import Instance
-from bnbexp.core.problem import Variant
+from bnbexp.core.problem import Variant, users_rules
+from bnbexp.core.rules import Rule
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import EndlessRule, InputError, RunError
 from bnbexp.problems import PROBLEMS
+from bnbexp.runner.pool import LastWords
 from bnbexp.search.driver import Search
 from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
@@ -41,24 +43,34 @@ class Unit:
         return self.instance.n * self.instance.m**2 * (len(self.runs) + 100 * solver_runs)
 
 
-def compute(unit: Unit) -> None:
-    """Do the unit and store it. A run that fails is recorded as such, and the others go on."""
+def compute(unit: Unit) -> LastWords | None:
+    """Do the unit and store it. A run that fails is recorded as such, and the others go on.
+
+    An endless rule keeps its core busy, so the rest of the unit goes back for another worker.
+    """
     records = _copies(unit)
     missing = [run for run in unit.runs if run.key not in records]
-    for run in [run for run in missing if run.solver == OWN_SOLVER][:1]:
+    for run in [run for run in missing if run.solver == OWN_SOLVER and not _rules(unit, run)][:1]:
         # A rehearsal, or the first variant would always pay for the processor's cold caches.
         _attempt(replace(unit, limits=Limits(nodes=2)), run, {})
     looseness = PROBLEMS[unit.instance.problem].sign
     missing.sort(key=lambda run: (list(run.choices.values()), -looseness * run.tolerance))
-    for _, runs in itertools.groupby(missing, lambda run: run.choices):
-        earlier: dict[str, Search] = {}
-        records |= {run.key: _attempt(unit, run, earlier) for run in runs}
+    for _, group in itertools.groupby(missing, lambda run: run.choices):
+        runs, earlier = list(group), dict[str, Search]()
+        try:
+            for run in runs:
+                records[run.key] = _attempt(unit, run, earlier)
+        except EndlessRule as error:
+            records = {run.key: _failure(str(error)) for run in runs} | records
+            _store(unit, {"runs": {r.key: records[r.key] for r in unit.runs if r.key in records}})
+            return LastWords(replace(unit, runs=tuple(r for r in missing if r.key not in records)))
     content: dict[str, Any] = {"runs": {run.key: records[run.key] for run in unit.runs}}
     try:
         content |= _optimum(unit, records)
     except Exception as error:
         content["truth_error"] = _cause(error)
     _store(unit, content)
+    return None
 
 
 def _copies(unit: Unit) -> dict[str, Record]:
@@ -84,9 +96,31 @@ def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
     return {"truth": truth and truth._asdict(), **({"withdrawn": cause} if cause else {})}
 
 
+def split_by_suspect(unit: Unit) -> list[Unit]:
+    """After a worker's death: a part for each set of user's rules, unless there is just one."""
+    groups: dict[tuple[Rule, ...], list[Run]] = {(): []} if unit.effort or unit.truth else {}
+    for run in unit.runs:
+        groups.setdefault(_rules(unit, run), []).append(run)
+    without_optimum = replace(unit, truth=None, effort=None)
+    parts = [replace(without_optimum if k else unit, runs=tuple(v)) for k, v in groups.items()]
+    return parts if len(parts) > 1 else []
+
+
 def record_failure(unit: Unit, cause: str) -> None:
-    runs = {run.key: {"status": "error", "message": cause} for run in unit.runs}
+    if unit.runs and (rules := _rules(unit, unit.runs[0])):
+        cause = f"{', or '.join(rule.describe() for rule in rules)} was running when {cause}"
+    runs = {run.key: _failure(cause) for run in unit.runs}
     _store(unit, {"runs": runs, "truth_error": cause if unit.effort else None})
+
+
+def _failure(cause: str) -> Record:
+    return {"status": "error", "message": cause}
+
+
+def _rules(unit: Unit, run: Run) -> tuple[Rule, ...]:
+    """The user's rules in a run."""
+    variant = _variant(unit.instance.problem, tuple(run.choices.items()), unit.plugins)
+    return users_rules(variant)
 
 
 def example_searches(units: list[Unit]) -> list[Search]:
@@ -112,8 +146,10 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
         if run.solver == OWN_SOLVER:
             return _search(unit, run, earlier)
         return run_baseline(unit.instance, run.solver, run.tolerance, unit.limits)
+    except EndlessRule:
+        raise
     except Exception as error:
-        return {"status": "error", "message": _cause(error)}
+        return _failure(_cause(error))
 
 
 def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:

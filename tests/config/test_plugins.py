@@ -1,7 +1,9 @@
+import hashlib
 from pathlib import Path
 
 import pytest
 
+from bnbexp.config import plugins
 from tests.support.commands import bnbexp, config, runs
 from tests.support.places import CONFIGS
 
@@ -118,3 +120,85 @@ def test_an_invalid_choice_fails_that_rules_runs_only(choice):
 def test_a_priority_that_is_not_a_number_is_an_error():
     source = '@selection_rule\ndef mine(node):\n    return float("nan")\n'
     assert "gave NaN" in with_rule(source, "selection", status=1)
+
+
+FROM_A_FILE = """
+import numpy as np
+from pathlib import Path
+from helper import SIGN
+
+TILT = np.loadtxt(Path(__file__).with_name("tilt.txt"))
+
+@selection_rule
+def mine(node):
+    return SIGN * node.bound + TILT[0] * node.depth
+"""
+
+
+def test_a_rule_depends_on_the_modules_beside_it_and_the_files_that_it_loads():
+    Path("helper.py").write_text("SIGN = 1")
+    for tilt, missing in (("0 0", 12), ("0 0", 0), ("9 9", 6)):
+        Path("tilt.txt").write_text(tilt)
+        assert f"to compute: {missing} runs" in with_rule(FROM_A_FILE, "selection")
+    Path("helper.py").write_text("SIGN = 2")
+    assert "to compute: 6 runs" in with_rule(FROM_A_FILE, "selection")
+    kept = [path.read_text() for path in Path("results").glob("*/earlier/*/plugins/helper.py")]
+    assert kept == ["SIGN = 1"] * 2
+
+
+def test_on_a_cluster_a_plugin_finds_its_modules_and_notices_a_later_edit(monkeypatch):
+    Path("rules.py").write_text(IMPORT + FROM_A_FILE)
+    Path("helper.py").write_text("SIGN = 1")
+    Path("tilt.txt").write_text("0 0")
+    plugin, tilt = plugins.read_plugin(Path("rules.py")), Path("tilt.txt").resolve()
+    monkeypatch.chdir("/")
+    monkeypatch.setattr(plugins, "_executed", {})
+    assert [rule.digest for rule in plugins.rules_of((plugin,))] == [plugin.digest]
+    tilt.write_text("1 1")
+    monkeypatch.setattr(plugins, "_executed", {})
+    with pytest.raises(ValueError, match="has changed since the work was submitted"):
+        plugins.rules_of((plugin,))
+
+
+def test_a_plain_plugin_keeps_the_digest_under_which_its_runs_were_stored():
+    Path("rules.py").write_text(source := f"import colorsys, scipy.special\n{IMPORT}{COPY_OF_CE}")
+    digest = plugins.read_plugin(Path("rules.py")).digest
+    assert digest == hashlib.sha256(source.encode()).hexdigest()[:12]
+
+
+def test_a_plugin_is_a_module_like_any_other():
+    head = "from __future__ import annotations\nfrom dataclasses import dataclass\n"
+    body = (
+        '@dataclass\nclass Setting:\n    name: str = "a\xa0b"\nassert " " not in Setting().name\n'
+    )
+    Path("rules.py").write_text(head + IMPORT + body + COPY_OF_CE, "utf-8")
+    assert len(plugins.rules_of((plugins.read_plugin(Path("rules.py")),))) == 1
+
+
+def test_each_edit_keeps_its_table_and_its_source():
+    sources = [f"{COPY_OF_CE}# {edit}\n" for edit in range(3)]
+    for source in sources:
+        with_rule(source)
+    kept = Path("results/tiny/earlier").glob("*/plugins/rules.py")
+    assert {path.read_text() for path in kept} == {IMPORT + source for source in sources[:2]}
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        ("sys.exit()", "rules.py, line 5: SystemExit"),
+        ("np.random.default_rng().integers(1, 10**6, n)", "different instances for one seed"),
+        ("np.random.randint(1, 99, n)", None),
+    ],
+)
+def test_a_family_cannot_leave_in_silence_or_be_unrepeatable(draw, message):
+    Path("rules.py").write_text(
+        'import sys, bnbexp\nimport numpy as np\n@bnbexp.instance_family("knapsack")\n'
+        f"def mine(n, m, random):\n    return bnbexp.Knapsack({draw}, [3] * n, [7] * m)\n"
+    )
+    study = config(plugins="rules.py", instances={"family": "mine", "sizes": [5, 2], "seeds": 2})
+    if message:
+        assert message in bnbexp("run", study, status=2)
+    else:
+        assert "to compute: 8 runs and 2 optima" in bnbexp("run", study)
+        assert "to compute: 0 runs" in bnbexp("run", study)

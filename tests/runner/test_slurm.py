@@ -1,5 +1,6 @@
 """What needs no cluster. `scripts/slurm_check.py` tests against a real Slurm."""
 
+import subprocess
 from pathlib import Path
 
 from bnbexp.config.plan import load_plans
@@ -69,3 +70,17 @@ def test_a_stuck_task_shows_its_reason_and_late_files_are_waited_for(monkeypatch
     assert (
         "PartitionTimeLimit. They cannot start as they are: `scancel 7`" in capsys.readouterr().err
     )
+
+
+def test_a_task_in_its_epilog_is_waited_for_but_not_relied_on(monkeypatch):
+    listing = subprocess.CompletedProcess([], 0, "7_0 COMPLETING BeginTime\n7_1 RUNNING None\n")
+    monkeypatch.setattr(slurm.subprocess, "run", lambda *_, **__: listing)
+    assert slurm.queued_tasks().keys() == {"7_0", "7_1"} and slurm.live_tasks() == {"7_1"}
+
+
+def test_options_that_would_hide_the_array_are_dropped_or_refused():
+    Path("site.yaml").write_text("sbatch: {parsable: true, requeue: no, kill-on-invalid-dep: no}")
+    options = load_profile(Path("site.yaml")).sbatch_options()
+    assert options == {"no-requeue": True, "kill-on-invalid-dep": "no"}
+    Path("site.yaml").write_text("sbatch: {wait: yes}")
+    assert "leave out `wait`" in bnbexp("run", config(), "--slurm", "site.yaml", status=2)
