@@ -16,7 +16,7 @@ from bnbexp.cli.analyse import compare, plot, report, status, verify
 from bnbexp.cli.run import generate, init, run
 from bnbexp.cli.solve import solve
 from bnbexp.cli.stress import stress
-from bnbexp.errors import InputError, InputWarning, RunError
+from bnbexp.errors import EndlessRule, InputError, InputWarning, RunError
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:
@@ -31,6 +31,8 @@ class _Commands(click.Group):
                 return super().invoke(context)
         except (InputError, RunError) as error:
             click.echo(f"Error: {error}", err=True)
+            if isinstance(error, EndlessRule):  # an orderly exit would unload the code under it
+                os._exit(1)
             sys.exit(2 if isinstance(error, InputError) else 1)
         except BrokenPipeError:
             raise
@@ -55,6 +57,7 @@ def main() -> None:
     from bnbexp.runner.pool import use_one_thread
 
     use_one_thread()
+    os.environ["MPLBACKEND"] = "agg"  # a notebook hands its shell one that may not be installed
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage

@@ -138,8 +138,7 @@ def status(results: Path, every: bool) -> None:
 
     failed = 0
     for store in find_stores(results):
-        table.current_csv(store)
-        state = progress(store, list(table.rows(store, table.outline(store))))
+        state = progress(store, table.current_rows(store))
         click.echo(f"{store.folder}: {state.describe(None if every else 3)}")
         failed += state.failed
     sys.exit(1 if failed else 0)

@@ -61,7 +61,7 @@ def run(
     queued = set()
     if profile and not dry_run:
         slurm.check_available(out / plans[0].name)
-        queued = set(slurm.queued_tasks())  # first, so that a task ending now is not done twice
+        queued = slurm.live_tasks()  # first, so that a task ending now is not done twice
     works = experiment.survey(plans, out, shard, fresh_optima)
     for work in works:
         say(work)

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from bnbexp.errors import counted
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.reader import Reading
 from bnbexp.search.result import Result
@@ -40,7 +41,8 @@ def as_text(instance: Any, reading: Reading, result: Result) -> str:
     if instance.n <= _MAX_ASSIGNMENT:
         places = " ".join("-" if own is None else str(own) for own in result.assignment)
         lines.append(("assignment", f"{places}  (the {place} of each {thing}, counting from 0)"))
-    head = f"{instance.name}: {instance.problem}, {instance.n} {thing}s, {instance.m} {place}s"
+    size = f"{counted(instance.n, thing)}, {counted(instance.m, place)}"
+    head = f"{instance.name}: {instance.problem}, {size}"
     body = [f"  {label:12}{text}" for label, text in lines]
     return "\n".join([head, *body, *_by_place(instance, result)])
 

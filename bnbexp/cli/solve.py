@@ -114,9 +114,10 @@ def _progress() -> "Watcher":
 
 def _draw(name: str, result: "Result", path: Path) -> None:
     import bnbexp
-    from bnbexp.figures.canvas import new_axes, save
+    from bnbexp.figures.canvas import new_axes, our_settings, save
 
-    ax = new_axes(7.5, 4)
-    getattr(bnbexp, f"plot_{name}")(result, ax=ax)
-    save(ax.figure, path)
+    with our_settings():
+        ax = new_axes(7.5, 4)
+        getattr(bnbexp, f"plot_{name}")(result, ax=ax)
+        save(ax.figure, path)
     say(f"Wrote {path}")

@@ -44,7 +44,7 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     from bnbexp.stress.climb import climb
 
     target = _target(problem, given)
-    if out.exists() and (out.is_dir() or _SOURCE.encode() not in out.read_bytes()):
+    if out.exists() and not _is_ours(out):
         raise InputError(f"{out}: this is not a file that stress wrote; choose another --out")
     trials = climb(target, n, m or 2 - target.problem.maximise, given["seed"])
     worst, steps, interrupted = next(trials), 1, False
@@ -68,6 +68,17 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     for line in _limits(target, worst):
         click.echo(line)
     sys.exit(130 if interrupted else 0)
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether the file is just as `stress` writes one."""
+    try:
+        with path.open(encoding="utf-8") as file:
+            text = file.read(2**22) if path.is_file() else ""
+        data = json.loads(text)
+        return list(data.items())[1] == ("source", _SOURCE) and json.dumps(data) + "\n" == text
+    except (OSError, ValueError, AttributeError, IndexError):
+        return False
 
 
 def _target(name: str, given: dict[str, Any]) -> "Target":

@@ -14,11 +14,18 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from bnbexp.analysis.means import METRICS
+from bnbexp.figures import fonts
 from bnbexp.formats.text import write_whole
 
 # Publishers refuse Type 3 fonts. No dates, so that the same numbers give the same file.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
+_SETTINGS |= {"text.usetex": False}  # names are no LaTeX, and there may be none installed
 _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def our_settings() -> Any:
+    """For figures that we both make and write. A matplotlibrc decides all else."""
+    return matplotlib.rc_context(_SETTINGS)
 
 
 def new_axes(width: float, height: float) -> Axes:
@@ -100,8 +107,8 @@ def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:
 
 def render(figure: Any, kind: str) -> bytes:
     image = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `save` says so once
         if engine := figure.get_layout_engine():  # left to savefig, it costs a drawing each time
             FigureCanvasAgg(figure)
             engine.execute(figure)
@@ -111,4 +118,6 @@ def render(figure: Any, kind: str) -> bytes:
 
 
 def save(figure: Any, path: Path) -> None:
-    write_whole(path, render(figure, path.suffix[1:].lower()))
+    kind = path.suffix[1:].lower()
+    fonts.add_fallbacks(figure, must_have=kind != "svg")  # an SVG's viewer brings its own
+    write_whole(path, render(figure, kind))

@@ -16,6 +16,7 @@ from bnbexp.analysis.results import (
 )
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.numbers import written
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.errors import InputError
 from bnbexp.figures.boxes import box_data, draw_boxes
@@ -51,8 +52,8 @@ def choose_charts(
     try:
         tolerance = alpha if problem_of(runs).maximise else epsilon
         own = at_tolerance(runs, tolerance)
-        if "growth" in experiment.plan:  # the usual charts have a place for every size
-            return Choice(growth_charts(experiment), len(runs))
+        if charts := growth_charts(experiment):  # the usual charts have a place for every size
+            return Choice(charts, len(runs))
         charts = [chart for name in metrics for chart in metric_charts(own, name, m)]
         charts += [chart for name in metrics for chart in curve_charts(own, name)]
         charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
@@ -64,9 +65,14 @@ def choose_charts(
 
 def growth_charts(experiment: Experiment) -> list[Chart]:
     """Nodes, and what the theorem limits, for a study with a `growth` key."""
-    runs = experiment.usable
+    runs, along = experiment.usable, experiment.plan.get("growth")
+    runs = runs[runs.solver == OWN_SOLVER]
+    if along in ("alpha", "epsilon"):  # an exact search lies at infinity
+        runs = runs[runs[along] != (1 if along == "alpha" else 0)]
+    if not along or runs.empty:
+        return []
     metrics = ("nodes", "left_turns" if problem_of(runs).maximise else "depth")
-    return [growth_chart(runs, experiment.plan["growth"], metric) for metric in metrics]
+    return [growth_chart(runs, along, metric) for metric in metrics]
 
 
 def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:
@@ -115,7 +121,7 @@ def curve_charts(runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
 def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Chart]:
     """For experiments that compare the profile schemes. The runs are at all tolerances."""
     runs = runs[runs.solver == OWN_SOLVER]
-    if runs.profiles.nunique() < 2:
+    if runs.profiles.nunique() < 2 or tolerance not in (None, *tolerances_of(runs)):
         return
     tight = at_tolerance(runs, tolerance)
     yield from _with_and_without(tight)
@@ -169,4 +175,4 @@ def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _tag(runs: pd.DataFrame) -> str:
     name = problem_of(runs).tolerance
-    return f"{name}{runs[name].iloc[0]:g}"
+    return f"{name}{written(runs[name].iloc[0])}"

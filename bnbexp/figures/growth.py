@@ -11,7 +11,6 @@ from bnbexp.analysis.limits import limit_text
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import describe_tolerance, problem_of
 from bnbexp.analysis.theorems import THEOREMS
-from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.core.status import FINISHED
 from bnbexp.figures import canvas
@@ -25,7 +24,6 @@ _ABOVE_THE_DATA = {"nodes": 1000}  # how far a theorem's limit may lie, and stil
 def growth_chart(runs: pd.DataFrame, along: str, metric: str) -> Chart:
     """A panel for each group of instances, and for each value of what is not varied."""
     problem, x = problem_of(runs), _X[along]
-    runs = runs[runs.solver == OWN_SOLVER]
     runs = runs.assign(
         finished=runs.status.isin(FINISHED),
         setting=runs.ties + " " + runs.child_order,
@@ -33,7 +31,7 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str) -> Chart:
     )
     inverse = {"alpha": 1 - runs.alpha, "epsilon": runs.epsilon}.get(along)
     runs[x] = runs[along] if inverse is None else (1 / inverse).round(6)
-    runs, by_tolerance = runs[np.isfinite(runs[x])], inverse is not None
+    by_tolerance = inverse is not None
     styles = styles_of(runs.sort_values(list(ORDER_AXES), kind="stable"))
     fixed = ["m"] if by_tolerance else [problem.tolerance, "m" if along == "n" else "n"]
     panels = []

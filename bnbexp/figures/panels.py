@@ -69,10 +69,12 @@ def write_charts(targets: Iterable[tuple[Chart, Path]], kinds: tuple[str, ...]) 
 
 
 def _write(chart: Chart, folder: Path, kinds: tuple[str, ...]) -> None:
-    figure = chart.figure()
-    for kind in kinds:
-        path = folder / f"{chart.name}.{kind}"
-        if kind == "csv":
-            write_whole(path, csv_of(pd.concat(p.data.assign(panel=p.title) for p in chart.panels)))
-        else:
-            canvas.save(figure, path)
+    with canvas.our_settings():
+        figure = chart.figure()
+        for kind in kinds:
+            path = folder / f"{chart.name}.{kind}"
+            if kind == "csv":
+                numbers = pd.concat(panel.data.assign(panel=panel.title) for panel in chart.panels)
+                write_whole(path, csv_of(numbers))
+            else:
+                canvas.save(figure, path)

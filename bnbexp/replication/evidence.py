@@ -90,6 +90,8 @@ def wins_often(
     Instances on which all are equal say nothing, and are left out.
     """
     runs = ours(runs).dropna(subset=metric)
+    if runs.empty:
+        return None
     cost = runs[metric].where(runs.finished | (metric == "gap"), np.inf)
     table = cost.groupby([runs.instance, runs[list(chosen)].agg(" + ".join, axis=1)]).mean()
     table, name = table.unstack().dropna(), " + ".join(chosen.values())

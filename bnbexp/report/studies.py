@@ -8,6 +8,7 @@ from bnbexp.analysis import effects, summaries
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.core.numbers import written
 from bnbexp.figures import catalogue
 from bnbexp.report.parts import Parts, View
 from bnbexp.store.table import planned
@@ -23,7 +24,7 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
     content: dict[str, Any] = {
         "name": name,
         "question": plan.get("question"),
-        "growth": "growth" in plan,
+        "growth": False,
         "brief": brief,
         "runs": len(experiment.runs),
         "missing": planned(plan) - len(experiment.runs) if plan else 0,
@@ -35,8 +36,8 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
         "config": config.read_text(errors="replace") if config.exists() else "",
         **{"tolerance_name": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
     }
-    if len(runs) and content["growth"]:
-        content["figures"] = [parts.figure(chart) for chart in catalogue.growth_charts(experiment)]
+    if growth := catalogue.growth_charts(experiment):
+        content |= {"growth": True, "figures": [parts.figure(chart) for chart in growth]}
     elif len(runs):
         _add_results(parts, content, runs, brief)
     return content
@@ -49,9 +50,10 @@ def _add_results(parts: Parts, content: dict[str, Any], runs: pd.DataFrame, brie
     content["metrics"] = {key: METRICS[key].title for key in metrics}
     random_ties = runs.ties[runs.ties.str.startswith("random")].nunique() > 1
     for rank, tolerance in enumerate(tolerances_of(runs)):
-        own, view = at_tolerance(runs, tolerance), View("" if brief else f"{tolerance:g}")
+        own, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
         content["tolerances"] += [view.tolerance] * (not brief)
-        tables = _tables(parts, f"{content['name']}-{problem.tolerance}{tolerance:g}", own, view)
+        stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
+        tables = _tables(parts, stem, own, view)
         if brief and rank:
             continue  # its tables are still written as files
         content["tables"] += tables

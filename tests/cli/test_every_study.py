@@ -1,0 +1,89 @@
+"""Whatever small study a config can describe, no command ends in a traceback."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnbexp.cli import main
+from bnbexp.core.problem import name_of
+from bnbexp.problems import PROBLEMS
+from bnbexp.solvers.baselines import BASELINES
+from tests.support.commands import bnbexp, config, unit_files
+
+FAILING = "import bnbexp\n@bnbexp.selection_rule\ndef failing(node):\n    return float('nan')\n"
+
+
+def draw_study(problem, random):
+    def some(values):
+        return random.sample(list(values), random.randint(1, min(2, len(values))))
+
+    exact, usual = int(problem.maximise), problem.default_tolerance
+    grid = {problem.tolerance: some([exact, usual, usual, 0.5])}
+    for axis in random.sample(list(problem.axes)[:7], random.choice([0, 1, 2, 3])):
+        grid[axis] = list(map(name_of, problem.axes[axis]))
+    if random.random() < 0.25:
+        grid["preset"] = some(["paper", "tuned"])
+    study = {
+        "problem": problem.name,
+        "instances": {
+            "sizes": some([[1, 1], [5, 2], [10, 5], [8, 3]]),
+            "seeds": random.choice([1, 5]),
+        },
+        "grid": grid,
+        "limits": random.choice([{"nodes": 1}, {"nodes": 200}, {"nodes": 200, "seconds": 1e-6}]),
+        "ground_truth": random.choice([False, True, {"seconds": 1e-9}]),
+        "baselines": random.choice([[], [], some(BASELINES[: None if problem.maximise else -1])]),
+        "growth": random.choice([None, None, None, "n", "m", problem.tolerance]),
+    }
+    if random.random() < 0.3:  # with baselines, only they may be left
+        Path("failing.py").write_text(FAILING)
+        study["plugins"], grid["selection"] = "failing.py", ["failing", *some(["DFS", "failing"])]
+    return study
+
+
+def exit_code(*arguments):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert "Traceback" not in result.output and "the worker" not in result.output, result.output
+    return result.exit_code
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@settings(max_examples=int(os.environ.get("BNBEXP_STUDIES", 4)))
+@given(st.randoms(use_true_random=True))
+def test_every_command_answers(problem, random):
+    os.chdir(tempfile.mkdtemp(dir=Path.cwd()))
+    study = config(**draw_study(PROBLEMS[problem], random))
+    shard = random.choice(["1/1", "1/1", "1/1", "2/2", "9/9"])
+    if exit_code("run", study, "--shard", shard) == 2:  # a pair of axes that has no meaning
+        return
+    for unit in unit_files()[: random.choice([0, 0, 0, 1])]:
+        unit.unlink()
+    assert exit_code("status") < 2 and exit_code("verify", "--replay", 50) < 2
+    assert exit_code("report") == 0, study.read_text()
+    exit_code("plot", "--metric", random.choice(["nodes", "gap", "seconds", "left_turns"]))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"ground_truth": False, "grid": {"selection": ["HUB", "DFS", "BFS"]}},
+        {"ground_truth": {"seconds": 1e-9}, "instances": {"sizes": [7, 2]}},
+        {"growth": "alpha", "grid": {"alpha": 1}},
+    ],
+)
+def test_a_report_needs_neither_optima_nor_a_growth_axis(changes):
+    bnbexp("run", config(**changes))
+    bnbexp("report")
+    assert "<figure" in Path("results/report.html").read_text("utf-8")
+
+
+def test_close_tolerances_get_tables_of_their_own():
+    bnbexp("run", config(grid={"alpha": [0.9999991, 0.9999992]}))
+    bnbexp("report")
+    names = {path.name for path in Path("results/report-tables").iterdir()}
+    assert {"tiny-alpha0.9999991.csv", "tiny-alpha0.9999992.csv"} <= names
