@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from bnbexp.core.numbers import Number
 from bnbexp.errors import unknown
 from bnbexp.formats.source import Row, Source, is_number
-from bnbexp.formats.tables.headings import FORBIDDEN, is_label, match, meaning_of
+from bnbexp.formats.tables.words import FORBIDDEN, is_label, match, meaning_of
 from bnbexp.formats.tables.rows import counts
 
 _MEANINGS = ("profit", "weight", "time")

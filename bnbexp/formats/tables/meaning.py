@@ -7,7 +7,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.formats.source import Options, Row, Source, is_number
 from bnbexp.formats.tables.columns import Table
-from bnbexp.formats.tables.headings import column_list, is_no_machine, match
+from bnbexp.formats.tables.words import column_list, is_no_machine, match
 from bnbexp.formats.tables.rows import NotATable, counts, header_and_body
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated

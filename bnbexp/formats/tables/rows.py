@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from bnbexp.errors import InputError
 from bnbexp.formats.source import Options, Row, Source, is_number
-from bnbexp.formats.tables.headings import is_label, match
+from bnbexp.formats.tables.words import is_label, match
 
 _CLOSED = re.compile(r'(^|[,;\t|]) *"[^"]*(""[^"]*)*"')
 _OPEN = re.compile(r'(^|[,;\t|]) *"')
