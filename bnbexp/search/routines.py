@@ -178,7 +178,7 @@ class Turns:
             self._drop(runner)
         else:
             runner.memory = context.reserved
-            runner.work += max(_LEAST_TURN, self._timer.work - before) // _ROUTINE_SHARE
+            runner.work += 1 + max(_LEAST_TURN, self._timer.work - before) // _ROUTINE_SHARE
 
     def _drop(self, runner: _Runner) -> None:
         if runner is self._start:
