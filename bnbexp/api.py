@@ -34,12 +34,14 @@ def read_all(
     columns: str | Sequence[str] | None = None,
     skip: int | None = None,
     sheet: str | None = None,
+    header: int | None = None,
+    totals: int | None = None,
 ) -> list[Instance]:
     """Every instance in a file. The format is found from the content; the keywords serve tables.
 
     Where a second reading is plausible, a warning names it.
     """
-    options = Options(capacities, machines, speeds, transpose, columns, skip, sheet)
+    options = Options(capacities, machines, speeds, transpose, columns, skip, sheet, header, totals)
     return read_file(Path(path), format, options).instances
 
 

@@ -54,6 +54,7 @@ def test_only_jit_imports_numba_and_no_module_reaches_into_another_object():
             "_make",
             "_getvalue",
             "_getframe",
+            "_get_source",
         }, path
 
 

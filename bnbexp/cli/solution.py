@@ -20,7 +20,7 @@ def as_json(instance: Any, reading: Reading, result: Result) -> str:
     return json.dumps(
         {key: getattr(result, key) for key in keys}
         | {key: getattr(instance, key) for key in about}
-        | {"read_as": reading.how, "notes": reading.notes}
+        | {"read_as": reading.how, "notes": reading.notes, "warnings": reading.warnings}
     )
 
 

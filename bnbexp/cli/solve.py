@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bnbexp.cli.common import PATH, axes_of, say, variant_options
-from bnbexp.errors import InputError
+from bnbexp.errors import InputError, warn
 
 if TYPE_CHECKING:
     from bnbexp.search.driver import Search, Watcher
@@ -22,6 +22,14 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
     if text is None:
         return None
     spaced = ";" in text or re.search(r"\d\s+\d", text)
+    if grouped := re.search(r"(?<![\d.])([1-9]\d{0,2})((?:[, ]\d{3})+)(?![\d.])", text):
+        parts = [grouped[1], *re.findall(r"\d+", grouped[2])]
+        apart = ";".join(str(int(part)) for part in parts)
+        doubt = f"{grouped[0]} may be one number or several; write {''.join(parts)} or '{apart}'"
+        if any(part.startswith("0") for part in parts):
+            raise click.BadParameter(doubt)
+        if grouped[0] == text and 10 * int(parts[0]) < int(parts[1]):
+            warn(f"--{parameter.name}: {doubt}. It was read as several")
     try:
         return [
             float(cell)
@@ -48,6 +56,8 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
     help="The columns' order; or which is which: profit=price,weight=3; or a matrix's machines.",
 )
 @click.option("--skip", type=click.IntRange(0), metavar="LINES", help="Leading lines of counts.")
+@click.option("--header", type=click.IntRange(0), metavar="ROWS", help="Of headings; 0 for none.")
+@click.option("--totals", type=click.IntRange(0), metavar="ROWS", help="Last rows to leave out.")
 @click.option("--sheet", help="Of a workbook.  [default: the first with numbers]")
 @click.option("--output", type=PATH, metavar="FILE.csv", help="Write the whole solution.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance.")

@@ -81,6 +81,8 @@ class InstanceBlock(Section):
     columns: str | list[Text] | dict[str, Text] | None = None
     skip: Annotated[int, Field(ge=0)] | None = None
     sheet: Text | None = None
+    header: Annotated[int, Field(ge=0)] | None = None
+    totals: Annotated[int, Field(ge=0)] | None = None
 
 
 class LimitsBlock(Section):

@@ -55,7 +55,9 @@ def checked(value: object) -> Number:
 
 
 def listed(values: object, name: str) -> list[Any]:
-    """The entries of a list, an array, a Series or a DataFrame: its data, never its labels."""
+    """The entries of a list, dict, array, Series or DataFrame: its data, never its labels."""
+    if isinstance(values, Mapping):
+        return list(values.values())
     if hasattr(values, "to_numpy"):
         columns = [own for _, own in values.items()] if hasattr(values, "columns") else None  # type: ignore[attr-defined]
         if columns:  # one by one, so that each keeps its type
@@ -64,7 +66,7 @@ def listed(values: object, name: str) -> list[Any]:
     if isinstance(values, np.ndarray):
         array = np.atleast_1d(values if np.ma.isMaskedArray(values) else np.asarray(values))
         return array.tolist() if array.dtype.kind in "iu" or array.dtype == float else list(array)
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list")
     return list(values)
 
@@ -92,8 +94,10 @@ def checked_list(values: Sequence[Any], name: str) -> tuple[Number, ...]:
 
 
 def labels(values: object, axis: str = "index") -> tuple[str, ...] | None:
-    """The names that a Series or DataFrame gives its rows or columns, unless it just counts."""
+    """A dict's keys, or the names of a DataFrame's rows or columns, unless they just count."""
     found = list(getattr(values, axis, ())) if hasattr(values, "to_numpy") else []
+    if isinstance(values, Mapping) and axis == "index":
+        found = list(values)
     return None if found == list(range(len(found))) else tuple(map(str, found))
 
 

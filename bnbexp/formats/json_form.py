@@ -8,11 +8,12 @@ from typing import Any
 
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, unknown
-from bnbexp.formats.source import Source
+from bnbexp.formats.size import check_json
+from bnbexp.formats.source import Row, Source
 from bnbexp.problems import instance_from
 
 FORMAT_VERSION = 1
-_MAX_ENTRIES = 2_000_000
+_QUOTED = re.compile(r"\s*(0|[1-9]\d{0,30})(\.\d+)?(e[-+]?\d{1,2})?\s*", re.IGNORECASE)
 _FORMS = {
     "knapsack": {"profits", "weights", "capacities"},
     "unrelated": {"times"},
@@ -27,10 +28,23 @@ def looks_like_json(source: Source) -> bool:
     return _OPENING.match(source.text[:2000]) is not None
 
 
+def named_lengths(source: Source) -> list[Row] | None:
+    """An object of names and numbers, as test runners keep their timings, as a headed table."""
+    check_json(source.text)
+    if not re.match(r'\s*\{\s*"(\\.|[^"\\])*"\s*:\s*"?[-\d]', source.text[:9999]):
+        return None
+    try:
+        data = json.loads(source.text, parse_float=str, parse_int=str, object_pairs_hook=list)
+    except (ValueError, RecursionError):
+        return None
+    if not all(isinstance(value, str) for _, value in data):
+        return None
+    lines = [line for line, text in source.lines if re.search(r'"\s*:', text)]
+    lines = lines if len(lines) == len(data) else lines[:1] * len(data)
+    return [Row(1, ["name", "time"]), *map(Row, lines, map(list, data))]
+
+
 def read_json(source: Source) -> list[Instance]:
-    for stretch in re.finditer(r'[^"]+', source.text) if len(source.text) > _MAX_ENTRIES else ():
-        if (count := source.text.count(",", *stretch.span())) > _MAX_ENTRIES:
-            raise source.error(None, f"a list of {count:,} numbers is past the size limit")
     decoder = json.JSONDecoder(parse_float=_real, object_pairs_hook=_without_repeats)
     opening = _OPENING.match(source.text[:2000])
     text, start, line = source.text, opening.end() if opening else 0, 1
@@ -58,6 +72,15 @@ def _real(text: str) -> float | Decimal:
     return Decimal(text) if math.isinf(number := float(text)) else number
 
 
+def _unquoted(value: Any) -> Any:
+    """Exports from spreadsheets and forms put numbers in quotation marks."""
+    if isinstance(value, str) and _QUOTED.fullmatch(value):
+        return json.loads(value)
+    if isinstance(value, list) and {str, list} & set(map(type, value)):
+        return list(map(_unquoted, value))
+    return value
+
+
 def from_object(data: Any) -> Instance:
     if not isinstance(data, dict):
         raise InputError(f"expected an object with keys, not {data!r:.40}")
@@ -68,7 +91,7 @@ def from_object(data: Any) -> Instance:
         raise InputError(unknown("key", key, [*known, "name"]))
     for problem, form in _FORMS.items():
         if keys == form:
-            fields = {key: data[key] for key in form}
+            fields = {key: _unquoted(data[key]) for key in form}
             if isinstance(machines := fields.get("machines"), float) and 0 < machines < 10**9:
                 fields["machines"] = int(machines) if machines % 1 == 0 else float(machines)
             return instance_from(problem, fields, str(data.get("name", "")))

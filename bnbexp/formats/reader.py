@@ -5,16 +5,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import MAX_ITEMS
 from bnbexp.errors import InputError, unknown, warn
 from bnbexp.formats import layouts, shapes
-from bnbexp.formats.json_form import looks_like_json, read_json
+from bnbexp.formats.json_form import looks_like_json, named_lengths, read_json
 from bnbexp.formats.source import Options, Row, Source, is_number
 from bnbexp.formats.tables import workbook
-from bnbexp.formats.tables.meaning import read_table
+from bnbexp.formats.tables.meaning import LONG_FORM, read_table
 from bnbexp.formats.tables.rows import NotATable, split_table
+from bnbexp.formats.tables.words import is_known
 from bnbexp.formats.text import read_text
 
 FORMATS = ("json", *layouts.LAYOUTS, "csv", "xlsx")
+_SAMPLE = 2000  # lines, from which the kind of a very long table is found
 _SIMPLEST = """
 The simplest forms are JSON:
   {"profits": [6, 7], "weights": [2, 3], "capacities": [5]}
@@ -28,6 +31,7 @@ class Reading(NamedTuple):
     instances: list[Instance]  # each with a name
     how: str  # the format, and for a table its kind
     notes: list[str]  # the details, in words
+    warnings: list[str]
 
 
 def read_file(path: Path, format: str | None, options: Options) -> Reading:
@@ -37,8 +41,9 @@ def read_file(path: Path, format: str | None, options: Options) -> Reading:
     try:
         if len(options.places) > 1:
             raise InputError(f"give only one of {' and '.join(options.places)}")
-        if type(options.skip or 0) is not int or (options.skip or 0) < 0:
-            raise InputError(f"--skip takes a number of lines, not {options.skip!r}")
+        for name in ("skip", "header", "totals"):
+            if not isinstance(count := getattr(options, name) or 0, int) or count < 0:
+                raise InputError(f"--{name} takes a number of lines, not {count!r}")
         source, instances, how = _read(path, format and format.lower(), options)
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it") from None
@@ -49,7 +54,7 @@ def read_file(path: Path, format: str | None, options: Options) -> Reading:
         instance.name = instance.name or (str(index) if len(instances) > 1 else path.name)
     for doubt in source.doubts:
         warn(f"{path}: {doubt}")
-    return Reading(instances, how, source.notes)
+    return Reading(instances, how, source.notes, source.doubts)
 
 
 def _read(path: Path, format: str | None, options: Options) -> tuple[Source, list[Instance], str]:
@@ -68,8 +73,14 @@ def _read(path: Path, format: str | None, options: Options) -> tuple[Source, lis
             "which make another problem than the ones that bnbexp solves",
         )
     if format == "json" or (not named and looks_like_json(source)):
+        if pairs := named_lengths(source):
+            if options.machines is None and options.speeds is None:
+                raise InputError("this holds names and lengths: give --machines M or --speeds")
+            instance, how = read_table(source, pairs, options._replace(header=1), True)
+            return source, [instance], f"json, {how}"
         _refuse_options(options, "json", ())
         return source, read_json(source), "json"
+    _refuse_a_long_table(source, options)
     if format != "csv" and (named or not options.skip):
         rows = layouts.split(source)
         found_layout = (format, _parse(source, rows, format, options)) if format else None
@@ -82,6 +93,20 @@ def _read(path: Path, format: str | None, options: Options) -> tuple[Source, lis
     except NotATable as error:
         raise error if named else _no_layout(source) from None
     return source, [instance], f"csv, {how}"
+
+
+def _refuse_a_long_table(source: Source, options: Options) -> None:
+    """Its first lines say what kind it is, and so how many rows it may have."""
+    if source.text.count("\n") <= MAX_ITEMS + _SAMPLE or options.transpose:
+        return
+    rows = len(source.lines)
+    head = Source(source.path, "\n".join(text for _, text in source.lines[:_SAMPLE]))
+    if {"pcmax", "frangioni", "braun", "pisinger"} & set(shapes.candidates(layouts.split(head))):
+        return
+    head.lines = source.lines[:_SAMPLE]
+    instance, how = read_table(head, split_table(head, options), options, False)
+    if how != LONG_FORM:
+        instance.check_size(rows - _SAMPLE + instance.n, instance.m)
 
 
 Parsed = tuple[list[Instance], list[str]]  # with the order of an item's two numbers
@@ -110,8 +135,13 @@ def _detect(source: Source, rows: list[Row], options: Options) -> tuple[str, Par
     widths = {len(row.cells) for row in rows}
     is_grid = len(widths) == 1 and not set(shaped) & set(shapes.NAMED)
     wants_table = bool(options.places or options.transpose)
+    if options.header is not None or options.totals is not None:
+        return None
     above = [text for line, text in source.lines[:50] if rows and line < rows[0].line]
-    headed = bool(above) and len(re.findall(r"[^\s,;]+", above[-1])) == 2
+    headings = re.findall(r"[^\s,;]+", above[-1]) if above else []
+    if options.places and {len(headings)} == widths and all(map(is_known, headings)):
+        return None
+    headed = len(headings) == 2
     spreadsheet = source.path.suffix.lower() in (".csv", ".tsv") or any(
         re.search(r"\d[,;]\s*\d", text) and not re.search(r"\d\s+\d", text)
         for _, text in source.lines[:50]
@@ -121,7 +151,7 @@ def _detect(source: Source, rows: list[Row], options: Options) -> tuple[str, Par
     if fitting and is_grid and options.places and options.columns:
         source.doubts.append(
             f"its first line was read as data; if it gives counts, as the layout {[*fitting][0]} "
-            "has them, add --skip 1"
+            "has them, add --skip 1; if not, --header 0 ends this warning"
         )
         return None
     if fitting and is_grid and (wants_table or (widths == {2} and spreadsheet)):
@@ -182,6 +212,7 @@ def _explain(
         )
     if not named and layout == "capacity-first":
         source.doubts.append(
-            "the first line was read as the capacity and n; if n comes first, the file is cut off "
-            "or too long; and if every line is a job on two machines, give --format csv"
+            "the first two numbers were read as the capacity and n, as --format capacity-first "
+            "has them; if n comes first, the file is cut off or too long; and if every line is a "
+            "job on two machines, give --format csv"
         )

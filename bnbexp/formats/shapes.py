@@ -17,7 +17,8 @@ def candidates(rows: list[Row]) -> list[str]:
     if not words[0][0].isdigit():
         return ["capacity-first"] * (set(widths) == {2} and words[0][1] == str(len(rows) - 1))
     if widths[:2] == [1, 1]:
-        return [name for name in ("dellamico", "kplib", "frangioni") if _has_shape(name, rows)]
+        found = [name for name in ("dellamico", "kplib", "frangioni") if _has_shape(name, rows)]
+        return found + ["capacity-first"] * (set(widths[2:]) == {2})
     if widths[0] == 1:
         return ["jooken"]
     found = ["braun"] * (widths[0] <= 3 and set(widths[1:]) == {1})

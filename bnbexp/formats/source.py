@@ -7,15 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from bnbexp.core.numbers import Number, checked
 from bnbexp.errors import InputError
+from bnbexp.formats.size import check_text
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
-_MAX_LINES = 1_100_000
-_MAX_CELLS = 5_000_000
-_MAX_LINES_OF_BLOCKS = 2_500_000  # Pisinger's files hold many instances
 
 
 class Options(NamedTuple):
@@ -28,6 +24,8 @@ class Options(NamedTuple):
     columns: str | Sequence[str] | None = None
     skip: int | None = None
     sheet: str | None = None
+    header: int | None = None  # rows of headings
+    totals: int | None = None  # last rows that are no data
 
     @property
     def places(self) -> list[str]:
@@ -63,17 +61,7 @@ class Source:
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
         """Those that hold anything. They are counted before they are split."""
-        data = np.frombuffer(self.text.encode(errors="replace"), np.uint8)
-        apart = (data <= ord(" ")) | (data == ord(",")) | (data == ord(";")) | (data == ord("|"))
-        cells = int(np.count_nonzero(apart[1:] < apart[:-1]))
-        cells = max(cells, self.text.count(",") + self.text.count(";") + self.text.count("\t"))
-        breaks = self.text.count("\n") - self.text.count("\n\n")
-        most = _MAX_LINES_OF_BLOCKS if "\n-----" in self.text else _MAX_LINES
-        if breaks > most or cells > max(_MAX_CELLS, 4 * most):
-            raise self.error(
-                None,
-                f"{breaks:,} lines with {cells:,} cells are past the size limit of an instance",
-            )
+        check_text(self.text)
         numbered = enumerate(self.text.split("\n"), start=1)
         lines = [(line, text) for line, text in numbered if text.strip(' \t\f,;"')]
         if self._skip >= len(lines):
@@ -82,6 +70,18 @@ class Source:
 
     def error(self, line: int | None, cause: object) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
+
+    def doubt(self, reading: str, other: str, selects: str | None, confirms: str) -> None:
+        """A guess, the other reading, and the options that decide for that and for the guess."""
+        advice = f"give {selects}" if selects else "remove it"
+        self.doubts.append(f"{reading}. If {other}, {advice}; if not, {confirms} ends this warning")
+
+    def note_unused(self, what: str, lines: list[int]) -> None:
+        if lines:
+            listed = ", ".join(map(str, lines[:12])) + f" and {len(lines) - 12} more" * (
+                len(lines) > 12
+            )
+            self.notes.append(f"not used, as {what}: line{'s' * (len(lines) > 1)} {listed}")
 
     def number(self, line: int, cell: str) -> Number:
         """A cell's number, with a decimal point or a decimal comma."""

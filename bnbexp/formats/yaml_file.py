@@ -4,6 +4,7 @@ Only PyYAML's parser is used. Its constructors would read 10:30 as 630, 1e4 as t
 key as its last value, and would expand aliases without limit.
 """
 
+import itertools
 import re
 import typing
 from pathlib import Path
@@ -32,10 +33,14 @@ _NAMES = {
     "account",
     "partition",
     "sbatch",
+    "sheet",
+    "columns",
+    "time",
 }
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|0,\d+", re.IGNORECASE)
 _SEMICOLON_LIST = re.compile(r"\[(\s*\d+([.,]\d+)?\s*;)+\s*\d+([.,]\d+)?\s*\]")
+_GROUPING = re.compile(r"\d+,0\d\d\b")
 _TITLE = re.compile(r"\A(\s*)[^\s#%{\[-][^:\n]*(?=\n\s*[\w#])")
 
 
@@ -48,6 +53,9 @@ class YamlFile:
         self.path = path
         self._lines: dict[Key, int] = {}
         self._text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
+        steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", self._text))
+        if max(itertools.accumulate(steps), default=0) > 10 * _MAX_DEPTH:  # PyYAML would crawl
+            raise InputError(f"{path}: not valid YAML: its brackets are nested too deep")
         try:
             root = yaml.compose(self._text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
@@ -107,7 +115,8 @@ class YamlFile:
                 and node.value[:1].isdigit()
             ):
                 return node.value
-            return node.value if node.style else _scalar(node.value)
+            is_number = "parameters" not in words and _NUMBER.fullmatch(node.value.strip())
+            return _scalar(node.value.strip()) if is_number or not node.style else node.value
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]
             if _SEMICOLON_LIST.fullmatch(source):
@@ -115,6 +124,8 @@ class YamlFile:
             tolerances = node.flow_style and key[-1] in ("alpha", "epsilon")
             if tolerances and re.search(r"[\[\s]0,\d+[\s,\]]", source):
                 raise self.error(key, "is 0,x a decimal or two values? Write 0.x, or 0, x")
+            if key[-1] in ("capacities", "speeds") and (doubt := _GROUPING.search(source)):
+                raise self.error(key, f"is {doubt[0]} one number or two? Write no mark, or a space")
             return [
                 self._convert(item, (*key, index), item.start_mark.line + 1)
                 for index, item in enumerate(node.value)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
@@ -53,6 +53,10 @@ class Knapsack(Instance):
         *,
         name: str = "",
     ) -> None:
+        if isinstance(profits, Mapping) and isinstance(weights, Mapping):
+            for item in profits.keys() ^ weights.keys():
+                raise InputError(f"the item {item!r:.40} needs both a profit and a weight")
+            weights = [weights[item] for item in profits]
         rooms = [capacities] if isinstance(capacities, Real) else capacities
         given = {"profits": profits, "weights": weights, "capacities": rooms}
         lists = {key: column(values, key) for key, values in given.items()}

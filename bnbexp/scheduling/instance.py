@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -72,18 +72,31 @@ class Scheduling(Instance):
 
 
 class Unrelated(Scheduling):
-    """R||Cmax: `times[j][i]` is the time of job j on machine i; inf or None forbids the pair."""
+    """R||Cmax: `times[j][i]` is the time of job j on machine i; inf or None forbids the pair.
+
+    Jobs and machines may be the keys of dicts. A machine that a job's dict lacks is forbidden.
+    """
 
     problem = "unrelated"
 
-    def __init__(self, times: Iterable[Iterable[float | None]], *, name: str = "") -> None:
-        rows = [listed(row, f"times[{j}]") for j, row in enumerate(listed(times, "times"))]
+    def __init__(
+        self, times: Iterable[Iterable[float | None]] | Mapping[Any, Any], *, name: str = ""
+    ) -> None:
+        rows, machines = listed(times, "times"), {}
+        if rows and all(isinstance(row, Mapping) for row in rows):
+            machines = dict.fromkeys(machine for row in rows for machine in row)
+            self.check_size(len(rows), len(machines))
+            rows = [[row.get(machine) for machine in machines] for row in rows]
+        rows = [listed(row, f"times[{j}]") for j, row in enumerate(rows)]
         self.n, self.m, self.name = len(rows), len(rows[0]) if rows else 1, name
         for j, row in enumerate(rows):
             if len(row) != self.m:
                 raise InputError(f"times[{j}] has {len(row)} entries but times[0] has {self.m}")
         self.check_size(self.n, self.m)
-        self.item_names, self.place_names = labels(times), labels(times, "columns")
+        self.item_names, self.place_names = (
+            labels(times),
+            labels(machines) or labels(times, "columns"),
+        )
         if hasattr(times, "isna") and (empty := times.isna().to_numpy()).any():
             warn(f"{empty.sum()} times are missing, and are taken as forbidden pairs")
             for job, machine in np.argwhere(empty):

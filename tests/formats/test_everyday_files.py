@@ -34,7 +34,7 @@ SOLVED = [
     ("3 2/4 7/6 3/5 5", "", 0, "give --format matrix"),
     ("3 2/4 7/6 3/5 5", "--format matrix", 8, "3 jobs"),
     ("2 3/4 7 9/6 3 9", "", 4, "2 jobs, 3 machines"),
-    ("0,1/4,7/6,3/5,5", "", 8, "as pandas heads columns"),
+    ("0,1/4,7/6,3/5,5", "", 8, "'0, 1', was read as headings"),
     ("item,value,weight,quantity/map,6,2,3/lamp,7,5,1", "--capacities 6", 7, "'quantity'; --col"),
     ("2/10/6 3/4 2", "", 10, "n, the capacity, then a line an item"),
     ("item,value,weight,value÷weight/m,6,2,3/l,7,5,1.4", "--capacities 6", 7, "column 'value',"),

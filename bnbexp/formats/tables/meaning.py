@@ -1,157 +1,257 @@
-"""What a table is: items in columns, a list of job lengths, or a time matrix."""
+"""From rows of cells to items, job lengths, or the times of jobs on machines."""
 
 import math
 import re
+from collections import Counter
+from decimal import Decimal
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.formats.source import Options, Row, Source, is_number
+from bnbexp.formats.tables import guesses
 from bnbexp.formats.tables.columns import Table
-from bnbexp.formats.tables.words import column_list, is_no_machine, match
-from bnbexp.formats.tables.rows import NotATable, counts, header_and_body
+from bnbexp.formats.tables.rows import NotATable, without_empty_columns
+from bnbexp.formats.tables.words import (
+    CLOCK,
+    FORBIDDEN,
+    column_list,
+    is_figure,
+    is_known,
+    is_no_machine,
+    match,
+)
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 
-_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.I)
-_BRAUN_CELLS = 512 * 16
+LONG_FORM = "a row for each job and machine"
 
 
 def read_table(
     source: Source, rows: list[Row], options: Options, named: bool
 ) -> tuple[Instance, str]:
     """The instance, and a phrase for the kind of table. `named`: by --format."""
-    header, body = header_and_body(source, rows, named)
-    source.check_marks(body)
-    for row in [*body, *([header] if header else [])]:
-        if any(_TOTAL.fullmatch(cell) for cell in (row.cells if row is header else row.cells[:1])):
-            raise source.error(row.line, "remove the totals, which would be read as data")
-    if header:
-        source.notes.append(f"line {header.line} is the header: {', '.join(header.cells):.60}")
-    if options.transpose and options.places:
-        header, body = _transposed(header, body)
-    table = Table(source, header, body)
-    if not body and not options.places:
-        raise NotATable("the table holds no numbers")
-    if not body:
-        source.doubts.append("the table has no rows of numbers, so the instance is empty")
-    if body and len(body[0].cells) != table.width:
-        raise source.error(
-            body[0].line, f"this row has {len(body[0].cells)} cells, not {table.width}"
-        )
+    table = _table(source, without_empty_columns(rows), options, named)
+    source.check_marks(table.body)
     if options.columns:
         table.choose(column_list(options.columns))
+    _clocks_as_seconds(table)
+    guesses.drop_totals(table)
+    if pairs := guesses.long_form(table):
+        return _pairs(table, *pairs), LONG_FORM
     if options.capacities is not None:
-        return _items(table, options)
-    if options.places:
-        return _lengths(table, options), "a list of job lengths"
-    return _matrix(table, options.transpose, named)
+        return _items(table)
+    return (_lengths(table), "a list of job lengths") if options.places else _matrix(table, named)
 
 
-def _transposed(header: Row | None, body: list[Row]) -> tuple[Row | None, list[Row]]:
-    rows = [header, *body] if header else body
-    columns = [Row(rows[0].line, list(c)) for c in zip(*(row.cells for row in rows), strict=False)]
-    return (None, columns) if is_number(columns[0].cells[-1]) else (columns[0], columns[1:])
+def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Table:
+    width, usual = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0]
+    if rows[1:] and not any(is_figure(cell) for row in rows[:50] for cell in row.cells):
+        raise NotATable(f"{source.path}: the table holds no numbers")
+    if options.header != 0:
+        rows = without_empty_columns(guesses.without_titles(source, rows, width))
+    if (
+        rows[1:]
+        and len(rows[0].cells) + 1 == len(rows[1].cells)
+        and not is_figure(rows[0].cells[-1])
+    ):
+        if dict(source.lines[:99]).get(rows[1].line, "").startswith('"') or not is_number(
+            rows[1].cells[0]
+        ):
+            rows[0].cells.insert(0, "")  # as R writes row names
+    if (
+        not rows[0].cells[1:]
+        and sum("," in row.cells[0] for row in rows[:9]) > 1
+        and not options.places
+    ):
+        raise NotATable("its rows differ in length")
+    for line, cells in rows[1:]:
+        if len(cells) != len(rows[0].cells):
+            hint = f", as line {rows[0].line} has; if that gives counts, add --skip 1" * (
+                line == rows[1].line
+            )
+            error = source.error(
+                line, f"this row has {len(cells)} cells, not {len(rows[0].cells)}{hint}"
+            )
+            raise (
+                error
+                if 3 * usual >= 2 * len(rows) or is_known(rows[0].cells[-1])
+                else NotATable(error)
+            )
+    if options.transpose and options.places:
+        rows = [
+            Row(rows[0].line, list(cells))
+            for cells in zip(*(row.cells for row in rows), strict=True)
+        ]
+    count = guesses.heading_rows(source, rows, options, named)
+    source.notes += [
+        f"line {line} holds headings: {', '.join(cells):.60}" for line, cells in rows[:count]
+    ]
+    if not rows[count:] and not (options.places and all(map(is_known, rows[0].cells))):
+        raise NotATable("the table holds no numbers")
+    if (
+        not count
+        and 3 * sum(any(map(is_figure, row.cells)) for row in rows[:99]) < min(99, len(rows)) + 1
+    ):
+        raise NotATable(f"{source.path}, line {rows[0].line}: many of its lines hold no number")
+    source.doubts += ["the table has no rows of numbers, so the instance is empty"] * (
+        not rows[count:]
+    )
+    return Table(source, options, rows[0] if count else None, rows[count:])
 
 
-def _items(table: Table, options: Options) -> tuple[Instance, str]:
-    profit, weight, data = table.meaning("profit"), table.meaning("weight"), table.data_columns()
-    has_words = table.header and not all(is_number(table.heading(column)) for column in data)
+def _clocks_as_seconds(table: Table) -> None:
+    """Only where --columns says so, or no other column can hold the times."""
+    has_others = any(
+        not guesses.counts(table.cells(c)) and any(map(is_number, table.cells(c)))
+        for c in table.data_columns()
+    )
+    for column in [*table.chosen.values(), *table.picked] or (() if has_others else table.columns):
+        if not any(map(is_number, table.cells(column))) and any(
+            map(is_figure, table.cells(column))
+        ):
+            table.source.notes.append(f"the column {table.name(column)} is read in seconds")
+            for _, cells in table.body:
+                if clock := CLOCK.fullmatch(cells[column]):
+                    cells[column] = str(
+                        3600 * int(clock[1]) + 60 * int(clock[2]) + Decimal(clock[3])
+                    )
+
+
+def _items(table: Table) -> tuple[Instance, str]:
+    profit, weight, ids = table.meaning("profit"), table.meaning("weight"), None
     if len(table.picked) == 2:
         profit, weight = table.picked
-    elif not has_words and not table.chosen and len(data) == 2:
-        profit, weight = data
-        table.source.doubts.append(
-            f"no heading says which column is which, so column {profit + 1} was taken as the "
-            f"profit; if it is the weight, give --columns weight={profit + 1},profit={weight + 1}"
-        )
-        if table.body and not table.header and str(len(table.body) - 1) in table.body[0].cells:
-            table.source.doubts.append("if the first line only gives counts, add --skip 1")
-    if profit is None or weight is None or options.capacities is None:
-        raise table.source.error(
-            (table.header or table.body[0]).line,
-            "a table of items needs the headings profit and weight, or --columns profit=A,weight=B "
-            "with a heading or a column's number for A and B",
-        )
+    if profit is None or weight is None:
+        data = table.data_columns()
+        data, ids = guesses.without_ids(table, data) if len(data) > 2 else (data, None)
+        if (
+            len(data) != 2
+            or {profit, weight} - {None, *data}
+            or any(is_no_machine(table.heading(c)) for c in set(data) - {profit, weight})
+        ):
+            raise table.source.error(
+                (table.header or table.body[0]).line,
+                "a table of items needs the headings profit and weight, or --columns "
+                "profit=A,weight=B with a heading or a column's number for A and B",
+            )
+        if profit is None and weight is None:
+            swapped, same = (
+                f"--columns profit={a + 1},weight={b + 1}" for a, b in (data[::-1], data)
+            )
+            table.source.doubt(
+                f"column {table.name(data[0])} was taken as the profit",
+                "it is the weight",
+                swapped,
+                same,
+            )
+            if (
+                not table.header
+                and table.options.header is None
+                and str(len(table.body) - 1) in table.body[0].cells
+            ):
+                table.source.doubt(
+                    "the first line was read as an item",
+                    "it gives counts",
+                    "--skip 1",
+                    "--header 0",
+                )
+        profit, weight = data[::-1] if profit == data[1] or weight == data[0] else data
     table.source.notes.append(
         f"the profit is the column {table.name(profit)}, and the weight {table.name(weight)}"
     )
-    instance = Knapsack(table.numbers(profit), table.numbers(weight), options.capacities)
-    instance.item_names = table.finish([profit, weight])
+    instance = Knapsack(table.numbers(profit), table.numbers(weight), table.options.capacities)  # type: ignore[arg-type]
+    instance.item_names = table.finish([profit, weight], ids)
     return instance, f"columns {table.name(profit)} and {table.name(weight)}"
 
 
-def _lengths(table: Table, options: Options) -> Instance:
-    headed = table.picked[0] if len(table.picked) == 1 else table.meaning("time")
-    columns = table.data_columns() if headed is None else [headed]
+def _lengths(table: Table) -> Instance:
+    options, headed = (
+        table.options,
+        table.picked[0] if len(table.picked) == 1 else table.meaning("time"),
+    )
+    columns, ids = (
+        guesses.without_ids(table, table.data_columns()) if headed is None else ([headed], None)
+    )
     if table.body and not (len(columns) == 1 or (len(table.body) == 1 and columns)):
-        raise table.source.error(
-            table.body[0].line,
-            "with --machines or --speeds, head one column `time`, or give --columns time=A "
-            "with a heading or a column's number for A",
+        advice = "head one column `time`, or give --columns time=A with its heading or number for A"
+        raise table.source.error(table.body[0].line, f"with --machines or --speeds, {advice}")
+    for column in [c for c in columns if headed is None and is_no_machine(table.heading(c))]:
+        table.source.doubts.append(
+            f"the column {table.name(column)} was taken as job lengths; --columns chooses"
         )
-    if headed is None and (other := [c for c in columns if is_no_machine(table.heading(c))]):
-        table.source.doubts.append(f"the column {table.name(other[0])} was taken as job lengths")
     times = [number for column in columns for number in table.numbers(column)]
-    if options.speeds is not None:
-        instance = Uniform(times, options.speeds)
-    else:
-        instance = Identical(times, options.machines or 0)
-    if len(columns) == 1 < table.width:
-        table.source.notes.append(f"the length is the column {table.name(columns[0])}")
-    names = table.finish(columns)
+    instance = (
+        Identical(times, options.machines or 0)
+        if options.speeds is None
+        else Uniform(times, options.speeds)
+    )
+    names = table.finish(columns, ids)
     instance.item_names = names if len(columns) == 1 else None
-    if not table.header and not options.skip and table.width == len(columns):
-        _doubt_counts(table, times, instance.m)
+    if not (table.header or options.skip or options.header == 0) and len(table.columns) == len(
+        columns
+    ):
+        guesses.doubt_leading_counts(table, times, instance.m)
     return instance
 
 
-def _doubt_counts(table: Table, times: list[Number], m: int) -> None:
-    """Lists often open with how many jobs follow, with m, or with a capacity."""
-    n, doubts = len(times), table.source.doubts
-    if n > 2 and n - 2 in times[:2]:
-        lead, what = 2, "counts, or a count and a capacity"
-    elif n > 1 and times[0] in (n - 1, m):
-        cut = n > 2 and times[0] == m and times[1] > n - 2 and times[0] != n - 1
-        lead, what = (2, "m and n of a file that is cut off") if cut else (1, "a count")
-    else:
-        lead, what = 0, ""
-    if lead:
-        advice = f"give --skip {lead}" if table.width == 1 else "remove that"
-        first = " and ".join(map(str, times[:lead]))
-        doubts.append(f"every number was read as a job, {first} too; if that is {what}, {advice}")
-    if n == _BRAUN_CELLS:
-        doubts.append("if these are Braun et al.'s 512 by 16 times, give --format braun")
+def _time(source: Source, line: int, cell: str) -> Number:
+    return math.inf if cell.lower() in FORBIDDEN else source.number(line, cell)
 
 
-def _matrix(table: Table, transpose: bool, named: bool) -> tuple[Instance, str]:
-    source, header, body = table.source, table.header, table.body
-    columns = table.picked or table.data_columns()
+def _pairs(table: Table, job: int, machine: int, time: int) -> Instance:
+    times: dict[str, dict[str, Number]] = {}
+    for line, cells in table.body:
+        if cells[machine] in times.setdefault(cells[job], {}) or "" in (cells[job], cells[machine]):
+            raise table.source.error(
+                line, "this pair of a job and a machine is repeated or unnamed"
+            )
+        times[cells[job]][cells[machine]] = _time(table.source, line, cells[time])
+    instance = Unrelated(times)
+    if table.options.speeds is not None or table.options.machines not in (None, instance.m):
+        raise table.source.error(
+            None, f"it names {instance.m} machines; leave out {table.options.places[0]}"
+        )
+    table.source.notes.append(
+        f"{instance.n * instance.m - len(table.body)} pairs have no row, and are forbidden"
+    )
+    table.finish([job, machine, time])
+    return instance
+
+
+def _matrix(table: Table, named: bool) -> tuple[Instance, str]:
+    source, body, transpose = table.source, table.body, table.options.transpose
+    columns, ids, is_sure = (
+        table.picked or table.data_columns(),
+        None,
+        table.picked or (named and not table.header),
+    )
     if not table.picked:
         _refuse_other_tables(table, columns)
     if not columns:
         raise NotATable("the table holds no numbers")
-    cells = [row.cells[column] for row in body for column in columns]
-    if not header and 2 * sum(cell != "" and not is_number(cell) for cell in cells) > len(cells):
-        raise NotATable("most cells of the table are not numbers")
-    times = [table.times(row, columns) for row in body]
+    columns, ids = (columns, None) if is_sure else guesses.without_ids(table, columns)
+    times = [[_time(source, line, cells[c] or "inf") for c in columns] for line, cells in body]
     if len(columns) == 1 and not transpose:
         raise source.error(
             None, "one column of times: give --machines M or --speeds, or --transpose for one job"
         )
-    if not (columns[0] or header or named or table.picked):
-        _doubt_numbering(source, body)
-    if header and not transpose and _names_machines_as_rows(header, body):
-        raise source.error(header.line, "the rows seem to be machines; give --transpose")
-    if "" in cells:
-        line = body[cells.index("") // len(columns)].line
+    headings = [table.heading(column) for column in columns]
+    jobs_across = all(re.match(r"job|task|j\d", heading, re.I) for heading in headings)
+    if (
+        table.header
+        and not transpose
+        and (jobs_across or all(re.match(r"machine", row.cells[0], re.I) for row in body))
+    ):
+        raise source.error(table.header.line, "the rows seem to be machines; give --transpose")
+    if empty := [line for line, cells in body for column in columns if not cells[column]]:
         source.doubts.append(
-            f"{cells.count('')} cells are empty, the first on line {line}; each forbids its job "
+            f"{len(empty)} cells are empty, the first on line {empty[0]}; each forbids its job "
             "on its machine. Write inf where that is meant"
         )
-    headings = [table.heading(column) for column in columns]
-    across = tuple(headings) if all(headings) and not counts(headings, (0,)) else None
-    down = table.finish(columns)
-    jobs, machines = (across, down) if transpose else (down, across)
+    if not is_sure:
+        guesses.doubt_matrix(table, columns, times)
+    across = tuple(headings) if all(headings) and not guesses.counts(headings, (0,)) else None
+    jobs, machines = (table.finish(columns, ids), across)[:: -1 if transpose else 1]
     times = [list(job) for job in zip(*times, strict=True)] if transpose else times
     for job in (job for job, row in enumerate(times) if min(row) == math.inf):
         name = repr(jobs[job]) if jobs else job
@@ -164,7 +264,7 @@ def _matrix(table: Table, transpose: bool, named: bool) -> tuple[Instance, str]:
 
 def _refuse_other_tables(table: Table, columns: list[int]) -> None:
     """A table of items, or of jobs with due dates, is never taken for a time matrix."""
-    headings = [table.heading(column) for column in range(table.width)]
+    headings = [table.heading(column) for column in table.columns]
     fits = {m: [c for c in columns if match(headings[c], m)] for m in ("profit", "weight", "time")}
     if (fits["profit"] and fits["weight"]) or "profit" in table.chosen:
         raise table.source.error(None, "a table of items needs --capacities, such as 50,80")
@@ -180,24 +280,5 @@ def _refuse_other_tables(table: Table, columns: list[int]) -> None:
         raise table.source.error(
             None,
             f"the heading {table.name(foreign[0])} does not name a machine. For items give "
-            "--capacities, and for job lengths --machines; for a time matrix, list its machines' "
-            "columns with --columns",
+            "--capacities, for job lengths --machines, and for a time matrix its --columns",
         )
-
-
-def _names_machines_as_rows(header: Row, body: list[Row]) -> bool:
-    jobs_across = all(re.match(r"(job|task|j\d)", cell, re.I) for cell in header.cells[1:])
-    return jobs_across or all(re.match(r"machine", row.cells[0], re.I) for row in body)
-
-
-def _doubt_numbering(source: Source, body: list[Row]) -> None:
-    edges = (("column", "jobs", [row.cells[0] for row in body]), ("row", "machines", body[0].cells))
-    for edge, what, cells in edges:
-        if len(cells) > 1 and counts(cells):
-            doubt = (
-                f"the first {edge} may number the {what} or hold times; head the columns in words "
-                "(job, M1, M2, ...), or give --format csv to read every cell as a time"
-            )
-            if len(cells) > 3:
-                raise source.error(body[0].line, doubt)
-            source.doubts.append(doubt)

@@ -1,13 +1,12 @@
-"""From a table's text to its header and its rows of cells."""
+"""From a table's text to its rows of cells."""
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from bnbexp.errors import InputError
-from bnbexp.formats.source import Options, Row, Source, is_number
-from bnbexp.formats.tables.words import is_label, match
+from bnbexp.formats.source import Options, Row, Source
+from bnbexp.formats.tables.words import GROUPED, match
 
 _CLOSED = re.compile(r'(^|[,;\t|]) *"[^"]*(""[^"]*)*"')
 _OPEN = re.compile(r'(^|[,;\t|]) *"')
@@ -21,26 +20,32 @@ class NotATable(InputError):
 
 
 def split_table(source: Source, options: Options) -> list[Row]:
-    lines = [(n, text) for n, text in _records(source) if not _is_comment(text)]
+    records = list(_records(source))
+    lines = [(line, text) for line, text in records if not _is_comment(text)]
     if not lines:
         raise NotATable("the file holds no numbers")
-    sample = [re.sub(r'"[^"]*"', "", text[:9999]) for _, text in lines[-20:]]
-    for delimiter in ";\t,|":
-        if 2 * sum(delimiter in text for text in sample) > len(sample):
-            break
-    else:
-        delimiter = " "
-    if delimiter == "," and all(re.search(r"\d,\d+ +\d", text) for text in sample[1:] or sample):
-        delimiter = " "  # decimal commas, between spaces
-    headings = [text.strip().lower() for _, text in lines if re.match(r"\s*[^\W\d]", text)]
-    if headings and options.capacities is None and not re.search(r"[,;\t]", headings[-1]):
-        alone = delimiter == " " and all(len(text.split()) == 1 for text in sample[-1:])
-        if match(headings[-1], "time") and (alone or (delimiter == "," and options.places)):
-            delimiter = ";"  # one column, perhaps with decimal commas or a heading of two words
+    source.note_unused("comments", [line for line, text in records if _is_comment(text)])
+    delimiter = _delimiter([text for _, text in lines], options)
     try:
         return [Row(line, _cells(text.removeprefix("# "), delimiter)) for line, text in lines]
     except csv.Error as error:
         raise NotATable(f"not a table: {error}") from None
+
+
+def _delimiter(lines: list[str], options: Options) -> str:
+    """A table of one column gets the semicolon, so that its cells stay whole."""
+    sample = [re.sub(r'"[^"]*"', "", text[:9999]).strip(" ") for text in lines[-20:]]
+    common = (mark for mark in ";\t,|" if 2 * sum(mark in text for text in sample) > len(sample))
+    delimiter, heading = next(common, " "), ""
+    if delimiter == "," and all(re.search(r"\d,\d+ +\d", text) for text in sample[1:] or sample):
+        delimiter = " "  # decimal commas, between spaces
+    for text in lines[:9]:
+        heading = text.strip() if re.match(r"\s*[^\W\d]", text) else heading
+    if options.capacities is None and match(heading, "time") and not re.search(r"[,;\t]", heading):
+        alone = delimiter == " " and all(" " not in GROUPED.sub("1", text) for text in sample[-1:])
+        if alone or (delimiter == "," and options.places):
+            return ";"
+    return delimiter
 
 
 def _is_comment(text: str) -> bool:
@@ -67,67 +72,19 @@ def _records(source: Source) -> Iterator[tuple[int, str]]:
 
 def _cells(text: str, delimiter: str) -> list[str]:
     text = text.replace("\t", " ").strip() if delimiter == " " else text
-    if '"' not in text and delimiter != " ":
-        return [cell.strip() for cell in text.split(delimiter)]
-    return [c.strip() for c in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
+    is_plain = '"' not in text and delimiter != " "
+    cells = (
+        next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        if not is_plain
+        else text.split(delimiter)
+    )
+    return [
+        c.replace(" ", "") if " " in c and GROUPED.fullmatch(c) else c
+        for c in map(str.strip, cells)
+    ]
 
 
-def counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
-    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in starts)
-
-
-def header_and_body(source: Source, rows: list[Row], named: bool) -> tuple[Row | None, list[Row]]:
-    def filled(row: Row) -> int:
-        return sum(map(bool, row.cells))
-
-    def numbers(row: Row) -> int:
-        return sum(map(is_number, row.cells))
-
-    rows = every = _without_empty_columns(rows)
-    width, usual = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0]
-    if len(rows) > 1 and len(rows[0].cells) > width and 2 * numbers(rows[0]) < filled(rows[0]):
-        rows = rows[1:]  # a title that the separator has cut into words
-    if not any(map(numbers, rows[:50])) and len(rows) > 1:
-        raise NotATable(f"{source.path}: the table holds no numbers")
-    while len(rows) > 1 and not numbers(rows[0]):
-        if numbers(rows[1]) and (filled(rows[0]) > 1 or filled(rows[1]) == 1):
-            break
-        if len(rows) > 2 and not numbers(rows[1]) and filled(rows[0]) > filled(rows[1]):
-            break
-        rows = rows[1:]  # a title
-    for row in every[: min(3, len(every) - len(rows))]:
-        source.notes.append(f"line {row.line} is skipped as a title: {' '.join(row.cells):.40}")
-    rows = _without_empty_columns(rows)
-    first, width = rows[0], Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0]
-    corner = is_label(first.cells[0]) and len(rows) > 1
-    if corner and not first.cells[0] and is_number(rows[1].cells[0]):  # or just a missing time
-        corner = counts(first.cells[1:]) or numbers(first) < filled(first)
-    by_pandas = not named and rows[1:] and counts(first.cells, (0,))
-    if by_pandas and (len(first.cells) > 1 or source.path.suffix.lower() in (".csv", ".xlsx")):
-        source.doubts.append(
-            f"line {first.line} counts from 0, as pandas heads columns, and was taken as the "
-            "header; if it holds data, give --format csv"
-        )
-        corner = True
-    header = first if corner or not numbers(first) else None
-    body = rows[1:] if header else rows
-    if header and len(header.cells) == width - 1 and body:  # as R writes row names
-        if dict(source.lines)[body[0].line].startswith('"') or not is_number(body[0].cells[0]):
-            header = Row(header.line, ["", *header.cells])
-    if not header and 3 * sum(numbers(row) > 0 for row in body[:99]) < 2 * len(body[:99]):
-        raise NotATable(f"{source.path}: many of its lines hold no number")
-    width = len(header.cells) if header and width > 1 else width
-    for row in body:
-        if len(row.cells) != width:
-            hint = "; if it only gives counts, add --skip 1" * (row is every[0])
-            error = source.error(
-                row.line, f"this row has {len(row.cells)} cells, not {width}{hint}"
-            )
-            raise error if header or 3 * usual >= 2 * len(every) else NotATable(error)
-    return header, body
-
-
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
+def without_empty_columns(rows: list[Row]) -> list[Row]:
     width = max(len(row.cells) for row in rows)
     if width * len(rows) > _MAX_GRID:
         raise NotATable(f"{len(rows):,} rows of up to {width:,} cells are past the size limit")

@@ -1,9 +1,14 @@
-"""What a column's heading says of it, as people write headings."""
+"""What one cell says by itself: the headings that we know, and how numbers are written."""
 
 import re
 from collections.abc import Sequence
 
 from bnbexp.errors import InputError
+from bnbexp.formats.source import is_number
+
+GROUPED = re.compile(r"[1-9]\d{0,2}( \d{3})+([.,]\d+)?")  # 1 250
+CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+BROKEN = re.compile(r"(?i)[-–—?.*/]+|#\w+(/\w)?[!?]?|n[./]?a\.?|null|none|tb[ad]|[~<>=€$£-]? ?\d.*")
 
 FORBIDDEN = ("inf", "+inf", "infinity", "∞", "null", "none")  # in place of a time
 
@@ -15,7 +20,17 @@ _WORDS = {  # the first is the name that `--columns` uses; the next counts above
 _LETTERS = {"profit": "pv", "weight": "w", "time": "pt"}
 _DATES = {"due", "deadline", "release", "arrival", "start", "end", "finish", "ready", "setup"}
 _NOT_TIMES = _DATES | {"priority", "quantity", "qty", "count", "demand", "capacity", "cost", "item"}
+SUMMARIES = {"total", "sum", "mean", "average"}
 _LABEL = re.compile(r"((job|task|item|machine)s?\b.*?)?(name|id|no\.?|nr\.?|index|#)?", re.I)
+
+
+def is_figure(cell: str) -> bool:
+    return is_number(cell) or CLOCK.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Neither empty, nor a figure, nor what is left of one: `n/a`, `#DIV/0!`, `12 s`."""
+    return bool(cell) and not is_figure(cell) and not BROKEN.fullmatch(cell)
 
 
 def words_of(heading: str) -> list[str]:
@@ -42,9 +57,14 @@ def meaning_of(name: str) -> str:
 
 
 def is_no_machine(heading: str) -> bool:
-    """Whether it speaks of items or of due dates. A lone letter may well name a machine."""
+    """Whether it speaks of items, due dates or sums. A lone letter may well name a machine."""
     of_items = max(match(heading, "profit"), match(heading, "weight")) not in (0, 2)
-    return of_items or bool(_NOT_TIMES & {word.removesuffix("s") for word in words_of(heading)})
+    words = {word.removesuffix("s") for word in words_of(heading)}
+    return of_items or bool(words & _NOT_TIMES) or (bool(words) and words <= SUMMARIES)
+
+
+def is_known(heading: str) -> bool:
+    return bool(heading) and (is_label(heading) or any(match(heading, own) > 2 for own in _WORDS))
 
 
 def is_label(heading: str) -> bool:

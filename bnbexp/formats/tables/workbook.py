@@ -1,16 +1,23 @@
 """One sheet of an .xlsx workbook, as rows of cells."""
 
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.source import Options, Row, Source
 
 _MAX_UNPACKED = 200 * 2**20
 _MAX_CELLS = 5_000_000
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]
+    uncomputed: list[int]  # the rows with a formula that has no result
+    hidden: list[str]
 
 
 def is_workbook(path: Path) -> bool:
@@ -30,50 +37,80 @@ def read_sheet(path: Path, options: Options) -> tuple[Source, list[Row]]:
             raise InputError(f"unpacked, it is past the size limit of {_MAX_UNPACKED >> 20} MB")
     try:
         with warnings.catch_warnings(action="ignore"):  # on styles and extensions
-            sheets = dict(_sheets(path, options.sheet))
+            sheets = _sheets(path, options.sheet)
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"the workbook is damaged: {error}") from None
     filled = [
-        n for n, rows in sheets.items() if any(c[:1].isdigit() for r in rows for c in r.cells)
+        n
+        for n, own in sheets.items()
+        if own.uncomputed or any(c[:1].isdigit() for r in own.rows for c in r.cells)
     ]
-    rows = sheets[filled[0]][options.skip or 0 :] if filled else []
-    if not rows:
+    rows, uncomputed, hidden = sheets[filled[0]] if filled else ([], [], [])
+    if uncomputed:
+        raise InputError(
+            f"row {uncomputed[0]} has a formula that was never worked out; open and save it"
+        )
+    if not (rows := rows[options.skip or 0 :]):
         raise InputError("the workbook holds no numbers")
-    source = Source(path, "\n".join("\t".join(row.cells) for row in rows).replace(";", " "))
-    source.notes.append(f"the sheet {filled[0]!r}")
-    if filled[1:]:
-        source.doubts.append(f"the sheet {filled[0]!r} was read; --sheet {filled[1]!r} is another")
+    source, name = (
+        Source(path, "\n".join("\t".join(row.cells) for row in rows).replace(";", " ")),
+        filled[0],
+    )
+    source.notes.append(f"the sheet {name!r}")
+    source.doubts += [
+        f"the sheet {name!r} was read; --sheet {other!r} is another" for other in filled[1:2]
+    ]
+    if hidden:
+        said = f"what is hidden was read too: {', '.join(hidden):.80}"
+        source.notes.append(said)
+        source.doubts += [f"{said}; delete it, or confirm with --sheet {name!r}"] * (
+            not options.sheet
+        )
     return source, rows
 
 
-def _sheets(path: Path, wanted: str | None) -> Iterator[tuple[str, list[Row]]]:
+def _sheets(path: Path, wanted: str | None) -> dict[str, Sheet]:
     import openpyxl
 
-    with path.open("rb") as first, path.open("rb") as second:
-        values = openpyxl.load_workbook(first, read_only=True, data_only=True)
-        formulas = openpyxl.load_workbook(second, read_only=True)
-        if wanted is not None and wanted not in values.sheetnames:
-            raise InputError(unknown("sheet", wanted, values.sheetnames))
-        for sheet in values.worksheets:
-            if sheet.title == wanted or (wanted is None and sheet.sheet_state == "visible"):
-                yield sheet.title, _rows(sheet, formulas[sheet.title])
+    with zipfile.ZipFile(path) as archive, path.open("rb") as file:
+        is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        if wanted is not None and wanted not in book.sheetnames:
+            raise InputError(unknown("sheet", wanted, book.sheetnames))
+        shown = [own for own in book.worksheets if own.sheet_state == "visible"]
+        return {own.title: _sheet(own, is_stale) for own in ([book[wanted]] if wanted else shown)}
 
 
-def _rows(values: Any, formulas: Any) -> list[Row]:
-    values.reset_dimensions()  # some writers state them wrongly
-    formulas.reset_dimensions()
+def _sheet(sheet: Any, is_stale: bool) -> Sheet:
+    """`is_stale`: its writer left the formulas to the reader, and may have stored 0 for each."""
+    sheet.reset_dimensions()  # some writers state them wrongly
     rows, width = [], 0
-    for line, pair in enumerate(zip(values.values, formulas.values, strict=True), start=1):
-        if any(value is None and own is not None for value, own in zip(*pair, strict=True)):
-            raise InputError(
-                f"row {line} has a formula that was never worked out; open and save it"
-            )
-        cells = ["" if value is None else " ".join(str(value).split()) for value in pair[0]]
-        if any(cells):
-            rows.append(Row(line, cells))
-            width = max(width, len(cells))
+    for line, values in enumerate(sheet.values, start=1):
+        if filled := {c: _text(value) for c, value in enumerate(values) if value is not None}:
+            rows.append((line, filled))
+            width = max(width, max(filled) + 1)
         if width * len(rows) > _MAX_CELLS:
             raise InputError(f"the sheet is past the size limit of {_MAX_CELLS:,} cells")
-    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    xml = sheet._get_source().read().decode(errors="replace")  # openpyxl tells neither of these
+    formulas = re.findall(r'<c r="\D+(\d+)"([^>]*)><f(?:[^<]*</f>|[^>]*/>)(?:<v>([^<]*))?', xml)
+    has_zeros = is_stale and all(value == "0" for _, _, value in formulas)
+    hidden = re.findall(r'<(row|col) (?=[^>]*hidden="[1t])[^>]*?\b(?:r|min)="(\d+)"', xml)
+    return Sheet(
+        [
+            Row(line, [cells.get(c, "") for c in range(width)])
+            for line, cells in rows
+            if any(cells.values())
+        ],
+        [
+            int(row)
+            for row, kind, value in formulas
+            if has_zeros or not (value or 't="str"' in kind)
+        ],
+        [f"{'row' if kind == 'row' else 'column'} {number}" for kind, number in hidden],
+    )
+
+
+def _text(value: object) -> str:
+    return " ".join(str(value.total_seconds() if isinstance(value, timedelta) else value).split())
