@@ -188,7 +188,10 @@ class Search:
         seconds = size_of(self.tree, full_arrays(self.tree)) / _BYTES_A_SECOND
         if seconds > 0.1 and time.perf_counter() + seconds > self.model.timer.alarm.deadline:
             return Status.TIME_LIMIT
-        larger = grown(self.tree, limits.memory_mb * 2**20 - self._turns.memory)
+        memory = limits.memory_mb * 2**20 - self._turns.memory
+        if self.model.routines:  # the old arrays count too, though not for the paper's variants
+            memory -= size_of(self.tree, full_arrays(self.tree))
+        larger = grown(self.tree, memory)
         self.tree = larger or self.tree
         return None if larger else Status.MEMORY_LIMIT
 

@@ -109,7 +109,7 @@ def test_the_tree_and_the_routines_share_the_memory_limit():
     instance = Knapsack(weights, weights, [weights.sum() // 2])
     solve(instance, alpha=1, memory_mb=1)  # loads the code
     tracemalloc.start()
-    result = solve(instance, alpha=1, memory_mb=15)
+    result = solve(instance, alpha=1, memory_mb=12)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert result.status == "memory_limit" and 5 * 2**20 < peak < 16 * 2**20
+    assert result.status == "memory_limit" and 5 * 2**20 < peak < 13 * 2**20

@@ -25,7 +25,10 @@ NEVER_PLAIN = (
 )
 PAPER = {
     "knapsack": [{"branching": "PPW", "selection": "DFS"}, {"branching": "K", "selection": "BFS"}],
-    "unrelated": [{"bounding": "LR", "ties": "random", "rounding": "BM"}, {"branching": "LJ", "profiles": "SIM"}],
+    "unrelated": [
+        {"bounding": "LR", "ties": "random", "rounding": "BM"},
+        {"branching": "LJ", "profiles": "SIM"},
+    ],
     "uniform": [{"rounding": "BM"}],
     "identical": [{"rounding": "LS", "selection": "BFS"}],
 }
