@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
 from bnbexp.knapsack.subproblem import OUT
-from bnbexp.knapsack.tuned.table import fill_table
+from bnbexp.search.bellman import fill_table
 
 
 class Completion(NamedTuple):

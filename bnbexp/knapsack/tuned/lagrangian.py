@@ -12,7 +12,7 @@ import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, copy_into, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.knapsack.tuned.table import count_taken, fill_table
+from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.routines import Context
 
 _MAX_CAPACITY = 8000  # in the table; past it, weights are divided

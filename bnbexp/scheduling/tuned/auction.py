@@ -13,8 +13,8 @@ import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, copy_into, inlined, kernel
 from bnbexp.jit.records import Record, Rows
-from bnbexp.knapsack.tuned.table import fill_table
 from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
 from bnbexp.search.routines import Context

@@ -14,9 +14,9 @@ import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, fill, inlined, kernel
 from bnbexp.jit.records import Record, Rows
-from bnbexp.knapsack.tuned.table import count_taken, fill_table
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search import heap
+from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.heap import Entry
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context

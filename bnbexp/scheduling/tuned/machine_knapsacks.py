@@ -11,8 +11,8 @@ import numpy as np
 
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Floats, Ints, allocating, kernel
-from bnbexp.knapsack.tuned.table import count_taken, fill_table
 from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
 

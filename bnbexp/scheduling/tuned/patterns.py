@@ -12,9 +12,9 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, fill, kernel
-from bnbexp.knapsack.tuned.table import count_taken, fill_table
 from bnbexp.scheduling.tuned.repacking import Repacker
 from bnbexp.scheduling.uniform.bounding import GreedyLp
+from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
 
