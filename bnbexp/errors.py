@@ -1,6 +1,7 @@
 """The errors and the warning that reach a user as a message rather than a traceback."""
 
 import difflib
+import traceback
 import warnings
 from collections.abc import Iterable
 
@@ -14,7 +15,7 @@ class RunError(RuntimeError):
 
 
 class EndlessRule(RunError):
-    """A compiled rule does not return. It cannot be stopped, and runs until its process ends."""
+    """A user's code does not return. It cannot be stopped, and runs until its process ends."""
 
 
 class InputWarning(UserWarning):
@@ -23,6 +24,13 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def where_raised(error: BaseException, path: str) -> str:
+    """The error, after the last line of this file that it passed."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
+    where = f"{path}, line {frames[-1].lineno}" if frames else path
+    return f"{where}: {type(error).__name__}: {error}"
 
 
 def counted(count: int, thing: str) -> str:

@@ -15,7 +15,10 @@ def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> 
 def is_within(
     problem: Problem, ratio: float, value: Number, bound: Number, precision: float = 0.0
 ) -> bool:
-    return problem.sign * (value - ratio * bound) <= (_ROUNDING + precision * ratio) * value + 3e-9
+    if not problem.beats(bound, value):
+        return True
+    slack = (_ROUNDING + precision * ratio) * abs(value) + 3e-9
+    return problem.sign * (value - ratio * bound) <= slack
 
 
 def breach(
@@ -28,14 +31,16 @@ def breach(
     precision: float = 0.0,
 ) -> str | None:
     """Say what is wrong, if anything. `known` is the value of any feasible solution."""
-    sign = problem.sign
+    if status == Status.INFEASIBLE:
+        return None if known is None else f"it cuts off a known solution of value {known}"
     for feasible, what in ((value, "its own value"), (known, "a known solution of value")):
-        if bound is not None and feasible is not None and sign * bound > sign * feasible:
+        if bound is not None and feasible is not None and problem.beats(feasible, bound):
             return f"the bound {bound} cuts off {what} {feasible}"
     if status in FINISHED:
         if value is None or bound is None:
             return f"the status is {status}, but the value or the bound is missing"
-        if status == Status.OPTIMAL and abs(value - bound) > precision * value:
+        is_apart = problem.beats(bound, value) and abs(value - bound) > precision * value
+        if status == Status.OPTIMAL and is_apart:
             return f"the status is optimal, but the value {value} is not the bound {bound}"
         if not is_within(problem, ratio, value, bound, precision):
             return f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"

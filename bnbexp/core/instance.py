@@ -10,11 +10,12 @@ from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, MAX_PAIRS, Number, check_size, plain
 from bnbexp.errors import RunError
-from bnbexp.jit.kernels import Ints
 
+Ints = NDArray[np.int64]
 Assignment = Sequence[int | None]
 
 
@@ -31,7 +32,7 @@ class Certified(NamedTuple):
 
 
 class Instance(ABC):
-    """n items or jobs for m knapsacks or machines. Treat it as immutable.
+    """n items, such as jobs, for m places, such as machines. Treat it as immutable.
 
     An instance keeps the numbers as given, and in `scaled` the whole numbers that the search uses.
     An objective value in those is the user's value times `scaled.scale`.
@@ -55,6 +56,10 @@ class Instance(ABC):
     def cells(cls, n: int, m: int) -> int:
         """What an instance of this size costs to hold and to search."""
         return n * m
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Instance":
+        return cls(**data)
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -135,6 +140,20 @@ class Instance(ABC):
         """Identifies the instance by content. Stored files rely on it: never change it."""
         text = json.dumps([self.problem, self.to_dict()], sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    @property
+    def seed_text(self) -> str:
+        """From which a run's random numbers are seeded."""
+        return self.digest
+
+    def json_form(self) -> dict[str, Any]:
+        """What a file must hold to be read as this instance."""
+        return self.to_dict()
+
+    @property
+    def original(self) -> Any:
+        """The object that a user's code is given."""
+        return self
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest

@@ -50,6 +50,10 @@ class Mip:
     objective: Terms = field(default_factory=list)
     at_most: list[tuple[Terms, int]] = field(default_factory=list)
     equal: list[tuple[Terms, int]] = field(default_factory=list)
+    # A user's program may differ from ours in these:
+    factor: float = 1  # its objective is the instance's scaled one, times this
+    is_whole: bool = True  # so is every number in it
+    may_be_infeasible: bool = False
 
     def variable(self, upper: int = 1) -> int:
         self.upper.append(upper)
@@ -69,5 +73,5 @@ class Mip:
     def magnitude(self) -> int:
         """The largest number in the program."""
         rows = [*self.at_most, *self.equal, (self.objective, 0)]
-        sizes = [abs(c) for terms, _ in rows for _, c in terms] + [side for _, side in rows]
+        sizes = [abs(c) for terms, _ in rows for _, c in terms] + [abs(side) for _, side in rows]
         return max(sizes + self.upper)

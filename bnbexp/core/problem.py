@@ -1,15 +1,19 @@
 """What a problem's package declares, so that everything after it can stay general."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
+from random import Random
 from typing import Any, NamedTuple
 
+from bnbexp.core.baselines import Rival
+from bnbexp.core.display import Display
 from bnbexp.core.families import Family
-from bnbexp.core.instance import Assignment
+from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.mip import Mip
 from bnbexp.core.numbers import Number
 from bnbexp.core.rules import Rule
+from bnbexp.core.theory import Theory
 from bnbexp.errors import InputError
 
 Choice = str | Rule
@@ -17,11 +21,12 @@ Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 
 SWITCH = ("off", "on")
 ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
+NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this much
 EDITION = 2  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
 def name_of(choice: Choice) -> str:
-    return choice if isinstance(choice, str) else choice.name
+    return choice if isinstance(choice, str) else choice.title
 
 
 def users_rules(variant: Variant) -> tuple[Rule, ...]:
@@ -36,6 +41,24 @@ class Improvement(NamedTuple):
     edition: int = 1  # from which the tuned preset turns it on
 
 
+class Mutations(NamedTuple):
+    """For `stress`. A genome is whatever stands for an instance while it is changed."""
+
+    random_genome: Callable[[int, int, Random], Any] | None  # of n and m; else a family serves
+    mutated: Callable[[Any, Random], Any]
+    instance: Callable[[Any], Instance]
+    usual_m: int
+
+
+class Coarsening(NamedTuple):
+    """For a solver that cannot tell large numbers apart."""
+
+    # No number passes the limit, and a bound, times the factor that comes too, holds for the
+    # original.
+    coarsened: Callable[[Any, int], tuple[Instance, int]]
+    repaired: Callable[[Any, Assignment], Assignment]  # a coarse solution, made feasible
+
+
 @dataclass(frozen=True)
 class Problem:
     name: str
@@ -43,10 +66,25 @@ class Problem:
     axes: Mapping[str, tuple[Choice, ...]]  # the paper's proposal comes first
     headline: tuple[str, ...]  # the axes by which a variant is named
     build: Callable[[Any, Variant], Any]  # an instance and a variant, as a `Model` for the loop
-    families: tuple[Family, ...]  # the paper's comes first
-    greedy: Callable[[Any], tuple[Assignment, Number]]  # a solution, and a simple scaled bound
-    plain_mip: Callable[[Any], Mip]
-    strong_mip: Callable[[Any], Mip]
+    instance_type: type[Instance]
+    keys: tuple[str, ...]  # of the JSON form
+    families: tuple[Family, ...] = ()  # the paper's comes first
+    # A solution, and a simple scaled bound
+    greedy: Callable[[Any], tuple[Assignment, Number]] | None = None
+    plain_mip: Callable[[Any], Mip] | None = None
+    strong_mip: Callable[[Any], Mip] | None = None
+    coarsening: Coarsening | None = None
+    baselines: Mapping[str, Rival] = field(default_factory=dict)  # beside the general ones
+    theory: Theory | None = None
+    mutations: Mutations | None = None
+    display: Display | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)  # for figures, by a family's name
+    usual_m: int = 0  # at which the paper draws its figures
+    is_users: bool = False  # then its values may carry noise, and it may have no solution
+    departures: tuple[
+        str, ...
+    ] = ()  # axes on which any other choice than the first leaves the paper
+    presets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # beside paper and tuned
     # Says why a choice for an axis has no meaning here, alone or with the rest of a variant.
     objection: Callable[[Variant], str | None] = lambda variant: None
     improvements: tuple[Improvement, ...] = ()
@@ -59,18 +97,23 @@ class Problem:
 
     def tuned(self, edition: int = EDITION) -> dict[str, str]:
         """Where the tuned preset departs from the paper's proposal."""
-        switches = {own.axis: "on" for own in self.improvements if own.edition <= edition}
+        switches = {each.axis: "on" for each in self.improvements if each.edition <= edition}
         return dict(self.tuned_choices) | switches
 
     def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:
         """An instance of a built-in family, by default the paper's."""
-        found = next(own for own in self.families if family in ("", own.name))
+        found = next(known for known in self.families if family in ("", known.name))
         return found(n, m, seed, **parameters)
 
     @property
     def sign(self) -> int:
         """Times an objective value, it gives a cost."""
         return -1 if self.maximise else 1
+
+    def beats(self, value: Number, other: Number) -> bool:
+        """Whether the value is better, by more than a user's floats can be off."""
+        noise = NOISE * max(1, min(abs(other), abs(value))) if self.is_users else 0
+        return self.sign * (other - value) > noise
 
     @property
     def tolerance(self) -> str:

@@ -1,12 +1,19 @@
 """A rule is a small function for one of the four axes. Ours and a user's are made the same way."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import inspect
+import math
+import re
+import types
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
-from bnbexp.jit.kernels import OPTIONS, inlined
+from bnbexp.core import code
+from bnbexp.errors import InputError, unknown
 
-Function = Callable[[Any], Any]
+Function = Callable[..., Any]
+Value = bool | int | float | str | None  # of a parameter
 RULE_AXES = ("selection", "branching", "bounding", "rounding")
 
 
@@ -16,67 +23,129 @@ class Rule:
 
     name: str
     axis: str
-    function: Function
+    function: Function  # or a class, whose objects are called
     problems: tuple[str, ...] = ()  # none named: all
     built_in: bool = False
     digest: str = ""  # of the content of its plug-in file
+    compile: bool = True
+    given: tuple[tuple[str, Value], ...] = ()  # the parameters that were set
 
     @property
     def file(self) -> str:
-        return self.function.__code__.co_filename
+        return code.code_of(self.function).co_filename
 
     @property
     def place(self) -> str:
-        return f"{self.file}, line {self.function.__code__.co_firstlineno}"
+        return code.place_of(self.function)
+
+    @property
+    def title(self) -> str:
+        """Such as BLEND(w=0.1)."""
+        settings = ", ".join(f"{name}={value!r}" for name, value in self.given)
+        return f"{self.name}({settings})" if settings else self.name
 
     def describe(self) -> str:
         """How a message about a user's rule opens."""
-        return f"{self.place}: the {self.axis} rule {self.name}"
+        return f"{self.place}: the {self.axis} rule {self.title}"
+
+    @cached_property
+    def parameters(self) -> dict[str, Value]:
+        """Each argument whose default is a number or a word, with its value."""
+        arguments = inspect.signature(self.function).parameters.values()
+        return {a.name: a.default for a in arguments if _is_value(a.default)} | dict(self.given)
+
+    def with_parameters(self, values: Mapping[str, Any]) -> "Rule":
+        given = dict(self.given)
+        for name, value in values.items():
+            value = value.item() if hasattr(value, "dtype") and not value.shape else value
+            if name not in self.parameters:
+                cause = unknown("parameter", name, self.parameters or ["-"])
+                raise InputError(f"{self.describe()}: {cause}")
+            if not _is_value(value) or (isinstance(value, float) and not math.isfinite(value)):
+                raise InputError(
+                    f"{self.describe()}: {name} takes a number or one word, not {value!r:.40}"
+                )
+            is_float = type(self.parameters[name]) is float and type(value) is int
+            given[name] = float(value) if is_float else value
+        return replace(
+            self, given=tuple((name, given[name]) for name in self.parameters if name in given)
+        )
+
+    def for_one_search(self) -> Function:
+        """What is called with a node."""
+        if isinstance(self.function, type):
+            return self.function(**dict(self.given))
+        if not self.given or not self.compile:
+            return partial(self.function, **dict(self.given)) if self.given else self.function
+        old: Any = self.function  # Numba takes a default for a constant
+        arguments = inspect.signature(old).parameters.values()
+        defaults = [
+            self.parameters.get(a.name, a.default) for a in arguments if a.default is not a.empty
+        ]
+        return types.FunctionType(
+            old.__code__, old.__globals__, None, tuple(defaults), old.__closure__
+        )
+
+    def may_read(self, name: str) -> bool:
+        return not self.compile or name in code.mentions(self.function)
+
+    @cached_property
+    def may_draw(self) -> bool:
+        return self.may_read("random")
 
 
-def built_in(name: str, axis: str) -> Callable[[Function], Rule]:
-    def make(function: Function) -> Rule:
-        return Rule(name, axis, function if function in OPTIONS else inlined(function), (), True)
-
-    return make
+def _is_value(value: object) -> bool:
+    is_word = isinstance(value, str) and re.fullmatch(r"[\w.+/-]*", value)
+    return value is None or isinstance(value, int | float) or bool(is_word)
 
 
-def selection_rule(function: Callable[[Any], float]) -> Rule:
-    """Make a selection rule, named after the function. The highest priority is selected."""
-    return _own(function, "selection", ())
+def selection_rule(function: Function | None = None, *, compile: bool = True) -> Any:
+    """Make a selection rule, named after the function. The highest priority is selected.
+
+    With `compile=False`, as for any rule, it stays plain Python and may be a class with `__call__`.
+    """
+    if isinstance(function, str):
+        raise TypeError("a selection rule serves every problem; write @selection_rule")
+    make = partial(_users_rule, "selection", (), compile)
+    return make if function is None else make(function)
 
 
-def branching_rule(*problems: str) -> Callable[[Callable[[Any], int]], Rule]:
+def branching_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
     """Make a branching rule for the named problems. It returns the free item or job to fix."""
-    return _for_problems("branching", problems)
+    return _for_problems("branching", problems, compile)
 
 
-def bounding_rule(*problems: str) -> Callable[[Callable[[Any], float]], Rule]:
+def bounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
     """Make a bounding rule for the named problems. It returns a bound on the node's best solution.
 
     The tighter of this bound and the relaxation's counts. The result then rests on the rule.
     """
-    return _for_problems("bounding", problems)
+    return _for_problems("bounding", problems, compile)
 
 
-def rounding_rule(*problems: str) -> Callable[[Callable[[Any], Any]], Rule]:
+def rounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
     """Make a rounding rule for the named problems. It returns a feasible solution.
 
-    That is an integer array with each item's knapsack (-1 for none), or each job's machine.
+    That is an integer array with each item's place, or -1 for an item that is left out.
     """
-    return _for_problems("rounding", problems)
+    return _for_problems("rounding", problems, compile)
 
 
 def check_problems(decorator: str, problems: tuple[str, ...]) -> None:
     if not problems or not all(isinstance(problem, str) for problem in problems):
-        raise TypeError(f'name the problem, as in @{decorator}("knapsack")')
+        raise TypeError(f'name the problem, as in @{decorator}("NAME")')
 
 
-def _for_problems(axis: str, problems: tuple[str, ...]) -> Callable[[Function], Rule]:
+def _for_problems(
+    axis: str, problems: tuple[str, ...], compile: bool
+) -> Callable[[Function], Rule]:
     check_problems(f"{axis}_rule", problems)
-    return lambda function: _own(function, axis, problems)
+    return partial(_users_rule, axis, problems, compile)
 
 
-def _own(function: Function, axis: str, problems: tuple[str, ...]) -> Rule:
+def _users_rule(axis: str, problems: tuple[str, ...], compile: bool, function: Function) -> Rule:
     function = getattr(function, "py_func", function)  # someone may have added @njit
-    return Rule(function.__name__.upper(), axis, function, problems)
+    code.code_of(function)
+    if compile and isinstance(function, type):
+        raise TypeError(f"{function.__name__} is a class, and so needs compile=False")
+    return Rule(function.__name__.upper(), axis, function, problems, compile=compile)

@@ -19,8 +19,11 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
     PRECISION_LIMIT = "precision_limit"  # a solver that cannot tell the instance's numbers apart
+    INFEASIBLE = "infeasible"  # the search has shown that there is no solution
+    NO_SOLUTION = "no_solution"  # a limit stopped it before it had one
+    FEASIBLE = "feasible"  # a user's baseline gave a solution, and no bound within the tolerance
     INTERRUPTED = "interrupted"
     ERROR = "error"
 
 
-FINISHED = (Status.OPTIMAL.value, Status.TOLERANCE.value)
+FINISHED = (Status.OPTIMAL.value, Status.TOLERANCE.value, Status.INFEASIBLE.value)

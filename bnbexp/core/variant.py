@@ -1,7 +1,9 @@
 """From the names that a user gives to a choice for every axis."""
 
+import ast
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from bnbexp.core.problem import EDITION, SWITCH, Choice, Problem, Variant, name_of
 from bnbexp.core.rules import Rule
@@ -10,14 +12,29 @@ from bnbexp.errors import InputError, unknown
 PRESETS = ("paper", "tuned")
 
 
-def find_preset(given: object) -> str:
-    if str(given).lower() not in PRESETS:
-        raise InputError(unknown("preset", given, PRESETS))
+def find_preset(problem: Problem, given: object) -> str:
+    known = (*PRESETS, *problem.presets)
+    if str(given).lower() not in known:
+        raise InputError(unknown("preset", given, known))
     return str(given).lower()
 
 
 def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule] = ()) -> Choice:
-    """Look a name up among the problem's choices and the user's rules, whatever its case."""
+    """Look a name up among the problem's choices and the user's rules, whatever its case.
+
+    A rule with parameters is written `blend(w=0.1)`, or `{blend: {w: 0.1}}`.
+    """
+    if isinstance(given, str) and (written := re.fullmatch(r"\s*(\w+)\s*(\(.*\))\s*", given)):
+        given = {written[1]: _arguments(written[2])}
+    if isinstance(given, Mapping):
+        if len(given) != 1 or not isinstance(values := next(iter(given.values())), Mapping):
+            raise InputError(
+                f"write a rule with parameters as {{blend: {{w: 0.1}}}}, not {given!r:.60}"
+            )
+        rule = find_choice(problem, axis, next(iter(given)), rules)
+        if not isinstance(rule, Rule) or rule.built_in:
+            raise InputError(f"{name_of(rule)} has no parameters")
+        return rule.with_parameters(values)
     if isinstance(given, Rule):
         if given.axis != axis or problem.name not in (given.problems or [problem.name]):
             served = " and ".join(given.problems) or "every problem"
@@ -27,9 +44,9 @@ def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule
         return str(given).lower()  # with a seed; `random` has the seed 0
     if isinstance(given, bool):
         given = SWITCH[given]
-    own = [r for r in rules if r.axis == axis and problem.name in (r.problems or [problem.name])]
+    users = [r for r in rules if r.axis == axis and problem.name in (r.problems or [problem.name])]
     known = problem.axes.get(axis, ())
-    choices = {name_of(choice).lower(): choice for choice in (*known, *own)}
+    choices = {name_of(choice).lower(): choice for choice in (*known, *users)}
     if str(given).lower() in choices:
         return choices[str(given).lower()]
     if reason := problem.objection({axis: str(given).upper()}):
@@ -39,11 +56,27 @@ def find_choice(problem: Problem, axis: str, given: object, rules: Iterable[Rule
     raise InputError(unknown(f"{axis} for {problem.name}", given, map(name_of, choices.values())))
 
 
+def _arguments(text: str) -> dict[Any, Any]:
+    try:
+        call: Any = ast.parse(f"f{text}", mode="eval").body
+        if not call.args:
+            return {
+                word.arg: word.value.id
+                if isinstance(word.value, ast.Name)
+                else ast.literal_eval(word.value)
+                for word in call.keywords
+            }
+    except (SyntaxError, ValueError, AttributeError):
+        pass
+    raise InputError(f"write a rule's parameters as (w=0.1, kind=fast), not {text:.60}")
+
+
 def make_variant(
     problem: Problem, preset: str, chosen: Mapping[str, Choice], edition: int = EDITION
 ) -> Variant:
     """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
-    variant = {axis: choices[0] for axis, choices in problem.axes.items()} | dict(chosen)
+    variant = {axis: choices[0] for axis, choices in problem.axes.items()}
+    variant |= {**problem.presets.get(preset, {}), **chosen}
     for axis, name in problem.tuned(edition).items() if preset == "tuned" else ():
         trial = variant | {axis: name if name in SWITCH else find_choice(problem, axis, name)}
         if axis not in chosen and not problem.objection(trial):

@@ -1,4 +1,4 @@
-"""The three things that compiled code does below Numba's language."""
+"""The few things that compiled code does below Numba's language."""
 
 import functools
 from typing import Any
@@ -7,7 +7,7 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
-from numba.extending import intrinsic, lower_builtin, type_callable
+from numba.extending import intrinsic, lower_builtin, overload_method, type_callable
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import read_only
@@ -40,6 +40,15 @@ def _type_read_only(_context: Any) -> Any:
 @lower_builtin(read_only, numba.types.Array)
 def _same_array(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return impl_ret_borrowed(context, builder, signature.return_type, values[0])
+
+
+@overload_method(numba.types.BaseNamedTuple, "probe", jit_options={"boundscheck": True})
+def _probe(node, item):  # type: ignore[no-untyped-def]
+    """Numba knows a named tuple's fields, but not its methods."""
+    method = getattr(node.instance_class, "probe", None)
+    if method:
+        method = numba.extending.register_jitable(method)
+        return lambda node, item: method(node, item)
 
 
 @functools.cache

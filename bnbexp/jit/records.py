@@ -38,8 +38,17 @@ class Record:
         return cast("Rows[Self]", np.zeros(count, cls.dtype))
 
     @classmethod
+    def slot(cls, name: str) -> int:
+        return int(cls.dtype.fields[name][1]) // 8  # type: ignore[index]
+
+    @classmethod
     def empty(cls, count: int) -> Rows[Self]:
         return cast("Rows[Self]", np.empty(count, cls.dtype))
+
+
+def floats_of(rows: Rows[Any]) -> Any:
+    """A record's floats by their `slot`, which plain Python reads far sooner than by name."""
+    return memoryview(as_array(rows).view(np.float64))
 
 
 def as_array(rows: Rows[Any]) -> Any:

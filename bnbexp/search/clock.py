@@ -45,6 +45,7 @@ class Timer:
         self.clock: Rows[Clock] = Clock.zeros()
         self.errors: list[BaseException] = []  # raised in callbacks, and waiting to be raised again
         self.alarm = alarm = _Alarm()
+        self.seconds_saved = 0.0  # by answers that were remembered; they count as spent
         self._callback = Callback(alarm.order, self.errors)
         self._row = row = self.clock[0]
         row.poll.code = self._callback.code
@@ -54,9 +55,15 @@ class Timer:
     def work(self) -> int:
         return int(self._row.work)
 
-    def set_pace(self, interpreted: bool) -> None:
-        """Plain Python does far less work in a millisecond."""
-        self._row.interval = _WORK_BETWEEN_POLLS // (500 if interpreted else 1)
+    def share_with(self, other: "Timer") -> None:
+        """Let another timer go by this one's deadline, and keep its errors here."""
+        other.alarm, other.errors = self.alarm, self.errors
+
+    def set_pace(self, interpreted: bool, calls_python: bool) -> None:
+        """Plain Python does far less work in a millisecond, and a user's may do any amount."""
+        self._row.interval = (
+            1 if calls_python else _WORK_BETWEEN_POLLS // (500 if interpreted else 1)
+        )
         self._row.next_poll = self._row.work + self._row.interval
 
     def resume(self) -> None:

@@ -5,62 +5,75 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.core.guarantee import is_within
-from bnbexp.core.instance import Instance
+from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of
-from bnbexp.core.status import FINISHED, Limits, Status
-from bnbexp.errors import RunError
+from bnbexp.core.status import Limits, Status
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
-from bnbexp.search import certificate, linking, loop, own_rules
+from bnbexp.search import certificate, linking, loop, own_rules, plain_rules, probing, seeding
+from bnbexp.search.conclusion import conclude
 from bnbexp.search.model import STEPS, Model
 from bnbexp.search.result import Result, Sample
 from bnbexp.search.routines import Context, Turns
 from bnbexp.search.selection import hub, llb
-from bnbexp.search.tree import full_arrays, grown, new_tree, size_of
+from bnbexp.search.tree import Tree, full_arrays, grown, new_tree, size_of
 from bnbexp.search.watchdog import watched
 
 _NO_LIMIT = 2**62
-_WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
 _BYTES_A_SECOND = 5e8  # a slow machine's pace in copying a tree to fresh memory
 
 Watcher = Callable[["Search"], None]  # called between slices
 
 
+class Extras(NamedTuple):
+    """What a search may be given beside its instance and variant."""
+
+    seed: int = 0  # of random ties, and of what a user's rule draws
+    start: Assignment | None = None  # a feasible solution
+    history: bool = False
+    trace_rows: int = 0
+
+
 class Search:
     """One search of one instance. It can be run again, to go on at a tighter tolerance."""
 
-    def __init__(self, problem: Problem, instance: Instance, variant: Variant) -> None:
+    def __init__(
+        self, problem: Problem, instance: Instance, variant: Variant, extras: Extras | None = None
+    ) -> None:
         self.problem, self.instance, self.variant = problem, instance, variant
+        self.extras = extras = extras or Extras()
         self.tolerance = self._profiled = math.nan
         self._finest_profiles = False
-        self.history: list[Sample] | None = None  # set it to a list to have it filled
+        self.history: list[Sample] | None = [] if extras.history else None
         self.pace = math.inf  # the most work in one slice; 1 makes one child at a time
-        self._lock, self._loop = threading.Lock(), None
+        self._lock = threading.Lock()
+        self._loop: Callable[[Tree], int] | None = None
         start = time.perf_counter()
-        self.model: Model = problem.build(instance, variant)
-        for improvement in problem.improvements:
-            if variant[improvement.axis] == "on":
-                improvement.attach(self.model)
+        self.model = _build(problem, instance, variant)
         best_first = variant["selection"] is (hub if problem.maximise else llb)
-        self.tree = new_tree(self.model.exchange, best_first)
+        self.tree = new_tree(self.model.exchange, best_first, extras.trace_rows)
         self.settings, self.progress = self.tree.settings[0], self.tree.progress[0]
         self.metrics, self.child = self.tree.metrics[0], self.model.exchange.request[0]
         self._configure()
         self._context = Context(self.model, self.tree)
         self._turns = Turns(self.model, self._context)
+        if extras.start is not None:
+            self.model.exchange.best[:] = self.model.solution(extras.start)
+            self.child.incumbent = problem.sign * instance.objective(extras.start)
         self.seconds = time.perf_counter() - start
 
     def _configure(self) -> None:
         settings, progress, model = self.settings, self.progress, self.model
         ties, _, seed = name_of(self.variant["ties"]).partition("-")
-        settings.ties, settings.tie_seed = {"newest": 1, "oldest": -1}.get(ties, 0), int(seed or 0)
+        settings.ties = {"newest": 1, "oldest": -1}.get(ties, 0)
+        settings.tie_seed = int(seed or 0) + 10**9 * self.extras.seed
         settings.width, settings.left_choices = model.width, model.left_choices
-        settings.reverse = self.variant["child_order"] == "reversed"
+        settings.reverse, settings.slack = self.variant["child_order"] == "reversed", model.slack
         settings.early_pruning, settings.integer_bounds = model.early_pruning, model.integer_bounds
         settings.child_work = self.instance.n + self.instance.m + 50
         self.child.sign, self.child.incumbent = self.problem.sign, math.inf
@@ -70,9 +83,16 @@ class Search:
     def link(self, interpreted: bool = False) -> "Search":
         """Compile, off the clock; or prepare to run the kernels as plain Python."""
         self._context.interpreted = interpreted = interpreted or compiler.is_switched_off()
-        self._loop = linking.link(self.model, self.tree, interpreted)  # type: ignore[assignment]
-        self.model.timer.set_pace(interpreted)
+        self._loop = linking.link(self.model, self.tree, interpreted)
+        self.model.timer.set_pace(interpreted, calls_python=bool(self.model.plain_steps))
+        seeding.prepare(self.model)
         return self
+
+    def compile_in_mid_search(self) -> None:
+        start = time.perf_counter()
+        with self.model.timer.suspended():
+            self.link()
+        self._context.seconds_compiling += time.perf_counter() - start
 
     @property
     def interpreted(self) -> bool:
@@ -82,7 +102,8 @@ class Search:
     def begins_tighter_ones(self) -> bool:
         """Whether a new search at any tighter tolerance would make the same nodes first."""
         improved = any(self.variant[axis] == "on" for axis in self.problem.switches)
-        return not improved and (self._finest_profiles or not self.model.set_profiles)
+        draws = self.model.plain_steps or any(rule.may_draw for rule in self.model.compiled_rules)
+        return not (improved or draws) and (self._finest_profiles or not self.model.set_profiles)
 
     def run(
         self,
@@ -100,33 +121,38 @@ class Search:
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
                 work = partial(self._run, tolerance, limits, watcher, first)
-                return self._result(watched(self.model, limits.seconds, work))
+                status = watched(self.model, limits.seconds, work)
+                result = conclude(self.problem, self.model, self.tree, status, self.seconds)
+                object.__setattr__(result, "search", self)
+                return result
         finally:
             self._lock.release()
 
     def _run(
         self, tolerance: float, limits: Limits, watcher: Watcher | None, first: bool
     ) -> Status:
-        alarm = self.model.timer.alarm
+        timer, alarm = self.model.timer, self.model.timer.alarm
         start = time.perf_counter() - self.seconds - self._context.seconds_compiling
+        start += timer.seconds_saved
         alarm.deadline = time.perf_counter() - first * self.seconds + (limits.seconds or math.inf)
         allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
         self.settings.node_limit = allowed + (0 if first else int(self.metrics.nodes))
         if tolerance != self.tolerance:
             self._aim_at(tolerance, keep_held=first and self._finest_profiles)
         status = None
-        while status is None:
-            status = self._take_turn(limits)
-            now = time.perf_counter()
-            self.seconds = now - start - self._context.seconds_compiling
-            if self.history is not None and self._has_both_bounds():
-                self.history.append(Sample(self.seconds, self.value, self.bound))
-            if watcher:
-                watcher(self)
-            if alarm.interrupted:
-                status = Status.INTERRUPTED
-            elif now >= alarm.deadline:
-                status = status or Status.TIME_LIMIT
+        with seeding.seeded(self.model, self.extras.seed, int(self.metrics.nodes)):
+            while status is None:
+                status = self._take_turn(limits)
+                now = time.perf_counter()
+                self.seconds = now - start - self._context.seconds_compiling + timer.seconds_saved
+                if self.history is not None and self._has_both_bounds():
+                    self.history.append(Sample(self.seconds, self.value, self.bound))
+                if watcher:
+                    watcher(self)
+                if alarm.interrupted:
+                    status = Status.INTERRUPTED
+                elif now >= alarm.deadline:
+                    status = status or Status.TIME_LIMIT
         return status
 
     def _aim_at(self, tolerance: float, keep_held: bool) -> None:
@@ -175,25 +201,30 @@ class Search:
         assert self._loop
         outcome = self._loop(self.tree)
         self._turns.charge_tree(timer.work - before)
+        if outcome == loop.FAILED:
+            self.progress.entered = -1
         if timer.errors:
             raise timer.errors.pop()
         if outcome == loop.FAILED:
-            self.progress.entered = -1
             raise own_rules.failure(self.model, STEPS[self.progress.failed])
         if outcome == loop.FULL:
             return self._grow(limits)
         return {loop.FINISHED: Status.TOLERANCE, loop.NODE_LIMIT: Status.NODE_LIMIT}.get(outcome)
 
     def _grow(self, limits: Limits) -> Status | None:
-        seconds = size_of(self.tree, full_arrays(self.tree)) / _BYTES_A_SECOND
+        copied = size_of(self.tree, full_arrays(self.tree))
+        seconds = copied / _BYTES_A_SECOND
         if seconds > 0.1 and time.perf_counter() + seconds > self.model.timer.alarm.deadline:
             return Status.TIME_LIMIT
         memory = limits.memory_mb * 2**20 - self._turns.memory
         if self.model.routines:  # the old arrays count too, though not for the paper's variants
-            memory -= size_of(self.tree, full_arrays(self.tree))
-        larger = grown(self.tree, memory)
-        self.tree = larger or self.tree
-        return None if larger else Status.MEMORY_LIMIT
+            memory -= copied
+        if not (larger := grown(self.tree, memory)):
+            return Status.MEMORY_LIMIT
+        self.tree = larger
+        if self.model.on_tree:
+            self.link(self.interpreted)
+        return None
 
     def in_user_units(self, cost: float) -> Number:
         return self.instance.unscaled(self.problem.sign * float(cost))
@@ -212,56 +243,15 @@ class Search:
 
     def describe(self) -> str:
         if not self._has_both_bounds():
-            return "solving the root"
+            return "no solution yet" if self.progress.opened else "solving the root"
         return f"{self.metrics.nodes:>13,} nodes  value {self.value:.12g}  bound {self.bound:.12g}"
 
-    def _result(self, status: Status) -> Result:
-        model, instance, sign = self.model, self.instance, self.problem.sign
-        own_bound = "own_bounding" in model.steps
-        if self.progress.opened == 0 and not self._has_both_bounds():
-            self._fall_back_on_greedy()  # the root was cut short
-        assignment = model.assignment(model.exchange.best)
-        objective, cost = instance.objective(assignment), certificate.lowest_cost(self.tree)
-        if sign * float(objective) != self.child.incumbent:
-            raise RunError(
-                f"the search reports {self.value}, "
-                f"but its solution is worth {instance.evaluate(assignment)}"
-            )
-        if own_bound and (self.progress.opened or not self.progress.children_left):
-            for known in (assignment, self.problem.greedy(instance)[0]):
-                worth = sign * instance.objective(known)
-                own_rules.check_bounds(model, self.tree, model.solution(known), worth)
-        if not instance.scaled.exact:
-            assignment = list(instance.made_feasible(assignment))
-            objective = instance.objective(assignment)
-        value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
-        is_optimal = value == bound or cost == sign * objective
-        status = Status.OPTIMAL if is_optimal and status != Status.INTERRUPTED else status
-        has_lost = sign * objective > self.child.incumbent  # in being made feasible
-        if has_lost and is_within(self.problem, self.settings.factor, value, bound):
-            has_lost = False
-        if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:
-            status = Status.PRECISION_LIMIT
-        result = Result(
-            status,
-            value,
-            bound,
-            assignment,
-            int(self.metrics.nodes),
-            int(self.metrics.depth),
-            int(self.metrics.left_turns) if model.left_choices else None,
-            int(self.metrics.held),
-            model.fallbacks(),
-            self.seconds,
-            name_of(self.variant["bounding"]) if own_bound else None,
-            float(precision),
-        )
-        object.__setattr__(result, "search", self)
-        return result
 
-    def _fall_back_on_greedy(self) -> None:
-        assignment, bound = self.problem.greedy(self.instance)
-        cost = self.problem.sign * self.instance.objective(assignment)
-        self._context.offer(cost, self.model.solution(assignment))
-        reached = self.child.bound if self.model.timer.work else -math.inf
-        self._context.raise_floor(max(self.problem.sign * bound, reached))
+def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
+    model: Model = problem.build(instance, variant)
+    for improvement in problem.improvements:
+        if variant[improvement.axis] == "on":
+            improvement.attach(model)
+    probing.attach(model, problem)
+    plain_rules.attach(model)
+    return model

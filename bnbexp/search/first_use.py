@@ -26,6 +26,8 @@ def first_answer(
     search = make()
     if _is_worth_trying(search):
         allowed = min(_seconds_left, (limits.seconds or math.inf) / 2)
+        if search.model.plain_steps:  # the user's methods take the time, and are not to be rushed
+            return _hand_over(search.link(interpreted=True), tolerance, limits, watcher)
         result = search.link(interpreted=True).run(tolerance, limits._replace(seconds=allowed))
         _seconds_left -= result.seconds
         if result.status != Status.TIME_LIMIT:
@@ -35,12 +37,27 @@ def first_answer(
     return search.run(tolerance, limits, watcher)
 
 
+def _hand_over(search: Search, tolerance: float, limits: Limits, watcher: Watcher | None) -> Result:
+    """The same search goes on in compiled code, which it can where it has no routines."""
+
+    def look(search: Search) -> None:
+        global _seconds_left
+        if search.interpreted and search.seconds > _seconds_left:
+            _seconds_left = 0
+            search.compile_in_mid_search()
+        if watcher:
+            watcher(search)
+
+    return search.run(tolerance, limits, look)
+
+
 def _is_worth_trying(search: Search) -> bool:
     return (
         search.instance.n * search.instance.m <= _MAX_PAIRS
         and _seconds_left > 0
         and os.environ.get("BNBEXP_COMPILE") != "always"
         and not compiler.is_switched_off()
-        and not users_rules(search.variant)
+        and not search.model.compiled_rules
+        and not (users_rules(search.variant) and search.model.routines)
         and bool(linking.uncompiled(search.model, search.tree))
     )

@@ -2,6 +2,7 @@
 
 import math
 
+from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import inlined
 from bnbexp.search import heap
 from bnbexp.search.random import scramble
@@ -24,7 +25,12 @@ def push(tree: Tree, priority: float) -> None:
     if settings.ties == 0:
         rank = (scramble(scramble(settings.tie_seed) + node) << _NODE_BITS) | node
     tree.nodes[node].open = True
-    heap.push(tree.frontier, progress.frontier_size, priority, rank)
+    if tree.steps[0].push.code:
+        last = tree.frontier[progress.frontier_size]
+        last.key, last.rank = priority, rank
+        call(tree.steps[0].push)
+    else:
+        heap.push(tree.frontier, progress.frontier_size, priority, rank)
     progress.frontier_size += 1
     if len(tree.bounds):
         heap.push(tree.bounds, progress.bounds_size, -tree.nodes[node].bound, node)
@@ -36,7 +42,10 @@ def push(tree: Tree, priority: float) -> None:
 def pop(tree: Tree) -> int:
     """Close the node of the highest priority, and return it."""
     progress, node = tree.progress[0], node_of(tree.frontier[0].rank)
-    heap.pop(tree.frontier, progress.frontier_size)
+    if tree.steps[0].pop.code:
+        call(tree.steps[0].pop)
+    else:
+        heap.pop(tree.frontier, progress.frontier_size)
     progress.frontier_size -= 1
     tree.nodes[node].open = False
     return node

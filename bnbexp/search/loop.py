@@ -12,11 +12,11 @@ from bnbexp.jit.kernels import copy_into, inlined, kernel
 from bnbexp.search import frontier, profile_table
 from bnbexp.search.clock import RUN, STOP, must_stop
 from bnbexp.search.model import STEPS
-from bnbexp.search.tree import Tree
+from bnbexp.search.tree import HELD, OPENED, PRUNED, WITHIN_TOLERANCE, Tree
 
 GO_ON, FINISHED, NODE_LIMIT, FULL, PAUSED, FAILED = range(6)
-_OWN_BOUNDING, _ROUNDING, _BRANCHING, _SELECTION = map(
-    STEPS.index, ("own_bounding", "rounding", "branching", "selection")
+_BOUNDING, _OWN_BOUNDING, _ROUNDING, _BRANCHING, _SELECTION = map(
+    STEPS.index, ("bounding", "own_bounding", "rounding", "branching", "selection")
 )
 _LOCAL_SEARCH_SPACING = 8  # the node count grows by an eighth between two local searches
 
@@ -24,7 +24,7 @@ _LOCAL_SEARCH_SPACING = 8  # the node count grows by an eighth between two local
 @kernel
 def search(tree: Tree) -> int:
     """Go on until there is a reason to return, and give it."""
-    progress = tree.progress[0]
+    progress, steps = tree.progress[0], tree.steps[0]
     if progress.rehash:
         profile_table.refill(tree)
     while True:
@@ -35,11 +35,9 @@ def search(tree: Tree) -> int:
             if outcome != GO_ON:
                 return outcome
             frontier.finish_child(tree)
-        if max(frontier.lowest_bound(tree), progress.floor) >= progress.target:
-            return FINISHED
-        if tree.metrics[0].nodes >= tree.settings[0].node_limit:
-            return NODE_LIMIT
-        outcome = _reason_to_pause(tree)
+        outcome = int(call(steps.stop)) if steps.stop.code else _reason_to_stop(tree)
+        if outcome == GO_ON:
+            outcome = _reason_to_pause(tree)
         if outcome != GO_ON:
             return outcome
         _select(tree)
@@ -55,6 +53,8 @@ def _make_child(tree: Tree) -> int:
     _bound(tree)
     if tree.exchange.clock[0].order == STOP:
         return PAUSED
+    if math.isnan(child.relaxed):
+        return _fail(tree, _BOUNDING)
     if child.relaxed < child.cutoff:
         own_bound = call(steps.own_bounding) if steps.own_bounding.code else -math.inf
         if math.isnan(own_bound):
@@ -68,7 +68,12 @@ def _make_child(tree: Tree) -> int:
         if steps.own_bounding.code and child.value < child.bound and not child.strays:
             return _fail(tree, _OWN_BOUNDING)
         _improve(tree)
-    return GO_ON if _prune(tree) else _open(tree)
+
+    fate = _prune(tree)
+    outcome = _open(tree) if fate == OPENED else GO_ON
+    if outcome == GO_ON:
+        _trace(tree, fate)
+    return outcome
 
 
 @inlined
@@ -87,7 +92,7 @@ def _branch(tree: Tree) -> bool:
     """Fix the next child's item. False if there is no such child."""
     child, steps = tree.exchange.request[0], tree.steps[0]
     parent, child.choice = frontier.next_child(tree)
-    child.value = math.inf
+    child.value, child.parent, child.parent_bound = math.inf, parent, -math.inf
     child.order, child.nodes = tree.progress[0].opened, tree.metrics[0].nodes
     tree.nodes[child.order].parent = parent
     if parent < 0:
@@ -95,6 +100,7 @@ def _branch(tree: Tree) -> bool:
         return True
     node = tree.nodes[parent]
     child.item, child.bound, child.depth = node.branch, node.bound, node.depth + 1
+    child.parent_bound = node.bound
     child.left_turns = node.left_turns + (child.choice < tree.settings[0].left_choices)
     if tree.progress[0].entered != parent:
         _enter(tree, parent)
@@ -119,7 +125,7 @@ def _enter(tree: Tree, parent: int) -> None:
 def _bound(tree: Tree) -> None:
     """Solve the relaxation. The child's bound is no better than its parent's."""
     child, metrics = tree.exchange.request[0], tree.metrics[0]
-    child.relaxed = _whole(tree, call(tree.steps[0].bounding))
+    child.relaxed = whole(tree, call(tree.steps[0].bounding))
     child.bound = max(child.bound, child.relaxed)
     metrics.depth = max(metrics.depth, child.depth)
     metrics.left_turns = max(metrics.left_turns, child.left_turns)
@@ -135,29 +141,31 @@ def _improve(tree: Tree) -> None:
             child.goal = max(child.bound, progress.floor) * tree.settings[0].factor + 1e-9
             _offer(tree, call(steps.local_search))
     if steps.tighten.code and max(child.bound, progress.floor) < progress.target:
-        child.bound = max(child.bound, _whole(tree, call(steps.tighten)))
+        child.bound = max(child.bound, whole(tree, call(steps.tighten)))
 
 
 @inlined
-def _whole(tree: Tree, bound: float) -> float:
+def whole(tree: Tree, bound: float) -> float:
     return np.ceil(bound) if tree.settings[0].integer_bounds else bound
 
 
 @inlined
-def _prune(tree: Tree) -> bool:
+def _prune(tree: Tree) -> int:
     """Drop a child that cannot beat the incumbent; suspend one that can, but need not be opened."""
     child, steps = tree.exchange.request[0], tree.steps[0]
     node = tree.nodes[child.order]
     node.fixes, node.choice, node.bound = child.item, child.choice, child.bound
     node.depth, node.left_turns = child.depth, child.left_turns
     if child.bound >= child.incumbent:
-        return True
-    within = child.bound >= child.cutoff
-    held = not within and steps.profile.code != 0 and child.depth > 0
-    held = held and profile_table.is_taken(tree, call(steps.profile) == 1)
-    if within or held:
-        frontier.suspend(tree, node.parent, child.choice, child.bound, held)
-    return within or held
+        return OPENED if steps.keep.code and call(steps.keep) == 1 else PRUNED
+    if child.bound >= child.cutoff:
+        frontier.suspend(tree, node.parent, child.choice, child.bound, False)
+        return WITHIN_TOLERANCE
+    if steps.profile.code and child.depth > 0:
+        if profile_table.is_taken(tree, call(steps.profile) == 1):
+            frontier.suspend(tree, node.parent, child.choice, child.bound, True)
+            return HELD
+    return OPENED
 
 
 @inlined
@@ -177,6 +185,17 @@ def _open(tree: Tree) -> int:
 
 
 @inlined
+def _trace(tree: Tree, fate: int) -> None:
+    child, metrics = tree.exchange.request[0], tree.metrics[0]
+    if metrics.made < len(tree.trace):
+        row = tree.trace[metrics.made]
+        row.bound, row.value, row.incumbent = child.bound, child.value, child.incumbent
+        row.nodes, row.parent, row.order = child.nodes, child.parent, child.order
+        row.item, row.choice, row.depth, row.fate = child.item, child.choice, child.depth, fate
+    metrics.made += 1
+
+
+@inlined
 def _offer(tree: Tree, value: float) -> None:
     if value < tree.exchange.request[0].incumbent:
         tree.metrics[0].found_at = tree.metrics[0].nodes
@@ -185,11 +204,17 @@ def _offer(tree: Tree, value: float) -> None:
 
 @inlined
 def set_incumbent(tree: Tree, value: float) -> None:
-    """The slack in the target makes 97 >= 0.97 * 100 true in floats."""
     request, settings = tree.exchange.request[0], tree.settings[0]
-    target = value if settings.factor == 1 else (value - 1e-9) / settings.factor
+    target = value if settings.factor == 1 else (value - settings.slack) / settings.factor
     request.incumbent, tree.progress[0].target = value, min(target, value)
     request.cutoff = tree.progress[0].target if settings.early_pruning else value
+
+
+@inlined
+def _reason_to_stop(tree: Tree) -> int:
+    if max(frontier.lowest_bound(tree), tree.progress[0].floor) >= tree.progress[0].target:
+        return FINISHED
+    return NODE_LIMIT if tree.metrics[0].nodes >= tree.settings[0].node_limit else GO_ON
 
 
 @inlined

@@ -14,15 +14,18 @@ import numpy as np
 from bnbexp.core.instance import Assignment, Instance, as_places
 from bnbexp.core.problem import Variant
 from bnbexp.core.rules import Rule
-from bnbexp.jit.calls import Call, Callback, Step
-from bnbexp.jit.kernels import Floats, Ints, inlined
+from bnbexp.jit.calls import Call, Callback, Step, call
+from bnbexp.jit.kernels import Floats, Ints, allocating, inlined
 from bnbexp.jit.records import Record, Rows
 from bnbexp.search.clock import Clock, Timer
 from bnbexp.search.selection import Node
 
 
 class Steps(Record):
-    """The calls that make a child, in their order. NaN from any of them is a failure."""
+    """The calls that make a child, in their order, and three on the whole tree.
+
+    NaN from any of them is a failure.
+    """
 
     enter: Call  # fix the parent's path, once for all its children
     fix: Call  # fix the child's item; 0 if there is no such child
@@ -32,9 +35,14 @@ class Steps(Record):
     rounding: Call  # the value of a solution, which is kept if it beats the incumbent
     local_search: Call  # optional: the same, for a better solution
     tighten: Call  # optional: another bound
+    keep: Call  # optional: 1 if the child is opened even though it cannot beat the incumbent
     profile: Call  # optional: write the profile; 0 if the child has none
     branching: Call  # the item that the child's own children will fix
     selection: Call  # its priority
+    # Optional, each in place of the loop's own way:
+    push: Call  # move the frontier's last entry to its place in the heap
+    pop: Call  # remove the first
+    stop: Call  # whether and why the search ends, after a node's children are made
 
 
 STEPS = tuple(Steps.__annotations__)
@@ -48,6 +56,8 @@ class Request(Record):
     depth: int
     left_turns: int
     order: int  # its number, should it be opened
+    parent: int  # the number of its parent, or -1
+    parent_bound: float
     sign: float  # -1 if the problem maximises
     relaxed: float  # the relaxation's own bound
     bound: float  # the best of that, its parent's and any other
@@ -70,6 +80,33 @@ class Exchange(NamedTuple):
     profile: Ints
 
 
+class ProbeState(Record):
+    bound_children: Call  # of `item`; it gives how many there are
+    item: int
+    probes: int
+
+
+class Prober(NamedTuple):
+    """What lies behind `node.probe`; see `probing.py`."""
+
+    state: Rows[ProbeState]
+    bounds: Floats
+
+
+NO_PROBES = Prober(ProbeState.zeros(), np.empty(0))
+
+
+@allocating
+def probe(node: Any, item: int) -> Floats:
+    """The bounds of the children that branching on a free item would make, in their order."""
+    if not (0 <= item < len(node.free) and node.free[item]):
+        raise ValueError("only what is free can be probed")
+    state = node.prober.state[0]
+    state.item = item
+    state.probes += 1
+    return node.prober.bounds[: int(call(state.bound_children))].copy()
+
+
 Routine = Callable[[Any], Iterator[None]]
 
 
@@ -85,12 +122,23 @@ class Model:
     warm_start_width: int = 0
     data: Any = None  # the problem's arrays
     steps: dict[str, Step] = field(default_factory=dict)
+    plain_steps: dict[str, Callable[[], float]] = field(default_factory=dict)  # never compiled
+    on_tree: list[str] = field(default_factory=list)  # the steps whose data is the tree
     helpers: list[tuple[Call, Step]] = field(default_factory=list)  # steps that other steps call
     # For messages: what a user's rule on an axis sees, and why an answer of its is refused.
     views: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
     # Given epsilon and the root bound. True if no smaller epsilon would make them finer.
     set_profiles: Callable[[float, float], bool] | None = None
     fallbacks: Callable[[], int] = lambda: 0
+    prober: "Prober" = field(default_factory=lambda: NO_PROBES)
+    shadow: "Model | None" = None  # on which the probes are made
+    calls: Any = None  # of a shadow: the record that is to hold its steps' addresses
+    choices: Ints | None = None  # the instance's word for each choice, if not its number
+    slack: float = 1e-9  # makes 97 >= 0.97 * 100 true in floats, where values are whole
+    safe_bound: Callable[[float], float] = lambda cost: cost  # where bounds carry float noise
+    stops_at_limit: bool = False  # a run at the node limit is unfinished, whatever it has proved
+    check_solution: Callable[[Any], None] = lambda tree: None  # of the incumbent, at the end
+    remarks: Callable[[Any], dict[str, Any]] = lambda tree: {}  # further columns of a run
     callbacks: list[Callback] = field(default_factory=list)  # kept alive: arrays point to them
     early_pruning: bool = False
     integer_bounds: bool = False
@@ -109,6 +157,26 @@ class Model:
         )
         self.add("selection", _prioritise, _selection_view, self.exchange)
 
+    def is_users(self, axis: str) -> bool:
+        choice = self.variant[axis.removeprefix("own_")]
+        return isinstance(choice, Rule) and not choice.built_in
+
+    @property
+    def compiled_rules(self) -> list[Rule]:
+        """The user's."""
+        steps = [step for step in self.views if step not in self.plain_steps]
+        return [self.rule(step) for step in steps if self.is_users(step)]
+
+    def may_read(self, axis: str, name: str) -> bool:
+        """Whether the rule may use this field of its view. One that does not is spared its cost."""
+        return self.is_users(axis) and self.rule(axis).may_read(name)
+
+    def add_on_tree(
+        self, step: str, function: Callable[..., float], rule: Callable[..., Any] | None = None
+    ) -> None:
+        self.steps[step] = Step(function, (), rule)
+        self.on_tree.append(step)
+
     def rule(self, axis: str) -> Rule:
         rule = self.variant[axis.removeprefix("own_")]
         assert isinstance(rule, Rule)
@@ -121,10 +189,14 @@ class Model:
         return places
 
     def assignment(self, solution: Ints) -> list[int | None]:
+        if self.choices is not None:
+            return self.choices[solution].tolist()
         return [None if place == -1 else place for place in self.places(solution).tolist()]
 
     def solution(self, assignment: Assignment) -> Ints:
         """The inverse of `assignment`."""
+        if self.choices is not None:
+            return np.argsort(self.choices)[as_places(assignment)]
         return as_places(assignment)[self.order]
 
     def add(
@@ -155,7 +227,8 @@ class Model:
 def _selection_view(exchange: Exchange) -> Node:
     child = exchange.request[0]
     bound, value = child.sign * child.bound, child.sign * child.value
-    return Node(bound, value, child.depth, child.left_turns, child.order)
+    incumbent = child.sign * child.incumbent
+    return Node(bound, value, child.depth, child.left_turns, child.order, child.parent, incumbent)
 
 
 @inlined

@@ -9,6 +9,7 @@ import numpy as np
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, RunError
 from bnbexp.jit import compiler, own_code
+from bnbexp.jit.kernels import Ints
 from bnbexp.jit.records import as_array
 from bnbexp.search.model import Model
 from bnbexp.search.tree import Tree
@@ -22,45 +23,52 @@ _FAULTS = {
 
 
 def is_own(model: Model, step: str) -> bool:
-    return step in model.views and not model.rule(step).built_in
+    return step in model.views and model.is_users(step)
 
 
 def address(model: Model, step: str, shape: compiler.Layout) -> int:
     rule, view = model.rule(step), model.views[step](model.steps[step].data)
     try:
-        function = own_code.dispatcher(rule.function)
+        function = own_code.dispatcher(rule.for_one_search())
         _check_result(rule, function, view)
         return compiler.address(model.steps[step]._replace(rule=function), shape, own=True)
     except Exception as error:
         line = own_code.line_in(error, rule.file)
+        fields = ["probe" if name == "prober" else name for name in view._fields]
         raise InputError(
             f"{rule.describe()} does not compile{f' at line {line}' if line else ''}: "
             f"{own_code.gist(error)}\n"
-            f"A {rule.axis} rule is Numba code; it sees node.{', node.'.join(view._fields)}."
+            f"A {rule.axis} rule is Numba code; it sees node.{', node.'.join(fields)}. "
+            "To run it as plain Python, add compile=False to its decorator."
         ) from None
 
 
 def failure(model: Model, step: str) -> Exception:
     """The child is still in hand, so the rule can be asked again in plain Python, to see why."""
+    if not is_own(model, step):
+        return RunError(f"the built-in {step} failed; please report this instance")
     rule = model.rule(step)
     fault = _FAULTS[rule.axis]
-    if rule.built_in:
-        return RunError(f"the built-in {rule.axis} rule {rule.name} {fault}")
     child = model.exchange.request[0]
     if step == "own_bounding" and child.value < child.bound and not child.strays:
         return false_bound(model, child.sign * child.bound, child.value)
     try:
         with np.errstate(divide="raise", invalid="raise"):
-            answer = rule.function(model.views[step](model.steps[step].data))
+            answer = rule.for_one_search()(model.views[step](model.steps[step].data))
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == rule.file]
         where = f" at line {lines[-1]}" if lines else ""
         return InputError(f"{rule.describe()} {fault}: {type(error).__name__}{where}: {error}")
+    return refusal(model, rule, answer)
+
+
+def refusal(model: Model, rule: Rule, answer: Any) -> InputError:
+    """Why the loop did not take a rule's answer."""
     if rule.axis == "bounding" and not math.isnan(answer):
-        return false_bound(model, answer, child.incumbent)
+        return false_bound(model, answer, model.exchange.request[0].incumbent)
     cause = _infeasibility(model, answer) if rule.axis == "rounding" else f"it returned {answer}"
-    return InputError(f"{rule.describe()} {fault}: {cause}")
+    return InputError(f"{rule.describe()} {_FAULTS[rule.axis]}: {cause}")
 
 
 def false_bound(model: Model, bound: float, cost: float) -> InputError:
@@ -72,24 +80,25 @@ def false_bound(model: Model, bound: float, cost: float) -> InputError:
     )
 
 
-def check_bounds(model: Model, tree: Tree, solution: Any, cost: float) -> None:
-    """No node that holds the solution, in the kernels' numbering, may have a bound past it."""
+def bound_past(model: Model, tree: Tree, solution: Ints, cost: float) -> float | None:
+    """The bound of a node that holds the solution, in the kernels' numbering, and cuts it off."""
     nodes, node = as_array(tree.nodes)[: max(1, tree.progress[0].opened)], 0
     while nodes[node].bound <= cost:
         place = solution[nodes[node].branch] if tree.progress[0].opened else 0
         choice = place if place >= 0 else model.width - 1
         children = np.flatnonzero((nodes["parent"] == node) & (nodes["choice"] == choice))
         if not len(children):
-            return
+            return None
         node = children[0]
-    raise false_bound(model, tree.exchange.request[0].sign * nodes[node].bound, cost)
+    return float(tree.exchange.request[0].sign * nodes[node].bound)
 
 
 def _check_result(rule: Rule, function: Any, view: Any) -> None:
     numba = compiler.prepared_numba()
-    arguments = (numba.typeof(view),)
-    function.compile(arguments)
-    result, kinds = function.overloads[arguments].signature.return_type, numba.types
+    call = function.typingctx.resolve_function_type(
+        numba.typeof(function), [numba.typeof(view)], {}
+    )
+    result, kinds = call.return_type, numba.types
     if rule.axis == "rounding":
         is_row = isinstance(result, kinds.List) or getattr(result, "ndim", 0) == 1
         valid, wanted = is_row and isinstance(result.dtype, kinds.Integer), "an array of integers"

@@ -1,5 +1,6 @@
 """What a search gives back. Pickles name `Result` and `Status` under this module."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,7 +16,10 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """A checked solution and a certified bound on the optimum, in the instance's own units."""
+    """A checked solution and a certified bound on the optimum, in the instance's own units.
+
+    On a problem of your own there may be no solution; `value` and `assignment` are then None.
+    """
 
     status: Status
     value: Number
@@ -29,6 +33,9 @@ class Result:
     seconds: float
     bound_rule: str | None = None  # a user's bounding rule, on which the bound then rests
     precision: float = 0.0  # relative; above 0 where the instance's numbers had to be rounded
+    probes: int = 0
+    k: float | None = None  # the largest (bound - value) / worth of the item, at a branched node
+    trace: Any = field(default=None, repr=False, compare=False)  # a DataFrame, with `trace=True`
     search: ClassVar[Any] = None  # not public: set on a result whose search can go on
 
     def __getstate__(self) -> dict[str, Any]:
@@ -36,5 +43,7 @@ class Result:
 
     @property
     def ratio(self) -> float:
-        """value / bound: at most 1 for a knapsack, at least 1 for a schedule."""
+        """value / bound: at most 1 for a knapsack, at least 1 for a schedule; else NaN."""
+        if self.value is None or not self.bound:
+            return 1.0 if self.value == self.bound == 0 else math.nan
         return self.value / self.bound if self.value != self.bound else 1.0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bnbexp.core.rules import built_in
+from bnbexp.search.built_in import built_in
 
 
 class Node(NamedTuple):
@@ -13,6 +13,8 @@ class Node(NamedTuple):
     depth: int
     left_turns: int
     order: int  # 0 for the root, then counting up as nodes are opened
+    parent: int  # the order of its parent; -1 for the root
+    incumbent: float  # the value of the best solution so far
 
 
 @built_in("HUB", "selection")

@@ -34,8 +34,27 @@ class Suspended(Record):
     held: bool  # back by its profile; else it was within tolerance already
 
 
+PRUNED, WITHIN_TOLERANCE, HELD, OPENED = range(4)  # a child's fate
+
+
+class Made(Record):
+    """A child, as the trace keeps it."""
+
+    bound: float
+    value: float
+    incumbent: float
+    nodes: int  # the count at which its parent was selected
+    parent: Int32
+    order: Int32
+    item: Int32
+    choice: Int32
+    depth: Int32
+    fate: Int32
+
+
 class Settings(Record):
     factor: float  # alpha, or 1 + epsilon
+    slack: float  # see `Model`
     width: int  # choices for an item
     left_choices: int  # the choices below this one are left turns
     ties: int  # 1 for the newest node, -1 for the oldest, 0 for a random one
@@ -72,6 +91,7 @@ class Metrics(Record):
     depth: int
     left_turns: int
     held: int
+    made: int  # children, the pruned ones too
     found_at: int  # the node count at which the incumbent was found
 
 
@@ -88,12 +108,13 @@ class Tree(NamedTuple):
     frontier: Rows[Entry]  # open nodes by the selection rule
     bounds: Rows[Entry]  # open nodes by bound, cleaned lazily; empty if the frontier says the same
     suspended: Rows[Suspended]
+    trace: Rows[Made]  # the first children, as many as it has room for
 
 
 _BY_NODE = ("nodes", "warm_starts", "keys", "slots", "frontier", "bounds")
 
 
-def new_tree(exchange: Exchange, best_first: bool) -> Tree:
+def new_tree(exchange: Exchange, best_first: bool, trace_rows: int) -> Tree:
     key_width = len(exchange.profile) and len(exchange.profile) + 1
     size = _FIRST_SIZE if key_width * _FIRST_SIZE < _MAX_FIRST_CELLS else 8
     return Tree(
@@ -109,6 +130,7 @@ def new_tree(exchange: Exchange, best_first: bool) -> Tree:
         Entry.empty(size),
         Entry.empty(0 if best_first else size),
         Suspended.empty(_FIRST_SIZE),
+        Made.empty(trace_rows),
     )
 
 

@@ -1,4 +1,4 @@
-"""A user's compiled rule may be slow, or never return. A search that has one is watched."""
+"""A user's code may be slow, or never return. A search that calls some is watched."""
 
 import math
 import time
@@ -16,10 +16,17 @@ T = TypeVar("T")
 _GRACE = 2.0  # seconds past the time limit; more under a long limit
 
 
+def grace(seconds: float) -> float:
+    return max(_GRACE, seconds / 10)
+
+
 def watched(model: Model, seconds: float | None, work: Callable[[], T]) -> T:
-    """Do the work in a thread. This one can then take a second Ctrl-C, or give the work up."""
+    """Do the work in a thread. This one can then take a second Ctrl-C, or give the work up.
+
+    Plain Python without a time limit needs neither, and stays where a debugger expects it.
+    """
     rules = users_rules(model.variant)
-    if not rules:
+    if not model.compiled_rules and not (seconds and model.plain_steps):
         return work()
     timer, clock, overdue_since = model.timer, model.timer.clock[0], math.inf
 
@@ -31,8 +38,9 @@ def watched(model: Model, seconds: float | None, work: Callable[[], T]) -> T:
         if clock.order == RUN:  # the work that a rule does is not counted, so no poll may be near
             clock.order = PAUSE
         overdue_since = min(overdue_since, time.perf_counter())
-        if seconds and time.perf_counter() > overdue_since + max(_GRACE, seconds / 10):
+        if seconds and time.perf_counter() > overdue_since + grace(seconds):
             named = ", or ".join(rule.describe() for rule in rules)
+            named = named or f"a method of the problem {model.instance.problem}"
             raise EndlessRule(f"{named} did not return, long after the time limit had passed")
 
     return wait_for(in_background(work), look)

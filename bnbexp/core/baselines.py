@@ -1,0 +1,44 @@
+"""A baseline is a rival of the search: a library's solver, or a user's."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from bnbexp.core import code
+from bnbexp.core.instance import Assignment
+from bnbexp.core.rules import check_problems
+from bnbexp.core.status import Limits, Status
+
+
+class Outcome(NamedTuple):
+    assignment: Assignment | None
+    bound: float  # in the instance's scaled numbers; NaN if there is none
+    nodes: int
+    seconds: float
+    status: Status  # unless the solution turns out to be within the tolerance
+
+
+Rival = Callable[[Any, float, Limits], Outcome]  # of an instance and a tolerance
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A user's."""
+
+    name: str
+    function: Callable[..., Any]
+    problems: tuple[str, ...]
+    digest: str = ""
+
+    def describe(self) -> str:
+        return f"{code.place_of(self.function)}: the baseline {self.name}"
+
+
+def baseline(*problems: str) -> Callable[[Callable[..., Any]], Baseline]:
+    """Make a baseline for the named problems, named after the function.
+
+    It gets an instance, the tolerance and the seconds that it may take (or None), and returns a
+    solution, or a solution and a bound. Both are checked.
+    """
+    check_problems("baseline", problems)
+    return lambda function: Baseline(function.__name__.lower(), function, problems)

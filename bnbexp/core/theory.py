@@ -1,0 +1,111 @@
+"""The forms in which a problem states its theorems, and the steps of their proofs.
+
+A theorem limits a whole search, as a base-10 logarithm: some limits are vast. A fact is a step
+of a proof. It holds at every node, and so can fail on small instances. It gets a node that the
+search has just made, and says whether it holds, or None where it has nothing to say or could not
+fail. It shares no code with the search.
+"""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+Choices = Mapping[str, tuple[str, ...]]
+Fixings = list[tuple[int, int]]  # each an item and its choice
+
+
+class Root(NamedTuple):
+    """An instance, with its root's bound and rounded value in scaled numbers."""
+
+    instance: Any
+    bound: float
+    value: float
+
+
+class Case(NamedTuple):
+    """What a limit may depend on."""
+
+    n: int
+    m: int
+    tolerance: float
+    root: Callable[[], Root | None] = lambda: None  # it costs a search of one node
+    is_best_first: bool = True
+
+
+class Theorem(NamedTuple):
+    name: str
+    choices: Choices  # the variants that it covers
+    metric: str
+    log_limit: Callable[[Case], float | None]  # None where it says nothing
+
+
+class Seen(NamedTuple):
+    """A node, in scaled integers and in the search's own numbering of the items."""
+
+    m: int
+    tolerance: float
+    worths: list[int]  # of each item
+    maximise: bool
+    bound: float  # of its own relaxation
+    parent_bound: float | None
+    value: float  # of its rounded solution
+    fixings: Fixings
+    fractional: list[int]
+    branch: int | None  # the item that its children fix, if it was opened
+    repeats_profile: bool | None  # of a node that was opened on its level
+
+
+class Expanded(NamedTuple):
+    """A node at the moment that it is selected."""
+
+    node: Seen
+    incumbent: float
+
+
+class Fact(NamedTuple):
+    name: str
+    choices: Choices
+    when_made: Callable[[Seen], bool | None] | None = None
+    when_expanded: Callable[[Expanded], bool | None] | None = None
+
+
+class Theory(NamedTuple):
+    theorems: tuple[Theorem, ...]
+    facts: tuple[Fact, ...]
+    # These look into the problem's arrays, `Model.data`.
+    worths: Callable[[Any], list[int]]
+    fractional: Callable[[Any], list[int]]
+    # Given the scheme, the fixings, epsilon and the root's bound too; None if the node has none.
+    profile: Callable[[Any, str, Fixings, float, float], Hashable] | None = None
+
+
+def at_most(smaller: float, larger: float) -> bool:
+    return smaller <= larger + 1e-6 + 1e-11 * abs(larger)
+
+
+def _few_fractional(node: Seen) -> bool | None:
+    return len(node.fractional) <= node.m if len(node.worths) > node.m else None
+
+
+def _monotone(node: Seen) -> bool | None:
+    if node.parent_bound is None:
+        return None
+    pair = (node.bound, node.parent_bound)
+    return at_most(*pair) if node.maximise else at_most(*reversed(pair))
+
+
+def _outside_tolerance(expanded: Expanded) -> bool:
+    node = expanded.node
+    if node.maximise:
+        return at_most(expanded.incumbent, node.tolerance * node.bound)
+    return at_most((1 + node.tolerance) * node.bound, expanded.incumbent)
+
+
+COMMON_FACTS = (
+    Fact("at most m are fractional", {}, _few_fractional),
+    Fact("a child's bound is no better than its parent's", {}, _monotone),
+    Fact(
+        "best-first search expands no node within tolerance",
+        {"selection": ("HUB", "LLB")},
+        when_expanded=_outside_tolerance,
+    ),
+)

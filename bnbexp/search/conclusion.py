@@ -1,0 +1,97 @@
+"""From a search that has stopped to its result. No solution leaves unchecked."""
+
+import math
+
+from bnbexp.core.guarantee import is_within
+from bnbexp.core.instance import Assignment
+from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.status import FINISHED, Status
+from bnbexp.errors import RunError
+from bnbexp.search import certificate, own_rules
+from bnbexp.search.model import Model
+from bnbexp.search.result import Result
+from bnbexp.search.routines import Context
+from bnbexp.search.tree import Tree
+
+_WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
+
+Answer = tuple[Status, Number | None, Number | None, list[int | None] | None, float]
+
+
+def conclude(problem: Problem, model: Model, tree: Tree, status: Status, seconds: float) -> Result:
+    child, metrics = tree.exchange.request[0], tree.metrics[0]
+    lacks_a_bound = certificate.lowest_cost(tree) == -math.inf
+    if tree.progress[0].opened == 0 and (child.incumbent == math.inf or lacks_a_bound):
+        _fall_back_on_greedy(problem, model, tree)  # the root was cut short
+    answer = _with_solution if child.incumbent < math.inf else _without_solution
+    status, value, bound, assignment, precision = answer(problem, model, tree, status)
+    return Result(
+        status,
+        value,  # type: ignore[arg-type]
+        bound if bound is not None and math.isfinite(bound) else None,  # type: ignore[arg-type]
+        assignment,  # type: ignore[arg-type]
+        int(metrics.nodes),
+        int(metrics.depth),
+        int(metrics.left_turns) if model.left_choices else None,
+        int(metrics.held),
+        model.fallbacks(),
+        seconds,
+        name_of(model.variant["bounding"]) if model.is_users("bounding") else None,
+        float(precision),
+        int(model.prober.state[0].probes),
+        model.remarks(tree).get("k"),
+    )
+
+
+def _without_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
+    cost = certificate.lowest_cost(tree)
+    if status != Status.INTERRUPTED:
+        status = Status.INFEASIBLE if cost == math.inf else Status.NO_SOLUTION
+    return status, None, model.instance.unscaled(problem.sign * float(cost)), None, 0.0
+
+
+def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
+    instance, sign, incumbent = model.instance, problem.sign, tree.exchange.request[0].incumbent
+    assignment = model.assignment(model.exchange.best)
+    objective = instance.objective(assignment)
+    cost = min(incumbent, model.safe_bound(float(certificate.lowest_cost(tree))))
+    if sign * float(objective) != incumbent:
+        raise RunError(
+            f"the search reports {instance.unscaled(sign * float(incumbent))}, "
+            f"but its solution is worth {instance.evaluate(assignment)}"
+        )
+    model.check_solution(tree)
+    if "own_bounding" in model.steps:
+        _check_own_bounds(problem, model, tree, assignment)
+    if not instance.scaled.exact:
+        assignment = list(instance.made_feasible(assignment))
+        objective = instance.objective(assignment)
+    value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
+    stands = status == Status.INTERRUPTED or (status == Status.NODE_LIMIT and model.stops_at_limit)
+    if (value == bound or cost == sign * objective) and not stands:
+        status = Status.OPTIMAL
+    has_lost = sign * objective > incumbent  # in being made feasible
+    has_lost = has_lost and not is_within(problem, tree.settings[0].factor, value, bound)
+    if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:
+        status = Status.PRECISION_LIMIT
+    return status, value, bound, assignment, precision
+
+
+def _check_own_bounds(problem: Problem, model: Model, tree: Tree, assignment: Assignment) -> None:
+    if problem.greedy and (tree.progress[0].opened or not tree.progress[0].children_left):
+        for known in (assignment, problem.greedy(model.instance)[0]):
+            cost = problem.sign * model.instance.objective(known)
+            bound = own_rules.bound_past(model, tree, model.solution(known), cost)
+            if bound is not None:
+                raise own_rules.false_bound(model, bound, cost)
+
+
+def _fall_back_on_greedy(problem: Problem, model: Model, tree: Tree) -> None:
+    if problem.greedy:
+        context, (assignment, bound) = Context(model, tree), problem.greedy(model.instance)
+        context.offer(
+            problem.sign * model.instance.objective(assignment), model.solution(assignment)
+        )
+        reached = tree.exchange.request[0].bound if model.timer.work else -math.inf
+        context.raise_floor(max(problem.sign * bound, reached))
