@@ -1,4 +1,4 @@
-"""The problems that bnbexp knows. A new one is a package, and an entry here."""
+"""The registry of problems. Ours are entered here, and a user's when its class is declared."""
 
 import importlib
 import importlib.util
@@ -6,24 +6,39 @@ from typing import Any
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
-from bnbexp.knapsack.instance import Knapsack
 from bnbexp.knapsack.problem import KNAPSACK
-from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 from bnbexp.scheduling.problem import IDENTICAL, UNIFORM, UNRELATED
 
-
-def _with_improvements(problem: Problem) -> Problem:
-    """This is the only link to a `tuned` package: without it, the paper's algorithms are whole."""
-    package = f"bnbexp.{'knapsack' if problem is KNAPSACK else 'scheduling'}.tuned"
-    found = importlib.util.find_spec(package)
-    return importlib.import_module(package).improve(problem) if found else problem
+PROBLEMS: dict[str, Problem] = {}
 
 
-PROBLEMS = {own.name: _with_improvements(own) for own in (KNAPSACK, UNRELATED, UNIFORM, IDENTICAL)}
-CLASSES: dict[str, Any] = {kind.problem: kind for kind in (Knapsack, Unrelated, Uniform, Identical)}
-AXES = tuple(dict.fromkeys(axis for problem in PROBLEMS.values() for axis in problem.axes))
+def register(problem: Problem) -> Problem:
+    """A user's problem replaces an earlier one of its name, as when a cell is run again."""
+    PROBLEMS[problem.name] = problem
+    return problem
 
 
 def instance_from(problem: str, data: dict[str, Any], name: str = "") -> Instance:
     """The inverse of `Instance.to_dict`."""
-    return CLASSES[problem](**data, name=name)
+    instance: Instance = PROBLEMS[problem].instance_type.from_dict(data)
+    instance.name = name
+    return instance
+
+
+def _extended(problem: Problem, *packages: str) -> Problem:
+    """This is the only link to these packages: without them, the paper's algorithms are whole."""
+    for package in packages:
+        if importlib.util.find_spec(package.rpartition(".")[0]) and importlib.util.find_spec(
+            package
+        ):
+            problem = importlib.import_module(package).extend(problem)
+    return problem
+
+
+_AUTHORS = "bnbexp.replication.authors"
+register(_extended(KNAPSACK, "bnbexp.knapsack.tuned", _AUTHORS))
+for _schedules in (UNRELATED, UNIFORM, IDENTICAL):
+    register(_extended(_schedules, "bnbexp.scheduling.tuned", _AUTHORS))
+
+BUILT_IN = tuple(PROBLEMS)
+AXES = tuple(dict.fromkeys(axis for problem in PROBLEMS.values() for axis in problem.axes))

@@ -1,8 +1,8 @@
 """The bound of the multiple knapsack problem."""
 
-from bnbexp.core.rules import built_in
 from bnbexp.jit.kernels import Ints, inlined
 from bnbexp.knapsack.subproblem import FREE, Subproblem, roomiest
+from bnbexp.search.built_in import built_in
 
 
 @built_in("DANTZIG", "bounding")

@@ -1,7 +1,7 @@
 """Branching rules for the multiple knapsack problem. Ties go to the first in ratio order."""
 
-from bnbexp.core.rules import built_in
 from bnbexp.knapsack.views import KnapsackNode
+from bnbexp.search.built_in import built_in
 
 
 @built_in("CE", "branching")

@@ -29,11 +29,6 @@ def build(instance: Knapsack, variant: Variant) -> Model:
     )
     model.steps["enter"] = Step(subproblem.enter, node)
     model.steps["fix"] = Step(subproblem.fix, node)
-    model.add("branching", views.branch, views.node_view, node)
-    model.add_relaxation(
-        dantzig,
-        node,
-        lambda: views.Workspace(node, np.empty(n, np.int64), np.empty((m, m)), capacities.copy()),
-        views,
-    )
+    model.add("branching", views.branch, views.node_view, views.new_workspace(model, "branching"))
+    model.add_relaxation(dantzig, node, lambda: views.new_workspace(model, "rounding"), views)
     return model

@@ -1,8 +1,8 @@
 """From the relaxation's solution to a packing."""
 
-from bnbexp.core.rules import built_in
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import Subproblem, roomiest, write_fixed
+from bnbexp.search.built_in import built_in
 
 
 @built_in("MT", "rounding")

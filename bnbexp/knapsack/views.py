@@ -4,10 +4,15 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
+from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import FREE, OUT, Subproblem, write_fixed
-from bnbexp.search.model import snapped
+from bnbexp.search.model import Model, Prober, probe, snapped
+from bnbexp.search.probing import new_prober
 
 
 class KnapsackNode(NamedTuple):
@@ -18,6 +23,16 @@ class KnapsackNode(NamedTuple):
     free: Flags  # for each item: not fixed, and light enough for some knapsack
     fractional: Ints  # the items that do not lie whole in one knapsack; never empty
     capacities: Ints  # what the fixed items leave
+    bound: float
+    shares: Floats  # shares[k, i] of the item fractional[k] lies in knapsack i
+    depth: int
+    incumbent: float
+    last_item: int  # the item that this node fixed; -1 at the root
+    parent_bound: float
+    prober: Prober
+
+    def probe(self, item: int) -> Floats:
+        return probe(self, item)
 
 
 class KnapsackRelaxation(NamedTuple):
@@ -31,47 +46,88 @@ class KnapsackRelaxation(NamedTuple):
     fixed_profit: int
     bound: float  # the fixed profit included
     assignment: Ints  # the knapsack of each fixed or whole item, else -1
-    shares: Floats  # shares[k, i] of the item fractional[k] lies in knapsack i
+    shares: Floats
+    depth: int
+    incumbent: float
+
+
+class Helpers(Record):
+    write_solution: Call  # if the branching rule may read the shares
 
 
 class Workspace(NamedTuple):
-    """For a user's bounding or rounding rule."""
-
     node: Subproblem
     assignment: Ints
     shares: Floats
     room: Ints
+    helpers: Rows[Helpers]
+    prober: Prober
+
+
+def new_workspace(model: Model, axis: str) -> Workspace:
+    """Its arrays are empty for a rule that never sees the relaxation's solution."""
+    is_branching = axis == "branching"
+    is_seen = not is_branching or model.may_read(axis, "shares")
+    n, m = (model.instance.n, model.instance.m) if is_seen else (0, 0)
+    arrays = np.empty(n, np.int64), np.empty((m, m)), np.empty(m, np.int64)
+    work = Workspace(
+        model.data, *arrays, Helpers.zeros(), new_prober(model) if is_branching else model.prober
+    )
+    if is_seen and is_branching:
+        model.helpers.append((work.helpers[0].write_solution, Step(write_solution, work)))
+    return work
 
 
 @inlined
-def node_view(node: Subproblem) -> KnapsackNode:
+def node_view(work: Workspace) -> KnapsackNode:
+    node, child = work.node, work.node.exchange.request[0]
+    if work.helpers[0].write_solution.code:
+        call(work.helpers[0].write_solution)
+    count = node.state[0].fractional_count
     return KnapsackNode(
         read_only(node.profits),
         read_only(node.weights),
         read_only(node.free),
-        read_only(node.fractional[: node.state[0].fractional_count]),
+        read_only(node.fractional[:count]),
         read_only(node.room),
+        -child.bound,
+        read_only(work.shares[:count]),
+        child.depth,
+        -child.incumbent,
+        child.item,
+        -child.parent_bound,
+        work.prober,
     )
 
 
 @inlined
 def relaxation_view(work: Workspace) -> KnapsackRelaxation:
-    node, seen = work.node, node_view(work.node)
-    write_fixed(node, work.assignment)
-    if len(seen.fractional):
-        greedy_lp(node, node.room, node.fractional, work.assignment)
-        _write_shares(work)
+    write_solution(work)
+    seen = node_view(work)
     return KnapsackRelaxation(
         seen.profits,
         seen.weights,
         seen.free,
         seen.fractional,
         seen.capacities,
-        node.state[0].fixed_profit,
-        -node.exchange.request[0].bound,
+        work.node.state[0].fixed_profit,
+        seen.bound,
         read_only(work.assignment),
-        read_only(work.shares[: len(seen.fractional)]),
+        seen.shares,
+        seen.depth,
+        seen.incumbent,
     )
+
+
+@inlined
+def write_solution(work: Workspace) -> float:
+    """Of the relaxation."""
+    node = work.node
+    write_fixed(node, work.assignment)
+    if node.state[0].fractional_count:
+        greedy_lp(node, node.room, node.fractional, work.assignment)
+        _write_shares(work)
+    return 0.0
 
 
 @inlined
@@ -93,8 +149,8 @@ def _write_shares(work: Workspace) -> None:
 
 
 @inlined
-def branch(node: Subproblem, rule: Callable[[KnapsackNode], int]) -> float:
-    item = rule(node_view(node))
+def branch(work: Workspace, rule: Callable[[KnapsackNode], int]) -> float:
+    node, item = work.node, rule(node_view(work))
     return float(item) if 0 <= item < len(node.free) and node.free[item] else math.nan
 
 

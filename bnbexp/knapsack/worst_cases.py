@@ -59,3 +59,10 @@ def long_path(n: int, m: int, random: RandomState) -> Knapsack:
 
 
 FAMILIES = (dfs_trap, bfs_trap, k_trap, ppw_trap, equal_items, long_path)
+TITLES = {
+    "dfs_trap": "Built against DFS",
+    "bfs_trap": "Built against BFS",
+    "k_trap": "Built against K",
+    "ppw_trap": "Built against PPW",
+    "long_path": "Equal items, nearly all of which fit",
+}

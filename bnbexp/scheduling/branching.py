@@ -1,7 +1,7 @@
 """Branching rules for scheduling. Ties go to the first job."""
 
-from bnbexp.core.rules import built_in
 from bnbexp.scheduling.views import ScheduleNode
+from bnbexp.search.built_in import built_in
 
 
 @built_in("MMP", "branching")

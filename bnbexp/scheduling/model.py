@@ -12,7 +12,6 @@ def add_rules(model: Model, binary_search: Rule, lp: Any) -> None:
     """`model.data` is the subproblem, and `lp` is what the bounding rules work on."""
     node = model.data
     model.steps["fix"] = Step(subproblem.fix, node)
-    workspace = views.new_workspace(model, own=not model.rule("branching").built_in)
-    model.add("branching", views.branch, views.node_view, workspace)
-    model.add_relaxation(binary_search, lp, lambda: views.new_workspace(model, True, True), views)
+    model.add("branching", views.branch, views.node_view, views.new_workspace(model, "branching"))
+    model.add_relaxation(binary_search, lp, lambda: views.new_workspace(model, "rounding"), views)
     profiles.attach(model)

@@ -1,8 +1,8 @@
 """Ways to give each fractional job one machine. Whole jobs stay where the LP has them."""
 
-from bnbexp.core.rules import built_in
 from bnbexp.jit.kernels import Ints, fill, inlined, kernel
 from bnbexp.scheduling.subproblem import Subproblem, fastest_machine, finish, offer, place
+from bnbexp.search.built_in import built_in
 from bnbexp.search.clock import must_stop
 
 _UNREACHED = 2**62

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from bnbexp.errors import InputError
+from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
+from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import (
-    NOWHERE,
     Subproblem,
     fastest_machine,
     finish,
@@ -17,7 +18,8 @@ from bnbexp.scheduling.subproblem import (
     size,
     tally,
 )
-from bnbexp.search.model import Model, snapped
+from bnbexp.search.model import Model, Prober, probe, snapped
+from bnbexp.search.probing import new_prober
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000
@@ -32,6 +34,16 @@ class ScheduleNode(NamedTuple):
     loads: Ints  # the time that the fixed jobs take on each machine
     shortest: Ints  # each job's least time
     longest_first: Ints  # the jobs by falling least time
+    bound: float
+    shares: Floats  # shares[k, i] of the job fractional[k] lies on machine i
+    depth: int
+    incumbent: float
+    last_item: int  # the job that this node fixed; -1 at the root
+    parent_bound: float
+    prober: Prober
+
+    def probe(self, item: int) -> Floats:
+        return probe(self, item)
 
 
 class ScheduleRelaxation(NamedTuple):
@@ -44,7 +56,13 @@ class ScheduleRelaxation(NamedTuple):
     shortest: Ints
     bound: float
     assignment: Ints  # the machine of each fixed or whole job, else -1
-    shares: Floats  # shares[k, i] of the job fractional[k] lies on machine i
+    shares: Floats
+    depth: int
+    incumbent: float
+
+
+class Helpers(Record):
+    write_shares: Call  # if the branching rule may read them
 
 
 class Workspace(NamedTuple):
@@ -53,67 +71,103 @@ class Workspace(NamedTuple):
     longest_first: Ints
     loads: Ints
     shares: Floats
-    rank: Ints  # of each fractional job among them
+    rank: Ints  # of each fractional job among them; anything for another job
     too_long: Flags  # [job, machine]: allowed, but sized as if forbidden. Empty if there is none.
+    helpers: Rows[Helpers]
+    prober: Prober
 
 
-def new_workspace(model: Model, own: bool, relaxation: bool = False) -> Workspace:
-    """Only a user's rule needs uniform machines as a matrix."""
-    node, instance = model.data, cast(Any, model.instance)
+def new_workspace(model: Model, axis: str) -> Workspace:
+    """Only a user's rule needs uniform machines as a matrix, or the shares."""
+    node, instance, is_branching = model.data, cast(Any, model.instance), axis == "branching"
+    is_users = not is_branching or model.is_users(axis)
+    sees_shares = not is_branching or model.may_read(axis, "shares")
     n, m, times = len(node.free), len(node.speeds), node.sizes
-    if own and n * m > _MAX_COPIED and node.speeds.max() == 1:
+    if is_users and n * m > _MAX_COPIED and node.speeds.max() == 1:
         times = np.broadcast_to(times, (n, m))
-    elif own and n * m > _MAX_ENTRIES:
+    elif is_users and n * m > _MAX_ENTRIES:
         raise InputError(
             f"a rule of your own takes uniform machines up to n * m = {_MAX_ENTRIES:,}"
         )
-    elif own:
+    elif is_users:
         times = times // node.speeds
-    shares, rank = np.empty((relaxation * min(n, m), m)), np.empty(relaxation * n, np.int64)
-    order = np.argsort(-node.shortest, kind="stable")
     too_long = np.zeros((0, m), np.bool_)
-    if relaxation and (marked := node.sizes >= node.state[0].forbidden).any():
+    if not is_branching and (marked := node.sizes >= node.state[0].forbidden).any():
         too_long = marked & np.isfinite(np.array(instance.times, float))
-    return Workspace(node, times, order, np.empty(m * own, np.int64), shares, rank, too_long)
+    work = Workspace(
+        node,
+        times,
+        longest_first=np.argsort(-node.shortest, kind="stable"),
+        loads=np.empty(m if is_users else 0, np.int64),
+        shares=np.empty((min(n, m) if sees_shares else 0, m)),
+        rank=np.zeros(n if sees_shares else 0, np.int64),
+        too_long=too_long,
+        helpers=Helpers.zeros(),
+        prober=new_prober(model) if is_branching else model.prober,
+    )
+    if sees_shares and is_branching:
+        model.helpers.append((work.helpers[0].write_shares, Step(write_shares, work)))
+    return work
 
 
 @inlined
 def node_view(work: Workspace) -> ScheduleNode:
-    node = work.node
+    node, child = work.node, work.node.exchange.request[0]
     for machine in range(len(work.loads)):  # our own rules do not look at them
         work.loads[machine] = finish(node, machine, node.overheads[machine])
+    if work.helpers[0].write_shares.code:
+        call(work.helpers[0].write_shares)
+    count = node.state[0].fractional_count
     return ScheduleNode(
         read_only(work.times),
         read_only(node.free),
-        read_only(node.fractional[: node.state[0].fractional_count]),
+        read_only(node.fractional[:count]),
         read_only(work.loads),
         read_only(node.shortest),
         read_only(work.longest_first),
+        child.bound,
+        read_only(work.shares[:count]),
+        child.depth,
+        child.incumbent,
+        child.item,
+        child.parent_bound,
+        work.prober,
     )
 
 
 @inlined
 def relaxation_view(work: Workspace) -> ScheduleRelaxation:
-    node, seen = work.node, node_view(work)
-    for rank, job in enumerate(seen.fractional):
-        fill(work.shares[rank], 0)
-        work.rank[job], work.shares[rank, node.home[job]] = rank, 1
-    for index in range(node.state[0].part_count):
-        part = node.parts[index]
-        if node.machine[part.job] == NOWHERE and part.machine != node.home[part.job]:
-            share = part.amount / (node.sizes[part.job, 0] if node.sizes.shape[1] == 1 else 1)
-            work.shares[work.rank[part.job], part.machine] += share
-            work.shares[work.rank[part.job], node.home[part.job]] -= share
+    write_shares(work)
+    seen = node_view(work)
     return ScheduleRelaxation(
         seen.times,
         seen.free,
         seen.fractional,
         seen.loads,
         seen.shortest,
-        node.exchange.request[0].bound,
-        read_only(node.machine),
-        read_only(work.shares[: len(seen.fractional)]),
+        seen.bound,
+        read_only(work.node.machine),
+        seen.shares,
+        seen.depth,
+        seen.incumbent,
     )
+
+
+@inlined
+def write_shares(work: Workspace) -> float:
+    node, count = work.node, work.node.state[0].fractional_count
+    for rank, job in enumerate(node.fractional[:count]):
+        fill(work.shares[rank], 0)
+        work.rank[job], work.shares[rank, node.home[job]] = rank, 1
+    for index in range(node.state[0].part_count):
+        part = node.parts[index]
+        rank = work.rank[part.job]
+        is_fractional = rank < count and node.fractional[rank] == part.job
+        if is_fractional and part.machine != node.home[part.job]:
+            share = part.amount / (node.sizes[part.job, 0] if node.sizes.shape[1] == 1 else 1)
+            work.shares[rank, part.machine] += share
+            work.shares[rank, node.home[part.job]] -= share
+    return 0.0
 
 
 @inlined

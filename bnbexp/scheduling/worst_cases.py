@@ -24,3 +24,9 @@ def equal_jobs(n: int, m: int, random: RandomState) -> Identical:
     """With two machines, n odd and epsilon below 1 / n, a search without profiles tries every
     split of the jobs, and one with profiles a few for each level."""
     return Identical([100] * n, m)
+
+
+@instance_family("identical")
+def near_equal_jobs(n: int, m: int, random: RandomState, spread: float = 1) -> Identical:
+    """Like `equal_jobs`, but longer by up to spread / n, so that only similar loads can merge."""
+    return Identical((10**6 * (1 + spread * random.uniform(size=n) / n)).astype(int).tolist(), m)

@@ -19,6 +19,7 @@ class Answer(NamedTuple):
     finished: bool  # the solver stopped at its gap rather than at a limit
     nodes: int
     seconds: float  # model building left out
+    is_infeasible: bool = False
 
 
 def load() -> None:
@@ -46,6 +47,8 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     start = time.perf_counter()
     status = solver.Solve(parameters)
     elapsed = time.perf_counter() - start
+    if status == solver.INFEASIBLE and mip.may_be_infeasible:
+        return Answer(None, math.nan, True, solver.nodes(), elapsed, True)
     if status not in (solver.OPTIMAL, solver.FEASIBLE, solver.NOT_SOLVED):
         raise RunError(f"SCIP ended with OR-Tools' status {status}, on a feasible instance")
     if status == solver.NOT_SOLVED:
@@ -59,6 +62,8 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     """Stop once |value - bound| / value is at most `gap`."""
     from ortools.sat.python import cp_model
 
+    if not mip.is_whole:
+        raise RunError("CP-SAT needs a program whose numbers have at most six decimals")
     model = cp_model.CpModel()
     x = [model.new_int_var(0, upper, "") for upper in in_time(mip.upper)]
 
@@ -81,6 +86,8 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     start = time.perf_counter()
     status = solver.solve(model)
     elapsed = time.perf_counter() - start
+    if status == cp_model.INFEASIBLE and mip.may_be_infeasible:
+        return Answer(None, math.nan, True, solver.num_branches, elapsed, True)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
         raise RunError(f"CP-SAT ended with the status {solver.status_name(status)}")
     if status == cp_model.UNKNOWN:
@@ -123,6 +130,8 @@ def scip(
     start = time.perf_counter()
     model.optimizeNogil()
     elapsed = time.perf_counter() - start
+    if model.getStatus() == "infeasible" and mip.may_be_infeasible:
+        return Answer(None, math.nan, True, model.getNTotalNodes(), elapsed, True)
     if model.getStatus() not in ("optimal", "gaplimit", "timelimit", "totalnodelimit"):
         raise RunError(f"SCIP ended with the status {model.getStatus()}")
     values = [round(model.getVal(variable)) for variable in x] if model.getNSols() else None

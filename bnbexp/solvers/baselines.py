@@ -2,26 +2,32 @@
 
 import math
 import time
+from functools import partial
+from numbers import Real
 from typing import Any
 
+from bnbexp.core.baselines import Baseline, Outcome, Rival
+from bnbexp.core.code import code_of
 from bnbexp.core.guarantee import is_within
-from bnbexp.core.instance import Assignment, Instance
+from bnbexp.core.instance import Instance
+from bnbexp.core.problem import Problem
 from bnbexp.core.status import Limits, Status
-from bnbexp.errors import RunError
-from bnbexp.knapsack.instance import Knapsack
+from bnbexp.errors import EndlessRule, InputError, RunError, where_raised
+from bnbexp.jit.background import in_background, wait_for
 from bnbexp.problems import PROBLEMS
+from bnbexp.search.watchdog import grace
 from bnbexp.solvers import backends
-from bnbexp.solvers.coarse import coarsened, repaired
 
 PLAIN_SCIP = "scip-plain"  # the paper's baseline: bare branch-and-bound, to optimality
-GREEDY, ORTOOLS_KNAPSACK = "greedy", "ortools-knapsack"
-BASELINES = (
-    *(PLAIN_SCIP, "scip", "cp-sat", "scip-strong", "cp-sat-strong"),
-    *(GREEDY, ORTOOLS_KNAPSACK),
-)
+GREEDY = "greedy"
+SOLVERS = (PLAIN_SCIP, "scip", "cp-sat", "scip-strong", "cp-sat-strong")
 
-# A solution, a bound in scaled integers, nodes, seconds, and what kept it from its tolerance.
-Outcome = tuple[Assignment | None, float, int, float, Status]
+
+def baselines_of(problem: Problem) -> dict[str, Rival]:
+    rivals: dict[str, Rival] = {
+        name: partial(_mip_solver, name) for name in SOLVERS if problem.plain_mip
+    }
+    return rivals | ({GREEDY: _greedy} if problem.greedy else {}) | dict(problem.baselines)
 
 
 def solver_gap(solver: str, maximise: bool, tolerance: float) -> float:
@@ -35,18 +41,20 @@ def solver_gap(solver: str, maximise: bool, tolerance: float) -> float:
 
 
 def run_baseline(
-    instance: Instance, solver: str, tolerance: float, limits: Limits
+    instance: Instance, solver: str | Baseline, tolerance: float, limits: Limits
 ) -> dict[str, Any]:
     """A run's record. The status rests on the checked value and the bound, not on the solver."""
     problem = PROBLEMS[instance.problem]
-    run = {GREEDY: _greedy, ORTOOLS_KNAPSACK: _ortools_knapsack}.get(solver, _mip_solver)
-    assignment, bound, nodes, seconds, status = run(instance, solver, tolerance, limits)
+    rival = (
+        partial(_users, solver) if isinstance(solver, Baseline) else baselines_of(problem)[solver]
+    )
+    assignment, bound, nodes, seconds, status = rival(instance, tolerance, limits)
     record: dict[str, Any] = {"value": None, "bound": None}
     if assignment is not None and math.isfinite(bound):
         objective = instance.objective(assignment)
         record["value"], record["bound"], precision = instance.certify(assignment, objective, bound)
         record |= {"precision": precision} if precision else {}
-        if objective == bound or record["value"] == record["bound"]:
+        if not problem.beats(bound, objective) or record["value"] == record["bound"]:
             status = Status.OPTIMAL
         elif is_within(problem, problem.factor(tolerance), objective, bound):
             # Plain SCIP aims at the optimum, so what stopped it stays its status.
@@ -55,6 +63,9 @@ def run_baseline(
         record["value"] = instance.evaluate(assignment)
     elif math.isfinite(bound):
         record["bound"] = instance.unscaled(bound)
+    if isinstance(solver, Baseline):
+        record["bound_from"] = solver.describe()
+        status = Status.TIME_LIMIT if seconds > 1.1 * (limits.seconds or math.inf) + 0.2 else status
     return record | {
         "status": status.value,
         "nodes": max(1, nodes),
@@ -63,51 +74,102 @@ def run_baseline(
     }
 
 
-def _greedy(instance: Instance, solver: str, tolerance: float, limits: Limits) -> Outcome:
-    start = time.perf_counter()
-    assignment, bound = PROBLEMS[instance.problem].greedy(instance)
-    return assignment, bound, 1, time.perf_counter() - start, Status.NODE_LIMIT
+def _greedy(instance: Instance, tolerance: float, limits: Limits) -> Outcome:
+    start, greedy = time.perf_counter(), PROBLEMS[instance.problem].greedy
+    assert greedy
+    assignment, bound = greedy(instance)
+    return Outcome(assignment, bound, 1, time.perf_counter() - start, Status.NODE_LIMIT)
 
 
-def _mip_solver(instance: Instance, solver: str, tolerance: float, limits: Limits) -> Outcome:
+def _mip_solver(solver: str, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
     """The node limit binds plain SCIP only: the others' nodes are not ours."""
-    problem, factor = PROBLEMS[instance.problem], 1
+    problem, factor, is_scip = PROBLEMS[instance.problem], 1, solver.startswith("scip")
+    assert problem.strong_mip and problem.plain_mip
     mip = (problem.strong_mip if solver.endswith("strong") else problem.plain_mip)(instance)
-    if solver.startswith("scip") and mip.magnitude > backends.FINE_SCIP_LIMIT:
-        coarse, factor = coarsened(instance, backends.FINE_SCIP_LIMIT)
-        mip = PROBLEMS[coarse.problem].plain_mip(coarse)
+    if is_scip and problem.coarsening and mip.magnitude > backends.FINE_SCIP_LIMIT:
+        coarse, factor = problem.coarsening.coarsened(instance, backends.FINE_SCIP_LIMIT)
+        mip = PROBLEMS[coarse.problem].plain_mip(coarse)  # type: ignore[misc]
     gap = solver_gap(solver, problem.maximise, tolerance)
     if solver == PLAIN_SCIP:
         answer = backends.scip(mip, limits.seconds, nodes=limits.nodes, plain=True)
     else:
-        backend = backends.scip if solver.startswith("scip") else backends.cp_sat
-        answer = backend(mip, limits.seconds, gap)
-    assignment = None if answer.values is None else repaired(instance, mip.decode(answer.values))
+        answer = (backends.scip if is_scip else backends.cp_sat)(mip, limits.seconds, gap)
+    assignment = None if answer.values is None else mip.decode(answer.values)
+    if assignment is not None and problem.coarsening:
+        assignment = problem.coarsening.repaired(instance, assignment)
     bound, sign = answer.bound, problem.sign
-    if math.isfinite(bound):  # the objective is an integer
-        slack = max(1e-6, 2e-9 * abs(bound) * solver.startswith("scip"))
+    if math.isfinite(bound) and mip.is_whole:  # then so is the objective
+        slack = max(1e-6, 2e-9 * abs(bound) if is_scip else 0)
         bound = factor * sign * math.ceil(sign * bound - slack)
     status = Status.PRECISION_LIMIT if answer.finished else Status.TIME_LIMIT
     if solver == PLAIN_SCIP and not answer.finished and answer.nodes >= (limits.nodes or math.inf):
         status = Status.NODE_LIMIT
-    return assignment, bound, answer.nodes, answer.seconds, status
+    status = Status.INFEASIBLE if answer.is_infeasible else status
+    return Outcome(
+        assignment,
+        bound if mip.factor == 1 else bound / mip.factor,
+        answer.nodes,
+        answer.seconds,
+        status,
+    )
 
 
-def _ortools_knapsack(instance: Instance, solver: str, tolerance: float, limits: Limits) -> Outcome:
-    """Its branch-and-bound. It knows no tolerance and gives no bound, so it gets Dantzig's."""
-    from ortools.algorithms.python.knapsack_solver import KnapsackSolver, SolverType
+def _users(baseline: Baseline, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
+    """Where it gives no bound, the problem's simple one stands in, if there is one."""
+    problem, (answer, seconds) = (
+        PROBLEMS[instance.problem],
+        _call(baseline, instance, tolerance, limits),
+    )
+    is_pair = (
+        isinstance(answer, tuple | list) and len(answer) == 2 and hasattr(answer[0], "__len__")
+    )
+    assignment, bound = answer if is_pair else (answer, None)
+    if assignment is None:
+        return Outcome(None, math.nan, 1, seconds, Status.NO_SOLUTION)
+    try:
+        assignment = [None if place is None or place == -1 else place for place in assignment]
+        value = instance.evaluate(assignment)
+        if bound is not None and not isinstance(bound, Real):
+            raise RunError(f"its bound, {bound!r:.40}, is not a number")
+    except (RunError, TypeError, ValueError) as error:
+        raise InputError(f"{baseline.describe()} gave no feasible solution: {error}") from None
+    if bound is None:
+        bound = problem.greedy(instance)[1] if problem.greedy else math.nan
+    elif math.isclose(bound, value, rel_tol=1e-9):
+        bound = instance.objective(_as_integers(assignment))
+    else:
+        bound = float(bound) * float(instance.scaled.scale)
+        bound = (
+            round(bound) if math.isfinite(bound) and math.isclose(bound, round(bound)) else bound
+        )
+    return Outcome(_as_integers(assignment), bound, 1, seconds, Status.FEASIBLE)
 
-    if not isinstance(instance, Knapsack) or instance.m > 1:
-        raise RunError(f"{solver} is for a single knapsack")
-    profits, weights, capacities = instance.scaled[:3]
-    library = KnapsackSolver(SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, "")
-    library.set_time_limit(limits.seconds or math.inf)
-    start = time.perf_counter()
-    library.init(profits, [weights], capacities)
-    value, seconds = library.solve(), time.perf_counter() - start
-    assignment = [0 if library.best_solution_contains(j) else None for j in range(instance.n)]
-    # It multiplies profits by weights, and can vouch for nothing where that overflows.
-    is_safe = sum(profits) * max([1, *weights, *capacities]) < 2**62
-    proved = library.is_solution_optimal()
-    bound = value if proved and is_safe else PROBLEMS["knapsack"].greedy(instance)[1]
-    return assignment, bound, 1, seconds, Status.PRECISION_LIMIT if proved else Status.TIME_LIMIT
+
+def _as_integers(assignment: list[Any]) -> list[int | None]:
+    return [None if place is None or place != place else int(place) for place in assignment]
+
+
+def _call(
+    baseline: Baseline, instance: Instance, tolerance: float, limits: Limits
+) -> tuple[Any, float]:
+    def timed() -> tuple[Any, float]:
+        start = time.perf_counter()
+        try:
+            return baseline.function(
+                instance.original, tolerance, limits.seconds
+            ), time.perf_counter() - start
+        except (Exception, SystemExit) as error:
+            cause = where_raised(error, code_of(baseline.function).co_filename)
+            raise InputError(f"{baseline.describe()} raised an error: {cause}") from error
+
+    if not limits.seconds:
+        return timed()
+    deadline = time.perf_counter() + limits.seconds + grace(limits.seconds)
+
+    def look() -> None:
+        if time.perf_counter() > deadline:
+            raise EndlessRule(
+                f"{baseline.describe()} did not return, long after the time limit had passed"
+            )
+
+    return wait_for(in_background(timed), look)

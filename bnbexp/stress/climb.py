@@ -6,13 +6,12 @@ from random import Random
 from typing import NamedTuple
 
 from bnbexp.core.instance import Instance
-from bnbexp.core.problem import Problem, Variant
+from bnbexp.core.problem import Mutations, Problem, Variant
 from bnbexp.core.status import Limits, Status
 from bnbexp.core.variant import make_variant
 from bnbexp.errors import InputError
 from bnbexp.search.driver import Search
 from bnbexp.search.result import Result
-from bnbexp.stress.mutation import mutated, random_genome
 
 METRICS = ("nodes", "left_turns", "depth", "ratio")
 _PATIENCE = 400  # changes without a gain, before a fresh start
@@ -44,10 +43,15 @@ class Target:
         if self.metric == "ratio":
             amounts = self._ratios(instance, results)
         else:
-            amounts = [getattr(result, self.metric) for result in results]
+            amounts = [getattr(result, self.metric) or 0 for result in results]
         shift = self.metric in ("left_turns", "depth")  # which may be 0
         score = (amounts[0] + shift) / (amounts[1] + shift) if amounts[1:] else amounts[0]
-        return Trial(score, instance, tuple(amounts), results[0].status == Status.NODE_LIMIT)
+        return Trial(
+            score,
+            instance,
+            tuple(amounts),
+            results[0].status in (Status.NODE_LIMIT, Status.NO_SOLUTION),
+        )
 
     def _run(self, search: Search, tolerance: float) -> Result:
         result = search.run(tolerance, self.limits)
@@ -59,22 +63,25 @@ class Target:
         """How many times worse each value is than the best that an exact search finds."""
         search = Search(self.problem, instance, make_variant(self.problem, "tuned", {}))
         values = [self._run(search, int(self.problem.maximise)).value, *(r.value for r in results)]
+        if None in values:  # there is no solution, or one was not found
+            return [1.0] * len(results)
         best = (max if self.problem.maximise else min)(values)
         return [max(best, value, 1) / max(min(best, value), 1) for value in values[1:]]
 
 
-def climb(target: Target, n: int, m: int, seed: int) -> Iterator[Trial]:
+def climb(target: Target, mutations: Mutations, n: int, m: int, seed: int) -> Iterator[Trial]:
     """The worst instance so far, after each one that is tried. It never ends by itself."""
-    random, name, worst = Random(seed), target.problem.name, None
+    random, worst = Random(seed), None
+    assert mutations.random_genome
     while True:
         genome, score, tries, stale = None, 0.0, 0, 0
         while stale < _PATIENCE:
             tries += 1
             if genome is None or tries <= _FRESH_TRIES:
-                other = random_genome(name, n, m, random)
+                other = mutations.random_genome(n, m, random)
             else:
-                other = mutated(name, genome, random)
-            trial = target.judge(other.instance(name))
+                other = mutations.mutated(genome, random)
+            trial = target.judge(mutations.instance(other))
             stale = 0 if trial.score > score else stale + 1
             if trial.score >= score:  # an equal one too, to cross plateaus
                 genome, score = other, trial.score

@@ -5,7 +5,7 @@ from bnbexp.knapsack.tuned import local_search, merged, repacking, subset_sums, 
 from bnbexp.search.switches import EARLY_PRUNING, INTEGER_BOUNDS
 
 
-def improve(problem: Problem) -> Problem:
+def extend(problem: Problem) -> Problem:
     return problem.improved(
         (
             EARLY_PRUNING,

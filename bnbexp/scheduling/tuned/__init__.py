@@ -32,6 +32,6 @@ _UNIFORM = (
 )
 
 
-def improve(problem: Problem) -> Problem:
+def extend(problem: Problem) -> Problem:
     improvements = _UNRELATED if problem.name == "unrelated" else _UNIFORM
     return problem.improved(improvements, rounding="BM", profiles="NONE")

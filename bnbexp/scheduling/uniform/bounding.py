@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.core.rules import built_in
 from bnbexp.jit.kernels import Ints, copy_into, inlined
 from bnbexp.scheduling.subproblem import NOWHERE, Subproblem, add_part, finish, makespan, place
+from bnbexp.search.built_in import built_in
 from bnbexp.search.clock import must_stop
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.core.rules import built_in
 from bnbexp.jit.calls import Call, call
 from bnbexp.jit.kernels import Floats, copy_into, inlined
 from bnbexp.jit.records import Record, Rows
@@ -14,6 +13,7 @@ from bnbexp.scheduling.subproblem import NOWHERE, Subproblem
 from bnbexp.scheduling.unrelated import basis, simplex
 from bnbexp.scheduling.unrelated.basis import Basis
 from bnbexp.scheduling.unrelated.simplex import BEYOND, IN_DOUBT, STOPPED, Workspace
+from bnbexp.search.built_in import built_in
 from bnbexp.search.clock import STOP
 
 

@@ -1,0 +1,182 @@
+"""Theorems 2 to 4, and the steps of their proofs. `docs/theorems.md` proves the sharpened ones."""
+
+import itertools
+import math
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+
+from bnbexp.core.numbers import exact
+from bnbexp.core.theory import (
+    COMMON_FACTS,
+    Case,
+    Expanded,
+    Fact,
+    Fixings,
+    Seen,
+    Theorem,
+    Theory,
+    at_most,
+)
+from bnbexp.scheduling.subproblem import Subproblem
+
+_LLB_AS = {"selection": ("LLB",), "branching": ("MMP",), "rounding": ("AS",)}
+_LLB_LS = {**_LLB_AS, "rounding": ("LS", "LST", "BM"), "profiles": ("NONE",)}
+_SIM, _EQ = {"profiles": ("SIM",)}, {"profiles": ("EQ",)}
+_MAX_LOADS = 10_000  # with more rounded loads, the limit is far beyond any run's reach
+
+
+def _depth(case: Case) -> float:
+    return math.log10(case.m**2 // exact(case.tolerance))
+
+
+def _identical_depth(case: Case) -> float:
+    return math.log10(case.m // exact(case.tolerance))
+
+
+def _tree_of_that_depth(case: Case) -> float:
+    return min(case.m**2 // exact(case.tolerance), 10**300) * math.log10(case.m)
+
+
+def _similar_profiles(case: Case) -> float:
+    n, epsilon = max(1, case.n), case.tolerance
+    return math.log10(n) + case.m * math.log10(3 * n * (1 + epsilon) ** 2 / epsilon)
+
+
+def _unrelated_profiles(case: Case) -> float:
+    n, m = max(1, case.n), case.m
+    return math.log10(n + 1) + m * math.log10((m + 1) * n / case.tolerance + 1)
+
+
+def _equivalent_profiles(case: Case) -> float:
+    epsilon = case.tolerance
+    classes = math.log(2 * (1 + epsilon) ** 2 / epsilon) / math.log1p(epsilon)
+    loads = 8 * 10 ** min(300, classes * math.log10(1 / epsilon))
+    return math.log10(2 / epsilon) + (loads + 1) * math.log10(case.m)
+
+
+def _cells_on_each_level(case: Case) -> float | None:
+    """A level's loads have a known sum, and each lies below the root's makespan."""
+    if case.n > 5000 or case.m > 200 or not (root := case.root()):
+        return None
+    lengths = sorted(root.instance.scaled.sizes[:, 0].tolist(), reverse=True)
+    m, side, nodes = case.m, max(1, case.tolerance * root.bound / max(1, case.n)), 2
+    for depth, total in enumerate(itertools.accumulate(lengths[:-1]), start=1):
+        span = min(total, root.value) - max(0, total - (m - 1) * root.value)
+        nodes += min(m**depth, m * (math.ceil(span / side) + 1) ** (m - 1))
+    return math.log10(nodes)
+
+
+def _multisets_of_loads(case: Case) -> float | None:
+    """An opened node is a multiset of m rounded loads, each below the root's makespan."""
+    if case.tolerance < 1e-4 or not (root := case.root()):
+        return None
+    unit, lengths = case.tolerance * root.bound, sorted(root.instance.scaled.sizes[:, 0].tolist())
+    big = [length for length in lengths if length >= unit * (1 - 1e-12) > 0]
+    if len(big) < len(lengths) and not case.is_best_first:  # others go on among the small jobs
+        return None
+    loads = [0]  # for each way to take so many jobs of each size class: its least true load
+    for _, jobs in itertools.groupby(big, lambda length: _size_class(length, unit, case.tolerance)):
+        sums = [0, *itertools.accumulate(jobs)]
+        loads = [load + more for load in loads for more in sums if load + more < root.value]
+        if len(loads) > _MAX_LOADS:
+            return None
+    return math.log10(1 + math.comb(case.m + len(loads) - 1, case.m))
+
+
+def _size_class(length: int, unit: float, epsilon: float) -> int:
+    return math.floor(math.log(length / (unit * (1 - 1e-12))) / math.log1p(epsilon))
+
+
+def _adds_at_most(times: Callable[[int], int]) -> Callable[[Seen], bool]:
+    def check(node: Seen) -> bool:
+        longest = max((node.worths[job] for job in node.fractional), default=0)
+        return at_most(node.value, node.bound + times(node.m) * longest)
+
+    return check
+
+
+def _among_the_longest(expanded: Expanded) -> bool | None:
+    node = expanded.node
+    limit = node.m**2 // exact(node.tolerance) if node.tolerance else math.inf
+    if limit >= len(node.worths) or node.branch is None:
+        return None
+    return sum(worth >= node.worths[node.branch] for worth in node.worths) <= limit
+
+
+def _has_a_new_profile(node: Seen) -> bool | None:
+    return None if node.repeats_profile is None else not node.repeats_profile
+
+
+def _profile(
+    node: Subproblem, scheme: str, fixings: Fixings, epsilon: float, root_bound: float
+) -> Hashable:
+    unit, loads = epsilon * root_bound, [Fraction(0)] * len(node.speeds)
+    for job, machine in fixings:
+        size = int(node.sizes[job, machine if node.sizes.shape[1] > 1 else 0])
+        if scheme == "SIM":
+            loads[machine] += size
+        elif size < unit or epsilon < 1e-4:  # small jobs have no profile
+            return None
+        else:
+            loads[machine] += (1 + exact(epsilon)) ** _size_class(size, unit, epsilon)
+    if scheme == "EQ":
+        return len(fixings), *sorted(loads)
+    if (side := unit / len(node.free)) <= 1:
+        return len(fixings), *loads
+    return len(fixings), *(int(int(x) / s / side) for x, s in zip(loads, node.speeds, strict=True))
+
+
+_SIMILAR = Theorem("Theorem 3", _SIM, "nodes", _similar_profiles)
+
+UNIFORM = Theory(
+    theorems=(_SIMILAR,),
+    facts=(
+        *COMMON_FACTS,
+        Fact(
+            "no two nodes of a level share a profile",
+            {"profiles": ("SIM", "EQ")},
+            _has_a_new_profile,
+        ),
+    ),
+    worths=lambda node: node.shortest.tolist(),
+    fractional=lambda node: node.fractional[: node.state[0].fractional_count].tolist(),
+    profile=_profile,
+)
+UNRELATED = UNIFORM._replace(
+    theorems=(
+        Theorem("Theorem 2", _LLB_AS, "depth", _depth),
+        Theorem(
+            "Theorem 2", {**_LLB_AS, "selection": ("LLB", "BFS")}, "nodes", _tree_of_that_depth
+        ),
+        Theorem(
+            "Theorem 3 on unrelated machines",
+            {**_SIM, "bounding": ("BS",)},
+            "nodes",
+            _unrelated_profiles,
+        ),
+    ),
+    facts=(
+        *UNIFORM.facts,
+        Fact(
+            "AS adds at most m times the MMP job", {"rounding": ("AS",)}, _adds_at_most(lambda m: m)
+        ),
+        Fact(
+            "LLB branches among the m^2 / epsilon longest jobs",
+            _LLB_AS,
+            when_expanded=_among_the_longest,
+        ),
+    ),
+)
+IDENTICAL = UNIFORM._replace(
+    theorems=(
+        Theorem("Theorem 2 on identical machines", _LLB_LS, "depth", _identical_depth),
+        _SIMILAR,
+        Theorem("Theorem 3, sharpened", _SIM, "nodes", _cells_on_each_level),
+        Theorem("Theorem 4", _EQ, "nodes", _equivalent_profiles),
+        Theorem("Theorem 4, sharpened", _EQ, "nodes", _multisets_of_loads),
+    ),
+    facts=(
+        *UNIFORM.facts,
+        Fact("rounding adds at most the MMP job", {}, _adds_at_most(lambda m: 1)),
+    ),
+)
