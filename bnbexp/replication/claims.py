@@ -20,6 +20,7 @@ Test = Callable[[pd.DataFrame], Finding | None]
 class Claim(NamedTuple):
     problem: str
     text: str
+    place: str  # in the paper
     test: Test
     # A claim on the speed of the authors' own code is not counted, and has a test for their runs.
     on_their_times: Test | None = None
@@ -101,8 +102,36 @@ def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
     return Finding(effects.all_of(verdicts), lines) if verdicts else None
 
 
-def _bfs_beats_llb(runs: pd.DataFrame) -> Finding | None:
-    return compare("selection", "BFS", ["LLB"], "gap", at(runs, [(100, 5)]))
+def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
+    """The paper's example is (100, 5)."""
+    findings = {
+        size: finding
+        for size, part in ours(runs).groupby(["n", "m"])
+        if (finding := compare("selection", "BFS", ["LLB"], "gap", part))
+    }
+    holding = [size for size, finding in findings.items() if finding.verdict == Verdict.HOLDS]
+    lines = [f"it does at {len(holding)} of {len(findings)} sizes, each judged alone"]
+    lines += [
+        f"at ({n}, {m}), {findings[n, m].evidence[0]}"
+        for n, m in findings
+        if (n, m) in (*holding, (100, 5))
+    ]
+    fails = all(finding.verdict == Verdict.FAILS for finding in findings.values())
+    verdict = Verdict.HOLDS if holding else Verdict.FAILS if fails else Verdict.INCONCLUSIVE
+    return Finding(verdict, lines) if findings else None
+
+
+def _ce_and_ppw_are_alike(runs: pd.DataFrame) -> Finding | None:
+    """Under each selection rule: pooled, effects in opposite directions would cancel."""
+    findings = {
+        selection: finding
+        for selection, part in ours(runs).groupby("selection", sort=False)
+        if (finding := compare("branching", "CE", ["PPW"], "gap", part, effects.is_alike))
+    }
+    lines = [f"{selection}: {finding.evidence[0]}" for selection, finding in findings.items()]
+    return (
+        Finding(effects.all_of(f.verdict for f in findings.values()), lines) if findings else None
+    )
 
 
 def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
@@ -123,9 +152,10 @@ def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
 def _scip(problem: str, seconds: float, size: tuple[int, int], proposed: str) -> Claim:
     ours = partial(evidence.scip_is_faster, size, proposed.split())
     theirs = partial(evidence.slower_than, seconds, size, proposed.split())
-    return Claim(problem, f"Plain SCIP is faster at {size}", ours, theirs)
+    return Claim(problem, f"Plain SCIP is faster at {size}", "Section 6.3", ours, theirs)
 
 
+_PLACES = {"knapsack": "Section 6.1", "unrelated": "Section 6.2"}
 _OTHERS = ["DFS", "BFS"]
 _KNAPSACK: dict[str, Test] = {
     "HUB needs fewer nodes than DFS and BFS": partial(
@@ -137,9 +167,7 @@ _KNAPSACK: dict[str, Test] = {
     ),
     "In several cases PPW does better than CE": _ppw_wins_several,
     "HUB often has the smallest gap": _hub_often_has_the_least_gap,
-    "CE and PPW do not differ in gap": partial(
-        compare, "branching", "CE", ["PPW"], "gap", rule=effects.is_alike
-    ),
+    "CE and PPW do not differ in gap": _ce_and_ppw_are_alike,
     "DFS consistently reaches the node limit for m ≥ 10": _dfs_reaches_the_limit,
 }
 _UNRELATED: dict[str, Test] = {
@@ -150,16 +178,27 @@ _UNRELATED: dict[str, Test] = {
         compare, "selection", "LLB", _OTHERS, "seconds"
     ),
     "LLB has a smaller gap than BFS overall": partial(compare, "selection", "LLB", ["BFS"], "gap"),
-    "BFS has a slightly smaller gap than LLB at (100, 5)": _bfs_beats_llb,
+    "BFS has a slightly smaller gap than LLB in some instances": _bfs_beats_llb_somewhere,
     "BM does better than AS on average": partial(compare, "rounding", "BM", ["AS"], "nodes"),
     "The best variant uses BS, under every selection rule": _best_uses_bs,
     "Every variant reaches the optimum at n = 5, n = 10 and (100, 2)": _all_reach_the_optimum,
 }
 CLAIMS = [
-    *(Claim("knapsack", text, test) for text, test in _KNAPSACK.items()),
-    *(Claim("unrelated", text, test) for text, test in _UNRELATED.items()),
-    Claim(BOTH, "Knapsack gaps are an order of magnitude larger", evidence.gaps_differ_by_an_order),
-    Claim("knapsack", "DFS is faster than HUB for m ≥ 10", _dfs_is_faster, _dfs_is_faster),
+    *(Claim("knapsack", text, _PLACES["knapsack"], test) for text, test in _KNAPSACK.items()),
+    *(Claim("unrelated", text, _PLACES["unrelated"], test) for text, test in _UNRELATED.items()),
+    Claim(
+        BOTH,
+        "Knapsack gaps are an order of magnitude larger",
+        "Section 6.2",
+        evidence.gaps_differ_by_an_order,
+    ),
+    Claim(
+        "knapsack",
+        "DFS is faster than HUB for m ≥ 10",
+        "Section 6.3",
+        _dfs_is_faster,
+        _dfs_is_faster,
+    ),
     _scip("knapsack", 7.82, (100, 15), "HUB CE DANTZIG MT"),
     _scip("unrelated", 10.051, (50, 10), "LLB MMP BS AS"),
 ]

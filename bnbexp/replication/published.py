@@ -21,7 +21,7 @@ from bnbexp.problems import PROBLEMS
 from bnbexp.store import table
 
 CLOSE = 1.25
-_NODE_RANGE = (2, 10_000)  # they count 0 for an integral root, and 10,001 at the limit
+NODE_RANGE = (2, 10_000)  # they count 0 for an integral root, and 10,001 at the limit
 _SHARED = {"seed": "seed", "node_selection": "selection", "branching_rule": "branching"}
 _RESULTS = {"nodes_explored": "their_nodes", "optimal_solution": "their_optimum"}
 _COLUMNS = {
@@ -104,6 +104,11 @@ class Comparison:
         lines = [f"Optima: {len(self.mismatches)} mismatches on {len(self.optima)} instances."]
         lines += [f"{name}: ours {a:g}, theirs {b:g}" for name, a, b in self.mismatches.to_numpy()]
         lines.append(f"Identical node counts: {self.identical:.1%} of {len(self.runs):,} runs.")
+        if len(telling := self.runs[self.runs.is_telling]):
+            share = (telling.nodes == telling.their_nodes).mean()
+            lines.append(
+                f"Where they have 3 to 10,000 nodes: {share:.1%} of {len(telling):,} runs."
+            )
         for bounding, own in self.cells.groupby("bounding", sort=False):
             lines.append(
                 f"{bounding} cells within a factor {CLOSE}: {own.close.mean():.1%} of {len(own)}; "
@@ -157,8 +162,8 @@ def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
         **{axis: name_of(problem.axes[axis][0]) for axis in RULE_AXES if axis not in theirs},
         instance=theirs[["n", "m", "seed"]].astype(str).agg("-".join, axis=1),
         solver=OWN_SOLVER,
-        nodes=theirs.their_nodes.clip(1, _NODE_RANGE[1]),
-        finished=theirs.their_nodes <= _NODE_RANGE[1],
+        nodes=theirs.their_nodes.clip(1, NODE_RANGE[1]),
+        finished=theirs.their_nodes <= NODE_RANGE[1],
         gap=(value - theirs.their_optimum).abs() / np.maximum(value, theirs.their_optimum).clip(1),
     )
 
@@ -182,10 +187,11 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
         authors = {
             entry["instance"]
             for entry in table.outline(experiment.store)["instances"]
-            if entry["instance"] in names and entry["digest"] == _their_digest(problem.name, entry)
+            if entry["instance"] in names and entry["digest"] == their_digest(problem.name, entry)
         }
         joined = joined if names == authors else joined[:0]
-        counts = {name: joined[name].clip(*_NODE_RANGE) for name in ("nodes", "their_nodes")}
+        counts = {name: joined[name].clip(*NODE_RANGE) for name in ("nodes", "their_nodes")}
+        counts["is_telling"] = joined.their_nodes.between(NODE_RANGE[0] + 1, NODE_RANGE[1])
         foreign = len(names - authors)
         comparisons.append(Comparison(experiment, joined.assign(**counts), foreign, random_ties))
     return sorted(comparisons, key=lambda own: (own.random_ties, -len(own.runs)))
@@ -197,6 +203,6 @@ def summaries(comparisons: list[Comparison]) -> list[tuple[Comparison, list[str]
     return [(comparison, comparison.summary(usual)) for comparison in comparisons]
 
 
-def _their_digest(problem: str, entry: dict[str, Any]) -> str:
+def their_digest(problem: str, entry: dict[str, Any]) -> str:
     size = (entry["n"], entry["m"], entry["seed"])
     return PROBLEMS[problem].generate(*size, **_THEIR_RANGES[problem]).digest

@@ -1,5 +1,6 @@
 """Puts the paper's claims to every experiment that covers them."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,8 +11,12 @@ from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.problems import PROBLEMS
 from bnbexp.replication.claims import BOTH, CLAIMS, Claim
-from bnbexp.replication.evidence import Finding
+from bnbexp.replication.evidence import Finding, at
 
+_SIZES = {
+    "knapsack": [(5, 2), (10, 2), (10, 5), *itertools.product((50, 100), (2, 5, 10, 15))],
+    "unrelated": [(5, 2), (10, 2), (10, 5), (50, 2), (50, 5), (50, 10), (100, 2), (100, 5)],
+}
 USUAL = (ORDER_AXES["ties"][0], ORDER_AXES["child_order"][0])
 
 
@@ -29,35 +34,58 @@ class Judgement(NamedTuple):
     theirs: Finding | None = None  # on the authors' own runs
 
 
-def trials(experiments: list[Experiment]) -> list[Trial]:
+def trials_of(experiment: Experiment) -> list[Trial]:
     """At the paper's tolerances, and without what the paper's experiments do not have."""
+    return [
+        Trial(claim, experiment.name, runs.instance.nunique(), setting, finding)
+        for setting, runs in _by_setting(experiment)
+        for claim in CLAIMS
+        if claim.problem == runs.problem.iloc[0] and (finding := claim.test(runs))
+    ]
+
+
+def joint_trials(experiments: list[Experiment]) -> list[Trial]:
+    """Of the claims on both problems: under each setting, on the largest study of each."""
     found: list[Trial] = []
-    largest: dict[str, tuple[int, str, pd.DataFrame]] = {}  # by problem
+    largest: dict[tuple[str, str], dict[str, tuple[int, str, pd.DataFrame]]] = {}
     for experiment in experiments:
         for setting, runs in _by_setting(experiment):
             problem, size = runs.problem.iloc[0], runs.instance.nunique()
-            for claim in CLAIMS:
-                if claim.problem == problem and (finding := claim.test(runs)):
-                    found.append(Trial(claim, experiment.name, size, setting, finding))
-            if setting == USUAL and size > largest.get(problem, (0,))[0]:
-                largest[problem] = (size, experiment.name, runs)
-    if both := [largest[name] for name in ("knapsack", "unrelated") if name in largest]:
-        sizes, names, frames = zip(*both, strict=True)
+            if size > largest.setdefault(setting, {}).get(problem, (0,))[0]:
+                largest[setting][problem] = (size, experiment.name, runs)
+    for setting, by_problem in largest.items():
+        sizes, names, frames = zip(*(by_problem[name] for name in sorted(by_problem)), strict=True)
         for claim in CLAIMS:
             if claim.problem == BOTH and (finding := claim.test(pd.concat(frames))):
-                found.append(Trial(claim, " and ".join(names), sum(sizes), USUAL, finding))
+                found.append(Trial(claim, " and ".join(names), sum(sizes), setting, finding))
     return found
 
 
+def is_the_papers(experiment: Experiment) -> bool:
+    """Whether it has no code of a user's, and some of the instances that the claims are about."""
+    return (
+        not experiment.plan.get("plugins") and len(_on_the_papers_instances(experiment.usable)) > 0
+    )
+
+
+def _on_the_papers_instances(runs: pd.DataFrame) -> pd.DataFrame:
+    if runs.empty or runs.problem.iloc[0] not in _SIZES:
+        return runs[:0]
+    return at(
+        runs[runs.group.isin(["", "times 1-99"]) & runs.seed.notna()], _SIZES[runs.problem.iloc[0]]
+    )
+
+
 def _by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
-    runs = experiment.usable
-    if runs.empty or "growth" in experiment.plan:
+    if not is_the_papers(experiment) or "growth" in experiment.plan:
         return
+    runs = _on_the_papers_instances(experiment.usable)
     problem = problem_of(runs)
     if problem.default_tolerance in tolerances_of(runs):
         runs = at_tolerance(runs, problem.default_tolerance)
         is_papers = (runs[problem.switches] == "off").all(axis=1) & (runs.profiles == "NONE")
-        ours = runs[(runs.solver == OWN_SOLVER) & is_papers & ~runs.ties.str.startswith("random")]
+        is_papers &= (runs[list(problem.departures)] == "ours").all(axis=1)
+        ours = runs[(runs.solver == OWN_SOLVER) & is_papers & runs.ties.isin(["newest", "oldest"])]
         for setting, own in ours.groupby(list(ORDER_AXES), sort=False):
             yield setting, pd.concat([own, runs[runs.solver != OWN_SOLVER]])
 
@@ -79,7 +107,7 @@ def judge(found: list[Trial], published: Sequence[pd.DataFrame] = ()) -> list[Ju
     varied = {trial.experiment for trial in found if trial.setting != USUAL}
     judgements = []
     for claim in CLAIMS:
-        own = [trial for trial in found if trial.claim is claim]
+        own = [trial for trial in found if trial.claim.text == claim.text]
         own.sort(
             key=lambda t: (t.setting != USUAL, -t.instances, t.experiment in varied, t.experiment)
         )
@@ -93,6 +121,7 @@ def judge(found: list[Trial], published: Sequence[pd.DataFrame] = ()) -> list[Ju
 
 
 def trials_table(found: list[Trial]) -> pd.DataFrame:
+    texts = [claim.text for claim in CLAIMS]
     rows = [
         (
             t.claim.problem,
@@ -102,7 +131,7 @@ def trials_table(found: list[Trial]) -> pd.DataFrame:
             t.finding.verdict.value,
             "; ".join(t.finding.evidence),
         )
-        for t in sorted(found, key=lambda trial: CLAIMS.index(trial.claim))
+        for t in sorted(found, key=lambda trial: texts.index(trial.claim.text))
     ]
     columns = ["problem", "claim", "experiment", "ties", "child order", "verdict", "evidence"]
     return pd.DataFrame(rows, columns=columns)
