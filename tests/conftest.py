@@ -6,6 +6,7 @@ import sys
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from bnbexp.problems import BUILT_IN, PROBLEMS
 from tests.support.places import ROOT
 
 settings.register_profile(
@@ -28,6 +29,22 @@ _COMPILE = "from tests.support.compiling import compile_all; compile_all()"
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def pytest_collectreport(report):
+    """A test module may declare a problem. Those that are collected after it expect ours alone."""
+    _forget_users_problems()
+
+
+@pytest.fixture(autouse=True)
+def _with_our_problems_only():
+    yield
+    _forget_users_problems()
+
+
+def _forget_users_problems():
+    for name in set(PROBLEMS).difference(BUILT_IN):
+        del PROBLEMS[name]
 
 
 def pytest_sessionstart(session):

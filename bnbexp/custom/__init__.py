@@ -1,0 +1,1 @@
+"""Problems that users bring: a plain class becomes a `Problem` like ours."""

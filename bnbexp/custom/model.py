@@ -1,0 +1,300 @@
+"""A user's problem on the search loop. Its methods are steps, and every answer is checked."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnbexp.core.problem import NOISE, Variant, name_of
+from bnbexp.custom.instance import UsersInstance
+from bnbexp.custom.program import Relaxation
+from bnbexp.errors import InputError
+from bnbexp.jit.calls import Step
+from bnbexp.jit.kernels import Ints, fill, inlined
+from bnbexp.jit.records import as_array, floats_of
+from bnbexp.search import own_rules, plain_rules
+from bnbexp.search.model import Exchange, Model, Prober, ProbeState, Request
+from bnbexp.search.tree import Tree
+
+FREE = -1
+_REACH = 1e-9  # relative: a value this near to its node's bound has reached it
+_BOUND, _VALUE, _INCUMBENT = map(Request.slot, ("bound", "value", "incumbent"))
+
+
+class Fixings(NamedTuple):
+    exchange: Exchange
+    choices: Ints  # the user's word for each of the loop's choices
+    fixed: Ints
+
+
+class UsersNode(NamedTuple):
+    """What a rule from a decorator sees of a user's problem."""
+
+    instance: Any
+    fixed: list[int]
+    shares: Any
+    bound: float
+    depth: int
+    incumbent: float
+    last_item: int
+    parent_bound: float
+    probe: Callable[[int], list[float]]
+
+    @property
+    def free(self) -> list[bool]:
+        return [choice == FREE for choice in self.fixed]
+
+
+def build(instance: UsersInstance, variant: Variant) -> Model:
+    is_binary = instance.choices == 2  # "take it" then comes first, and is a left turn
+    model = Model(instance, variant, np.arange(instance.n), instance.choices, int(is_binary))
+    model.choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
+    model.data = Fixings(model.exchange, model.choices, np.full(instance.n, FREE, np.int64))
+    model.steps |= {"enter": Step(enter, model.data), "fix": Step(fix, model.data)}
+    model.slack, model.prober = 0.0, Prober(ProbeState.zeros(), np.empty(0))
+    methods = Methods(model, instance)
+    model.plain_steps |= {
+        "bounding": methods.bound,
+        "rounding": methods.round,
+        "branching": methods.branch,
+    }
+    model.remarks, model.check_solution = methods.largest_k, methods.check_path
+    return model
+
+
+@inlined
+def enter(node: Fixings) -> float:
+    fill(node.fixed, FREE)
+    for row in range(node.exchange.request[0].depth - 1):
+        node.fixed[node.exchange.path[row, 0]] = node.choices[node.exchange.path[row, 1]]
+    return 0.0
+
+
+@inlined
+def fix(node: Fixings) -> float:
+    child = node.exchange.request[0]
+    node.fixed[child.item] = node.choices[child.choice]
+    return 1.0
+
+
+class Methods:
+    """Each gets a list of its own, so that it may change it. Costs are the loop's: it minimises."""
+
+    def __init__(self, model: Model, instance: UsersInstance) -> None:
+        self._model, self._instance, self._fixed = model, instance, model.data.fixed
+        self._child, self._numbers = model.exchange.request[0], floats_of(model.exchange.request)
+        self._sign = -1 if instance.maximise else 1
+        self._shares: Any = None
+        self._worths = _worths(instance)
+        self._ks: dict[int, float] = {}  # by the order of each opened node
+        self._best: list[int | None] = []  # the incumbent; empty until there is one
+        self._best_cost = math.inf
+        self._names: dict[str, str] = {}  # of the method on each axis, unless a rule stands there
+        is_lp = model.variant["bounding"] == "LP" or not hasattr(instance.thing, "relax")
+        self._names["relax"] = "program" if is_lp else "relax"
+        self._relax = Relaxation(instance).solve if is_lp else instance.thing.relax
+        self._round, self._branch = (
+            self._rule("rounding", "round"),
+            self._rule("branching", "branch"),
+        )
+        self._own_bound = self._rule("bounding", "") if model.is_users("bounding") else None
+
+    def _rule(self, axis: str, method: str) -> Callable[[list[int], Any], Any]:
+        if self._model.is_users(axis):
+            ask = plain_rules.checked(self._model.rule(axis))
+            return lambda fixed, shares: ask(self._view(fixed))
+        choice = name_of(self._model.variant[axis])
+        wanted = method if choice == method.upper() else f"{method}_{choice}"
+        self._names[axis] = next(
+            name for name in dir(self._instance.thing) if name.upper() == wanted.upper()
+        )
+        return getattr(self._instance.thing, self._names[axis])
+
+    def _view(self, fixed: list[int]) -> UsersNode:
+        child, sign = self._child, self._sign
+        bound, incumbent, parent_bound = (
+            sign * float(x) for x in (child.bound, child.incumbent, child.parent_bound)
+        )
+        depth, item = int(child.depth), int(child.item)
+        return UsersNode(
+            self._instance.thing,
+            fixed,
+            self._shares,
+            bound,
+            depth,
+            incumbent,
+            item,
+            parent_bound,
+            self._probe,
+        )
+
+    def _fault(self, axis: str, what: str) -> InputError:
+        if axis in self._names:
+            return self._instance.fault(self._names[axis], what)
+        return InputError(f"{self._model.rule(axis).describe()} {what}")
+
+    def _raised(self, axis: str, error: BaseException) -> BaseException:
+        is_worded = isinstance(error, InputError) or axis not in self._names
+        return error if is_worded else self._instance.raised(self._names[axis], error)
+
+    def _relaxed(self, fixed: list[int]) -> tuple[float, Any]:
+        try:
+            answer = self._relax(fixed)
+        except (Exception, SystemExit) as error:
+            raise self._raised("relax", error) from error
+        if answer is None:
+            return math.inf, None
+        if type(answer) not in (tuple, list) or len(answer) != 2:
+            raise self._fault("relax", f"must return (bound, shares) or None, not {answer!r:.60}")
+        bound, shares = answer
+        if type(bound) not in (int, float) or bound != bound:
+            bound = self._instance.number(self._names["relax"], bound, finite=False)
+        return self._sign * bound, shares
+
+    def bound(self) -> float:
+        cost, self._shares = self._relaxed(self._fixed.tolist())
+        incumbent = self._numbers[_INCUMBENT]
+        if cost > incumbent:
+            self._check_against_the_incumbent(cost, "relax")
+        elif self._own_bound and cost < math.inf:
+            self._numbers[_BOUND] = max(cost, self._numbers[_BOUND])
+            cost = max(cost, self._sign * self._own_bound(self._fixed.tolist(), self._shares))
+            self._check_against_the_incumbent(cost, "bounding")
+        return incumbent if cost < incumbent and _reaches(incumbent, cost) else cost
+
+    def _check_against_the_incumbent(self, cost: float, axis: str) -> None:
+        incumbent = self._numbers[_INCUMBENT]
+        if cost - incumbent > NOISE * max(1, abs(incumbent)):
+            if self._best_cost != incumbent:
+                self._best = self._model.assignment(self._model.exchange.best)
+                self._best_cost = incumbent
+            if _keeps(self._best, self._fixed.tolist()):
+                raise self._false_bound(axis, self._sign * cost, incumbent)
+
+    def _false_bound(self, axis: str, bound: float, cost: float) -> InputError:
+        said = "None" if self._sign * bound == math.inf else f"{bound:.12g}"
+        value = f"{self._sign * cost:.12g}"
+        return self._fault(
+            axis, f"gave a false bound: {said}, at a node that holds a solution of value {value}"
+        )
+
+    def round(self) -> float:
+        """With nothing free, the node is its own solution, or has none."""
+        fixed, numbers = self._fixed.tolist(), self._numbers
+        is_leaf = FREE not in fixed
+        try:
+            solution = fixed if is_leaf else self._round(fixed, self._shares)
+        except (Exception, SystemExit) as error:
+            raise self._raised("rounding", error) from error
+        cost = math.inf if solution is None else self._cost(solution, is_leaf)
+        if numbers[_BOUND] - cost > NOISE * max(1, abs(cost)) and _keeps(
+            solution, self._fixed.tolist()
+        ):
+            raise self._false_bound(
+                "bounding" if self._own_bound else "relax", self._sign * numbers[_BOUND], cost
+            )
+        if is_leaf or _reaches(min(cost, numbers[_INCUMBENT]), numbers[_BOUND]):
+            numbers[_BOUND] = max(
+                numbers[_BOUND], cost if is_leaf else min(cost, numbers[_INCUMBENT])
+            )
+        return cost
+
+    def _cost(self, solution: Any, is_leaf: bool) -> float:
+        instance = self._instance
+        try:
+            if type(solution) is not list or len(solution) != instance.n or FREE in solution:
+                solution = instance.solution(solution)
+            cost = float(self._sign * instance.value_of(solution[:]))
+            if cost < self._numbers[_INCUMBENT]:
+                self._model.exchange.best[:] = self._model.solution(instance.solution(solution))
+        except InputError:
+            self._check_form(solution)
+            raise
+        except ValueError as error:
+            if is_leaf:
+                return math.inf
+            self._check_form(solution)
+            raise self._fault(
+                "rounding", f"gave a solution that evaluate refuses: {error}"
+            ) from None
+        return cost
+
+    def _check_form(self, solution: Any) -> None:
+        try:
+            self._instance.solution(solution)
+        except ValueError as error:
+            raise self._fault("rounding", f"must return a solution or None: {error}") from None
+
+    def branch(self) -> float:
+        try:
+            item = self._branch(self._fixed.tolist(), self._shares)
+        except (Exception, SystemExit) as error:
+            raise self._raised("branching", error) from error
+        if type(item) is not int:
+            if not isinstance(item, np.integer):
+                raise self._fault("branching", f"must return an integer, not {item!r:.60}")
+            item = int(item)
+        if not 0 <= item < len(self._fixed) or self._fixed[item] != FREE:
+            raise self._fault("branching", f"chose {item}, which is not a free item")
+        if self._worths:
+            gap, worth = self._numbers[_VALUE] - self._numbers[_BOUND], self._worths[item]
+            self._ks[int(self._child.order)] = gap / worth if worth > 0 else math.inf
+        return item
+
+    def _probe(self, item: int) -> list[float]:
+        if not 0 <= operator.index(item) < len(self._fixed) or self._fixed[item] != FREE:
+            raise ValueError("only what is free can be probed")
+        self._model.prober.state[0].probes += 1
+        bounds = []
+        for choice in self._model.data.choices.tolist():
+            fixed = self._fixed.tolist()
+            fixed[item] = choice
+            bounds.append(self._sign * max(self._numbers[_BOUND], self._relaxed(fixed)[0]))
+        return bounds
+
+    def largest_k(self, tree: Tree) -> dict[str, float]:
+        is_open = as_array(tree.nodes)["open"][: tree.progress[0].opened].tolist()
+        branched = [
+            k for order, k in self._ks.items() if order < len(is_open) and not is_open[order]
+        ]
+        return {"k": max(branched)} if branched else {}
+
+    def check_path(self, tree: Tree) -> None:
+        """A solution may have come from another node, or from `start`."""
+        cost = self._numbers[_INCUMBENT]
+        if tree.progress[0].opened:
+            best, noise = self._model.exchange.best, NOISE * max(1, abs(cost))
+            if (bound := own_rules.bound_past(self._model, tree, best, cost + noise)) is not None:
+                raise self._false_bound("bounding" if self._own_bound else "relax", bound, cost)
+
+
+def _reaches(cost: float, bound: float) -> bool:
+    """Whether only float noise lies between them. Whole values 1 apart never count as equal."""
+    return cost - bound <= min(_REACH * abs(cost), 0.25)
+
+
+def _keeps(solution: Any, fixed: list[int]) -> bool:
+    for choice, wanted in zip(solution, fixed, strict=True):
+        if wanted != choice and wanted != FREE:
+            return False
+    return True
+
+
+def _worths(instance: UsersInstance) -> list[float]:
+    given = getattr(instance.thing, "worths", None)
+    try:
+        worths = (
+            [float(worth) for worth in (given() if callable(given) else given)]
+            if given is not None
+            else []
+        )
+    except Exception as error:
+        raise instance.raised("worths" if callable(given) else "__init__", error) from error
+    if worths and (len(worths) != instance.n or min(worths) < 0):
+        raise instance.fault(
+            "worths" if callable(given) else "__init__",
+            f"must give {instance.n} worths, none negative",
+        )
+    return worths
