@@ -1,9 +1,11 @@
+from .analysis.compare import compare as compare
 from .analysis.results import load_results as load_results
 from .api import read as read
 from .api import read_all as read_all
 from .api import refine as refine
 from .api import run_experiment as run_experiment
 from .api import solve as solve
+from .core.baselines import baseline as baseline
 from .core.families import instance_family as instance_family
 from .core.instance import Instance as Instance
 from .core.rules import bounding_rule as bounding_rule
@@ -11,6 +13,7 @@ from .core.rules import branching_rule as branching_rule
 from .core.rules import rounding_rule as rounding_rule
 from .core.rules import selection_rule as selection_rule
 from .core.status import Status as Status
+from .custom.declare import problem as problem
 from .errors import InputError as InputError
 from .errors import RunError as RunError
 from .figures.boxes import plot_distribution as plot_distribution

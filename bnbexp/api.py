@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bnbexp.core.instance import Instance
+from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.problem import Problem, Variant
 from bnbexp.core.rules import Rule
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
-from bnbexp.errors import InputError
+from bnbexp.custom.declare import as_instance
+from bnbexp.errors import InputError, RunError, warn
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.source import Options
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.driver import Search, Watcher
+from bnbexp.search import trace as tracing
+from bnbexp.search.driver import Extras, Search, Watcher
 from bnbexp.search.first_use import first_answer
 from bnbexp.search.result import Result
 
@@ -54,7 +58,7 @@ def read(path: str | PathLike[str], format: str | None = None, **table_options: 
 
 
 def solve(
-    instance: Instance,
+    instance: Any,
     *,
     alpha: float | None = None,
     epsilon: float | None = None,
@@ -63,20 +67,42 @@ def solve(
     time_limit: float | None = None,
     memory_mb: float = Limits().memory_mb,
     history: bool = False,
-    **axes: str | bool | Rule,
+    trace: bool = False,
+    start: Assignment | None = None,
+    seed: int = 0,
+    **axes: str | bool | Rule | Mapping[Any, Mapping[str, Any]],
 ) -> Result:
     """Search until value >= alpha * bound (default 0.97), or value <= (1 + epsilon) * bound (0.01).
 
     The keywords in `axes` override the preset: `selection="DFS"`, or a rule of your own.
     Ctrl-C returns the best solution so far, with the status `interrupted`.
-    `history` records the two bounds over time, for `plot_bounds`.
+    `history` records the two bounds over time, for `plot_bounds`, and `trace` every node made.
+    `start` is a solution to begin from. `seed` seeds what a rule of yours draws.
     """
+    instance = as_instance(instance)
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an instance, such as read(path), not {instance!r:.60}")
     tolerance = pick_tolerance(PROBLEMS[instance.problem], alpha, epsilon)
     limits = check_limits(node_limit, time_limit, memory_mb)
     variant = choose_variant(PROBLEMS[instance.problem], preset, axes)
-    return search(instance, variant, tolerance, limits, history)
+    return search(
+        instance, variant, tolerance, limits, check_extras(instance, seed, start, history, trace)
+    )
+
+
+def check_extras(instance: Instance, seed: int, start: Any, history: bool, trace: bool) -> Extras:
+    if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**32:
+        raise InputError(f"the seed must be a whole number from 0 up to 2^32, not {seed!r:.40}")
+    if start is not None:
+        try:
+            start = [
+                None if place is None or place != place or place == -1 else place for place in start
+            ]
+            instance.evaluate(start)
+        except (RunError, TypeError) as error:
+            raise InputError(f"start is no feasible solution: {error}") from None
+        start = [None if place is None else int(place) for place in start]
+    return Extras(int(seed), start, history, tracing.MAX_ROWS if trace else tracing.FIRST_ROWS)
 
 
 def search(
@@ -84,15 +110,20 @@ def search(
     variant: Variant,
     tolerance: float,
     limits: Limits,
-    history: bool,
+    extras: Extras,
     watcher: Watcher | None = None,
 ) -> Result:
-    def make() -> Search:
-        new = Search(PROBLEMS[instance.problem], instance, variant)
-        new.history = [] if history else None
-        return new
+    make = partial(Search, PROBLEMS[instance.problem], instance, variant, extras)
+    return _with_trace(first_answer(make, tolerance, limits, watcher))
 
-    return first_answer(make, tolerance, limits, watcher)
+
+def _with_trace(result: Result) -> Result:
+    search = result.search
+    if search.extras.trace_rows == tracing.MAX_ROWS:
+        object.__setattr__(result, "trace", tracing.trace_of(search.model, search.tree))
+        if (made := search.metrics.made) > tracing.MAX_ROWS:
+            warn(f"the trace has the first {tracing.MAX_ROWS:,} of the {made:,} nodes made")
+    return result
 
 
 def refine(
@@ -119,21 +150,29 @@ def refine(
             f"the search has reached {problem.tolerance} = {search.tolerance:g}; "
             f"{tolerance:g} is looser"
         )
-    return search.run(tolerance, check_limits(node_limit, time_limit, memory_mb))
+    return _with_trace(search.run(tolerance, check_limits(node_limit, time_limit, memory_mb)))
 
 
 def run_experiment(
-    config: str | PathLike[str], out: str | PathLike[str] = "results", *, jobs: int | None = None
+    config: str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str] = "results",
+    *,
+    jobs: int | None = None,
 ) -> "pd.DataFrame":
-    """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`."""
+    """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`.
+
+    The config is a file, or a dict with the same keys, in which rules, families, baselines and the
+    problem may be the objects themselves. Called again, it computes only what has changed.
+    """
     from bnbexp.analysis.results import load_results
-    from bnbexp.config.plan import load_plans
+    from bnbexp.config.plan import load_plan
     from bnbexp.runner import experiment, local
     from bnbexp.store import table
 
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    (work,) = experiment.survey(load_plans([Path(config)]), Path(out))
+    plan = load_plan(config if isinstance(config, Mapping) else Path(config))
+    (work,) = experiment.survey([plan], Path(out))
     local.execute(experiment.begin([work]), jobs)
     table.derive(work.store)
     return load_results(work.store.folder)
@@ -163,7 +202,7 @@ def choose_variant(
     problem: Problem, preset: str, axes: Mapping[str, object], rules: Iterable[Rule] = ()
 ) -> Variant:
     chosen = {axis: find_choice(problem, axis, given, rules) for axis, given in axes.items()}
-    return make_variant(problem, find_preset(preset), chosen)
+    return make_variant(problem, find_preset(problem, preset), chosen)
 
 
 def start_search(

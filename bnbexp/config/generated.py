@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from bnbexp.config.plugin_code import where_raised
 from bnbexp.config.schema import InstanceBlock
 from bnbexp.config.sweeps import sweep
 from bnbexp.core.families import REQUIRED, Family
@@ -14,9 +13,9 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.core.problem import Problem
 from bnbexp.core.seeding import global_generators
-from bnbexp.errors import InputError, unknown
+from bnbexp.custom.declare import as_instance
+from bnbexp.errors import InputError, unknown, where_raised
 from bnbexp.formats.yaml_file import Key, YamlFile
-from bnbexp.problems import CLASSES
 
 RANGES = ("profits", "weights", "times", "speeds")  # parameters with a key of their own
 
@@ -25,11 +24,13 @@ class Block:
     """Checked and counted when it is made. Only `instances` generates anything."""
 
     def __init__(
-        self, file: YamlFile, key: Key, given: InstanceBlock, problem: Problem, own: list[Family]
+        self, file: YamlFile, key: Key, given: InstanceBlock, problem: Problem, users: list[Family]
     ) -> None:
         self._file, self._key, self._given, self._problem = file, key, given, problem
-        known = {f.name: f for f in (*problem.families, *own) if problem.name in f.problems}
+        known = {f.name: f for f in (*problem.families, *users) if problem.name in f.problems}
         names = [name.lower().replace("-", "_") for name in given.family or list(known)[:1]]
+        if not names:
+            raise self._error("family", f"{problem.name} has no @instance_family; give `files`")
         for name in set(names).difference(known):
             raise self._error("family", unknown("family", name, known))
         self._families = [known[name] for name in names]
@@ -43,7 +44,7 @@ class Block:
     @property
     def numbers(self) -> int:
         """About how many all its instances hold."""
-        return self._each * sum(CLASSES[self._problem.name].cells(n, m) for n, m in self._pairs())
+        return self._each * sum(self._problem.instance_type.cells(n, m) for n, m in self._pairs())
 
     def instances(self) -> Iterator[tuple[str, str, int, Instance]]:
         """Each with its name, group and seed."""
@@ -72,6 +73,8 @@ class Block:
 
     def _sizes(self) -> tuple[list[int], list[int]]:
         n, m = self._given.n, self._given.m
+        if self._problem.is_users and m is None and n is not None:
+            m = 1
         if self._given.sizes and (n is not None or m is not None):
             raise self._error("sizes", "give either `sizes`, or `n` and `m`")
         if not self._given.sizes and (n is None or m is None):
@@ -121,7 +124,7 @@ class Block:
             for name, value in chosen.items()
             if len(self._parameters[name]) > 1 or (not label and value != family.parameters[name])
         ]
-        if len(self._families) > 1 if label else family is not self._problem.families[0]:
+        if len(self._families) > 1 if label else family not in self._problem.families[:1]:
             words.insert(0, family.name.replace("_", " "))
         return ", ".join(map(str, words))
 
@@ -129,15 +132,17 @@ class Block:
         code, key = family.function.__code__, "sizes" if self._given.sizes else "n"
         is_ours = family in self._problem.families
         try:
-            CLASSES[self._problem.name].check_size(n, m)
+            self._problem.instance_type.check_size(n, m)
             with contextlib.nullcontext() if is_ours else global_generators(seed):
-                instance = family(n, m, seed, **chosen)
+                instance = as_instance(family(n, m, seed, **chosen))
         except (Exception, SystemExit) as error:
             cause = error if is_ours else where_raised(error, code.co_filename)
             raise self._error(key, f"{family.name} at n = {n}, m = {m}: {cause}") from None
         if not isinstance(instance, Instance) or instance.problem != self._problem.name:
             raise InputError(
-                f"{family.describe()} must return a {CLASSES[self._problem.name].__name__}, "
+                f"{family.describe()} must return a {self._problem.instance_type.__name__}, "
                 f"not {instance!r:.60}"
             )
+        if self._problem.is_users:  # as the workers will have it, from its JSON form
+            return self._problem.instance_type.from_dict(instance.to_dict())
         return instance

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bnbexp.config.generated import RANGES, Block
-from bnbexp.config.schema import MAX_INSTANCES, InstanceBlock
+from bnbexp.config.schema import MAX_INSTANCES, Config, InstanceBlock
 from bnbexp.core.families import Family
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
@@ -33,12 +33,13 @@ class Entry(NamedTuple):
 
 
 def collect(
-    file: YamlFile, blocks: list[InstanceBlock], problem: Problem, families: list[Family], runs: int
+    file: YamlFile, config: Config, problem: Problem, families: list[Family], runs: int
 ) -> list[Entry]:
     """The instances, in an order that does not depend on the config's. All is counted first."""
+    table = config.known_optima if isinstance(config.known_optima, str) else None
     sources: list[tuple[Key, Iterator[Entry]]] = []
     count = numbers = 0
-    for index, block in enumerate(blocks):
+    for index, block in enumerate(config.instances):
         key: Key = ("instances", index)
         if (block.sizes is block.n is block.m is None) == (block.files is None):
             raise file.error(key, "give either `sizes` or `files`; `n` and `m` may replace `sizes`")
@@ -47,7 +48,7 @@ def collect(
             what = f"key beside `{'files' if block.files else 'sizes'}`"
             raise file.error((*key, name), unknown(what, name, allowed))
         if block.files:
-            sources.append((key, _read(file, key, block, problem)))
+            sources.append((key, _read(file, key, block, problem, table)))
             continue
         generated = Block(file, key, block, problem, families)
         _check_total(file, count := count + generated.count, runs, 0)
@@ -86,10 +87,17 @@ def matching_files(folder: Path, pattern: str) -> list[str]:
     return sorted(name.replace(os.sep, "/") for name in files)  # the same names on every system
 
 
-def _read(file: YamlFile, key: Key, block: InstanceBlock, problem: Problem) -> Iterator[Entry]:
+def _read(
+    file: YamlFile, key: Key, block: InstanceBlock, problem: Problem, table: str | None
+) -> Iterator[Entry]:
+    """The table of known optima may lie among the files."""
+    folder = file.path.parent
     options = Options(*(getattr(block, name) for name in Options._fields))
     for pattern in block.files or []:
-        names = matching_files(file.path.parent, pattern)
+        names = matching_files(folder, pattern)
+        names = [
+            n for n in names if not table or (folder / n).resolve() != (folder / table).resolve()
+        ]
         if not names:
             raise file.error((*key, "files"), f"no file matches {pattern} in {file.path.parent}/")
         for name in names:

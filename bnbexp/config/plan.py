@@ -3,7 +3,7 @@
 import glob
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,13 +12,17 @@ from typing import Any
 from bnbexp.config import grid
 from bnbexp.config.grid import Run
 from bnbexp.config.instances import Entry, collect
-from bnbexp.config.plugins import Plugin, families_of, read_plugin, rules_of
+from bnbexp.config.known_optima import match_optima
+from bnbexp.config.objects import by_name
+from bnbexp.config.plugins import Plugin, load, made_by, plugin_of, read_plugin
 from bnbexp.config.schema import Config
+from bnbexp.core.families import Family
+from bnbexp.core.numbers import Number
 from bnbexp.core.problem import EDITION, Problem
 from bnbexp.core.status import Limits
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.yaml_file import YamlFile
-from bnbexp.problems import PROBLEMS
+from bnbexp.problems import PROBLEMS, register
 from bnbexp.solvers.truth import SOLVERS, Effort
 
 DEFAULT_NODES = 10_000  # the paper's, where a config sets no limit
@@ -37,6 +41,8 @@ class Plan:
     plugins: tuple[Plugin, ...]
     resolved: dict[str, Any]  # the config, with defaults filled in and paths made absolute
     expand: Callable[[int], list[Run]]  # the runs under an edition of the tuned preset
+    known_optima: dict[str, Number]  # by an entry's name
+    overrides: tuple[str, ...]  # from --set
     edition: int = EDITION
 
     @property
@@ -47,21 +53,42 @@ class Plan:
         return replace(self, runs=self.expand(edition), edition=edition)
 
 
-def load_plans(paths: list[Path]) -> list[Plan]:
+def load_plans(paths: list[Path], overrides: Sequence[str] = ()) -> list[Plan]:
     plans: dict[str, Plan] = {}
-    for plan in map(load_plan, dict.fromkeys(paths)):
+    classes: dict[str, Plan] = {}
+    for plan in (load_plan(path, overrides) for path in dict.fromkeys(paths)):
         other = plans.setdefault(plan.name.lower(), plan)
         if other is not plan:
             raise InputError(f"{plan.path}: name: {other.path} is named {other.name} too")
+        other = classes.setdefault(plan.problem.name, plan)
+        if (
+            len({getattr(each.problem.instance_type, "code_digest", "") for each in (plan, other)})
+            > 1
+        ):
+            raise InputError(
+                f"{plan.path}: problem: {other.path} has another {plan.problem.name}; run them "
+                "apart"
+            )
     return list(plans.values())
 
 
-def load_plan(path: Path) -> Plan:
-    file = YamlFile(path)
+def load_plan(source: Path | Mapping[str, Any], overrides: Sequence[str] = ()) -> Plan:
+    data, objects = by_name(source) if isinstance(source, Mapping) else (None, ())
+    path = source if isinstance(source, Path) else Path("study")
+    file = YamlFile(path, data)
+    for setting in overrides:
+        file.override(setting)
     config = file.validated(Config)
+    try:
+        files = tuple(read_plugin(path.parent / file) for file in dict.fromkeys(config.plugins))
+    except InputError as error:
+        raise file.error(("plugins",), error) from None
+    plugins = (*files, *objects)
     if config.problem.lower() not in PROBLEMS:
         raise file.error(("problem",), unknown("problem", config.problem, PROBLEMS))
     problem = PROBLEMS[config.problem.lower()]
+    plugins = _with_the_class(file, problem, plugins)
+    problem = PROBLEMS[problem.name]
     name = path.stem if config.name is None else config.name
     if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 150:
         raise file.error(
@@ -74,32 +101,64 @@ def load_plan(path: Path) -> Plan:
     if config.growth not in (None, "n", "m", problem.tolerance):
         raise file.error(("growth",), unknown("axis", config.growth, ("n", "m", problem.tolerance)))
     effort = None
-    if config.ground_truth:
+    if config.ground_truth and (
+        not config.known_optima or "ground_truth" in config.model_fields_set
+    ):
         effort = Effort(config.ground_truth.solver.lower(), config.ground_truth.seconds)
         if effort.solver not in SOLVERS:
             raise file.error(("ground_truth", "solver"), unknown("solver", effort.solver, SOLVERS))
     nodes, seconds = config.limits.nodes, config.limits.seconds
     limits = Limits(nodes if nodes or seconds else DEFAULT_NODES, seconds, config.limits.memory_mb)
-    try:
-        plugins = tuple(read_plugin(path.parent / file) for file in dict.fromkeys(config.plugins))
-    except InputError as error:
-        raise file.error(("plugins",), error) from None
-    expand = partial(grid.expand, file, config, problem, rules_of(plugins), limits)
+    expand = partial(grid.expand, file, config, problem, plugins, limits)
     runs = expand(EDITION)
-    instances = collect(file, config.instances, problem, families_of(plugins), len(runs))
+    instances = collect(file, config, problem, made_by(plugins, Family), len(runs))
+    optima = match_optima(file, config.known_optima, instances)
+    register(problem)  # a family may have come with a copy of its class
     resolved = {
         "name": name,
-        **config.model_dump(include={"question", "growth", "reuse"}, exclude_defaults=True),
+        **config.model_dump(
+            include={"question", "growth", "reuse", "repeats"}, exclude_defaults=True
+        ),
         "problem": problem.name,
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],
         "grid": [_with_defaults(problem, block) for block in config.grid],
         "baselines": config.baselines,
-        "plugins": [str(Path(plugin.path).resolve()) for plugin in plugins],
+        "plugins": [str(Path(plugin.path).resolve()) for plugin in files],
+        **({"known_optima": optima} if optima else {}),
         "limits": limits._asdict(),
         "ground_truth": effort._asdict() if effort else False,
     }
     _anchor_files(resolved["instances"], path.parent.resolve())
-    return Plan(path, name, problem, instances, runs, limits, effort, plugins, resolved, expand)
+    return Plan(
+        path,
+        name,
+        problem,
+        instances,
+        runs,
+        limits,
+        effort,
+        plugins,
+        resolved,
+        expand,
+        optima,
+        tuple(overrides),
+    )
+
+
+def _with_the_class(
+    file: YamlFile, problem: Problem, plugins: tuple[Plugin, ...]
+) -> tuple[Plugin, ...]:
+    """A dict may name a problem whose class was declared in the same program."""
+    declared = [
+        made.name for plugin in plugins for made in load(plugin) if isinstance(made, Problem)
+    ]
+    if not problem.is_users or problem.name in declared:
+        return plugins
+    if (users_class := getattr(problem.instance_type, "users_class", None)) is None:
+        raise file.error(
+            ("problem",), f"name the file with the class of {problem.name} under `plugins`"
+        )
+    return plugin_of(users_class), *plugins
 
 
 def _with_defaults(problem: Problem, block: dict[str, list[Any]]) -> dict[str, list[Any]]:

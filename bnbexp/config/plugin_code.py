@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from bnbexp.errors import InputError
+from bnbexp.errors import InputError, where_raised
 
 _LIBRARIES = tuple(
     os.path.realpath(str(folder)) + os.sep
@@ -40,13 +40,6 @@ def execute(path: str, source: str, folder: str) -> tuple[dict[str, Any], set[Pa
     except (Exception, SystemExit) as error:
         raise InputError(where_raised(error, path)) from None
     return vars(module), {file for file in files | modules if file.is_file()}
-
-
-def where_raised(error: BaseException, path: str) -> str:
-    """The error, after the last line of this file that it passed."""
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-    where = f"{path}, line {frames[-1].lineno}" if frames else path
-    return f"{where}: {type(error).__name__}: {error}"
 
 
 @contextlib.contextmanager

@@ -1,21 +1,32 @@
-"""Users' rules and families, from Python files that a config names."""
+"""Users' rules, families, baselines and problems: from Python files, or as objects."""
 
+import contextlib
 import hashlib
+import inspect
+import pickle
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from bnbexp.config import plugin_code
+from bnbexp.core.baselines import Baseline
+from bnbexp.core.code import fingerprint
 from bnbexp.core.families import Family
-from bnbexp.core.problem import name_of
+from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.rules import Rule
+from bnbexp.custom.declare import MARK, declare
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.text import MAX_BYTES, read_text, read_verbatim, with_plain_newlines
-from bnbexp.problems import PROBLEMS
+from bnbexp.problems import PROBLEMS, register
+from bnbexp.solvers.baselines import baselines_of
+
+Made = Rule | Family | Baseline | Problem
+Kind = TypeVar("Kind", Rule, Family, Baseline)
 
 # Built in only after plug-ins could have taken the name. Within their configs, theirs counts.
-_SHARED_NAMES = {("unrelated", "branching", "LJ")}
+_SHARED_NAMES = {("branching", "LJ")}
 
 
 class Plugin(NamedTuple):
@@ -25,12 +36,14 @@ class Plugin(NamedTuple):
     source: str
     folder: str  # absolute
     inputs: tuple[tuple[str, str], ...] = ()  # the other files that it reads, each with a hash
+    pickled: bytes = b""  # an object that has no file. Its source is then only for reading,
+    fingerprint: str = ""  # and this stands for its content.
 
     @property
     def digest(self) -> str:
         """Of all that its rules depend on. Stored runs are found by it."""
         content = self.source + "".join(sorted(digest for _, digest in self.inputs))
-        return hashlib.sha256(content.encode()).hexdigest()[:12]
+        return self.fingerprint or hashlib.sha256(content.encode()).hexdigest()[:12]
 
     def sources(self) -> dict[str, str]:
         """Its own code and that of the modules beside it, by file name."""
@@ -40,7 +53,7 @@ class Plugin(NamedTuple):
         }
 
 
-_executed: dict[Plugin, list[Rule | Family]] = {}
+_executed: dict[Plugin, list[Made]] = {}
 
 
 def read_plugin(path: Path) -> Plugin:
@@ -53,39 +66,65 @@ def read_plugin(path: Path) -> Plugin:
     return _execute(Plugin(str(path), source, str(path.parent.resolve())))
 
 
+def plugin_of(thing: Any) -> Plugin:
+    """For a rule, family, baseline or problem class that was made in a notebook or a script."""
+    import cloudpickle
+
+    code, source = getattr(thing, "function", thing), "# Its source was not at hand.\n"
+    with contextlib.suppress(OSError, TypeError):
+        source = inspect.getsource(code)
+    try:
+        pickled = cloudpickle.dumps(thing)
+    except Exception as error:
+        raise InputError(
+            f"{code.__name__} uses something that cannot go to a worker: {error}"
+        ) from None
+    plugin = Plugin(f"{code.__name__}.py", source, "", (), pickled, fingerprint(code))
+    _note(plugin, [thing])
+    return plugin
+
+
+def load(plugin: Plugin) -> list[Made]:
+    """What it makes. On a cluster's node, it is run now."""
+    if plugin not in _executed and _execute(plugin) != plugin:
+        raise InputError(
+            f"{plugin.path}: a file that it reads has changed since the work was submitted; "
+            "run the config again"
+        )
+    return [register(made) if isinstance(made, Problem) else made for made in _executed[plugin]]
+
+
 def rules_of(plugins: tuple[Plugin, ...]) -> list[Rule]:
-    return [made for made in _contents(plugins) if isinstance(made, Rule)]
+    return made_by(plugins, Rule)
 
 
-def families_of(plugins: tuple[Plugin, ...]) -> list[Family]:
-    return [made for made in _contents(plugins) if isinstance(made, Family)]
+def made_by(plugins: tuple[Plugin, ...], kind: type[Kind]) -> list[Kind]:
+    """No name may be taken twice."""
+    contents = [(plugin, made) for plugin in plugins for made in load(plugin)]
+    taken, found = _built_in_names(), []
+    for plugin, made in contents:
+        if isinstance(made, Problem):
+            continue
+        for problem in made.problems or PROBLEMS:
+            entry = (problem, getattr(made, "axis", type(made).__name__), made.name)
+            if problem not in PROBLEMS:
+                raise InputError(f"{plugin.path}: {unknown('problem', problem, PROBLEMS)}")
+            if entry in taken:
+                raise InputError(f"{plugin.path}: the name {made.name} is taken; rename it")
+            taken.add(entry)
+        found += [made] if isinstance(made, kind) else []
+    return found
 
 
-def _contents(plugins: tuple[Plugin, ...]) -> list[Rule | Family]:
-    taken = {
-        (problem.name, axis, name_of(choice))
-        for problem in PROBLEMS.values()
-        for axis, choices in problem.axes.items()
-        for choice in choices
-    } - _SHARED_NAMES
-    taken |= {(name, "family", own.name) for name, p in PROBLEMS.items() for own in p.families}
-    contents = []
-    for plugin in plugins:
-        if plugin not in _executed and _execute(plugin) != plugin:  # on a cluster's node
-            raise InputError(
-                f"{plugin.path}: a file that it reads has changed since the work was submitted; "
-                "run the config again"
-            )
-        for made in _executed[plugin]:
-            for problem in made.problems or PROBLEMS:
-                entry = (problem, getattr(made, "axis", "family"), made.name)
-                if problem not in PROBLEMS:
-                    raise InputError(f"{plugin.path}: {unknown('problem', problem, PROBLEMS)}")
-                if entry in taken:
-                    raise InputError(f"{plugin.path}: the name {made.name} is taken; rename it")
-                taken.add(entry)
-            contents.append(made)
-    return contents
+def _built_in_names() -> set[tuple[str, str, str]]:
+    names = set()
+    for name, problem in PROBLEMS.items():
+        for axis, choices in problem.axes.items():
+            shared = {choice for choice in choices[1:] if (axis, name_of(choice)) in _SHARED_NAMES}
+            names |= {(name, axis, name_of(choice)) for choice in choices if choice not in shared}
+        names |= {(name, "Family", family.name) for family in problem.families}
+        names |= {(name, "Baseline", solver) for solver in ("bnb", *baselines_of(problem))}
+    return names
 
 
 def _hash(path: Path) -> str:
@@ -95,19 +134,34 @@ def _hash(path: Path) -> str:
 
 def _execute(plugin: Plugin) -> Plugin:
     """Note what it makes, and return it with its inputs as they are now."""
+    if plugin.pickled:
+        _note(plugin, [pickle.loads(plugin.pickled)])
+        return plugin
     namespace, files = plugin_code.execute(plugin.path, plugin.source, plugin.folder)
     plugin = plugin._replace(inputs=tuple((str(file), _hash(file)) for file in sorted(files)))
-    found = dict.fromkeys(
-        made
-        for made in namespace.values()
-        if isinstance(made, Rule | Family) and not made.function.__module__.startswith("bnbexp.")
-    )
+    found = dict.fromkeys(filter(_is_marked, namespace.values()))
     if not found:
         raise InputError(
             f"{plugin.path}: no function here is marked @selection_rule, @branching_rule, "
-            "@bounding_rule, @rounding_rule or @instance_family"
+            "@bounding_rule, @rounding_rule, @instance_family or @baseline, and no class @problem"
         )
-    _executed[plugin] = [
-        replace(made, digest=plugin.digest) if isinstance(made, Rule) else made for made in found
-    ]
+    _note(plugin, list(found))
     return plugin
+
+
+def _is_marked(thing: object) -> bool:
+    if isinstance(thing, Rule | Family | Baseline):
+        return not thing.function.__module__.startswith("bnbexp.")
+    return isinstance(thing, type) and MARK in vars(thing)
+
+
+def _note(plugin: Plugin, things: list[Any]) -> None:
+    contents: list[Made] = []
+    for thing in things:
+        if isinstance(thing, type):
+            contents.append(declare(thing, plugin.digest, partial(load, plugin)))
+        else:
+            contents.append(
+                thing if isinstance(thing, Family) else replace(thing, digest=plugin.digest)
+            )
+    _executed[plugin] = contents

@@ -100,6 +100,8 @@ class Config(Section):
     name: Text | None = None
     question: Text | None = None
     growth: Literal["n", "m", "alpha", "epsilon"] | None = None
+    repeats: Annotated[int, Field(ge=1, le=10_000)] = 1
+    known_optima: Text | dict[str, float] | None = None
     problem: str
     instances: Many[InstanceBlock]
     grid: Many[dict[str, Many[Any]]] = [{}]

@@ -10,16 +10,11 @@ from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.size import check_json
 from bnbexp.formats.source import Row, Source
-from bnbexp.problems import instance_from
+from bnbexp.problems import BUILT_IN, PROBLEMS, instance_from
 
 FORMAT_VERSION = 1
 _QUOTED = re.compile(r"\s*(0|[1-9]\d{0,30})(\.\d+)?(e[-+]?\d{1,2})?\s*", re.IGNORECASE)
-_FORMS = {
-    "knapsack": {"profits", "weights", "capacities"},
-    "unrelated": {"times"},
-    "uniform": {"times", "speeds"},
-    "identical": {"times", "machines"},
-}
+_FORMS = {name: set(PROBLEMS[name].keys) for name in BUILT_IN}
 _REMARKS = ("name", "description", "comment", "source", "format", "problem", "optimum")
 _OPENING = re.compile(r'\A(?:[^\n{\[]*\n)*?\s*(?=\{\s*("|\}|\Z)|\[\s*[{\]])')
 
@@ -31,14 +26,24 @@ def looks_like_json(source: Source) -> bool:
 def named_lengths(source: Source) -> list[Row] | None:
     """An object of names and numbers, as test runners keep their timings, as a headed table."""
     check_json(source.text)
-    if not re.match(r'\s*\{\s*"(\\.|[^"\\])*"\s*:\s*"?[-\d]', source.text[:9999]):
+    opening = _OPENING.match(source.text[:2000])
+    text = source.text[opening.end() if opening else 0 :]
+    if (
+        not text.startswith("{")
+        or "[" in re.sub(r'"(\\.|[^"\\])*"', "", text[:9999]).partition('"')[0]
+    ):
         return None
     try:
-        data = json.loads(source.text, parse_float=str, parse_int=str, object_pairs_hook=list)
+        data = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=list
+        )
     except (ValueError, RecursionError):
         return None
-    if not all(isinstance(value, str) for _, value in data):
+    keys = {key for key, _ in data}
+    is_instance = "problem" in keys or any(keys <= set(each.keys) for each in PROBLEMS.values())
+    if is_instance or any(isinstance(value, list) for _, value in data):
         return None
+    data = [(name, "" if value is None else str(value)) for name, value in data]
     lines = [line for line, text in source.lines if re.search(r'"\s*:', text)]
     lines = lines if len(lines) == len(data) else lines[:1] * len(data)
     return [Row(1, ["name", "time"]), *map(Row, lines, map(list, data))]
@@ -86,8 +91,14 @@ def from_object(data: Any) -> Instance:
         raise InputError(f"expected an object with keys, not {data!r:.40}")
     if data.get("format", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"format {data['format']!r:.20} is unknown to this bnbexp; upgrade it")
+    if instance := _of_a_users_problem(data):
+        return instance
     keys, known = set(data) - set(_REMARKS), sorted(set().union(*_FORMS.values()))
     for key in sorted(keys.difference(known)):
+        if isinstance(name := data.get("problem"), str) and name not in PROBLEMS:
+            raise InputError(
+                f"the problem {name!r:.40} is not built in; name its file as a plug-in"
+            )
         raise InputError(unknown("key", key, [*known, "name"]))
     for problem, form in _FORMS.items():
         if keys == form:
@@ -97,6 +108,16 @@ def from_object(data: Any) -> Instance:
             return instance_from(problem, fields, str(data.get("name", "")))
     forms = "; ".join(", ".join(sorted(form)) for form in _FORMS.values())
     raise InputError(f"the keys {', '.join(sorted(keys))} make no instance; give one of: {forms}")
+
+
+def _of_a_users_problem(data: dict[str, Any]) -> Instance | None:
+    problem = PROBLEMS.get(str(data.get("problem")))
+    if not problem or not problem.is_users:
+        return None
+    for key in sorted(data.keys() - {*problem.keys, *_REMARKS}):
+        raise InputError(unknown(f"key for {problem.name}", key, problem.keys))
+    fields = {key: data[key] for key in problem.keys if key in data}
+    return instance_from(problem.name, fields, str(data.get("name", "")))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -78,8 +78,9 @@ def _read(path: Path, format: str | None, options: Options) -> tuple[Source, lis
                 raise InputError("this holds names and lengths: give --machines M or --speeds")
             instance, how = read_table(source, pairs, options._replace(header=1), True)
             return source, [instance], f"json, {how}"
+        instances = read_json(source)
         _refuse_options(options, "json", ())
-        return source, read_json(source), "json"
+        return source, instances, "json"
     _refuse_a_long_table(source, options)
     if format != "csv" and (named or not options.skip):
         rows = layouts.split(source)

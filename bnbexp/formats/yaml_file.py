@@ -30,6 +30,7 @@ _NAMES = {
     "reuse",
     "files",
     "plugins",
+    "known_optima",
     "account",
     "partition",
     "sbatch",
@@ -49,9 +50,14 @@ class Section(BaseModel):
 
 
 class YamlFile:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, data: dict[str, Any] | None = None) -> None:
+        """With `data`, there is no file: the path is only a name, and a folder for other paths."""
         self.path = path
         self._lines: dict[Key, int] = {}
+        self._overridden: list[str] = []
+        if data is not None:
+            self.data = data
+            return
         self._text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
         steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", self._text))
         if max(itertools.accumulate(steps), default=0) > 10 * _MAX_DEPTH:  # PyYAML would crawl
@@ -67,6 +73,33 @@ class YamlFile:
             raise InputError(f"{path}: expected lines of the form `key: value`")
         self.data = self._convert(root, (), root.start_mark.line + 1)
 
+    def override(self, setting: str) -> None:
+        """KEY=VALUE, with dots between nested keys. In a list of blocks, each block gets it."""
+        name, equals, self._text = setting.partition("=")
+        if not equals or not all(key := tuple(name.strip().split("."))):
+            raise InputError(
+                f"--set takes KEY=VALUE, such as limits.nodes=500, not {setting!r:.40}"
+            )
+        self._overridden.append(".".join(key))
+        try:
+            node = yaml.compose(self._text, yaml.BaseLoader)
+        except (yaml.YAMLError, RecursionError):
+            raise self.error(key, f"{self._text!r:.40} is not valid YAML") from None
+        value, blocks = node and self._convert(node, key, 0), [self.data]
+        for part in key[:-1]:
+            for block in blocks:
+                if not isinstance(block.get(part), dict | list):
+                    block[part] = {}
+            blocks = [
+                inner
+                for block in blocks
+                for inner in (block[part] if isinstance(block[part], list) else [block[part]])
+            ]
+            if not all(isinstance(block, dict) for block in blocks):
+                raise self.error(key, f"{part} has no keys")
+        for block in blocks:
+            block[key[-1]] = value
+
     def error(self, key: Key, cause: object) -> InputError:
         """An error at a key, which may count a lone value as the first of a list."""
         found: Key = ()
@@ -75,6 +108,8 @@ class YamlFile:
                 found = (*found, part)
         name = ".".join(part for part in key if isinstance(part, str))
         line = f", line {self._lines[found]}" if found else ""
+        if any(f"{name}.".startswith(f"{overridden}.") for overridden in self._overridden):
+            line = ", with --set"
         return InputError(
             f"{self.path}{line}: {name}: {cause}" if name else f"{self.path}: {cause}"
         )

@@ -12,14 +12,17 @@ import yaml
 
 from bnbexp.config.plan import Plan
 from bnbexp.core.problem import EDITION
+from bnbexp.custom.declare import outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
+from bnbexp.problems import register
 from bnbexp.runner import local
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
 from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
 from bnbexp.store import provenance, table
+from bnbexp.store.code import describe_plugins
 from bnbexp.store.folder import Store
 from bnbexp.store.library import check_replaceable, write_library
 
@@ -53,6 +56,7 @@ def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = Fa
         store = Store(out / plan.name)
         _check_folder(store, plan)
         plan = _in_the_folders_edition(plan, store)
+        register(plan.problem)  # the folder may have had an earlier form of a user's class
         works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
     return works
 
@@ -69,6 +73,7 @@ def begin(works: list[Work]) -> list[Unit]:
             store.write("manifest.json", {**provenance.describe_now(), "earlier": earlier})
         _keep_earlier_table(store, _outline(plan))
         store.write("plan.json", _outline(plan))
+        register(plan.problem)
         resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
         write_whole(store.folder / "config.yaml", resolved)
         for path in damaged:
@@ -112,11 +117,11 @@ def _in_the_folders_edition(plan: Plan, store: Store) -> Plan:
     return earlier if earlier.runs != plan.runs else plan
 
 
-def _keep_earlier_table(store: Store, outline: table.Outline) -> None:
+def _keep_earlier_table(store: Store, planned: table.Outline) -> None:
     """Rows that the new plan lacks stay in `units/`, but only their config can show them again."""
     earlier = store.read("plan.json")
     if earlier is None or not any(
-        {own[key] for own in earlier[part]} - {own[key] for own in outline[part]}
+        {entry[key] for entry in earlier[part]} - {entry[key] for entry in planned[part]}
         for part, key in (("instances", "digest"), ("runs", "key"))
     ):
         return
@@ -153,15 +158,6 @@ def _check_folder(store: Store, plan: Plan) -> None:
         )
 
 
-def _sources(plan: Plan) -> dict[str, str]:
-    """By file name; two files of one name are told apart by their plug-ins' digests."""
-    sources: dict[str, str] = {}
-    for plugin in plan.plugins:
-        for name, code in plugin.sources().items():
-            sources[name if sources.get(name, code) == code else f"{plugin.digest}-{name}"] = code
-    return sources
-
-
 def _outline(plan: Plan) -> table.Outline:
     return {
         "name": plan.name,
@@ -170,11 +166,14 @@ def _outline(plan: Plan) -> table.Outline:
         "edition": plan.edition,
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
-        "plugins": _sources(plan),
+        **describe_plugins(plan.plugins),
+        **({"users_problem": outline(plan.problem)} if plan.problem.is_users else {}),
+        **({"overrides": list(plan.overrides)} if plan.overrides else {}),
         "runs": [run._asdict() for run in plan.runs],
         "instances": [
             {"instance": name, "group": group, "seed": seed}
             | {"n": instance.n, "m": instance.m, "digest": instance.digest}
+            | ({"known_optimum": plan.known_optima[name]} if name in plan.known_optima else {})
             for name, group, seed, instance in plan.entries
         ],
     }

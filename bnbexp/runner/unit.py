@@ -7,16 +7,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bnbexp.config.grid import OWN_SOLVER, Run
-from bnbexp.config.plugins import Plugin, rules_of
+from bnbexp.config.plugins import Plugin, made_by, rules_of
+from bnbexp.core.baselines import Baseline
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Variant, users_rules
-from bnbexp.core.rules import Rule
+from bnbexp.core.seeding import global_generators
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
+from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import EndlessRule, InputError, RunError
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner.pool import LastWords
-from bnbexp.search.driver import Search
+from bnbexp.search.driver import Extras, Search
 from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, doubt, find_optimum
@@ -50,12 +52,13 @@ def compute(unit: Unit) -> LastWords | None:
     """
     records = _copies(unit)
     missing = [run for run in unit.runs if run.key not in records]
-    for run in [run for run in missing if run.solver == OWN_SOLVER and not _rules(unit, run)][:1]:
+    built_in = [run for run in missing if run.solver == OWN_SOLVER and not _users_code(unit, run)]
+    for run in built_in[:1]:
         # A rehearsal, or the first variant would always pay for the processor's cold caches.
         _attempt(replace(unit, limits=Limits(nodes=2)), run, {})
     looseness = PROBLEMS[unit.instance.problem].sign
-    missing.sort(key=lambda run: (list(run.choices.values()), -looseness * run.tolerance))
-    for _, group in itertools.groupby(missing, lambda run: run.choices):
+    missing.sort(key=lambda run: (_variant_of(run), -looseness * run.tolerance))
+    for _, group in itertools.groupby(missing, _variant_of):
         runs, earlier = list(group), dict[str, Search]()
         try:
             for run in runs:
@@ -73,6 +76,10 @@ def compute(unit: Unit) -> LastWords | None:
     return None
 
 
+def _variant_of(run: Run) -> tuple[Any, ...]:
+    return list(run.choices.values()), run.solver, run.repeat
+
+
 def _copies(unit: Unit) -> dict[str, Record]:
     copies = {}
     for store in unit.sources:
@@ -85,10 +92,10 @@ def _copies(unit: Unit) -> dict[str, Record]:
 def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
     """An optimum is a claim too: one that a solution beats is withdrawn, and solved again."""
     stored = unit.store.load(unit.instance.digest)
-    tried = [*records.values(), *(own for tries in stored.attempts.values() for own in tries)]
+    tried = [*records.values(), *itertools.chain(*stored.attempts.values())]
     solved = [record for record in tried if record.get("value") is not None]
     sign = PROBLEMS[unit.instance.problem].sign
-    known = [own["assignment"] for own in sorted(solved, key=lambda r: sign * r["value"])[:1]]
+    known = [best["assignment"] for best in sorted(solved, key=lambda r: sign * r["value"])[:1]]
     truth = unit.truth or stored.truth
     cause = truth and doubt(unit.instance, truth, known)
     effort = unit.effort_if_refuted if cause else unit.effort
@@ -98,17 +105,17 @@ def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
 
 def split_by_suspect(unit: Unit) -> list[Unit]:
     """After a worker's death: a part for each set of user's rules, unless there is just one."""
-    groups: dict[tuple[Rule, ...], list[Run]] = {(): []} if unit.effort or unit.truth else {}
+    groups: dict[tuple[str, ...], list[Run]] = {(): []} if unit.effort or unit.truth else {}
     for run in unit.runs:
-        groups.setdefault(_rules(unit, run), []).append(run)
+        groups.setdefault(_users_code(unit, run), []).append(run)
     without_optimum = replace(unit, truth=None, effort=None)
     parts = [replace(without_optimum if k else unit, runs=tuple(v)) for k, v in groups.items()]
     return parts if len(parts) > 1 else []
 
 
 def record_failure(unit: Unit, cause: str) -> None:
-    if unit.runs and (rules := _rules(unit, unit.runs[0])):
-        cause = f"{', or '.join(rule.describe() for rule in rules)} was running when {cause}"
+    if unit.runs and (suspects := _users_code(unit, unit.runs[0])):
+        cause = f"{', or '.join(suspects)} was running when {cause}"
     runs = {run.key: _failure(cause) for run in unit.runs}
     _store(unit, {"runs": runs, "truth_error": cause if unit.effort else None})
 
@@ -117,24 +124,43 @@ def _failure(cause: str) -> Record:
     return {"status": "error", "message": cause}
 
 
-def _rules(unit: Unit, run: Run) -> tuple[Rule, ...]:
-    """The user's rules in a run."""
-    variant = _variant(unit.instance.problem, tuple(run.choices.items()), unit.plugins)
-    return users_rules(variant)
+def _users_code(unit: Unit, run: Run) -> tuple[str, ...]:
+    """Words for each piece of it in a run."""
+    if run.solver != OWN_SOLVER:
+        solver = _baseline(unit, run)
+        return (solver.describe(),) if isinstance(solver, Baseline) else ()
+    rules = users_rules(_variant(unit.instance.problem, tuple(run.choices.items()), unit.plugins))
+    methods = (
+        [f"a method of the problem {unit.instance.problem}"]
+        if isinstance(unit.instance, UsersInstance)
+        else []
+    )
+    return *(rule.describe() for rule in rules), *methods
+
+
+def _baseline(unit: Unit, run: Run) -> str | Baseline:
+    users = made_by(unit.plugins, Baseline) if "@" in run.key else []
+    return next(
+        (b for b in users if b.name == run.solver and unit.instance.problem in b.problems),
+        run.solver,
+    )
 
 
 def example_searches(units: list[Unit]) -> list[Search]:
     """One for each variant among the units' runs, on a tiny instance: what has to be compiled."""
     needs = {
-        (unit.instance.problem, tuple(run.choices.items()), unit.plugins)
-        for unit in units
+        (unit.instance.problem, tuple(run.choices.items()), unit.plugins): unit.instance
+        for unit in sorted(units, key=lambda unit: -unit.instance.n)
         for run in unit.runs
         if run.solver == OWN_SOLVER
     }
-    return [
-        Search(PROBLEMS[need[0]], PROBLEMS[need[0]].generate(4, 2, 0), _variant(*need))
-        for need in sorted(needs)
-    ]
+    searches = []
+    for need, smallest in sorted(needs.items(), key=lambda pair: pair[0]):
+        variant, problem = _variant(*need), PROBLEMS[need[0]]
+        searches.append(
+            Search(problem, problem.generate(4, 2, 0) if problem.families else smallest, variant)
+        )
+    return searches
 
 
 def _store(unit: Unit, content: dict[str, Any]) -> None:
@@ -145,7 +171,8 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     try:
         if run.solver == OWN_SOLVER:
             return _search(unit, run, earlier)
-        return run_baseline(unit.instance, run.solver, run.tolerance, unit.limits)
+        with global_generators(run.repeat):
+            return run_baseline(unit.instance, _baseline(unit, run), run.tolerance, unit.limits)
     except EndlessRule:
         raise
     except Exception as error:
@@ -160,7 +187,10 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     """
     problem = PROBLEMS[unit.instance.problem]
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
-    search = earlier.pop("search", None) or Search(problem, unit.instance, variant).link()
+    search = (
+        earlier.pop("search", None)
+        or Search(problem, unit.instance, variant, Extras(run.repeat)).link()
+    )
     result = search.run(run.tolerance, unit.limits, from_the_start=True)
     if search.begins_tighter_ones:
         earlier["search"] = search
@@ -169,14 +199,21 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
         "status": result.status.value,
         **{name: getattr(result, name) for name in metrics},
         "found_at": int(search.metrics.found_at),
-        **_caveats(search, result),
+        "probes": 0,
+        **_remarks(search, result),
         "seconds": round(result.seconds, 7),
         "assignment": result.assignment,
     }
 
 
-def _caveats(search: Search, result: Result) -> Record:
-    caveats: Record = {"precision": result.precision} if result.precision else {}
+def _remarks(search: Search, result: Result) -> Record:
+    caveats: Record = {
+        name: getattr(result, name) for name in ("precision", "probes") if getattr(result, name)
+    }
+    caveats |= search.model.remarks(search.tree)
+    if isinstance(search.instance, UsersInstance):
+        is_lp = search.variant["bounding"] == "LP" or not hasattr(search.instance.thing, "relax")
+        caveats["bound_from"] = search.instance.describe("program" if is_lp else "relax")
     if result.bound_rule:
         where = search.model.rule("bounding").place
         caveats |= {"bound_rule": result.bound_rule, "bound_rule_at": where}

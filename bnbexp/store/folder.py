@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bnbexp.core.instance import Instance
+from bnbexp.custom.declare import declare_outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
 from bnbexp.problems import PROBLEMS, instance_from
@@ -57,7 +58,10 @@ class Store:
             content = json.loads(self.read_bytes(name))
         except ValueError:
             return None
-        return self._versioned(content, name)
+        content = self._versioned(content, name)
+        if content and "users_problem" in content:  # the plan of a study on a user's class
+            declare_outline(content["problem"], content["users_problem"])
+        return content
 
     def read_bytes(self, name: str | Path) -> bytes:
         """Empty if the file is missing."""
@@ -152,21 +156,23 @@ def _patiently(read: Callable[[Path], T], path: Path) -> T | None:
 
 def _stands(truth: Truth, problem: str, stored: Stored) -> bool:
     """Whether a stored optimum counts. The instance is only built where there is a doubt."""
-    if not truth.proven or truth.value is None or stored.data is None:
+    if not truth.proven or stored.data is None:
         return True
-    sign = PROBLEMS[problem].sign
     better = [
         record["assignment"] or []
         for attempts in stored.attempts.values()
         for record in attempts
-        if record.get("value") is not None and sign * record["value"] < sign * truth.value
+        if record.get("value") is not None
+        and (truth.value is None or PROBLEMS[problem].beats(record["value"], truth.value))
     ]
     if not better and truth.method >= METHOD:
         return True
     try:
         cause = doubt(instance_from(problem, stored.data), truth, better)
-    except (InputError, TypeError):  # `verify` reports it
-        return True
+    except (InputError, TypeError):  # `verify` reports a damaged instance
+        if not (better and PROBLEMS[problem].is_users):
+            return True
+        cause = f"{truth.value} is beaten by a stored solution"  # whose class is not loaded
     stored.withdrawn += [cause] if cause and cause not in stored.withdrawn else []
     return cause is None
 
@@ -186,4 +192,5 @@ def find_stores(path: Path) -> list[Store]:
     stores = [Store(folder) for folder in folders]
     for store in stores:
         store.read("manifest.json")  # refuses a newer format
+        store.read("plan.json")  # and this makes a user's problem known
     return stores

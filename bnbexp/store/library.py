@@ -53,7 +53,7 @@ class Library:
             truth = Truth(**{k: v for k, v in data["optimum"].items() if k != "of"}, reused=True)
             if from_object(data) != instance:
                 raise RunError("the instance is not the one that was solved")
-            if instance.evaluate(truth.assignment or []) != truth.value:
+            if truth.value is not None and instance.evaluate(truth.assignment or []) != truth.value:
                 raise RunError(f"the witness is not worth the stated optimum {truth.value}")
         except (InputError, RunError, TypeError) as error:
             raise InputError(f"{where}: {error}; --fresh-optima solves it again") from None
@@ -77,7 +77,7 @@ def check_replaceable(path: Path) -> None:
 def write_library(path: Path, solved: Iterable[tuple[Entry, Truth | None]]) -> None:
     lines = []
     for entry, truth in solved:
-        line = {"format": FORMAT_VERSION, "name": entry.name, **entry.instance.to_dict()}
+        line = {"format": FORMAT_VERSION, "name": entry.name, **entry.instance.json_form()}
         if truth:
             fields = {key: value for key, value in truth._asdict().items() if key != "reused"}
             line["optimum"] = {"of": entry.instance.digest, **fields}

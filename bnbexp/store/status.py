@@ -14,6 +14,8 @@ class Progress(NamedTuple):
     unproved: int  # instances whose optimum was asked for and is not proved
     withdrawn: dict[str, str]  # by instance: why an optimum that was stored no longer counts
 
+    refuted: dict[str, str]  # by instance: how a run contradicts its known optimum
+
     @property
     def failed(self) -> int:
         return sum(map(len, self.failures.values()))
@@ -22,7 +24,7 @@ class Progress(NamedTuple):
         lines = [f"{self.done:,} done, {self.failed:,} failed, {self.missing:,} missing"]
         if self.unproved:
             lines[0] += f"; no proved optimum, so no gap, for {self.unproved:,} instances"
-        lines += [f"  {name}: {cause}" for name, cause in self.withdrawn.items()]
+        lines += [f"  {name}: {cause}" for name, cause in (self.withdrawn | self.refuted).items()]
         for cause, what in self.failures.items():
             lines.append(f"  {len(what):,} failed: {cause}")
             lines += [f"    {name}" for name in what[:examples]]
@@ -49,4 +51,10 @@ def progress(store: Store, rows: list[Row]) -> Progress:
         for row in rows
         if row["withdrawn"] and plan["ground_truth"]
     }
-    return Progress(done, table.planned(plan) - len(rows), failures, len(unproved), withdrawn)
+    refuted = {
+        row["instance"]: f"a run contradicts known_optima: {row['message']}"
+        for row in rows
+        if row.get("message") and row["status"] != "error"
+    }
+    missing = table.planned(plan) - len(rows)
+    return Progress(done, missing, failures, len(unproved), withdrawn, refuted)

@@ -15,14 +15,45 @@ from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.folder import Record, Store, Stored, compact
 
-# Tables from earlier releases may lack these.
-LATER_COLUMNS = (*AXES, "bound_rule", "precision")
+_LATER_TEXT = ("bound_rule", "parameters", "scip_version")
+_LATER_NUMBERS = ("precision", "repeat", "probes", "k", "known_optimum")
+LATER_COLUMNS = (
+    *AXES,
+    *_LATER_TEXT,
+    *_LATER_NUMBERS,
+)  # tables from earlier releases may lack these
+TEXT_COLUMNS = ("problem", "instance", *AXES, "solver", "status", "group", "message", *_LATER_TEXT)
 COLUMNS = (
     *("problem", "instance", "n", "m", "seed", "alpha", "epsilon", *AXES, "solver"),
     *("status", "value", "bound", "optimum", "optimum_proven", "gap", "nodes", "depth"),
     *("left_turns", "nodes_to_optimum", "seconds", "held", "lp_fallbacks", "group", "message"),
-    *("bound_rule", "precision"),
+    *(
+        "bound_rule",
+        "precision",
+        "repeat",
+        "parameters",
+        "probes",
+        "k",
+        "known_optimum",
+        "scip_version",
+    ),
 )
+# A rule's parameter gets a column of its name, unless that is one of these.
+_RESERVED = {
+    *COLUMNS,
+    "key",
+    "assignment",
+    "digest",
+    "experiment",
+    "variant",
+    "finished",
+    "size",
+    "family",
+    "found_at",
+    "withdrawn",
+    "titles",
+    "by_user",
+}
 
 Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignment`
 Outline = dict[str, Any]  # the content of plan.json
@@ -35,7 +66,8 @@ def best_attempt(
     record, cause = None, None
     for record in stored.attempts.get(run["key"], ()):
         known = truth.value if truth else None
-        known = _best_value(problem, stored, truth) if record.get("bound_rule") else known
+        if record.get("bound_rule") or record.get("bound_from"):  # a user's, and so unproved
+            known = _best_value(problem, stored, truth)
         if (cause := _failure(problem, run, record, known)) is None:
             break
     return record, cause
@@ -52,6 +84,8 @@ def _failure(
     cause = breach(problem, ratio, status, value, bound, known, record.get("precision", 0))
     if cause and (rule := record.get("bound_rule")) and "cuts off" in cause:
         return f"{record['bound_rule_at']}: the bounding rule {rule} gave a false bound: {cause}"
+    if cause and record.get("bound_from") and "cuts off" in cause:
+        return f"{record['bound_from']} gave a false bound: {cause}"
     return cause and f"broken guarantee: {cause}"
 
 
@@ -73,35 +107,97 @@ def planned(plan: Outline) -> int:
     return len(plan["instances"]) * len(plan["runs"])
 
 
+def parameter_columns(plan: Outline) -> dict[tuple[str, str], str]:
+    """By axis and name. A name that is taken, or used on two axes, gets its axis in front."""
+    used = sorted(
+        {
+            (axis, name)
+            for run in plan["runs"]
+            for axis, values in run.get("parameters", {}).items()
+            for name in values
+        }
+    )
+    names = [name for _, name in used]
+    return {
+        (axis, name): f"{axis}_{name}" if name in _RESERVED or names.count(name) > 1 else name
+        for axis, name in used
+    }
+
+
 def rows(store: Store, plan: Outline) -> Iterator[Row]:
     """A row for each planned run that is in the store."""
-    problem = PROBLEMS[plan["problem"]]
-    defaults = {axis: name_of(choices[0]) for axis, choices in problem.axes.items()}
+    problem, columns = PROBLEMS[plan["problem"]], parameter_columns(plan)
+    runs = [(run, _describe(problem, run, columns)) for run in plan["runs"]]
     for entry in plan["instances"]:
         stored = store.load(entry["digest"])
         truth = stored.truth if plan["ground_truth"] else None
         shared = {"problem": problem.name, "optimum_proven": bool(truth and truth.proven), **entry}
-        shared["withdrawn"] = stored.withdrawn
-        for run in plan["runs"]:
+        shared |= {"withdrawn": stored.withdrawn, "optimum": truth and truth.value}
+        for run, described in runs:
             record, cause = best_attempt(problem, run, stored, truth)
             if record is None:
                 continue
-            choices = run["choices"] and defaults | run["choices"]  # the plan may be an old one
-            row = {**shared, **choices, **record, "key": run["key"], "solver": run["solver"]}
-            row[problem.tolerance], row["optimum"] = run["tolerance"], truth and truth.value
+            row = shared | described | record
             if cause:
                 row |= {"status": "error", "message": cause}
-            elif truth and truth.proven and (value := record["value"]) is not None:
-                row["gap"] = abs(value - row["optimum"]) / (max(value, row["optimum"]) or 1)
-                row["gap"] *= row["gap"] > record.get("precision", 0)
-                row["nodes_to_optimum"] = record.get("found_at") if row["gap"] == 0 else None
+            else:
+                _hold_against_the_optimum(problem, row)
             yield row
 
 
-def derived_files(table: list[Row]) -> dict[str, str]:
-    keys = ("instance", "key", "value", "assignment")
+def _describe(problem: Problem, run: dict[str, Any], columns: dict[tuple[str, str], str]) -> Row:
+    """The plan may be an old one, without the later axes and keys."""
+    titles = (
+        run["choices"]
+        and {axis: name_of(known[0]) for axis, known in problem.axes.items()} | run["choices"]
+    )
+    row: Row = {axis: title.partition("(")[0] for axis, title in titles.items()}
+    for axis, values in run.get("parameters", {}).items():
+        row |= {columns[axis, name]: value for name, value in values.items()}
+    return row | {
+        problem.tolerance: run["tolerance"],
+        **{
+            "key": run["key"],
+            "solver": run["solver"],
+            "repeat": run.get("repeat", 0),
+            "titles": titles,
+        },
+        "by_user": "@" in run["key"],
+        "parameters": "; ".join(title for title in titles.values() if "(" in title),
+    }
+
+
+def _hold_against_the_optimum(problem: Problem, row: Row) -> None:
+    """A known optimum is someone's claim.
+
+    It serves where none is proved, unless a run refutes it.
+    """
+    value, known, is_sure = row["value"], row.get("known_optimum"), row["optimum_proven"]
+    if known is not None:
+        digits = repr(known).partition(".")[2]
+        slack = 0.5 * 10 ** -len(digits) if digits.isdigit() else 0  # it may have been rounded
+        slack += row.get("precision", 0) * abs(known)
+        if value is not None and problem.beats(value + problem.sign * slack, known):
+            row["message"] = (
+                f"its checked solution, of value {value}, beats the known optimum {known}"
+            )
+        elif row["bound"] is not None and problem.beats(known + problem.sign * slack, row["bound"]):
+            row["message"] = f"its bound {row['bound']} rules out the known optimum {known}"
+        elif not is_sure:
+            row["optimum"], is_sure = known, True
+    if is_sure and value is not None and (optimum := row["optimum"]) is not None:
+        gap = abs(value - optimum) / (max(abs(value), abs(optimum)) or 1)
+        row["gap"] = gap if gap > row.get("precision", 0) and problem.beats(optimum, value) else 0.0
+        row["nodes_to_optimum"] = row.get("found_at") if row["gap"] == 0 else None
+
+
+def derived_files(plan: Outline, table: list[Row]) -> dict[str, str]:
+    keys, columns = (
+        ("instance", "key", "value", "assignment"),
+        [*COLUMNS, *parameter_columns(plan).values()],
+    )
     return {
-        "runs.csv": csv_text(COLUMNS, (list(map(row.get, COLUMNS)) for row in table)),
+        "runs.csv": csv_text(columns, (list(map(row.get, columns)) for row in table)),
         "solutions.jsonl": "".join(
             compact({key: row.get(key) for key in keys}) + "\n" for row in table
         ),
@@ -118,7 +214,9 @@ def _derive_once(store: Store) -> list[Row]:
     plan = outline(store)
     state = _state(store, plan)
     table = list(rows(store, plan))
-    files = {name: text.encode(errors="replace") for name, text in derived_files(table).items()}
+    files = {
+        name: text.encode(errors="replace") for name, text in derived_files(plan, table).items()
+    }
     for name, content in files.items():
         write_whole(store.folder / name, content)
     store.write("derived.json", {"from": state})
@@ -139,7 +237,9 @@ def is_stale(store: Store) -> bool:
 
 def current_csv(store: Store) -> str | None:
     """The up-to-date text of a stale `runs.csv`, which is also written where that is possible."""
-    return derived_files(current_rows(store))["runs.csv"] if is_stale(store) else None
+    return (
+        derived_files(outline(store), current_rows(store))["runs.csv"] if is_stale(store) else None
+    )
 
 
 def current_rows(store: Store) -> list[Row]:

@@ -43,6 +43,7 @@ READ = [
     ("Tarea,Tiempo,,Equipos,3/a,8,,,/b,7,,,/c,5,,,", f"{TWO} --columns time=Tiempo", 12, ""),
     ("Tarea,Tiempo/corte,8/soldar,7/pintar,5", TWO, 12, ""),
     ("job,time/,min/a,8/b,7/c,5", TWO, 12, ""),
+    ("job,time/,-/a,8/b,7/c,5", TWO, 12, ""),
     ("profit,weight/[EUR],[kg]/6,2/7,3", "--capacities 5", 13, ""),
     ("profit,weight/EUR,kg/6,2/7,3", "--capacities 5", 13, "was read as units"),
     ("job;time/a;1 250/b;980/c;2 100,5", TWO, 2230, ""),
@@ -84,7 +85,7 @@ def test_read_and_the_advice_ends_each_warning(lines, options, value, words):
     answer, options = solved(*options.split()), options.split()
     assert answer["value"] == value and bool(answer["warnings"]) == bool(words)
     assert words in " ".join(answer["warnings"])
-    for warning in answer["warnings"][::-1]:
+    for warning in answer["warnings"]:
         for confirms in re.findall(r"if not, (.*) ends this warning", warning):
             options += shlex.split(confirms)
     if "capacity and n" in words:

@@ -5,6 +5,8 @@ import pytest
 
 from bnbexp import Identical, InputError, Knapsack, Uniform, Unrelated, read, read_all
 
+pytestmark = pytest.mark.filterwarnings("ignore::bnbexp.errors.InputWarning")
+
 ONE = Knapsack([10, 7, 4], [5, 4, 3], [9])
 TWO = Knapsack([10, 7, 4], [5, 4, 3], [9, 6])
 MATRIX = Unrelated([[3, 8], [6, 2], [7, 5]])

@@ -87,6 +87,8 @@ def heading_rows(source: Source, rows: list[Row], options: Options, named: bool)
     if not is_sure:
         _guess(source, _quoted(rows[0]), is_heading, ("headings", "--header 1"), _NO_HEADINGS)
     units = [second[c] for c in numeric if not (c == 0 and names)]
+    if is_heading and names and not second[0] and set(units) == {"-"}:  # no unit
+        return 2
     if not is_heading or not any(map(is_word, units)) or any(map(is_figure, units)):
         return int(is_heading)
     if (names and not is_word(second[0])) or all(unit[:1] in "([" for unit in units):
@@ -126,7 +128,7 @@ def drop_totals(table: Table) -> None:
     while table.options.totals is None and len(body) - count > 1:
         *above, last = body[: len(body) - count]
         signs = _signs_of_a_total(table, above, last.cells)
-        if _names_a_total(above[-1].cells):  # a total, and below it a mean
+        if above[1:] and _names_a_total(above[-1].cells):  # a total, and below it a mean
             signs = max(signs, _signs_of_a_total(table, above[:-1], last.cells))
         if signs:
             readings = ("a total", f"--totals {count + 1}"), ("data", f"--totals {count}")

@@ -1,0 +1,72 @@
+"""A table of instances' names and their known optima."""
+
+import csv
+import math
+import re
+from pathlib import Path
+
+from bnbexp.core.numbers import Number
+from bnbexp.errors import InputError
+from bnbexp.formats.source import Row, Source, is_number
+from bnbexp.formats.text import read_text
+
+_NAME_HEADINGS = (r"file|name|instance",)
+_VALUE_HEADINGS = (r"optim|\bopt\b", r"best|value|\bz\b")  # the likelier first
+
+
+def read_optima(path: Path) -> dict[str, Number]:
+    """A row without a value is passed over."""
+    source = Source(path, read_text(path))
+    lines = [(line, text) for line, text in source.lines if not text.startswith(("#", "sep="))]
+    mark = next((mark for mark in "\t;," for _, text in lines[:2] if mark in text), " ")
+    cells = csv.reader((text for _, text in lines), delimiter=mark, skipinitialspace=True)
+    try:
+        rows = [
+            Row(line, [cell.strip() for cell in row])
+            for (line, _), row in zip(lines, cells, strict=True)
+        ]
+    except (csv.Error, ValueError):
+        raise source.error(None, "a quotation mark is not closed") from None
+    while (
+        len(rows) > 1
+        and sum(map(bool, rows[0].cells)) == 1
+        and not any(map(is_number, rows[1].cells))
+    ):
+        rows = rows[1:]  # a title
+    name, value = 0, 1
+    first = rows[0].cells if rows else []
+    if _column(first, _VALUE_HEADINGS) is not None and not any(map(is_number, first)):
+        name, value, rows = (
+            _column(first, _NAME_HEADINGS) or 0,
+            _column(first, _VALUE_HEADINGS) or 0,
+            rows[1:],
+        )
+    if name == value or (rows[:1] and rows[0].cells is first and len(first) != 2):
+        raise source.error(None, "give two columns, a name and its optimum, or head them so")
+    source.check_marks([Row(line, cells[value : value + 1]) for line, cells in rows])
+    optima: dict[str, Number] = {}
+    for line, row in rows:
+        if max(name, value) < len(row) and row[value]:
+            number = _number(source, line, row[value])
+            if optima.setdefault(row[name], number) != number:
+                raise source.error(line, f"{row[name]} has another optimum above")
+    if not optima:
+        raise InputError(f"{path}: the table holds no optimum")
+    return optima
+
+
+def _column(headings: list[str], patterns: tuple[str, ...]) -> int | None:
+    found = (
+        c
+        for pattern in patterns
+        for c, text in enumerate(headings)
+        if re.search(pattern, text, re.I)
+    )
+    return next(found, None)
+
+
+def _number(source: Source, line: int, cell: str) -> Number:
+    number = float(cell.replace(",", ".").replace("\u2212", "-")) if is_number(cell) else math.nan
+    if not math.isfinite(number):
+        raise source.error(line, f"{cell!r:.40} is not a number")
+    return int(number) if number.is_integer() else number
