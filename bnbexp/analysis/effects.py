@@ -61,20 +61,6 @@ def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
 
 
-def paired_effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each variant's nodes and seconds over the first one's, on the same instances."""
-    columns = ["instance", "nodes", "seconds", "finished"]
-    (first, base), *others = runs.groupby("variant", sort=False)
-    rows = []
-    for variant, own in others:
-        pairs = own[columns].merge(base[columns], on="instance", suffixes=("_1", "_2"))
-        if len(pairs):
-            nodes, seconds = (ratio_effect(pairs, name, True) for name in ("nodes", "seconds"))
-            rows.append((variant, first, len(pairs), *nodes[:3], *seconds[:3]))
-    names = [f"{m} {part}" for m in ("nodes", "seconds") for part in ("ratio", "from", "to")]
-    return pd.DataFrame(rows, columns=["variant", "against", "instances", *names])
-
-
 def decide(effect: Effect, holds: bool, fails: bool) -> Verdict:
     if effect.instances < MIN_INSTANCES or holds == fails:
         return Verdict.INCONCLUSIVE

@@ -18,6 +18,8 @@ METRICS = {
     "depth": Metric("Depth", 1, False),
     "left_turns": Metric("Left turns", 1, False),
     "nodes_to_optimum": Metric("Nodes to the optimum", 0, True),
+    "probes": Metric("Probes", 1, False),
+    "k": Metric("Largest k", 0, True),
 }
 
 

@@ -21,7 +21,7 @@ from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores
 
-_TEXT = ("problem", "instance", *AXES, "solver", "status", "group", "message", "bound_rule")
+_TEXT = table.TEXT_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,18 @@ class Experiment:
     def usable(self) -> pd.DataFrame:
         return self.runs[self.runs.status != "error"]
 
+    @property
+    def parameters(self) -> list[str]:
+        """The columns of its rules' parameters."""
+        return list(table.parameter_columns(self.plan).values()) if self.plan else []
+
 
 def load_results(path: str | PathLike[str]) -> pd.DataFrame:
-    """The runs of one experiment, or of all in a folder: `runs.csv`, `experiment` and `variant`."""
+    """The runs of one experiment, or of all in a folder: `runs.csv`, and some more columns.
+
+    Those are `experiment`, `variant`, `digest`, which identifies the instance by its content, and
+    `by_user`, which is true for a run with a rule or baseline of your own.
+    """
     return pd.concat([found.runs for found in load_experiments(Path(path))], ignore_index=True)
 
 
@@ -54,12 +63,12 @@ def load_experiments(path: Path) -> list[Experiment]:
 
 def _read(store: Store) -> pd.DataFrame:
     path = store.folder / "runs.csv"
-    text = table.current_csv(store) or read_verbatim(path)
+    text, plan = table.current_csv(store) or read_verbatim(path), store.read("plan.json")
     types = dict.fromkeys(table.COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
     types |= {"n": "int64", "m": "int64", "seed": "Int64", "optimum_proven": "bool"}
     try:
         runs = pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False, na_values={
-            name: [""] for name in table.COLUMNS if name not in _TEXT
+            name: [""] for name in text.partition("\n")[0].split(",") if name not in _TEXT
         })  # fmt: skip
         if missing := [c for c in table.COLUMNS if c not in runs and c not in table.LATER_COLUMNS]:
             raise ValueError(f"the column {missing[0]} is missing")
@@ -74,13 +83,32 @@ def _read(store: Store) -> pd.DataFrame:
     for axis in set(AXES).difference(runs):  # an axis that is newer than the file
         runs[axis] = name_of(problem.axes[axis][0]) if axis in problem.axes else ""
         runs.loc[runs.solver != OWN_SOLVER, axis] = ""
-    if "precision" not in runs:
-        runs["bound_rule"], runs["precision"] = "", float("nan")
+    for name in [name for name in table.LATER_COLUMNS if name not in runs]:
+        runs[name] = "" if name in _TEXT else 0 if name == "repeat" else float("nan")
+    digests = {entry["instance"]: entry["digest"] for entry in plan["instances"]} if plan else {}
     for name in ("instance", "group", "message"):
         runs[name] = runs[name].map(unguarded)
+    runs["digest"] = runs.instance.map(lambda name: digests.get(name, name))
     kinds = kinds_of(runs)
+    runs["by_user"] = kinds.map(
+        (_users_kinds(problem, plan) if plan else set()).__contains__
+    ).astype(bool)
     runs["variant"] = kinds.map(label_kinds(problem, kinds).get)
     return runs
+
+
+def _users_kinds(problem: Problem, plan: dict[str, Any]) -> set[Kind]:
+    return {
+        Kind(
+            run["solver"],
+            tuple(
+                run["choices"]
+                and (run["choices"].get(a) or name_of(c[0]) for a, c in problem.axes.items())
+            ),
+        )
+        for run in plan["runs"]
+        if "@" in run["key"]
+    }
 
 
 def problem_of(runs: pd.DataFrame) -> Problem:
@@ -94,7 +122,7 @@ def problem_of(runs: pd.DataFrame) -> Problem:
 
 def kinds_of(runs: pd.DataFrame) -> pd.Series:
     problem = problem_of(runs)
-    columns = ["solver", *problem.axes]
+    columns = ["solver", *problem.axes, *runs.columns.intersection(["parameters"])]
     keys = list(zip(*(runs[column].tolist() for column in columns), strict=True))
     kinds: dict[Any, Kind] = {
         key: kind_of(problem, dict(zip(columns, key, strict=True))) for key in dict.fromkeys(keys)
@@ -117,7 +145,13 @@ def at_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
             f"{runs.experiment.iloc[0]}: {unknown(name, tolerance, map(str, present))}"
         )
     runs = runs[runs[name] == (present[0] if tolerance is None else tolerance)]
-    return runs.assign(finished=runs.status.isin(FINISHED))
+    return with_finished(runs)
+
+
+def with_finished(runs: pd.DataFrame) -> pd.DataFrame:
+    """The root counts as a node here even where the authors' count has 0, so that logs exist."""
+    counts = {name: runs[name].clip(lower=1) for name in ("nodes", "nodes_to_optimum")}
+    return runs.assign(finished=runs.status.isin(FINISHED), **counts)
 
 
 def describe_tolerance(runs: pd.DataFrame) -> str:

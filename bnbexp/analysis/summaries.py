@@ -17,14 +17,26 @@ def check_metric(metric: str) -> str:
 
 
 def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
-    """The geometric mean, how many runs have the metric, and how many of all hit a limit."""
+    """The geometric mean, how many runs have the metric, and how many of all hit a limit.
+
+    `low` and `high` are its 95% interval, from Student's t with each instance counted once.
+    """
+    from scipy.special import stdtrit
+
     shift = METRICS[metric].shift
-    grouped = runs.assign(at_limit=~runs.finished).groupby(by, sort=False)
-    return grouped.agg(
+    runs = runs.assign(
+        at_limit=~runs.finished, log=np.log((runs[metric] + shift).clip(lower=1e-12))
+    )
+    table = runs.groupby(by, sort=False).agg(
         geometric_mean=(metric, lambda values: geometric_mean(values.tolist(), shift)),
         runs=(metric, "count"),
         at_limit=("at_limit", "sum"),
-    ).reset_index()
+    )
+    logs = runs.groupby([*by, "instance"], sort=False).log.mean().groupby(by, sort=False)
+    factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
+    table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=0)
+    table["high"] = (table.geometric_mean + shift) * factor - shift
+    return table.reset_index()
 
 
 def overview(runs: pd.DataFrame) -> pd.DataFrame:
@@ -39,6 +51,11 @@ def overview(runs: pd.DataFrame) -> pd.DataFrame:
                 ("seconds", "seconds", 1),
             )
         }
+        | (
+            {"probes": geometric_mean(own.probes.tolist(), METRICS["probes"].shift)}
+            if runs.probes.any()
+            else {}
+        )
         | {"mean seconds": own.seconds.mean(), "sd seconds": own.seconds.std()}
         for variant, own in runs.groupby("variant", sort=False)
     ]
@@ -48,7 +65,8 @@ def overview(runs: pd.DataFrame) -> pd.DataFrame:
 def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
     """Instances by variants; infinite where unfinished. Only instances that all variants ran."""
     cost = runs.assign(cost=runs[metric].where(runs.finished, np.inf))
-    table = cost.pivot_table("cost", "instance", "variant", aggfunc="first", sort=False)
+    each = ["instance", *cost.columns.intersection(["repeat"])]
+    table = cost.pivot_table("cost", each, "variant", aggfunc="first", sort=False)
     return table.dropna()
 
 

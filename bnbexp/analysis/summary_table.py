@@ -47,7 +47,10 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
     for kind, label in label_kinds(problem, groups).items():
         group = groups[kind]
         nodes, gap, seconds = (
-            geometric_mean((row.get(name) for row in group), METRICS[name].shift)
+            geometric_mean(
+                (max(1, r[name]) if name == "nodes" else r.get(name) for r in group),
+                METRICS[name].shift,
+            )
             for name in ("nodes", "gap", "seconds")
         )
         times = [row["seconds"] for row in group]
@@ -61,7 +64,8 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
                 f"{short(mean)} ± {short(spread)}",
             )
         )
+    starred = "the default rules" if problem.is_users else "the paper's proposal"
     return (
         f"Geometric means at {problem.tolerance} = {written(tightest)} "
-        f"(gaps shifted by {METRICS['gap'].shift:.1%}; * the paper's proposal)\n{aligned(lines)}"
+        f"(gaps shifted by {METRICS['gap'].shift:.1%}; * {starred})\n{aligned(lines)}"
     )

@@ -1,5 +1,6 @@
 """Re-checks a result folder from its instances and solutions, with no trust in the search."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -11,19 +12,30 @@ from typing import NamedTuple
 
 from bnbexp.analysis.limits import standings
 from bnbexp.analysis.replay import Replay
-from bnbexp.analysis.theorems import is_covered, tolerance_of
+from bnbexp.analysis.theorems import LimitsOf, is_covered, is_plain, tolerance_of
+from bnbexp.config.plugins import Plugin, rules_of
 from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED
+from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import PROBLEMS, instance_from
+from bnbexp.solvers.truth import MAX_ENUMERATED
 from bnbexp.store import table
+from bnbexp.store.code import stored_plugins
 from bnbexp.store.folder import Store, Stored
 from bnbexp.store.table import Row
 
 _LEAST_NODES = 25  # of one replayed run
+_RUNS_AGAIN = 3  # of each variant with a user's code
+_MAX_ENUMERATED_IN_ALL = 500_000  # solutions, in one study
+_WITHOUT_CODE = (
+    "NOT CHECKED: whatever needs this study's plug-ins, which are no longer where they were, or "
+    "have changed. If you trust the folder, --run-code runs its own copy of them"
+)
 
 
 class Audit(NamedTuple):
@@ -33,36 +45,46 @@ class Audit(NamedTuple):
     margins: list[str]  # how close the runs come to each limit
 
 
-def audit(store: Store, children: int) -> Audit:
+def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     """About this many children of the searches are made again."""
     plan = table.outline(store)
+    plugins = stored_plugins(plan, run_code)
     problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
+    can_evaluate = plugins is not None or not problem.is_users
     by_name = {
-        name: list(own) for name, own in itertools.groupby(rows, lambda row: row["instance"])
+        name: list(runs) for name, runs in itertools.groupby(rows, lambda row: row["instance"])
     }
     breaches: list[str] = []
-    for entry in plan["instances"]:
+    enumeration = _Enumeration()
+    for entry in sorted(plan["instances"], key=lambda entry: entry["n"]):
+        stored, runs = store.load(entry["digest"]), by_name.get(entry["instance"], [])
         causes = _instance_breaches(
-            problem,
-            store.load(entry["digest"]),
-            entry["digest"],
-            by_name.get(entry["instance"], []),
+            problem, stored, entry["digest"], runs, enumeration if can_evaluate else None
         )
         breaches += [f"{entry['instance']}: {cause}" for cause in causes]
-    breaches += _table_breaches(store, rows)
+    breaches += _table_breaches(store, plan, rows)
     sound = [row for row in rows if row["status"] != "error"]
-    margins = list(_ratio_margin(problem, sound))
-    for standing in standings(sound, plan["limits"]["nodes"]):
+    margins = [
+        *_ratio_margin(problem, sound),
+        *enumeration.margin(),
+        *[_WITHOUT_CODE] * (plugins is None),
+    ]
+    for standing in standings(sound, LimitsOf(store), plan["limits"]["nodes"]):
         margins.append(str(standing))
         breaches += [
-            f"{row['instance']}: {row['key']}: {standing.usage(row)}, by {standing.theorem.name}"
-            for row in standing.broken
+            f"{usage.row['instance']}: {usage.row['key']}: {usage}, by {standing.name}"
+            for usage in standing.broken
         ]
+    children = 0 if breaches else children
     checked: Counter[str] = Counter()
-    for row, replay in _replays(store, problem, sound, children * (not breaches)):
+    again = list(_runs_again(store, problem, sound, plugins, children)) if plugins else []
+    for row, replay in itertools.chain(_replays(store, problem, sound, children), again):
         checked += replay.checked
         breaches += [f"{row['instance']}: {row['key']}: {c}" for c in replay.breaches.values()]
     margins += [f"Checked at {count:,} replayed nodes: {fact}" for fact, count in checked.items()]
+    margins += [f"Ran {len(again):,} runs of your code again, to see that they repeat"] * bool(
+        again
+    )
     return Audit(len(rows), table.planned(plan) - len(rows), breaches, margins)
 
 
@@ -73,7 +95,7 @@ def _replays(
     rows = [
         row
         for row in rows
-        if is_covered(row, (problem.name,), {}) and row["nodes"] > 1 and row["n"] * row["m"] < 1e5
+        if problem.theory and is_covered(row, {}) and row["nodes"] > 1 and row["n"] * row["m"] < 1e5
     ]
     random.Random(0).shuffle(rows)
     for left, row in zip(range(len(rows), 0, -1), rows, strict=True):
@@ -86,25 +108,70 @@ def _replays(
         yield row, replay
 
 
+def _runs_again(
+    store: Store, problem: Problem, rows: list[Row], plugins: tuple[Plugin, ...], children: int
+) -> Iterator[tuple[Row, Replay]]:
+    """Whole runs with a user's code: of each variant, the largest that are small enough."""
+    variants: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        is_small = row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2
+        if is_plain(row) and (row["by_user"] or problem.is_users) and is_small:
+            variants.setdefault(tuple(row["titles"].values()), []).append(row)
+    for runs in variants.values():
+        for row in sorted(runs, key=lambda row: -row["nodes"])[:_RUNS_AGAIN]:
+            instance = instance_from(problem.name, store.load(row["digest"]).data or {})
+            replay = Replay(instance, row, rules_of(plugins))
+            replay.run(row["nodes"])
+            yield row, replay
+
+
+class _Enumeration:
+    """Brute force, on as many of a user's instances as are small enough."""
+
+    def __init__(self) -> None:
+        self._instances, self._solutions = 0, 0
+
+    def optimum(self, instance: Instance) -> list[Number]:
+        """Empty if it was not tried, or if there is no solution."""
+        if not isinstance(instance, UsersInstance) or instance.solutions > MAX_ENUMERATED:
+            return []
+        if self._solutions + instance.solutions > _MAX_ENUMERATED_IN_ALL:
+            return []
+        self._instances, self._solutions = self._instances + 1, self._solutions + instance.solutions
+        best = instance.best_by_enumeration()
+        return [] if best is None else [instance.evaluate(best)]
+
+    def margin(self) -> list[str]:
+        return (
+            [f"Compared with brute force on {self._instances:,} instances"]
+            if self._instances
+            else []
+        )
+
+
 def _instance_breaches(
-    problem: Problem, stored: Stored, digest: str, rows: list[Row]
+    problem: Problem, stored: Stored, digest: str, rows: list[Row], enumeration: _Enumeration | None
 ) -> Iterator[str]:
+    """Without an enumeration, the problem's class is not at hand, and only numbers are compared."""
     for path in stored.damaged:
         yield f"{path} is cut off or was changed after it was written"
     if stored.data is None:
         return
-    try:
-        instance = instance_from(problem.name, stored.data)
-    except (InputError, TypeError):
-        instance = None
-    if instance is None or instance.digest != digest:
-        yield "the stored instance is not the planned one"
-        return
-    known = []
-    if stored.truth and stored.truth.value is not None:
-        if cause := _misvalued(instance, stored.truth._asdict()):
+    instance, known = None, []
+    if enumeration:
+        with contextlib.suppress(InputError, TypeError):
+            instance = instance_from(problem.name, stored.data)
+        if instance is None or instance.digest != digest:
+            yield "the stored instance is not the planned one"
+            return
+        known = enumeration.optimum(instance)
+    if (truth := stored.truth) and truth.proven and known:
+        if truth.value is None or problem.beats(known[0], truth.value):
+            yield f"brute force finds {known[0]}, which beats the program's optimum {truth.value}"
+    if truth and truth.value is not None:
+        if cause := _misvalued(instance, truth._asdict()):
             yield f"the optimum's witness: {cause}"
-        known.append(stored.truth.value)
+        known.append(truth.value)
     elif stored.withdrawn:
         yield f"its optimum is withdrawn, since {stored.withdrawn[0]}; run the config again"
     sound = []
@@ -119,11 +186,12 @@ def _instance_breaches(
         ratio = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
         numbers = (row["value"], row["bound"], best, row.get("precision", 0))
         if cause := breach(problem, ratio, row["status"], *numbers):
-            yield f"{row['key']}: {cause}"
+            blame = f"{row['bound_from']} gave a false bound: " if "bound_from" in row else ""
+            yield f"{row['key']}: {blame}{cause}"
 
 
-def _misvalued(instance: Instance, record: Row) -> str | None:
-    if record.get("value") is None:
+def _misvalued(instance: Instance | None, record: Row) -> str | None:
+    if instance is None or record.get("value") is None:
         return None
     try:
         value = instance.evaluate(record["assignment"] or [])
@@ -136,12 +204,12 @@ def _misvalued(instance: Instance, record: Row) -> str | None:
     )
 
 
-def _table_breaches(store: Store, rows: list[Row]) -> Iterator[str]:
+def _table_breaches(store: Store, plan: table.Outline, rows: list[Row]) -> Iterator[str]:
     """The files that people read must say what the unit files say."""
     if table.is_stale(store):  # and so they are derived afresh, now or whenever they are read
         table.current_csv(store)
         return
-    for name, expected in table.derived_files(rows).items():
+    for name, expected in table.derived_files(plan, rows).items():
         try:
             found = _records(name, read_verbatim(store.folder / name))
             wanted = _records(name, expected.encode(errors="replace").decode())  # as it is written
@@ -168,7 +236,13 @@ def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
     shares = []
     for row in rows:
         promise = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
-        if row["status"] in FINISHED and row["optimum_proven"] and row["optimum"] and promise != 1:
+        if (
+            row["status"] in FINISHED
+            and row["optimum_proven"]
+            and row["optimum"]
+            and row["value"]
+            and promise != 1
+        ):
             ratio = row["value"] / row["optimum"]
             shares.append(((ratio - 1) / (promise - 1), ratio, promise))
     if shares:

@@ -1,13 +1,19 @@
 """Commands that read a results folder."""
 
+import importlib
 import sys
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
+
+if TYPE_CHECKING:
+    from bnbexp.analysis.verify import Audit
+    from bnbexp.store.folder import Store
 
 _results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
@@ -23,11 +29,12 @@ _MAX_BREACHES = 20
     multiple=True,
     default=("nodes", "gap", "seconds"),
     show_default=True,
-    help="Or depth, left_turns, nodes_to_optimum. May be repeated.",
+    help="Or depth, left_turns, nodes_to_optimum, probes. May be repeated.",
 )
 @click.option(
     "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
 )
+@click.option("--x", metavar="COLUMN", help="Plot against a rule's parameter, or n or m.")
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
 @click.option("--update", is_flag=True, help="Keep the figures that are newer than their runs.")
 def plot(
@@ -36,6 +43,7 @@ def plot(
     epsilon: float | None,
     metrics: tuple[str, ...],
     m: int | None,
+    x: str | None,
     out: Path | None,
     update: bool,
 ) -> None:
@@ -48,7 +56,7 @@ def plot(
 
     metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
     experiments, targets, skipped = load_experiments(results), [], []
-    choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m)
+    choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
     chosen = pool.gather([(f"cannot draw {own.name}", partial(choose, own)) for own in experiments])
     for experiment, (charts, runs, why_none) in zip(experiments, chosen, strict=True):
         if why_none:
@@ -85,13 +93,11 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
-    comparisons = [  # the fullest comparison, the ties' spread, or else why there is none
-        (comparison, lines)
+    comparisons = [  # the fullest comparison, or else why there is none
+        (comparison, comparison.summary())
         for theirs in files
-        for rank, (comparison, lines) in enumerate(
-            authors.summaries(authors.compare(experiments, theirs))
-        )
-        if rank == 0 or comparison.random_ties
+        for comparison in authors.compare(experiments, theirs)[:1]
+        if not comparison.random_ties
     ]
     if files and not comparisons:
         say("No experiment shares runs with the published files.")
@@ -103,19 +109,80 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
 @click.command()
 @_results
-@click.argument("published_csv", type=PATH)
-def compare(results: Path, published_csv: Path) -> None:
-    """Compare optima and node counts with one of the authors' result files."""
-    from bnbexp.analysis.export import csv_of
+@click.argument("other", metavar="[OTHER_RESULTS|PUBLISHED_CSV]", type=PATH, required=False)
+@click.option(
+    "--against",
+    metavar="VARIANT",
+    help="[default: its like in the first folder, or the best built-in]",
+)
+@click.option("--by", multiple=True, metavar="size|family|COLUMN", help="A row for each value.")
+@click.option("--metric", default="nodes", show_default=True)
+@click.option("--tolerance", type=float, help="[default: the tightest]")
+def compare(results: Path, other: Path | None, **given: Any) -> None:
+    """Compare variants in pairs, in one folder or between two; or with a file of the authors'."""
+    if (
+        other
+        and not other.is_dir()
+        and not (other.name == "runs.csv" and other.with_name("plan.json").exists())
+    ):
+        return _compare_with_published(results, other)
+    import pandas as pd
+
+    import bnbexp
+    from bnbexp.analysis import export
+    from bnbexp.analysis.summary_table import aligned
+
+    frames = [bnbexp.load_results(folder) for folder in (results, other) if folder]
+    if other and set(frames[0].experiment) & set(frames[1].experiment):  # the same study, run twice
+        shared = set(frames[0].experiment) & set(frames[1].experiment)
+        frames = [
+            runs.assign(
+                experiment=str(folder)
+                if runs.experiment.nunique() == 1
+                else f"{folder}/" + runs.experiment
+            )[runs.experiment.isin(shared)]
+            for runs, folder in zip(frames, (results, other), strict=True)
+        ]
+        if len(shared) > 1:
+            raise InputError(
+                f"{results} and {other} share the studies {', '.join(sorted(shared))}; name one in "
+                "each"
+            )
+    table = bnbexp.compare(
+        pd.concat(frames),
+        given["against"],
+        given["by"],
+        given["metric"],
+        tolerance=given["tolerance"],
+    )
+    if table.empty:
+        raise InputError(f"{results}: no two variants were run on one instance")
+    click.echo(f"Paired ratios of {given['metric']}, with 95% intervals; p with Holm's correction")
+    click.echo(aligned(export.shown(table), left=list(table).index("against") + 1))
+
+
+def _compare_with_published(results: Path, published_csv: Path) -> None:
+    from bnbexp.analysis.export import csv_of, shown
     from bnbexp.analysis.results import load_experiments
+    from bnbexp.analysis.summary_table import aligned
     from bnbexp.figures.panels import write_charts
     from bnbexp.formats.text import write_whole
     from bnbexp.replication import published as authors
+    from bnbexp.replication.row_for_row import differing_rows
 
-    theirs = authors.read_published(published_csv)
-    comparisons = authors.compare(load_experiments(results), theirs)
-    if not comparisons:
+    theirs, experiments = authors.read_published(published_csv), load_experiments(results)
+    comparisons = authors.compare(experiments, theirs)
+    by_row = [(each, *differing_rows(each, theirs)) for each in experiments]
+    by_row = [(each, shared, rows) for each, shared, rows in by_row if shared]
+    if not comparisons and not by_row:
         raise InputError(f"{results}: no run has a size, seed and variant of {published_csv}")
+    for experiment, shared, rows in by_row:
+        equal = f"{shared - len(rows):,} of {shared:,} rows are equal in nodes, value and finishing"
+        click.echo(f"{experiment.name}, preset authors\n  {equal}")
+        if len(rows):
+            write_whole(path := experiment.store.folder / "published-differences.csv", csv_of(rows))
+            click.echo(aligned(shown(rows.head(_MAX_BREACHES))))
+            say(f"  All that differ: {path}")
     for comparison, lines in authors.summaries(comparisons):
         click.echo("\n  ".join([comparison.experiment.name, *lines]))
         if len(comparison.runs) and not comparison.random_ties:
@@ -123,7 +190,7 @@ def compare(results: Path, published_csv: Path) -> None:
             write_whole(folder / "published-cells.csv", csv_of(comparison.cells))
             write_charts([(comparison.chart(), folder)], ("png", "pdf", "csv"))
             say(f"  Cell ratios and the scatter plot: {folder / 'published-*'}")
-    if any(len(comparison.mismatches) for comparison in comparisons):
+    if any(len(each.mismatches) for each in comparisons) or any(len(rows) for *_, rows in by_row):
         sys.exit(1)
 
 
@@ -153,14 +220,19 @@ def status(results: Path, every: bool) -> None:
     show_default=True,
     help="Nodes of each experiment to make again, to check the proofs' steps on them.",
 )
-def verify(results: Path, replay: int) -> None:
+@click.option(
+    "--run-code", is_flag=True, help="Run the folder's own copy of its plug-ins, if need be."
+)
+def verify(results: Path, replay: int, run_code: bool) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
-    from bnbexp.analysis.verify import audit
     from bnbexp.runner import pool
     from bnbexp.store.folder import find_stores
 
+    importlib.import_module("bnbexp.analysis.verify")  # once, before the workers are forked
     breached, stores = False, find_stores(results)
-    audits = pool.gather([(own.folder, partial(audit, own, children=replay)) for own in stores])
+    audits = pool.gather(
+        [(store.folder, partial(_audit, store, replay, run_code)) for store in stores]
+    )
     for store, (runs, missing, breaches, margins) in zip(stores, audits, strict=True):
         outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
         lines = [
@@ -171,3 +243,18 @@ def verify(results: Path, replay: int) -> None:
         click.echo("\n  ".join(lines))
         breached |= bool(breaches)
     sys.exit(1 if breached else 0)
+
+
+def _audit(store: "Store", children: int, run_code: bool) -> "Audit":
+    """Runs under the preset `authors` are held against the published rows too."""
+    from bnbexp.analysis.verify import audit
+    from bnbexp.store.table import outline
+
+    found = audit(store, children, run_code)
+    if any("authors" in run["choices"].values() for run in outline(store)["runs"]):
+        from bnbexp.analysis.results import load_experiments
+        from bnbexp.replication.row_for_row import check_digests
+
+        for check in check_digests(load_experiments(store.folder)[0]):
+            (found.breaches if check.fails else found.margins).append(f"Preset authors, at {check}")
+    return found

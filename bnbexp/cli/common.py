@@ -28,15 +28,17 @@ def variant_options(preset: str) -> Callable[[Any], Any]:
     """The options that choose a tolerance and a variant."""
     options = [
         click.option(
-            "--alpha", type=float, help="Knapsack: stop at value >= alpha * bound.  [0.97]"
+            "--alpha", type=float, help="Maximising: stop at value >= alpha * bound.  [0.97]"
         ),
         click.option(
             "--epsilon", type=float, help="Else: at value <= (1 + epsilon) * bound.  [0.01]"
         ),
-        click.option("--preset", default=preset, metavar="tuned|paper", show_default=True),
+        click.option("--preset", default=preset, metavar="tuned|paper|authors", show_default=True),
         *(click.option(f"--{a.replace('_', '-')}", metavar=names) for a, names in _AXES.items()),
         click.option("--set", "settings", multiple=True, metavar="AXIS=VALUE", help="Any axis."),
-        click.option("--plugin", "plugins", type=PATH, multiple=True, help="A file with rules."),
+        click.option(
+            "--plugin", "plugins", type=PATH, multiple=True, help="With rules or a problem."
+        ),
     ]
 
     def add(command: Any) -> Any:

@@ -38,6 +38,13 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
 @click.option("--shard", default="1/1", callback=_shard, metavar="I/N", help="Do part I of N.")
 @click.option("--slurm", "profile_path", type=PATH, metavar="PROFILE", help="Run on a cluster.")
 @click.option("--no-wait", is_flag=True, help="With --slurm: submit and return.")
+@click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key, such as limits.nodes=500.",
+)
 @_fresh
 def run(
     configs: tuple[Path, ...],
@@ -47,6 +54,7 @@ def run(
     shard: tuple[int, int],
     profile_path: Path | None,
     no_wait: bool,
+    overrides: tuple[str, ...],
     fresh_optima: bool,
 ) -> None:
     """Run experiments. Whatever the results folder already holds is not computed again."""
@@ -56,7 +64,7 @@ def run(
 
     if no_wait and not profile_path:
         raise click.UsageError("--no-wait goes with --slurm")
-    plans = load_plans(list(configs))
+    plans = load_plans(list(configs), overrides)
     profile = load_profile(profile_path) if profile_path else None
     queued = set()
     if profile and not dry_run:

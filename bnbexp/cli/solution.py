@@ -4,18 +4,30 @@ import json
 import math
 from typing import Any
 
+from bnbexp.core.display import Display, joined
+from bnbexp.core.instance import Instance
 from bnbexp.errors import counted
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.reader import Reading
+from bnbexp.problems import PROBLEMS
 from bnbexp.search.result import Result
 
 _MAX_PLACES = 20
-_MAX_WIDTH = 60
 _MAX_ASSIGNMENT = 100
 
 
-def as_json(instance: Any, reading: Reading, result: Result) -> str:
-    keys = ("status", "value", "bound", "nodes", "seconds", "assignment", "bound_rule", "precision")
+def as_json(instance: Instance, reading: Reading, result: Result) -> str:
+    keys = (
+        "status",
+        "value",
+        "bound",
+        "nodes",
+        "seconds",
+        "assignment",
+        "bound_rule",
+        "precision",
+        "probes",
+    )
     about = ("name", "problem", "n", "m", "item_names", "place_names")
     return json.dumps(
         {key: getattr(result, key) for key in keys}
@@ -24,92 +36,89 @@ def as_json(instance: Any, reading: Reading, result: Result) -> str:
     )
 
 
-def as_text(instance: Any, reading: Reading, result: Result) -> str:
-    thing, place = _words(instance)
+def as_text(instance: Instance, reading: Reading, result: Result) -> str:
+    display, (item, place) = PROBLEMS[instance.problem].display, csv_columns(instance)[1:3]
     rests_on = f"  (it rests on your rule {result.bound_rule})" if result.bound_rule else ""
     rounded = f"  (up to a relative {result.precision:.1g}: the numbers had to be rounded)"
     lines = [
         ("read as", reading.how),
-        *(("", note) for note in [*reading.notes, *_glimpse(instance)]),
-        ("status", f"{result.status}{rounded * (result.precision > 0)}"),
-        ("value", f"{result.value:.15g}"),
-        ("bound", f"{result.bound:.15g}{rests_on}"),
-        ("ratio", f"{result.ratio:.6f}"),
-        ("nodes", f"{result.nodes:,}"),
-        ("seconds", f"{result.seconds:.3g}" + "  (not compiled)" * result.search.interpreted),
+        *(("", note) for note in [*reading.notes, *_glimpse(instance, display)]),
+        ("status", f"{result.status}{rounded if result.precision else ''}"),
+        ("value", _short(result.value)),
+        ("bound", f"{_short(result.bound)}{rests_on}"),
+        ("ratio", "none" if math.isnan(result.ratio) else f"{result.ratio:.6f}"),
+        (
+            "nodes",
+            f"{result.nodes:,}"
+            + (f", and {counted(result.probes, 'probe')}" if result.probes else ""),
+        ),
+        (
+            "seconds",
+            f"{result.seconds:.3g}{'  (not compiled)' if result.search.interpreted else ''}",
+        ),
     ]
-    if instance.n <= _MAX_ASSIGNMENT:
-        places = " ".join("-" if own is None else str(own) for own in result.assignment)
-        lines.append(("assignment", f"{places}  (the {place} of each {thing}, counting from 0)"))
-    size = f"{counted(instance.n, thing)}, {counted(instance.m, place)}"
-    head = f"{instance.name}: {instance.problem}, {size}"
+    if instance.n <= _MAX_ASSIGNMENT and result.assignment is not None:
+        places = " ".join("-" if choice is None else str(choice) for choice in result.assignment)
+        lines.append(("assignment", f"{places}  (the {place} of each {item}, counting from 0)"))
+    size = counted(instance.n, item) + (f", {counted(instance.m, place)}" if display else "")
     body = [f"  {label:12}{text}" for label, text in lines]
-    return "\n".join([head, *body, *_by_place(instance, result)])
+    places_used = _by_place(instance, display, result) if display else []
+    return "\n".join([f"{instance.name}: {instance.problem}, {size}", *body, *places_used])
 
 
-def as_csv(solved: list[tuple[Any, Result]]) -> str:
-    """A row an item or job. The place of an item that is left out is empty."""
-    knapsack = solved[0][0].problem == "knapsack"
+def csv_columns(instance: Instance) -> tuple[str, ...]:
+    display = PROBLEMS[instance.problem].display
+    return (
+        ("instance", display.item, display.place, *display.columns)
+        if display
+        else ("instance", "item", "choice")
+    )
+
+
+def as_csv(solved: list[tuple[Instance, Result]]) -> str:
+    """A row an item. The place of an item that is left out is empty."""
     rows = []
     for instance, result in solved:
-        clocks = [0.0] * instance.m
-        for item, place in enumerate(result.assignment):
-            if instance.problem == "knapsack":
-                numbers = (instance.profits[item], instance.weights[item])
-            else:
-                assert place is not None
-                numbers = (clocks[place], clocks[place] + instance.time(item, place))
-                clocks[place] = numbers[1]
-            where = "" if place is None else instance.place_name(place)
-            rows.append([instance.name, instance.item_name(item), where, *map(_short, numbers)])
-    last = ("profit", "weight") if knapsack else ("start", "end")
-    return csv_text(["instance", *_words(solved[0][0]), *last], rows)
+        display, loads = PROBLEMS[instance.problem].display, dict[int | None, float]()
+        for item, place in enumerate(result.assignment or ()):
+            row = [
+                instance.name,
+                instance.item_name(item),
+                "" if place is None else instance.place_name(place),
+            ]
+            if display:
+                start = loads.get(place, 0.0)
+                loads[place] = (
+                    start if place is None else start + display.size(instance, item, place)
+                )
+                row += map(_short, display.numbers(instance, item, start, loads[place]))
+            rows.append(row)
+    return csv_text(csv_columns(solved[0][0]), rows)
 
 
-def _short(number: float) -> str:
-    return f"{number:.15g}"
+def _short(number: Any) -> str:
+    return "none" if number is None else f"{number:.15g}"
 
 
-def _words(instance: Any) -> tuple[str, str]:
-    return ("item", "knapsack") if instance.problem == "knapsack" else ("job", "machine")
-
-
-def _glimpse(instance: Any) -> list[str]:
-    if not instance.n:
+def _glimpse(instance: Instance, display: Display | None) -> list[str]:
+    if not instance.n or not display:
         return []
     name = f", {instance.item_name(0)}," if instance.item_names else ""
-    if instance.problem == "knapsack":
-        numbers = f"has the profit {instance.profits[0]} and the weight {instance.weights[0]}"
-    elif instance.problem == "unrelated":
-        numbers = f"takes {_joined(list(map(_short, instance.times[0])))}"
-    else:
-        numbers = f"has the length {instance.times[0]}"
-    return [f"the first {_words(instance)[0]}{name} {numbers}"]
+    return [f"the first {display.item}{name} {display.first_item(instance)}"]
 
 
-def _by_place(instance: Any, result: Result) -> list[str]:
+def _by_place(instance: Instance, display: Display, result: Result) -> list[str]:
     contents: dict[int | None, list[int]] = {place: [] for place in (*range(instance.m), None)}
-    for item, own in enumerate(result.assignment):
-        contents[own].append(item)
-    lines = []
+    for item, chosen in enumerate(result.assignment):
+        contents[chosen].append(item)
+    lines, capacities = [], display.capacities(instance)
     for place in range(min(instance.m, _MAX_PLACES)):
-        if instance.problem == "knapsack":
-            weight = math.fsum(instance.weights[item] for item in contents[place])
-            load = f"{weight:.12g} of {instance.capacities[place]:.12g}"
-        else:
-            load = f"{math.fsum(instance.time(job, place) for job in contents[place]):.12g}"
-        items = _joined(list(map(instance.item_name, contents[place])))
-        lines.append(f"  {_words(instance)[1]} {instance.place_name(place)}, load {load}: {items}")
+        load = f"{math.fsum(display.size(instance, item, place) for item in contents[place]):.12g}"
+        load += f" of {capacities[place]:.12g}" if capacities else ""
+        items = joined(list(map(instance.item_name, contents[place])))
+        lines.append(f"  {display.place} {instance.place_name(place)}, load {load}: {items}")
     if instance.m > _MAX_PLACES:
         lines.append(f"  ... and {instance.m - _MAX_PLACES:,} more; --output FILE.csv has them all")
     if contents[None]:
-        lines.append(f"  left out: {_joined(list(map(instance.item_name, contents[None])))}")
+        lines.append(f"  left out: {joined(list(map(instance.item_name, contents[None])))}")
     return lines
-
-
-def _joined(names: list[str]) -> str:
-    shown, width = 0, 0
-    while shown < len(names) and (width := width + len(names[shown]) + 2) <= _MAX_WIDTH:
-        shown += 1
-    more = f" and {len(names) - max(1, shown):,} more" * (max(1, shown) < len(names))
-    return ", ".join(names[: max(1, shown)]) + more or "none"

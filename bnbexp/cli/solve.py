@@ -1,6 +1,7 @@
 """`bnbexp solve`: one file, no config."""
 
 import dataclasses
+import json
 import re
 import sys
 from pathlib import Path
@@ -60,6 +61,9 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--totals", type=click.IntRange(0), metavar="ROWS", help="Last rows to leave out.")
 @click.option("--sheet", help="Of a workbook.  [default: the first with numbers]")
 @click.option("--output", type=PATH, metavar="FILE.csv", help="Write the whole solution.")
+@click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each node made.")
+@click.option("--start", type=PATH, metavar="FILE.json", help="A solution, as --json prints it.")
+@click.option("--seed", type=int, default=0, help="For rules that draw random numbers.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance.")
 @click.option("--draw-solution", type=PATH, metavar="IMAGE", help="Packing or Gantt chart.")
 @click.option("--draw-bounds", type=PATH, metavar="IMAGE", help="Value and bound over time.")
@@ -80,14 +84,20 @@ def solve(file: Path, **given: Any) -> None:
         if path.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise InputError(f"{path}: a drawing's name must end in .png, .pdf or .svg")
     output, solved, timer = given["output"], [], Timer()
-    if output and (output.suffix.lower() != ".csv" or output.resolve() == file.resolve()):
-        raise InputError(f"{output}: --output takes a name that ends in .csv, and not the input's")
+    for option in ("output", "trace"):
+        if (path := given[option]) and (
+            path.suffix.lower() != ".csv" or path.resolve() == file.resolve()
+        ):
+            raise InputError(
+                f"{path}: --{option} takes a name that ends in .csv, and not the input's"
+            )
+    start = _read_start(given["start"]) if given["start"] else None
     axes = axes_of(given)
     limits = api.check_limits(given["node_limit"], given["time_limit"], given["memory_mb"])
     rules = rules_of(tuple(map(read_plugin, given["plugins"])))
     reading = read_file(file, given["format"], Options(*(given[name] for name in Options._fields)))
     instances = reading.instances
-    if output and len({instance.problem == "knapsack" for instance in instances}) > 1:
+    if output and len(set(map(solution.csv_columns, instances))) > 1:
         raise InputError(f"{file}: --output cannot hold both packings and schedules")
     tolerances = [
         api.pick_tolerance(PROBLEMS[instance.problem], given["alpha"], given["epsilon"])
@@ -95,19 +105,46 @@ def solve(file: Path, **given: Any) -> None:
     ]
     for number, (instance, tolerance) in enumerate(zip(instances, tolerances, strict=True), 1):
         variant = api.choose_variant(PROBLEMS[instance.problem], given["preset"], axes, rules)
-        result = api.search(instance, variant, tolerance, limits, "bounds" in drawings, _progress())
+        extras = api.check_extras(
+            instance, given["seed"], start, "bounds" in drawings, bool(given["trace"])
+        )
+        result = api.search(instance, variant, tolerance, limits, extras, _progress())
         describe = solution.as_json if given["as_json"] else solution.as_text
         with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
             click.echo(describe(instance, reading, result))
             interrupted = result.status == "interrupted" or timer.alarm.interrupted
             if output:
-                solved.append((instance, dataclasses.replace(result)))  # without its tree
+                solved.append(
+                    (instance, dataclasses.replace(result, trace=None))
+                )  # without its tree
                 if number == len(instances) or interrupted:
                     write_whole(output, solution.as_csv(solved))
-        for name, path in drawings.items():
-            _draw(name, result, path.with_stem(f"{path.stem}-{number}") if instances[1:] else path)
+        for name, path in (
+            drawings | ({"trace": given["trace"]} if given["trace"] else {})
+        ).items():
+            path = path.with_stem(f"{path.stem}-{number}") if instances[1:] else path
+            if name == "trace":
+                write_whole(path, result.trace.to_csv(index=False))
+            else:
+                _draw(name, result, path)
         if interrupted or timer.alarm.interrupted:
             sys.exit(130)
+
+
+def _read_start(path: Path) -> Any:
+    from bnbexp.formats.text import read_text
+
+    text = read_text(path)
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        content = None
+    start = content.get("assignment") if isinstance(content, dict) else content
+    if not isinstance(start, list):
+        raise InputError(
+            f"{path}: --start takes a JSON list with each item's place, or what --json prints"
+        )
+    return start
 
 
 def _progress() -> "Watcher":

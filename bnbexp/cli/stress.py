@@ -12,15 +12,17 @@ from bnbexp.cli.common import PATH, axes_of, say, settings_of, variant_options
 from bnbexp.errors import InputError, RunError, unknown
 
 if TYPE_CHECKING:
+    from bnbexp.config.plugins import Plugin
+    from bnbexp.core.problem import Mutations, Problem
     from bnbexp.stress.climb import Target, Trial
 
 _SOURCE = "bnbexp stress"
 
 
 @click.command()
-@click.argument("problem", metavar="knapsack|unrelated|uniform|identical")
+@click.argument("problem")
 @click.option("--n", type=click.IntRange(1, 200), default=16, show_default=True)
-@click.option("--m", type=click.IntRange(1, 50), help="[default: 1 knapsack, or 2 machines]")
+@click.option("--m", type=click.IntRange(1, 50), help="[default: the least of interest]")
 @click.option("--metric", default="nodes", metavar="nodes|left_turns|depth|ratio")
 @variant_options(preset="paper")
 @click.option(
@@ -40,13 +42,16 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     It tries --steps instances, unless the time limit or Ctrl-C comes first. The same seed and
     steps give the same instance.
     """
+    from bnbexp.config.plugins import read_plugin
     from bnbexp.formats.text import write_whole
     from bnbexp.stress.climb import climb
 
-    target = _target(problem, given)
+    plugins = tuple(map(read_plugin, given["plugins"]))
+    target = _target(problem, plugins, given)
+    mutations = _mutations(target.problem, plugins)
     if out.exists() and not _is_ours(out):
         raise InputError(f"{out}: this is not a file that stress wrote; choose another --out")
-    trials = climb(target, n, m or 2 - target.problem.maximise, given["seed"])
+    trials = climb(target, mutations, n, m or mutations.usual_m, given["seed"])
     worst, steps, interrupted = next(trials), 1, False
     start = reported = time.perf_counter()
     try:
@@ -61,7 +66,7 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
         interrupted = True
     words = _describe(target, worst)
     about = {"format": 1, "source": _SOURCE, "description": words}
-    write_whole(out, json.dumps(about | worst.instance.to_dict()) + "\n")
+    write_whole(out, json.dumps(about | worst.instance.json_form()) + "\n")
     if worst.failure:
         raise RunError(f"{worst.failure}\nThe instance is in {out}.")
     click.echo(f"The worst of {steps:,} instances, in {out}: {words}")
@@ -81,23 +86,45 @@ def _is_ours(path: Path) -> bool:
         return False
 
 
-def _target(name: str, given: dict[str, Any]) -> "Target":
+def _mutations(problem: "Problem", plugins: tuple["Plugin", ...]) -> "Mutations":
+    """A user's problem starts from its first family."""
+    from bnbexp.config.plugins import made_by
+    from bnbexp.core.families import Family
+    from bnbexp.custom.declare import as_instance
+    from bnbexp.errors import where_raised
+
+    families = [family for family in made_by(plugins, Family) if problem.name in family.problems]
+    if not problem.mutations or not (problem.mutations.random_genome or families):
+        raise InputError(f"stress needs {problem.name} to have a method mutate, and a family")
+
+    def start(n: int, m: int, random: Any) -> Any:
+        try:
+            return as_instance(families[0](n, m, random.getrandbits(32)))
+        except Exception as error:
+            cause = where_raised(error, families[0].function.__code__.co_filename)
+            raise InputError(f"{families[0].describe()} failed: {cause}") from None
+
+    return problem.mutations._replace(random_genome=problem.mutations.random_genome or start)
+
+
+def _target(name: str, plugins: tuple["Plugin", ...], given: dict[str, Any]) -> "Target":
     from bnbexp import api
-    from bnbexp.config.plugins import read_plugin, rules_of
+    from bnbexp.config.plugins import rules_of
     from bnbexp.problems import PROBLEMS
     from bnbexp.stress.climb import METRICS, Target
 
     if name.lower() not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
     problem, metric = PROBLEMS[name.lower()], given["metric"].replace("-", "_")
-    metrics = [own for own in METRICS if problem.maximise or own != "left_turns"]
+    has_turns = problem.maximise or problem.is_users
+    metrics = [known for known in METRICS if has_turns or known != "left_turns"]
     if metric not in metrics:
         raise InputError(unknown(f"metric for {problem.name}", metric, metrics))
-    rules, axes = rules_of(tuple(map(read_plugin, given["plugins"]))), axes_of(given)
+    rules, axes = rules_of(plugins), axes_of(given)
     choices = [axes, *[axes | settings_of(given["against"])] * bool(given["against"])]
     variants = tuple(
-        api.choose_variant(problem, own.pop("preset", given["preset"]), own, rules)
-        for own in choices
+        api.choose_variant(problem, chosen.pop("preset", given["preset"]), chosen, rules)
+        for chosen in choices
     )
     limits = api.check_limits(given["node_limit"], given["time_limit"], 2048)
     tolerance = api.pick_tolerance(problem, given["alpha"], given["epsilon"])
@@ -117,14 +144,15 @@ def _describe(target: "Target", trial: "Trial") -> str:
 def _limits(target: "Target", trial: "Trial") -> list[str]:
     """What the paper's own variant could have reached at most."""
     from bnbexp.analysis.limits import limit_text
-    from bnbexp.analysis.theorems import THEOREMS
+    from bnbexp.analysis.theorems import theorems_of
+    from bnbexp.core.theory import Case
 
-    size = (trial.instance.n, trial.instance.m, target.tolerance)
+    case = Case(trial.instance.n, trial.instance.m, target.tolerance)
     return [
-        f"{theorem.name} allows at most {limit_text(theorem.log_limit(*size))}, to "
+        f"{theorem.name} allows at most {limit_text(log_limit)}, to "
         + " + ".join("/".join(names) for names in theorem.choices.values())
-        for theorem in THEOREMS
-        if target.problem.name in theorem.problems
-        and theorem.metric == target.metric
+        for theorem in theorems_of(target.problem)
+        if theorem.metric == target.metric
         and 0 < target.tolerance < 1
+        and (log_limit := theorem.log_limit(case)) is not None
     ]

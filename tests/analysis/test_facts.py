@@ -3,8 +3,11 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from bnbexp import rounding_rule
+from bnbexp import Identical, rounding_rule, solve
+from bnbexp.core.theory import Case, Root
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner import unit
 from bnbexp.scheduling import profiles
@@ -79,3 +82,48 @@ def test_a_shipped_run_comes_close_to_the_sharper_limit():
     bnbexp("run", CONFIGS / "growth-knapsack-alpha.yaml")
     assert "closest: left turns 98 of at most 99" in bnbexp("verify")
     assert "2 figures" in bnbexp("plot")
+
+
+@pytest.mark.parametrize(("scheme", "theorem"), [("SIM", "Theorem 3"), ("EQ", "Theorem 4")])
+def test_a_dead_profile_table_breaks_the_sharpened_limit(scheme, theorem, monkeypatch):
+    instances, limits = {"family": "near_equal_jobs", "n": 19, "m": 2}, {"nodes": 200_000}
+    grid = {"epsilon": 0.005, "profiles": scheme}
+    file = config(
+        problem="identical", instances=instances, grid=grid, limits=limits, ground_truth=False
+    )
+    bnbexp("run", file, "--out", "honest")
+    assert f"{theorem}, sharpened, on nodes: passed on 1 runs" in bnbexp("verify", "honest")
+    monkeypatch.setattr(profiles, "attach", lambda model: None)
+    bnbexp("run", file)
+    assert f"by {theorem}, sharpened" in bnbexp("verify", status=1)
+
+
+@settings(max_examples=150)
+@given(st.randoms(use_true_random=True))
+def test_no_search_passes_a_sharpened_limit(random):
+    low, epsilon = random.choice([1, 50, 90, 99]) * 1000, random.choice([0.2, 0.05, 0.02, 0.005])
+    instance = Identical(
+        [random.randint(low, 10**5) for _ in range(random.randint(3, 12))], random.randint(2, 4)
+    )
+    axes = {
+        "selection": random.choice(["LLB", "DFS", "BFS"]),
+        "rounding": random.choice(["LST", "BM", "LS"]),
+    }
+    first = solve(instance, epsilon=0, preset="paper", node_limit=1, **axes)
+    root = Root(instance, first.bound, first.value)
+    case = Case(instance.n, instance.m, epsilon, lambda: root, axes["selection"] == "LLB")
+    for theorem in PROBLEMS["identical"].theory.theorems:
+        if "sharpened" in theorem.name and (log_limit := theorem.log_limit(case)) is not None:
+            result = solve(
+                instance,
+                epsilon=epsilon,
+                preset="paper",
+                profiles=theorem.choices["profiles"][0],
+                **axes,
+            )
+            assert result.nodes <= 10**log_limit + 1e-6, (
+                instance.to_dict(),
+                epsilon,
+                axes,
+                theorem.name,
+            )

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from bnbexp.analysis.theorems import THEOREMS
+from bnbexp import Identical
+from bnbexp.core.theory import Case, Root
+from bnbexp.problems import PROBLEMS
 from tests.support.commands import bnbexp, config, unit_files
 from tests.support.places import CONFIGS
 
@@ -59,12 +61,20 @@ def test_an_edited_table_is_a_breach(name, old, new, message):
 
 
 def test_the_limits_by_hand():
-    limits = [10 ** theorem.log_limit(3, 2, 0.5) for theorem in THEOREMS[:-1]]
+    def limits(problem, *case):
+        logs = [theorem.log_limit(Case(*case)) for theorem in PROBLEMS[problem].theory.theorems]
+        return [log and 10 ** min(log, 99) for log in logs]
+
     paths = 4 + 6 * 2 + 4 * 4  # with 0, 1 and 2 left turns
-    assert limits == pytest.approx([7, 2, paths, 8, 256, 4, 3 * 40.5**2, 4 * 19**2])
-    assert 10 ** THEOREMS[1].log_limit(99, 1, 0.95) == pytest.approx(19)
+    assert limits("knapsack", 3, 2, 0.5) == pytest.approx([7, 2, paths])
+    assert limits("knapsack", 99, 1, 0.95)[1] == pytest.approx(19)
+    assert limits("unrelated", 3, 2, 0.5) == pytest.approx([8, 256, 4 * 19**2])
+    assert limits("identical", 3, 2, 0.5)[:2] == pytest.approx([4, 3 * 40.5**2])
     # At epsilon 1: log2(8) = 3 size classes, f = 8 * 1^3, so 2 * 2^9.
-    assert 10 ** THEOREMS[-1].log_limit(3, 2, 1) == pytest.approx(1024)
+    assert limits("identical", 3, 2, 1)[3] == pytest.approx(1024)
+    # Nine equal jobs on four machines: a load is 0, 1 or 2 jobs, so there are C(6, 4) multisets.
+    root = Root(Identical([100] * 9, 4), 225, 300)
+    assert limits("identical", 9, 4, 0.05, lambda: root)[4] == pytest.approx(16)
 
 
 @pytest.mark.parametrize(

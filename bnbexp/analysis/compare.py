@@ -1,0 +1,163 @@
+"""Paired comparisons of variants: ratios with intervals, and a test."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnbexp.analysis import effects
+from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.analysis.results import at_tolerance, tolerances_of
+from bnbexp.analysis.summaries import check_metric
+from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.errors import InputError, unknown
+
+_COLUMNS = [
+    "variant",
+    "against",
+    "instances",
+    "ratio",
+    "low",
+    "high",
+    "p",
+    "won",
+    "lost",
+    "cut_off",
+]
+_SHORTHANDS = {"size": ["n", "m"], "family": ["group"]}
+_EFFORTS = ("nodes", "seconds", "probes", "nodes_to_optimum")  # a limit cuts these off
+
+
+def compare(
+    runs: pd.DataFrame,
+    against: str | None = None,
+    by: str | Sequence[str] | None = None,
+    metric: str = "nodes",
+    *,
+    tolerance: float | None = None,
+) -> pd.DataFrame:
+    """Each other variant against one, on the same instances; by default the best built-in one.
+
+    `ratio` is the geometric mean of variant / against, with its 95% interval from `low` to `high`.
+    `p` is from the paired t-test on the logarithms, with Holm's correction for the table's rows.
+    An instance counts once, however often it was repeated. `won` and `lost` count the instances
+    with less and with more of the metric, and `cut_off` those on which a limit stopped either side.
+    `by` is `size`, `family` or a column. With the runs of several experiments, a variant is named
+    `experiment: variant`, and without `against` each is held against its like in the first one.
+    """
+    metric, keys = check_metric(metric), _keys(runs, by)
+    runs = _one_tolerance(runs, tolerance).dropna(subset=metric)
+    if runs.empty:
+        raise InputError(f"no run has the metric {metric}")
+    runs = runs.assign(**{column: runs[key] for key, column in keys.items() if key != column})
+    rows, fields = [], ["digest" if "digest" in runs else "instance", metric, "finished"]
+    for variant, other, first, second in _pairings(runs, against, metric):
+        for values, part in first.groupby(list(keys), sort=False) if keys else [((), first)]:
+            pairs = part[fields].merge(second[fields], on=fields[0], suffixes=("_1", "_2"))
+            if len(pairs):
+                effect = _effect(pairs.assign(instance=pairs[fields[0]]), metric)
+                rows.append(
+                    {
+                        "variant": variant,
+                        "against": other,
+                        **dict(zip(keys.values(), values, strict=True)),
+                        **effect,
+                    }
+                )
+    table = pd.DataFrame(rows, columns=[_COLUMNS[0], *keys.values(), *_COLUMNS[1:]])
+    return table.assign(p=holm(table.p.to_numpy(float)))
+
+
+def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
+    """For each column to group by, its name in the table."""
+    keys: dict[str, str] = {}
+    for name in [by] if isinstance(by, str) else by or ():
+        if name not in runs and name not in _SHORTHANDS:
+            raise InputError(unknown("`by`", name, [*_SHORTHANDS, "n", "m", "group"]))
+        keys |= {
+            key: "family" if name == "family" else key for key in _SHORTHANDS.get(name, [name])
+        }
+    return keys
+
+
+def _one_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
+    """By default the tightest that all experiments have."""
+    if not isinstance(runs, pd.DataFrame) or "variant" not in runs:
+        raise InputError("compare takes the runs that run_experiment or load_results returns")
+    if runs.problem.nunique() > 1:
+        raise InputError(f"these runs mix the problems {', '.join(runs.problem.unique())}")
+    parts = [part for _, part in runs[runs.status != "error"].groupby("experiment", sort=False)]
+    if not parts:
+        raise InputError("there are no runs to compare")
+    shared = [t for t in tolerances_of(parts[0]) if all(t in tolerances_of(part) for part in parts)]
+    if tolerance is None and not shared:
+        raise InputError("these experiments have no tolerance in common")
+    return pd.concat(
+        at_tolerance(part, shared[0] if tolerance is None else tolerance) for part in parts
+    )
+
+
+def _pairings(
+    runs: pd.DataFrame, against: str | None, metric: str
+) -> Iterator[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
+    first, are_several = runs.experiment.iloc[0], runs.experiment.nunique() > 1
+    names = runs.experiment + ": " + runs.variant if are_several else runs.variant
+    groups = dict(list(runs.groupby(names.to_numpy(), sort=False)))
+    likes = {name: f"{first}: {part.variant.iloc[0]}" for name, part in groups.items()}
+    likes = {name: like for name, like in likes.items() if like != name and like in groups}
+    if against is not None or not likes:
+        against = against or best_built_in(runs[runs.experiment == first], metric)
+        known = {name.lower(): name for name in groups}
+        known = {name.lower().partition(": ")[2]: name for name in reversed(groups)} | known
+        if str(against).lower() not in known:
+            raise InputError(unknown("variant", against, groups))
+        likes = {name: known[against.lower()] for name in groups if name != known[against.lower()]}
+    for name, like in likes.items():
+        yield name, like, groups[name], groups[like]
+
+
+def best_built_in(runs: pd.DataFrame, metric: str = "nodes") -> str:
+    """The variant of our own rules with the least geometric mean; else the first."""
+    ours = runs[(runs.solver == OWN_SOLVER) & ~runs.get("by_user", runs.solver.isna())]
+    means = ours.groupby("variant", sort=False)[metric].agg(geometric_mean, METRICS[metric].shift)
+    return str(means.idxmin() if means.notna().any() else runs.variant.iloc[0])
+
+
+def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
+    from scipy import stats
+
+    logs = (
+        effects.log_ratios(pairs, metric, censor=metric in _EFFORTS).groupby(pairs.instance).mean()
+    )
+    logs = logs.mask(logs.abs() < 1e-12, 0.0)
+    low = high = p = np.nan
+    if len(logs) > 1 and np.ptp(logs) > 1e-12:
+        test = stats.ttest_1samp(logs, 0.0)
+        (low, high), p = test.confidence_interval(0.95), test.pvalue
+    elif len(logs) > 1:  # without any spread, only the signs can be tested
+        low = high = logs.iloc[0]
+        p = stats.binomtest(len(logs), len(logs)).pvalue if low else 1.0
+    stopped = (~pairs.finished_1 | ~pairs.finished_2).groupby(pairs.instance).any()
+    return {
+        **{
+            "instances": len(logs),
+            "ratio": np.exp(logs.mean()),
+            "low": np.exp(low),
+            "high": np.exp(high),
+            "p": p,
+        },
+        **{
+            "won": int((logs < 0).sum()),
+            "lost": int((logs > 0).sum()),
+            "cut_off": int(stopped.sum()),
+        },
+    }
+
+
+def holm(p: np.ndarray) -> np.ndarray:
+    """Holm's (1979) correction. A NaN stays one, and is no comparison."""
+    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
+    corrected = p.copy()
+    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    return corrected
