@@ -12,16 +12,26 @@ from pathlib import Path
 import pytest
 
 import bnbexp as api
-from bnbexp.problems import PROBLEMS
+from bnbexp.problems import BUILT_IN, PROBLEMS
 from tests.support.commands import bnbexp, python, runs, snapshot
 from tests.support.places import ROOT
 
-LAYERS = """errors jit core search knapsack scheduling problems solvers formats config store runner
+LAYERS = """errors jit core search knapsack scheduling problems custom solvers formats config store runner
 analysis stress figures replication report api cli"""
 RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Status Uniform
 Unrelated bounding_rule branching_rule instance_family load_results plot_bounds plot_distribution
 plot_means plot_performance plot_solution plot_solved plot_tree read read_all refine rounding_rule
-run_experiment selection_rule solve"""
+run_experiment selection_rule solve baseline compare problem"""
+# Beside their own packages, these may know the problems by name: the paper's experiments, the
+# readers of their files, and the two lists of what there is.
+MAY_NAME_PROBLEMS = (
+    "knapsack/",
+    "scheduling/",
+    "replication/",
+    "formats/tables/",
+    "formats/layouts.py",
+    "problems.py",
+)
 
 
 def test_help_imports_nothing_heavy():
@@ -58,8 +68,19 @@ def test_only_jit_imports_numba_and_no_module_reaches_into_another_object():
         }, path
 
 
-def test_the_papers_algorithms_are_whole_without_the_tuned_packages():
-    shutil.copytree(ROOT / "bnbexp", "bnbexp", ignore=shutil.ignore_patterns("tuned"))
+def test_nothing_general_knows_a_problem_by_name():
+    for path in ROOT.glob("bnbexp/**/*.py"):
+        if not path.relative_to(ROOT / "bnbexp").as_posix().startswith(MAY_NAME_PROBLEMS):
+            for node in ast.walk(ast.parse(path.read_text())):
+                assert not (isinstance(node, ast.Constant) and node.value in BUILT_IN), path
+                if isinstance(node, ast.ImportFrom):
+                    assert not node.module.startswith(("bnbexp.knapsack", "bnbexp.scheduling")), (
+                        path
+                    )
+
+
+def test_the_papers_algorithms_are_whole_without_the_tuned_packages_and_the_authors_details():
+    shutil.copytree(ROOT / "bnbexp", "bnbexp", ignore=shutil.ignore_patterns("tuned", "authors"))
     program = (
         "import bnbexp; from bnbexp.problems import PROBLEMS\n"
         "for p in PROBLEMS.values():\n"
@@ -78,7 +99,7 @@ def test_what_the_first_release_pickled_loads():
 
 
 def test_the_public_api_is_the_released_one():
-    assert api.__all__ == RELEASED_NAMES.split()
+    assert api.__all__ == sorted(RELEASED_NAMES.split())
     assert all(getattr(api, name).__doc__ for name in api.__all__)
 
 

@@ -1,5 +1,8 @@
 """The spread of one variant's results, by n and m."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -10,7 +13,7 @@ from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE, check_metric
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import LIMIT_MARK, PALETTE, styles_of
+from bnbexp.figures.styles import LIMIT_MARK, PALETTE, Labels, styles_of
 
 
 def plot_distribution(
@@ -19,12 +22,18 @@ def plot_distribution(
     *,
     tolerance: float | None = None,
     variant: str | None = None,
+    colours: Sequence[Any] | Mapping[int, Any] | None = None,
+    labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Box plots over the instances, for one variant: by default the paper's proposal."""
+    """Box plots over the instances, for one variant: by default the paper's proposal.
+
+    The colours are for the values of m, by value or in their order.
+    """
     metric, runs = check_metric(metric), at_tolerance(runs, tolerance)
     data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)
-    draw_boxes(ax, data, metric, describe_tolerance(runs))
+    data = data.assign(variant=data.variant.replace(dict(labels or {})))
+    draw_boxes(ax, data, metric, describe_tolerance(runs), colours)
     return ax
 
 
@@ -36,11 +45,22 @@ def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.
     return runs.loc[runs.variant == variant, ["variant", "instance", *SIZE, "finished", metric]]
 
 
-def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str) -> None:
+def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any = None) -> None:
     title, data = f"{data.variant.iloc[0]}, {title}", data.dropna(subset=metric)
     places = list(dict.fromkeys(zip(data.group, data.n, strict=True)))
     machines = sorted(set(data.m))
-    colours = {m: PALETTE[index % len(PALETTE)] for index, m in enumerate(machines)}
+    palette = (
+        [f"C{index}" for index in range(10)] if canvas.is_users("axes.prop_cycle") else PALETTE
+    )
+    palette = (
+        palette
+        if given is None or isinstance(given, Mapping)
+        else [given]
+        if isinstance(given, str)
+        else given
+    )
+    colours = {m: palette[index % len(palette)] for index, m in enumerate(machines)}
+    colours |= given if isinstance(given, Mapping) else {}
     x, ticks = 0.0, []
     for group, n in places:
         first = x
@@ -57,8 +77,15 @@ def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str) -> None:
             )
             stopped = own[metric][~own.finished]
             ax.plot([x] * len(stopped), stopped, zorder=5, **LIMIT_MARK)
-            below = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
-            ax.annotate(str(m), (x, 0), (0, -9), ha="center", fontsize=7, **below)  # type: ignore[arg-type]
+            below: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+            ax.annotate(
+                str(m),
+                (x, 0),
+                (0, -9),
+                ha="center",
+                fontsize=canvas.font_size("xtick.labelsize", 0.75),
+                **below,
+            )
             x += 1
         ticks.append((first + x - 1) / 2)
         x += 0.8

@@ -23,9 +23,23 @@ _SETTINGS |= {"text.usetex": False}  # names are no LaTeX, and there may be none
 _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def our_settings() -> Any:
+def our_settings(**more: Any) -> Any:
     """For figures that we both make and write. A matplotlibrc decides all else."""
-    return matplotlib.rc_context(_SETTINGS)
+    return matplotlib.rc_context(_SETTINGS | {key.replace("_", "."): v for key, v in more.items()})
+
+
+def is_users(*settings: Any) -> bool:
+    """Whether the user's matplotlib style has changed one of these."""
+    return any(matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in settings)
+
+
+def font_size(setting: Any, share: float) -> Any:
+    """The user's, or else our share of the general size."""
+    return (
+        matplotlib.rcParams[setting]
+        if is_users(setting)
+        else share * matplotlib.rcParams["font.size"]
+    )
 
 
 def new_axes(width: float, height: float) -> Axes:
@@ -54,12 +68,15 @@ def with_groups(labels: list[tuple[str, str]]) -> list[str]:
 
 
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
-    ax.set_title(literal(title), loc="left", fontsize=10, y=1)
-    ax.set_xlabel(x, fontsize=9)
-    ax.set_ylabel(y, fontsize=9)
-    ax.tick_params(labelsize=8)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis="y", color="0.88", linewidth=0.6)
+    place: Any = None if is_users("axes.titlelocation") else "left"
+    ax.set_title(literal(title), loc=place, fontsize=font_size("axes.titlesize", 1), y=1)
+    ax.set_xlabel(x, fontsize=font_size("axes.labelsize", 0.9))
+    ax.set_ylabel(y, fontsize=font_size("axes.labelsize", 0.9))
+    ax.tick_params(axis="x", labelsize=font_size("xtick.labelsize", 0.8))
+    ax.tick_params(axis="y", labelsize=font_size("ytick.labelsize", 0.8))
+    if not is_users("axes.grid", "axes.facecolor", "axes.edgecolor", "axes.linewidth"):
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(axis="y", color="0.88", linewidth=0.6)
     ax.set_axisbelow(True)
 
 
@@ -68,8 +85,12 @@ def use_log(ax: Axes, which: str) -> None:
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 200 * low else (1, 2, 5) if high > 4 * low else tuple(range(1, 10))
-    axis.set_major_locator(ticker.LogLocator(subs=steps))
+    axis.set_major_locator(ticker.MaxNLocator(4, min_n_ticks=3))
+    for steps in ((1,), (1, 3), (1, 2, 5)):  # the fewest that give three ticks
+        ticks = (locator := ticker.LogLocator(subs=steps, numticks=9)).tick_values(low, high)
+        if sum(low <= tick <= high for tick in ticks) >= 3:
+            axis.set_major_locator(locator)
+            break
     axis.set_major_formatter(
         lambda x, _: f"{x:,.0f}" if x >= 1000 else f"{x:.10f}".rstrip("0").rstrip(".")
     )
@@ -100,7 +121,7 @@ def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:
         bbox_to_anchor=(1.01, 1),
         ncols=1 + (len(handles) - 1) // 22,
         frameon=False,
-        fontsize=8,
+        fontsize=font_size("legend.fontsize", 0.8),
         borderaxespad=0,
     )
 

@@ -15,21 +15,21 @@ from bnbexp.analysis.results import (
     tolerances_of,
 )
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.analysis.theorems import LimitsOf
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.errors import InputError
 from bnbexp.figures.boxes import box_data, draw_boxes
 from bnbexp.figures.curves import COSTS, CURVES, draw_curves
-from bnbexp.figures.growth import growth_chart
+from bnbexp.figures.growth import growth_chart, k_chart
 from bnbexp.figures.means import draw_means, with_m
 from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
-from bnbexp.figures.styles import styles_of
-from bnbexp.figures.trends import draw_trend
+from bnbexp.figures.styles import in_distinct_colours, styles_of
+from bnbexp.figures.trends import along, draw_trend
 
-PAPERS_M = {"knapsack": 5, "unrelated": 2}
-_MAX_TRENDS = 12
+_MAX_TRENDS = 6
 
 
 class Choice(NamedTuple):
@@ -44,6 +44,7 @@ def choose_charts(
     alpha: float | None,
     epsilon: float | None,
     m: int | None,
+    x: str | None,
 ) -> Choice:
     """What `bnbexp plot` draws."""
     runs = experiment.usable
@@ -52,11 +53,18 @@ def choose_charts(
     try:
         tolerance = alpha if problem_of(runs).maximise else epsilon
         own = at_tolerance(runs, tolerance)
+        if x:
+            return Choice(
+                [trend_chart(own, metric, x) for metric in metrics if own[metric].notna().any()],
+                len(own),
+            )
         if charts := growth_charts(experiment):  # the usual charts have a place for every size
             return Choice(charts, len(runs))
         charts = [chart for name in metrics for chart in metric_charts(own, name, m)]
         charts += [chart for name in metrics for chart in curve_charts(own, name)]
         charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
+        charts += [chart for name in metrics for chart in parameter_charts(experiment, own, name)]
+        charts += filter(None, [k_chart(runs)])
     except InputError as error:
         return Choice([], 0, str(error))
     why_none = "" if charts else f"{experiment.name}: no run has {' or '.join(metrics)}"
@@ -65,14 +73,31 @@ def choose_charts(
 
 def growth_charts(experiment: Experiment) -> list[Chart]:
     """Nodes, and what the theorem limits, for a study with a `growth` key."""
-    runs, along = experiment.usable, experiment.plan.get("growth")
+    runs, axis = experiment.usable, experiment.plan.get("growth")
     runs = runs[runs.solver == OWN_SOLVER]
-    if along in ("alpha", "epsilon"):  # an exact search lies at infinity
-        runs = runs[runs[along] != (1 if along == "alpha" else 0)]
-    if not along or runs.empty:
+    if axis in ("alpha", "epsilon"):  # an exact search lies at infinity
+        runs = runs[runs[axis] != (1 if axis == "alpha" else 0)]
+    if not axis or runs.empty:
         return []
-    metrics = ("nodes", "left_turns" if problem_of(runs).maximise else "depth")
-    return [growth_chart(runs, along, metric) for metric in metrics]
+    metrics = ("nodes", "left_turns" if runs.left_turns.notna().all() else "depth")
+    charts = [growth_chart(runs, axis, metric, LimitsOf(experiment.store)) for metric in metrics]
+    return [charts[0], *filter(None, [k_chart(runs)]), charts[1]]
+
+
+def trend_chart(runs: pd.DataFrame, metric: str, x: str) -> Chart:
+    data, lines = along(runs, metric, x)
+    panel = Panel(
+        describe_tolerance(runs), data, (in_distinct_colours(styles_of(lines)), x, metric)
+    )
+    caption = f"{METRICS[metric].title} against {x}, over all instances, with 95% intervals."
+    return Chart(f"{metric}-by-{x}-{_tag(runs)}", caption, draw_trend, [panel])
+
+
+def parameter_charts(experiment: Experiment, runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
+    """One for each parameter that is swept over numbers."""
+    for name in experiment.parameters if runs[metric].notna().any() else ():
+        if name in runs.select_dtypes("number") and runs[name].nunique() > 1:
+            yield trend_chart(runs, metric, name)
 
 
 def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:
@@ -81,7 +106,7 @@ def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iter
         return
     yield means_chart(runs, metric)
     sizes = runs.drop_duplicates(SIZE).m
-    paper = PAPERS_M.get(problem_of(runs).name, 0)
+    paper = problem_of(runs).usual_m
     fixed = m or (paper if (sizes == paper).any() else sizes.mode().iloc[0])
     if m or sizes.nunique() > 1:
         yield means_chart(with_m(runs, fixed), metric, f"-m{fixed}")
@@ -128,23 +153,30 @@ def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Char
     every = pd.concat(at_tolerance(runs, each) for each in tolerances_of(runs))
     every = every[(every.selection == every.selection.iloc[0]) & (every.epsilon > 0)]
     if every.epsilon.nunique() > 1:
-        styles, every = styles_of(every), every.assign(**{"1/ε": 1 / every.epsilon})
+        styles = in_distinct_colours(styles_of(every))
+        hardest = every.groupby(SIZE, sort=False).nodes.median().nlargest(_MAX_TRENDS).index
+        every = every[pd.MultiIndex.from_frame(every[SIZE]).isin(hardest)]
+        every = every.assign(**{"1/ε": 1 / every.epsilon})
         panels = [
             Panel(
                 f"{g} ({n}, {m})".strip(),
                 summaries.means(own, "nodes", [*SIZE, "variant", "1/ε"]),
-                (styles, "1/ε"),
+                (styles, "1/ε", "nodes"),
             )
             for (g, n, m), own in every.groupby(SIZE, sort=False)
         ]
-        caption = "Nodes against 1/ε."
-        yield Chart("nodes-by-epsilon", caption, draw_trend, panels[:_MAX_TRENDS], 10, 2.4, 4)
+        caption = "Nodes against 1/ε, at the hardest sizes, with 95% intervals."
+        yield Chart("nodes-by-epsilon", caption, draw_trend, panels, 9, 2.7, 3)
     tight = tight[tight.selection == tight.selection.iloc[0]]
     group = tight.groupby("group").m.nunique().idxmax()
     own = tight[tight.group == group]
     if (own.profiles == "EQ").any() and own.m.nunique() > 1:
         title = ", ".join(filter(None, (group, describe_tolerance(own))))
-        panel = Panel(title, summaries.means(own, "nodes", ["variant", "m"]), (styles_of(own), "m"))
+        panel = Panel(
+            title,
+            summaries.means(own, "nodes", ["variant", "m"]),
+            (in_distinct_colours(styles_of(own)), "m", "nodes"),
+        )
         yield Chart(f"nodes-by-m-{_tag(own)}", "Nodes against m.", draw_trend, [panel], 6.5)
 
 

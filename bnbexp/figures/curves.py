@@ -8,7 +8,7 @@ from bnbexp.analysis import summaries
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import Style, styles_of
+from bnbexp.figures.styles import Colours, Labels, Style, styles_of
 
 COSTS = ("seconds", "nodes")
 CURVES = {
@@ -22,10 +22,12 @@ def plot_performance(
     metric: str = "seconds",
     *,
     tolerance: float | None = None,
+    colours: Colours = None,
+    labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Dolan-Moré performance profiles, in seconds or nodes. A run at a limit never counts."""
-    return _plot("performance", runs, metric, tolerance, ax)
+    return _plot("performance", at_tolerance(runs, tolerance), metric, colours, labels, ax)
 
 
 def plot_solved(
@@ -33,21 +35,23 @@ def plot_solved(
     metric: str = "seconds",
     *,
     tolerance: float | None = None,
+    colours: Colours = None,
+    labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The share of instances that each variant finishes within a budget of seconds or nodes."""
-    return _plot("solved", runs, metric, tolerance, ax)
+    return _plot("solved", at_tolerance(runs, tolerance), metric, colours, labels, ax)
 
 
 def _plot(
-    curve: str, runs: pd.DataFrame, metric: str, tolerance: float | None, ax: Axes | None
+    curve: str, runs: pd.DataFrame, metric: str, colours: Colours, labels: Labels, ax: Axes | None
 ) -> Axes:
     if metric not in COSTS:
         raise InputError(unknown("cost", metric, COSTS))
-    runs, (summary, label) = at_tolerance(runs, tolerance), CURVES[curve]
+    styles, (summary, label) = styles_of(runs, colours, labels), CURVES[curve]
     ax = canvas.axes_or_new(ax)
     data = summary(runs, metric)
-    draw_curves(ax, data, styles_of(runs), label.format(metric), describe_tolerance(runs))
+    draw_curves(ax, data, styles, label.format(metric), describe_tolerance(runs))
     return ax
 
 

@@ -3,50 +3,77 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.limits import limit_text
 from bnbexp.analysis.means import METRICS
-from bnbexp.analysis.results import describe_tolerance, problem_of
-from bnbexp.analysis.theorems import THEOREMS
-from bnbexp.core.problem import ORDER_AXES
-from bnbexp.core.status import FINISHED
+from bnbexp.analysis.results import describe_tolerance, problem_of, with_finished
+from bnbexp.analysis.theorems import LimitsOf, is_covered, theorems_of
+from bnbexp.core.problem import ORDER_AXES, Problem
 from bnbexp.figures import canvas
 from bnbexp.figures.panels import Chart, Panel
-from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle, styles_of
+from bnbexp.figures.styles import (
+    LIMIT_MARK,
+    PALETTE,
+    Style,
+    in_distinct_colours,
+    limit_handle,
+    styles_of,
+)
 
 _X = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
-_ABOVE_THE_DATA = {"nodes": 1000}  # how far a theorem's limit may lie, and still be drawn
+_NEAR = 30  # a theorem's limit is drawn where the variant that it covers comes within this factor
+_DODGE = 2.2  # points between the lines of two variants, so that none hides another
 
 
-def growth_chart(runs: pd.DataFrame, along: str, metric: str) -> Chart:
+def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) -> Chart:
     """A panel for each group of instances, and for each value of what is not varied."""
     problem, x = problem_of(runs), _X[along]
-    runs = runs.assign(
-        finished=runs.status.isin(FINISHED),
+    runs = with_finished(runs).assign(
         setting=runs.ties + " " + runs.child_order,
         variant=runs.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True),
     )
     inverse = {"alpha": 1 - runs.alpha, "epsilon": runs.epsilon}.get(along)
     runs[x] = runs[along] if inverse is None else (1 / inverse).round(6)
     by_tolerance = inverse is not None
-    styles = styles_of(runs.sort_values(list(ORDER_AXES), kind="stable"))
-    fixed = ["m"] if by_tolerance else [problem.tolerance, "m" if along == "n" else "n"]
+    styles = in_distinct_colours(styles_of(runs.sort_values(list(ORDER_AXES), kind="stable")))
+    fixed = ["m"] if by_tolerance else [problem.tolerance]
+    if (
+        not by_tolerance
+        and runs.groupby(["group", along])[other := "m" if along == "n" else "n"].nunique().max()
+        > 1
+    ):
+        fixed.append(other)
     panels = []
-    for _, own in runs.groupby(["group", *fixed], sort=False):
-        words = [f"{name} = {own[name].iloc[0]}" for name in "nm" if own[name].nunique() == 1]
-        words += [] if by_tolerance else [describe_tolerance(own)]
-        title = f"{own.group.iloc[0] or 'the paper’s generator'}\n{', '.join(words)}"
-        panels.append(Panel(title, _growth_data(own, x, metric), (styles, x, metric)))
+    for _, part in runs.groupby(["group", *fixed], sort=False):
+        sizes = [name for name in ("n" if problem.is_users else "nm") if part[name].nunique() == 1]
+        words = [f"{name} = {part[name].iloc[0]}" for name in sizes]
+        words += [] if by_tolerance else [describe_tolerance(part)]
+        title = f"{group_title(problem, part.group.iloc[0])}\n{', '.join(words)}"
+        data = pd.concat([_growth_data(part, x, metric), _limits(part, x, metric, limits)])
+        panels.append(Panel(title.strip(), data, (styles, x, metric)))
+    has_seeds = runs.groupby(["group", "n", "m"]).instance.nunique().max() > 1
     caption = (
-        f"{METRICS[metric].title} against {x}: geometric means over the seeds"
-        + ", at the hardest n" * by_tolerance
-        + ". A band spans the tie rules and child orders." * (runs.setting.nunique() > 1)
+        f"{METRICS[metric].title} against {x}"
+        + (": geometric means over the seeds" if has_seeds else "")
+        + (", at the hardest n." if by_tolerance and runs.n.nunique() > 1 else ".")
+        + (
+            " Lines are for the first tie rule and child order."
+            if runs.setting.nunique() > 1
+            else ""
+        )
     )
     columns = 2 if len(panels) == 4 else min(3, len(panels))
-    return Chart(f"{metric}-growth", caption, draw_growth, panels, 2.6 + 2.5 * columns, 3, columns)
+    return Chart(
+        f"{metric}-growth", caption, draw_growth, panels, 3.4 + 2.2 * columns, 3.1, columns
+    )
+
+
+def group_title(problem: Problem, group: str) -> str:
+    family, _, rest = group.partition(", ")
+    title = problem.titles.get(family.replace(" ", "_"), family[:1].upper() + family[1:])
+    return ", ".join(filter(None, (title or "The paper’s generator", rest)))
 
 
 def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
@@ -54,42 +81,114 @@ def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
     hardest = means.groupby(["variant", x, "setting"], sort=False).geometric_mean.max()
     data = hardest.groupby(["variant", x], sort=False).agg(usual="first", least="min", most="max")
     data["at_limit"] = means.groupby(["variant", x]).at_limit.sum()
-    rows = runs.drop_duplicates(["variant", x, "n"]).to_dict("records")
-    limits = []
-    for theorem in (theorem for theorem in THEOREMS if theorem.metric == metric):
-        logs = pd.Series({(r[x], r["n"]): theorem.limit_at(r) for r in rows if theorem.covers(r)})
-        for at, log in logs.groupby(level=0).max().items() if len(logs) else ():
-            limits.append({"variant": theorem.name, x: at, "log10_limit": log})
-    columns = ["variant", x, "log10_limit"]
-    return pd.concat([data.reset_index(), pd.DataFrame(limits, columns=columns).astype({x: float})])
+    return data.reset_index()
+
+
+def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.DataFrame:
+    """The highest over the instances, and whether any run comes near it."""
+    rows, found = (
+        runs.sort_values(metric, ascending=False)
+        .drop_duplicates(["variant", x, "instance"])
+        .to_dict("records"),
+        [],
+    )
+    for theorem in (
+        theorem for theorem in theorems_of(problem_of(runs)) if theorem.metric == metric
+    ):
+        covered = [(row, limits(theorem, row)) for row in rows if is_covered(row, theorem.choices)]
+        points = [
+            (row[x], log, np.log10(max(1, row[metric]) * _NEAR) >= log)
+            for row, log in covered
+            if log is not None
+        ]
+        highest = pd.DataFrame(points, columns=[x, "log10_limit", "is_near"]).groupby(x).max()
+        found += [
+            {"variant": theorem.name, **point} for point in highest.reset_index().to_dict("records")
+        ]
+    return pd.DataFrame(found, columns=["variant", x, "log10_limit", "is_near"]).astype(
+        {x: float, "log10_limit": float}
+    )
 
 
 def draw_growth(
     ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, metric: str, title: str
 ) -> None:
-    above = offset_copy(ax.transData, ax.get_figure(root=True), y=7, units="points")
-    for variant, style in styles.items():
-        own = data[data.variant == variant].sort_values(x)
-        usual, least, most = (own[name].clip(lower=1) for name in ("usual", "least", "most"))
-        ax.fill_between(own[x], least, most, color=style.colour, alpha=0.13, linewidth=0)
-        ax.plot(own[x], usual, **style.line())
-        ax.plot(own[x][own.at_limit > 0], most[own.at_limit > 0], transform=above, **LIMIT_MARK)
-    handles: list = [style.handle(variant, line=True) for variant, style in styles.items()]
-    top, beyond = np.log10(max(1, data.most.max()) * _ABOVE_THE_DATA.get(metric, 300)), []
-    limits = data.dropna(subset="log10_limit").groupby("variant", sort=False)
-    for (name, own), dashes in zip(limits, ("--", ":", "-."), strict=False):
-        shown = own[own.log10_limit <= top].sort_values(x)
-        if len(shown) > 1:
-            limit, label = 10 ** shown.log10_limit.astype(float), f"{name}: limit"
-            handles += ax.plot(shown[x], limit, dashes, color="0.25", linewidth=1, label=label)
-        else:
-            beyond.append(f"(off the page: {name}\nallows ≥ {limit_text(own.log10_limit.min())})")
-    canvas.dress(ax, title, "\n".join([x, *beyond[:1]]), METRICS[metric].title)
+    figure, has_ranges = ax.get_figure(root=True), bool((data.most > 1.5 * data.least).any())
     ax.set(xscale="log", yscale="log")
-    ax.margins(0.07)
+    for index, (variant, style) in enumerate(styles.items()):
+        points = data[data.variant == variant].sort_values(x)
+        usual, least, most = (points[name].clip(lower=1) for name in ("usual", "least", "most"))
+        shift = _DODGE * (index - (len(styles) - 1) / 2)
+        beside, above = (offset_copy(ax.transData, figure, shift, y, "points") for y in (0, 6))
+        look: dict = style.line() | style.points(4) | {"linewidth": 1.6 if style.proposed else 1.1}
+        ax.plot(points[x], usual, transform=beside, **look)
+        if has_ranges:
+            ax.vlines(points[x], least, most, style.colour, linewidth=0.6, transform=beside)
+        ax.plot(
+            points[x][points.at_limit > 0], most[points.at_limit > 0], transform=above, **LIMIT_MARK
+        )
+        ax.update_datalim(np.c_[[*points[x], *points[x]], [*least, *most]])
+    handles: list = [style.handle(variant, line=True) for variant, style in styles.items()]
+    top = np.log10(max(1, data.most.max()) * 10)
+    for name, limit in data.dropna(subset="log10_limit").groupby("variant", sort=False):
+        shown = limit[limit.log10_limit <= top].sort_values(x)
+        if len(shown) > 1 and 2 * shown.is_near.sum() > len(shown):
+            dashes = ("--", ":", "-.")[sum(map(ord, name)) % 3]
+            handles += ax.plot(
+                shown[x],
+                10**shown.log10_limit,
+                dashes,
+                color="0.15",
+                linewidth=1,
+                zorder=5,
+                label=f"limit of {name}",
+            )
+    canvas.dress(ax, title, x, METRICS[metric].title)
+    ax.margins(0.08)
+    ax.autoscale_view()
     canvas.use_log(ax, "x")
     canvas.use_log(ax, "y")
     handles += [limit_handle()] * bool(data.at_limit.sum())
-    if (data.least < data.most).any():
-        handles.append(Patch(color="0.85", label="other ties and child orders"))
+    if has_ranges:
+        label = "other ties and child orders"
+        handles.append(
+            Line2D([], [], color="0.3", marker="|", markersize=9, linestyle="", label=label)
+        )
     canvas.legend_beside(ax, handles)
+
+
+def k_chart(runs: pd.DataFrame) -> Chart | None:
+    """For a problem that gives its items' worths."""
+    runs = runs[np.isfinite(runs.k)]
+    if runs.empty:
+        return None
+    usual = runs[runs.variant == runs.variant.iloc[0]]
+    data = usual.groupby(["group", "n"], sort=False).k.max().reset_index()
+    data["group"] = [group_title(problem_of(runs), group) for group in data.group]
+    caption = (
+        f"The largest k at any node that {usual.variant.iloc[0]} branched on, against n. k is the "
+        "distance from the node's bound to its rounded value, in worths of the item branched on."
+    )
+    return Chart(
+        "k-growth",
+        caption,
+        draw_k,
+        [Panel(runs.problem.iloc[0].replace("_", " ").capitalize(), data, ())],
+        6.5,
+        3.1,
+    )
+
+
+def draw_k(ax: Axes, data: pd.DataFrame, title: str) -> None:
+    lines = []
+    for index, (group, points) in enumerate(data.groupby("group", sort=False)):
+        look = {
+            "color": PALETTE[index % len(PALETTE)],
+            "marker": "osD^v"[index % 5],
+            "markersize": 4,
+        }
+        lines += ax.plot(points.n, points.k, label=group, **look)  # type: ignore[arg-type]
+    canvas.dress(ax, title, "n", "Largest k")
+    ax.set_ylim(0, 1.15 * data.k.max())
+    canvas.use_log(ax, "x")
+    canvas.legend_beside(ax, lines)

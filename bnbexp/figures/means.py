@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
@@ -9,7 +10,10 @@ from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle, styles_of
+from bnbexp.figures.styles import LIMIT_MARK, Colours, Labels, Style, limit_handle, styles_of
+from bnbexp.figures.trends import along, draw_trend
+
+_TIMER_NOISE = 1e-3  # seconds
 
 
 def plot_means(
@@ -18,14 +22,25 @@ def plot_means(
     *,
     tolerance: float | None = None,
     m: int | None = None,
+    x: str | None = None,
+    colours: Colours = None,
+    labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each variant's geometric mean at each size, or at the sizes with the given m."""
+    """Each variant's geometric mean, with its 95% interval, at each size or at those with this m.
+
+    With `x`, a rule's parameter or another column of numbers takes the place of the sizes.
+    """
     metric, runs = summaries.check_metric(metric), at_tolerance(runs, tolerance)
     runs = runs if m is None else with_m(runs, m)
-    ax = canvas.axes_or_new(ax, 9)
+    if x is not None:
+        data, lines = along(runs, metric, x)
+        styles, ax = styles_of(lines, colours, labels), canvas.axes_or_new(ax)
+        draw_trend(ax, data, styles, x, metric, describe_tolerance(runs))
+        return ax
+    styles, ax = styles_of(runs, colours, labels), canvas.axes_or_new(ax, 9)
     data = summaries.means(runs, metric, [*SIZE, "variant"])
-    draw_means(ax, data, styles_of(runs), metric, describe_tolerance(runs))
+    draw_means(ax, data, styles, metric, describe_tolerance(runs))
     return ax
 
 
@@ -44,16 +59,24 @@ def draw_means(
         for x, size in enumerate(dict.fromkeys(zip(data.group, data.n, data.m, strict=True)))
     }
     step = min(0.2, 0.84 / len(styles))
-    above = offset_copy(ax.transData, ax.get_figure(root=True), y=7, units="points")
+    above = offset_copy(ax.transData, ax.get_figure(root=True), y=6, units="points")
     for index, (variant, style) in enumerate(styles.items()):
-        own = data[data.variant == variant]
+        points = data[data.variant == variant]
         shift = (index - (len(styles) - 1) / 2) * step
         x = pd.Series(
-            [sizes[s] + shift for s in zip(own.group, own.n, own.m, strict=True)], own.index
+            [sizes[s] + shift for s in zip(points.group, points.n, points.m, strict=True)],
+            points.index,
+            float,
         )
-        ax.plot(x, own.geometric_mean, linestyle="", **style.points())
-        limited = own.at_limit > 0
-        ax.plot(x[limited], own.geometric_mean[limited], transform=above, **LIMIT_MARK)
+        ax.plot(x, points.geometric_mean, linestyle="", **style.points())
+        ax.vlines(x, points.low, points.high, color=style.colour, linewidth=0.8, zorder=2)
+        limited = points.at_limit > 0
+        ax.plot(
+            x[limited],
+            points.high.fillna(points.geometric_mean)[limited],
+            transform=above,
+            **LIMIT_MARK,
+        )
     for place in range(1, len(sizes), 2):
         ax.axvspan(place - 0.5, place + 0.5, color="0.955", zorder=0, linewidth=0)
     ax.set_xlim(-0.5, len(sizes) - 0.5)
@@ -64,4 +87,15 @@ def draw_means(
     if data.geometric_mean.notna().any():
         canvas.scale_metric(ax, metric)
     handles = [style.handle(variant) for variant, style in styles.items()]
+    if data.high.notna().any():
+        handles.append(
+            Line2D(
+                [], [], color="0.3", marker="|", markersize=9, linestyle="", label="95% interval"
+            )
+        )
+    if metric == "seconds" and data.geometric_mean.min() < _TIMER_NOISE < data.geometric_mean.max():
+        label = "1 ms; below it, mostly set-up"
+        handles.append(
+            ax.axhline(_TIMER_NOISE, color="0.3", linestyle=":", linewidth=0.9, label=label)
+        )
     canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))

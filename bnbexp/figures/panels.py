@@ -29,6 +29,7 @@ class Chart(NamedTuple):
     width: float = 7.5
     height: float = 3.7  # of a row
     columns: int = 1
+    legend_columns: int = 0  # with any, one legend stands below; else each panel has its own
 
     def figure(self) -> Figure:
         """The panels share their scale and, when they stand side by side, one legend."""
@@ -39,22 +40,34 @@ class Chart(NamedTuple):
         for ax, panel in zip(axes, self.panels, strict=True):
             self.draw(ax, panel.data, *panel.arguments, panel.title)
         limits = [ax.get_ylim() for ax in axes]
-        entries: dict[str, Any] = {
-            text.get_text(): handle
-            for legend in filter(None, (ax.get_legend() for ax in axes))
-            for text, handle in zip(legend.texts, legend.legend_handles, strict=True)
-        }
         for place, ax in enumerate(axes if len(axes) > 1 else ()):
             ax.set_ylim(min(low for low, _ in limits), max(high for _, high in limits))
             if ax.get_yscale() == "log":
                 canvas.use_log(ax, "y")
-            if columns > 1:
-                ax.get_legend().remove()  # type: ignore[union-attr]
-                ax.set_ylabel(ax.get_ylabel() if place % columns == 0 else "")
-        if columns > 1:
-            look: Any = {"loc": "outside lower center", "ncols": 4, "frameon": False, "fontsize": 8}
-            figure.legend(list(entries.values()), list(entries), **look)
+            if place % columns:
+                ax.set_ylabel("")
+                ax.tick_params(labelleft=False)
+        if columns > 1 or self.legend_columns:
+            _one_legend(figure, self.legend_columns or min(4, int(self.width / 1.9)))
         return figure
+
+
+def _one_legend(figure: Figure, columns: int) -> None:
+    entries: dict[str, Any] = {}
+    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+        entries |= {
+            text.get_text(): handle
+            for text, handle in zip(legend.texts, legend.legend_handles, strict=True)
+        }
+        legend.remove()
+    look: Any = {
+        "ncols": columns,
+        "frameon": False,
+        "fontsize": canvas.font_size("legend.fontsize", 0.8),
+    }
+    figure.legend(
+        list(entries.values()), list(entries), loc="outside lower center", columnspacing=1.2, **look
+    )
 
 
 def write_charts(targets: Iterable[tuple[Chart, Path]], kinds: tuple[str, ...]) -> None:

@@ -7,11 +7,20 @@ from matplotlib.collections import LineCollection
 
 from bnbexp.errors import InputError
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import BLUE, ORANGE
-from bnbexp.jit.records import as_array
+from bnbexp.figures.styles import BLUE, GREEN, ORANGE, PURPLE, RED
 from bnbexp.search.result import Result
+from bnbexp.search.trace import FIRST_ROWS, trace_of
 
-_MAX_NODES = 400
+_LOOKS: dict[str, tuple[str, dict[str, Any]]] = {  # by fate
+    "branched": ("branched on", {"marker": "o", "color": BLUE}),
+    "open": ("still open", {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
+    "within_tolerance": (
+        "within tolerance",
+        {"marker": "s", "color": GREEN, "markerfacecolor": "white"},
+    ),
+    "held": ("held by its profile", {"marker": "D", "color": PURPLE, "markerfacecolor": "white"}),
+    "pruned": ("pruned", {"marker": "x", "color": RED}),
+}
 _MAX_LABELLED_LEAVES = 16
 
 
@@ -40,31 +49,39 @@ def plot_bounds(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_tree(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The first 400 nodes that were opened. Children that were dropped at once are not kept."""
+    """The first 400 nodes that were made, each marked with what became of it."""
     search, ax = search_of(result), canvas.axes_or_new(ax)
-    opened = max(1, int(search.progress.opened))
-    nodes = as_array(search.tree.nodes)[: min(opened, _MAX_NODES)]
-    x, leaves = _layout(nodes["parent"].tolist())
-    spots = list(zip(x, nodes["depth"].tolist(), strict=True))
-    edges = [(spots[node.parent], spots[index]) for index, node in enumerate(nodes) if index]
+    nodes, made = trace_of(search.model, search.tree).head(FIRST_ROWS), int(search.metrics.made)
+    parents, depths = nodes.parent.fillna(-1).tolist() or [-1], nodes.depth.tolist() or [0]
+    x, leaves = _layout(parents)
+    spots = list(zip(x, depths, strict=True))
+    edges = [(spots[parent], spot) for parent, spot in zip(parents[1:], spots[1:], strict=True)]
     ax.add_collection(LineCollection(edges, colors="0.7", linewidths=0.7))
-    labelled, handles = leaves <= _MAX_LABELLED_LEAVES and nodes["depth"].max() < 12, []
-    for is_open, label, face in ((False, "expanded", BLUE), (True, "still open", "white")):
-        own = [
-            s
-            for s, node in zip(spots, nodes, strict=True)
-            if bool(search.progress.opened and node.open) == is_open
-        ]
-        look: Any = {"color": BLUE, "markerfacecolor": face, "markersize": 6 if labelled else 3}
-        handles += ax.plot([a for a, _ in own], [b for _, b in own], "o", label=label, **look)
-    for spot, node in zip(spots, nodes, strict=True) if labelled else ():
-        place = "out" if node.choice == search.instance.m else node.choice
-        step = f"{search.model.order[node.fixes]}→{place}\n" if node.parent >= 0 else ""
-        text = f"{step}{search.in_user_units(node.bound):.5g}"
-        ax.annotate(text, spot, (5, 0), textcoords="offset points", fontsize=6, va="center")
-    title = "Each node: its last choice, and its bound" if labelled else f"{opened:,} nodes opened"
-    canvas.dress(ax, title + f"; the first {_MAX_NODES}" * (opened > _MAX_NODES), "", "Depth")
-    ax.set(xticks=[], xlim=(-0.7, leaves), ylim=(nodes["depth"].max() + 0.5, -0.5))
+    labelled, handles = leaves <= _MAX_LABELLED_LEAVES and max(depths) < 12, []
+    for fate, (label, look) in _LOOKS.items():
+        if places := [spots[node] for node in nodes.node[nodes.fate == fate]]:
+            handles += ax.plot(
+                *zip(*places, strict=True),
+                linestyle="",
+                label=label,
+                markersize=6 if labelled else 3,
+                **look,
+            )
+    for node in nodes.itertuples() if labelled else ():
+        step = f"{node.item}→{'out' if node.choice < 0 else node.choice}\n" if node.depth else ""
+        ax.annotate(
+            f"{step}{node.bound:.5g}",
+            spots[node.node],
+            (5, 0),
+            textcoords="offset points",
+            fontsize=6,
+            va="center",
+        )
+    title = "Each node: its last choice, and its bound" if labelled else f"{made:,} nodes made"
+    canvas.dress(
+        ax, title + (f"; the first {FIRST_ROWS}" if made > FIRST_ROWS else ""), "", "Depth"
+    )
+    ax.set(xticks=[], xlim=(-0.7, leaves), ylim=(max(depths) + 0.5, -0.5))
     ax.locator_params(axis="y", integer=True, min_n_ticks=1)
     ax.spines["bottom"].set_visible(False)
     canvas.legend_beside(ax, handles)

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from bnbexp.errors import InputError, counted
 from bnbexp.figures import canvas
 from bnbexp.figures.search import search_of
 from bnbexp.figures.styles import RED, SKY
@@ -12,14 +13,16 @@ from bnbexp.search.result import Result
 
 
 def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
-    """A bar for each knapsack or machine, with its items or jobs by name, or by number from 0."""
+    """A bar for each place, with its items by name, or by number from 0."""
     instance, ax = search_of(result).instance, canvas.axes_or_new(ax)
-    knapsack = instance.problem == "knapsack"
-    widest = max(instance.capacities) if knapsack else result.value
+    if not (display := search_of(result).problem.display):
+        return _draw_choices(instance, result, ax)
+    capacities = display.capacities(instance)
+    widest = max(capacities) if capacities else result.value
     blocks: list[list[tuple[float, float]]] = [[] for _ in range(instance.m)]
     for item, place in enumerate(result.assignment):
         if place is not None:
-            size = instance.weights[item] if knapsack else instance.time(item, place)
+            size = display.size(instance, item, place)
             start = sum(blocks[place][-1]) if blocks[place] else 0
             blocks[place].append((start, size))
             name = instance.item_name(item)
@@ -29,21 +32,38 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
                 ax.text(start + size / 2, place, name, ha="center", va="center", fontsize=7)
     for place, own in enumerate(blocks):
         ax.broken_barh(own, (place - 0.36, 0.72), facecolor=SKY, edgecolor="white", linewidth=0.8)
-    handles: list[Any] = [Patch(facecolor=SKY, label="item" if knapsack else "job")]
-    if knapsack:
+    handles: list[Any] = [Patch(facecolor=SKY, label=display.item)]
+    title = f"{display.objective} {result.value:.12g}, bound {result.bound:.12g}"
+    if capacities:
         frame: Any = {"fill": False, "edgecolor": "0.2", "linewidth": 0.8}
-        ax.barh(range(instance.m), instance.capacities, 0.76, **frame)
+        ax.barh(range(instance.m), capacities, 0.76, **frame)
         handles.append(Patch(label="capacity", **frame))
-        left_out = result.assignment.count(None)
-        title = f"Profit {result.value:.12g}, bound {result.bound:.12g}; {left_out} items left out"
+        title += f"; {counted(result.assignment.count(None), display.item)} left out"
     else:
-        handles.append(ax.axvline(result.value, color="black", linewidth=1, label="makespan"))
+        handles.append(
+            ax.axvline(result.value, color="black", linewidth=1, label=display.objective.lower())
+        )
         handles.append(ax.axvline(result.bound, color=RED, linestyle="--", label="lower bound"))
-        title = f"Makespan {result.value:.12g}, bound {result.bound:.12g}"
     ax.set(xlim=(0, 1.02 * widest or 1), ylim=(instance.m - 0.4, -0.6))
     ticks = range(0, instance.m, 1 + instance.m // 26)
     ax.set_yticks(ticks, [canvas.literal(instance.place_name(place)[:20]) for place in ticks])
-    canvas.dress(ax, title, *(("Weight", "Knapsack") if knapsack else ("Time", "Machine")))
+    canvas.dress(ax, title, display.load, display.place.capitalize())
     ax.grid(False)
     canvas.legend_beside(ax, handles)
+    return ax
+
+
+def _draw_choices(instance: Any, result: Result, ax: Axes) -> Axes:
+    """Of a user's problem: by its method `draw`, or else as a dot for each item's choice."""
+    if result.assignment is None:
+        raise InputError(f"there is no solution to draw; the status is {result.status}")
+    if not hasattr(instance.original, "draw"):
+        ax.plot([choice or 0 for choice in result.assignment], "o", color=SKY)
+        ax.locator_params(integer=True)
+        canvas.dress(ax, f"Value {result.value:.12g}", "Item", "Choice")
+        return ax
+    try:
+        instance.original.draw(list(result.assignment), ax)
+    except Exception as error:
+        raise instance.raised("draw", error) from error
     return ax

@@ -1,25 +1,56 @@
-"""Geometric-mean nodes against 1/epsilon or m, for the profile schemes."""
+"""Geometric means against a number: 1/epsilon, m, or a rule's parameter."""
+
+import re
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
+from bnbexp.analysis import summaries
+from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
 from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle
 
+_MAX_TICKS = 9
 
-def draw_trend(ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, title: str) -> None:
+
+def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The means against a column, and the runs with it taken out of their variants' names.
+
+    A variant without that parameter has one mean, at NaN.
+    """
+    numeric = [name for name in runs.select_dtypes("number") if runs[name].notna().any()]
+    if x not in numeric:
+        raise InputError(unknown("column for x", x, numeric))
+    name = re.escape(re.sub(r"^(selection|branching|bounding|rounding)_", "", x))
+    names = runs.variant.str.replace(rf"(?<=\(){name}=[^,)]*(, )?|, {name}=[^,)]*", "", regex=True)
+    runs = runs.assign(variant=names.str.replace("()", ""))
+    has_x = runs[x].notna()
+    parts = [summaries.means(runs[has_x], metric, ["variant", x])]
+    parts += [] if has_x.all() else [summaries.means(runs[~has_x], metric, ["variant"])]
+    return pd.concat(parts, ignore_index=True), runs
+
+
+def draw_trend(
+    ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, metric: str, title: str
+) -> None:
     above = offset_copy(ax.transData, ax.get_figure(root=True), y=7, units="points")
+    ticks = sorted(set(data[x].dropna()))
     for variant, style in styles.items():
-        own = data[data.variant == variant].sort_values(x)
-        ax.plot(own[x], own.geometric_mean, **style.line())
-        limited = own[own.at_limit > 0]
+        points = data[data.variant == variant].sort_values(x)
+        if len(points) and points[x].isna().all():  # it does not depend on x
+            points = pd.concat([points.assign(**{x: end}) for end in (ticks[0], ticks[-1])])
+        ax.plot(points[x], points.geometric_mean, **style.line())
+        ax.vlines(points[x], points.low, points.high, color=style.colour, linewidth=0.8)
+        limited = points[points.at_limit > 0]
         ax.plot(limited[x], limited.geometric_mean, transform=above, **LIMIT_MARK)
     ax.margins(0.07)
-    canvas.dress(ax, title, x, canvas.mean_title("nodes"))
-    canvas.use_log(ax, "y")
-    if x != "m":
+    canvas.dress(ax, title, x, canvas.mean_title(metric))
+    if data.geometric_mean.notna().any():
+        canvas.scale_metric(ax, metric)
+    if x != "m" and ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:
         canvas.use_log(ax, "x")
-    ax.set_xticks(sorted(set(data[x])), [f"{value:.3g}" for value in sorted(set(data[x]))])
+    if len(ticks) <= _MAX_TICKS:
+        ax.set_xticks(ticks, [f"{value:.4g}" for value in ticks])
     handles = [style.handle(variant, line=True) for variant, style in styles.items()]
     canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))

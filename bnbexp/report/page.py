@@ -6,7 +6,7 @@ import tempfile
 from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
@@ -14,18 +14,17 @@ import pandas as pd
 from bnbexp import __version__
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
-from bnbexp.figures.panels import write_charts
+from bnbexp.figures.panels import Chart, write_charts
 from bnbexp.formats.text import write_whole
-from bnbexp.replication import verdicts
+from bnbexp.replication import details, exhibits, row_for_row, verdicts, worst_cases
 from bnbexp.replication.paper_figures import paper_figures
 from bnbexp.replication.published import Comparison
 from bnbexp.report import studies, theory
+from bnbexp.report.for_print import Exhibit, write_for_print
 from bnbexp.report.parts import Parts
 from bnbexp.runner import pool
 
 _FEW_STUDIES = 3  # with more, each is shown briefly
-# The paper's own studies come first. Of one kind, knapsacks come before schedules.
-_KINDS = "knapsack$ scheduling baseline sensitivity ties uniform identical .*-worst .*-n$".split()
 
 
 def write_report(
@@ -34,59 +33,93 @@ def write_report(
     published: list[pd.DataFrame],
     path: Path,
 ) -> None:
-    experiments = sorted(experiments, key=_place)
-    trials = verdicts.trials(experiments)
-    judgements = verdicts.judge(trials, published)
-    counted = [own for own in judgements if not own.main.claim.on_their_times]
+    experiments = sorted(experiments, key=exhibits.place_in_the_report)
     with tempfile.TemporaryDirectory() as scratch:
         parts = Parts(path, Path(scratch))
+        studied = _study_each(parts, experiments)
+        trials = [trial for study in studied for trial in study.trials] + verdicts.joint_trials(
+            experiments
+        )
+        judgements = verdicts.judge(trials, published)
+        counted = [each for each in judgements if not each.main.claim.on_their_times]
+        limits = theory.limits_table([entry for study in studied for entry in study.limits])
+        steps = {
+            each.runs.problem.iloc[0]: s.steps
+            for each, s in zip(experiments, studied, strict=True)
+            if s.steps is not None
+        }
+        sizes = sorted({check for study in studied for check in study.sizes})
+        figures = list(paper_figures(experiments))
         caption = "Every claim in every experiment that covers it"
-        limits, sections = _studies(parts, experiments)
-        is_broken = len(limits) > 0 and limits.outcome.str.startswith("broken").any()
         content = {
             "counted": counted,
-            "timing": [own for own in judgements if own.main.claim.on_their_times],
-            "tally": Counter(own.main.finding.verdict.name for own in counted),
+            "timing": [each for each in judgements if each.main.claim.on_their_times],
+            "tally": Counter(each.main.finding.verdict.name for each in counted),
             "trials": trials and parts.table("verdicts", caption, verdicts.trials_table(trials)),
             "paper_figures": [
-                (title, list(map(parts.figure, charts)))
-                for title, charts in paper_figures(experiments)
+                (title, list(map(parts.figure, charts))) for title, charts in figures
             ],
             "limits": len(limits) and parts.table("theorems", "The theorems' limits", limits),
-            "limits_broken": is_broken,
-            "worst": theory.worst_cases(experiments),
-            "worst_name": theory.WORST_CASES,
+            "limits_broken": len(limits) > 0 and limits.outcome.str.startswith("broken").any(),
+            "worst": worst_cases.worst_cases(experiments),
+            "worst_name": worst_cases.STUDY,
+            "sizes": sizes,
+            "steps": [
+                parts.table(f"details-{name}", f"The details in turn: {name}", table)
+                for name, table in steps.items()
+            ],
+            "float_noise": next(filter(None, map(details.float_noise, steps.values())), None),
             "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
-            "experiments": sections,
+            "experiments": [study.section for study in studied],
         }
         write_charts(parts.charts, ("svg",))
         write_whole(path, _template().render(content, effects=effects, version=__version__))
+    if figures:
+        chosen = [*exhibits.paper_exhibits(figures), *exhibits.growth_exhibits(experiments)]
+        chosen += exhibits.table_exhibits(limits, counted, steps)
+        write_for_print([Exhibit(*exhibit) for exhibit in chosen], path.with_name("paper"))
 
 
-def _studies(parts: Parts, experiments: list[Experiment]) -> tuple[pd.DataFrame, list[Any]]:
-    """The table of the theorems' limits, and a section a study."""
-    calls: list[Any] = [("cannot check the limits", partial(theory.limits_table, experiments))]
+class _Studied(NamedTuple):
+    section: dict[str, Any]
+    charts: list[tuple[Chart, Path]]
+    trials: list[verdicts.Trial]
+    limits: theory.Found
+    sizes: list[row_for_row.SizeCheck]
+    steps: pd.DataFrame | None
+
+
+def _study_each(parts: Parts, experiments: list[Experiment]) -> list[_Studied]:
+    """On all cores."""
+    import scipy.stats  # noqa: F401  (once, before the workers are forked)
+
     brief = len(experiments) > _FEW_STUDIES
-    for place, own in enumerate(experiments):
-        section = partial(_section, parts.branch(f"study-{place}"), own, brief)
-        calls.append((f"cannot report on {own.name}", section))
-    made: list[Any] = pool.gather(calls)
-    parts.charts += [chart for _, charts in made[1:] for chart in charts]
-    return made[0], [section for section, _ in made[1:]]
+    studied = pool.gather(
+        [
+            (
+                f"cannot report on {experiment.name}",
+                partial(_study, parts.branch(f"study-{place}"), experiment, brief),
+            )
+            for place, experiment in enumerate(experiments)
+        ]
+    )
+    parts.charts += [chart for study in studied for chart in study.charts]
+    return studied
 
 
-def _section(parts: Parts, experiment: Experiment, brief: bool) -> Any:
-    return studies.section(parts, experiment, brief), parts.charts
-
-
-def _place(experiment: Experiment) -> tuple[Any, ...]:
-    name = experiment.name
-    kind = next((rank for rank, kind in enumerate(_KINDS) if re.match(kind, name)), len(_KINDS))
-    return "growth" in experiment.plan and "knapsack" not in name, kind, "identical" in name, name
+def _study(parts: Parts, experiment: Experiment, brief: bool) -> _Studied:
+    return _Studied(
+        studies.section(parts, experiment, brief),
+        parts.charts,
+        verdicts.trials_of(experiment),
+        theory.limits_of(experiment),
+        list(row_for_row.check_digests(experiment)),
+        details.steps_table(experiment),
+    )
 
 
 def _comparison(parts: Parts, comparison: Comparison, lines: list[str]) -> dict[str, Any]:
-    name, shown = comparison.experiment.name, len(comparison.runs) and not comparison.random_ties
+    name, shown = comparison.experiment.name, len(comparison.runs)
     caption = "Geometric-mean nodes by cell, ours and the published ones"
     return {
         "name": name,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bnbexp.analysis import export
+from bnbexp.analysis import export, latex
 from bnbexp.figures.panels import Chart
 from bnbexp.formats.text import write_whole
 
@@ -42,7 +42,8 @@ class Parts:
         self, name: str, caption: str, data: pd.DataFrame, view: View = ALWAYS
     ) -> dict[str, Any]:
         write_whole(self._tables / f"{name}.csv", export.csv_of(data))
-        write_whole(self._tables / f"{name}.tex", export.latex_of(data))
+        write_whole(self._tables / f"{name}.tex", latex.latex_of(data))
+        data = export.with_intervals(data)
         header, *rows = export.shown(data.head(_MAX_ROWS))
         return {
             **{"caption": caption, "view": view, "header": header, "rows": rows},

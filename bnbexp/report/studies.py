@@ -4,15 +4,20 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis import effects, summaries
+from bnbexp.analysis import summaries
+from bnbexp.analysis.compare import best_built_in, compare
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.core.numbers import written
 from bnbexp.figures import catalogue
+from bnbexp.figures.growth import k_chart
+from bnbexp.replication.verdicts import is_the_papers
 from bnbexp.report.parts import Parts, View
+from bnbexp.report.theory import k_remark
 from bnbexp.store.table import planned
 
+_MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its tables only
 _MAIN_METRICS = ("nodes", "gap", "seconds")
 
 
@@ -30,6 +35,13 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
         "missing": planned(plan) - len(experiment.runs) if plan else 0,
         "unproved": runs.instance[~runs.optimum_proven].nunique() if asks_for_optima else 0,
         "failed": len(failed) and parts.table(f"{name}-failed", "Failed runs", failed),
+        "refuted": (runs.instance + ": " + runs.message)[runs.message != ""]
+        .drop_duplicates()
+        .head(10)
+        .tolist(),
+        "k_remark": k_remark(runs),
+        "is_users": bool(len(runs)) and problem_of(runs).is_users,
+        "overrides": plan.get("overrides", []),
         "bound_rules": sorted(set(runs.bound_rule) - {""}),
         "manifest": store.read("manifest.json"),
         "hosts": sorted({h for e in plan.get("instances", ()) for h in store.hosts(e["digest"])}),
@@ -39,37 +51,64 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
     if growth := catalogue.growth_charts(experiment):
         content |= {"growth": True, "figures": [parts.figure(chart) for chart in growth]}
     elif len(runs):
-        _add_results(parts, content, runs, brief)
+        _add_results(parts, content, experiment, brief)
     return content
 
 
-def _add_results(parts: Parts, content: dict[str, Any], runs: pd.DataFrame, brief: bool) -> None:
-    problem = problem_of(runs)
+def _add_results(
+    parts: Parts, content: dict[str, Any], experiment: Experiment, brief: bool
+) -> None:
+    runs, problem = experiment.usable, problem_of(experiment.usable)
     content["tolerance_name"] = problem.tolerance
-    metrics = [key for key in (_MAIN_METRICS if brief else METRICS) if runs[key].notna().any()]
+    metrics = [
+        key
+        for key in (_MAIN_METRICS if brief else METRICS)
+        if runs[key].notna().any() and key != "k"
+    ]
+    metrics = [key for key in metrics if key != "probes" or runs.probes.any()]
     content["metrics"] = {key: METRICS[key].title for key in metrics}
-    random_ties = runs.ties[runs.ties.str.startswith("random")].nunique() > 1
     for rank, tolerance in enumerate(tolerances_of(runs)):
         own, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
         content["tolerances"] += [view.tolerance] * (not brief)
         stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
-        tables = _tables(parts, stem, own, view)
+        tables = _tables(parts, stem, own, view, is_the_papers(experiment))
         if brief and rank:
             continue  # its tables are still written as files
         content["tables"] += tables
-        for metric in () if brief and random_ties else metrics:
-            charts = [catalogue.means_chart(own, metric)]
+        for metric in () if brief and own.variant.nunique() > _MAX_BRIEF_VARIANTS else metrics:
+            charts = [
+                catalogue.means_chart(own, metric),
+                *catalogue.parameter_charts(experiment, own, metric),
+            ]
             charts += () if brief else catalogue.curve_charts(own, metric)
             content["figures"] += [parts.figure(c, view._replace(metric=metric)) for c in charts]
+    content["figures"] += map(parts.figure, filter(None, [k_chart(runs)]))
     for chart in catalogue.profile_charts(runs, None):
         content["figures"].append(parts.figure(chart, View(metric="nodes")))
 
 
-def _tables(parts: Parts, stem: str, runs: pd.DataFrame, view: View) -> list[dict[str, Any]]:
+def _effects(runs: pd.DataFrame, against: str) -> pd.DataFrame:
+    table = compare(runs, against)[["variant", "against", "instances", "cut_off", "p"]]
+    for metric in ("nodes", "seconds"):
+        ratios = compare(runs, against, metric=metric)
+        table[[f"{metric} ratio", f"{metric} from", f"{metric} to"]] = ratios[
+            ["ratio", "low", "high"]
+        ]
+    names = {"p": "p for nodes", "cut_off": "cut off by a limit"}
+    return table[[column for column in table if column not in names] + list(names)].rename(
+        columns=names
+    )
+
+
+def _tables(
+    parts: Parts, stem: str, runs: pd.DataFrame, view: View, is_papers: bool
+) -> list[dict[str, Any]]:
     caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
     tables = [parts.table(stem, caption, summaries.overview(runs), view)]
-    if len(paired := effects.paired_effects(runs)):
-        caption = "Paired effects: ratios on the same instances, with 95% intervals"
+    against = runs.variant.iloc[0] if is_papers else best_built_in(runs)
+    if len(paired := _effects(runs, against)):
+        which = "" if is_papers or runs.by_user.all() else ", the best built-in variant here"
+        caption = f"Paired effects against {against}{which}; p is corrected for their number"
         tables.append(parts.table(f"{stem}-effects", caption, paired, view))
     if {"SCIP", "CP-SAT"} & set(runs.variant):
         caption = "Geometric-mean seconds and runs finished; speed-up over the faster solver"

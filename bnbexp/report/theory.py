@@ -4,50 +4,100 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis.limits import Standing, standings
+from bnbexp.analysis.limits import Standing, broken_by_rivals, standings
 from bnbexp.analysis.results import Experiment, problem_of
-from bnbexp.analysis.theorems import THEOREMS
-from bnbexp.core.status import FINISHED
+from bnbexp.analysis.theorems import LimitsOf, theorems_of
 
-WORST_CASES = "growth-knapsack-worst"
-
-
-def limits_table(experiments: list[Experiment]) -> pd.DataFrame:
-    found: list[Standing] = []
-    for experiment in experiments:
-        if len(experiment.usable) and experiment.plan and not experiment.plan["plugins"]:
-            problem = problem_of(experiment.usable)
-            names = ["problem", "solver", "n", "m", problem.tolerance, *problem.axes]
-            rows = experiment.usable[[*names, "nodes", "depth", "left_turns"]].to_dict("records")
-            found += standings(rows, experiment.plan["limits"]["nodes"])
-    rows = []
-    for theorem in THEOREMS:
-        if own := [standing for standing in found if standing.theorem is theorem]:
-            tested, broken = sum(s.tested for s in own), sum(len(s.broken) for s in own)
-            closest = max(own, key=lambda standing: (standing.tested > 0, standing.share))
-            outcome = f"broken by {broken}" if broken else "kept" if tested else "not tested"
-            variants = " + ".join("/".join(names) for names in theorem.choices.values())
-            rows.append((theorem.name, variants, outcome, tested, closest.usage()))
-    columns = ["limit", "covers", "outcome", "runs that could break it", "closest run"]
-    return pd.DataFrame(rows, columns=columns)
+# For each theorem's name and metric: a study, how it stands, and how many rival runs break the
+# limit.
+Found = list[tuple[tuple[str, str], str, Standing | None, int]]
 
 
-def worst_cases(experiments: list[Experiment]) -> dict[str, Any] | None:
-    """The proposal's most nodes on the misleading families, and which rivals hit the limit."""
-    runs = next((own.usable for own in experiments if own.name == WORST_CASES), None)
-    if runs is None or runs.empty:
-        return None
-    is_proposal = (runs.selection == "HUB") & (runs.branching == "CE")
-    runs = runs.assign(stopped=~runs.status.isin(FINISHED))
-    if not is_proposal.any() or runs.stopped[is_proposal].any():
-        return None
-    rival = runs.selection.where(runs.selection != "HUB", runs.branching)
-    always = runs.groupby([rival, "group", "n", "m"]).stopped.all()  # under every order
-    first = always[always].reset_index(level="n").groupby(level=0).n.min()
-    return {
-        "nodes": int(runs.nodes[is_proposal].max()),
-        "n": int(runs.n.max()),
-        "rivals": list(first.index),
-        "from_n": int(first.max()) if len(first) else 0,
-        "limit": int(runs.nodes.max()),
+def limits_of(experiment: Experiment) -> Found:
+    if experiment.usable.empty or not experiment.plan:
+        return []
+    problem, limits = problem_of(experiment.usable), LimitsOf(experiment.store)
+    names = [
+        "problem",
+        "solver",
+        "instance",
+        "digest",
+        "by_user",
+        "n",
+        "m",
+        problem.tolerance,
+        *problem.axes,
+    ]
+    rows = experiment.usable[[*names, "nodes", "depth", "left_turns"]].to_dict("records")
+    found = {
+        (s.name, s.closest.metric): s
+        for s in standings(rows, limits, experiment.plan["limits"]["nodes"])
     }
+    return [
+        (
+            (t.name, t.metric),
+            experiment.name,
+            found.get((t.name, t.metric)),
+            broken_by_rivals(t, rows, limits),
+        )
+        for t in theorems_of(problem)
+    ]
+
+
+def limits_table(found: Found) -> pd.DataFrame:
+    rows = []
+    for name, metric in sorted({entry[0] for entry in found}):
+        entries = [entry for entry in found if entry[0] == (name, metric)]
+        if studies := [(standing, study) for _, study, standing, _ in entries if standing]:
+            tested, broken = (
+                sum(s.tested for s, _ in studies),
+                sum(len(s.broken) for s, _ in studies),
+            )
+            closest, study = max(
+                studies, key=lambda pair: (*pair[0].closest[:2], pair[1].startswith("growth"))
+            )
+            outcome = f"broken by {broken}" if broken else "kept" if tested else "not tested"
+            rivals, share = (
+                sum(entry[3] for entry in entries),
+                10 ** max(closest.closest.share, -99),
+            )
+            rows.append(
+                (
+                    name,
+                    closest.covers,
+                    outcome,
+                    tested,
+                    str(closest.closest),
+                    round(share, 3),
+                    study,
+                    rivals,
+                )
+            )
+    columns = ["limit", "covers", "outcome", "runs that could break it", "closest run"]
+    return pd.DataFrame(
+        rows, columns=[*columns, "share of the limit", "study", "rival runs that break it"]
+    )
+
+
+def k_remark(runs: pd.DataFrame) -> str:
+    """What a study's values of k show, and no more."""
+    runs = runs.dropna(subset="k")
+    if runs.empty:
+        return ""
+    runs, findings = runs[runs.variant == runs.variant.iloc[0]], list[Any]()
+    for group, part in runs.groupby("group", sort=False):
+        largest = part.groupby("n").k.max()
+        ends = [
+            f"{largest[n]:.3g} at n = {n}"
+            for n in dict.fromkeys([largest.index[0], largest.idxmax(), largest.index[-1]])
+        ]
+        findings.append(f"{group or 'the instances'}: {', '.join(ends)}")
+    return (
+        f"The largest k under {runs.variant.iloc[0]}; {'; '.join(findings)}. If k is at most a "
+        "constant on "
+        "every instance of a problem that maximises, best-first search is a PTAS for it. A flat k "
+        "here "
+        "suggests such a theorem, and proves none. A k that grows with n shows where that argument "
+        "fails, "
+        "and not that no scheme exists."
+    )

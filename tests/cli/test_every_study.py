@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from bnbexp.cli import main
 from bnbexp.core.problem import name_of
 from bnbexp.problems import PROBLEMS
-from bnbexp.solvers.baselines import BASELINES
+from bnbexp.solvers.baselines import baselines_of
 from tests.support.commands import bnbexp, config, unit_files
 
 FAILING = "import bnbexp\n@bnbexp.selection_rule\ndef failing(node):\n    return float('nan')\n"
@@ -27,7 +27,7 @@ def draw_study(problem, random):
     for axis in random.sample(list(problem.axes)[:7], random.choice([0, 1, 2, 3])):
         grid[axis] = list(map(name_of, problem.axes[axis]))
     if random.random() < 0.25:
-        grid["preset"] = some(["paper", "tuned"])
+        grid["preset"] = some(["paper", "tuned", *problem.presets])
     study = {
         "problem": problem.name,
         "instances": {
@@ -37,7 +37,8 @@ def draw_study(problem, random):
         "grid": grid,
         "limits": random.choice([{"nodes": 1}, {"nodes": 200}, {"nodes": 200, "seconds": 1e-6}]),
         "ground_truth": random.choice([False, True, {"seconds": 1e-9}]),
-        "baselines": random.choice([[], [], some(BASELINES[: None if problem.maximise else -1])]),
+        "baselines": random.choice([[], [], some(baselines_of(problem))]),
+        "repeats": random.choice([1, 1, 2]),
         "growth": random.choice([None, None, None, "n", "m", problem.tolerance]),
     }
     if random.random() < 0.3:  # with baselines, only they may be left

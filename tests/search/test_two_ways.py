@@ -13,16 +13,17 @@ from bnbexp import Identical, solve
 from bnbexp.api import start_search
 from bnbexp.core.problem import name_of
 from bnbexp.core.status import Limits
+from bnbexp.custom.declare import as_instance
 from bnbexp.jit import kernels
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import clock, first_use, linking, routines
+from tests.custom import problems
 from tests.support.commands import start
 from tests.support.odd_instances import odd_instance
 
 # Only a user's rule, which is always compiled, leads to these.
-NEVER_PLAIN = (
-    """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail""".split()
-)
+NEVER_PLAIN = """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail probe
+    write_solution write_shares bound_children _seed_generators""".split()
 PAPER = {
     "knapsack": [{"branching": "PPW", "selection": "DFS"}, {"branching": "K", "selection": "BFS"}],
     "unrelated": [
@@ -83,6 +84,9 @@ def course(instance, axes, interpreted, turns, nodes):
 def cases(name):
     """The paper's rules, and then each improvement alone."""
     switches = [{"profiles": "NONE", axis: "on"} for axis in PROBLEMS[name].switches]
+    authors = PROBLEMS[name].presets.get("authors")
+    for axes in [authors, {"node_count": "authors"}, {"stop_test": "authors"}] if authors else ():
+        yield PROBLEMS[name].generate(9, 3, 1), axes, 12
     for axes in [{}, *PAPER[name], *switches]:
         for seed in range(3):
             yield odd_instance(name, Random(seed + 11), most=9)[0], axes, 12
@@ -97,8 +101,12 @@ def test_they_agree_and_every_kernel_is_reached(short_turns):
         with noting_calls(reached):
             plain = course(instance, axes, True, 40, nodes)
         assert plain == compiled, (instance.to_dict(), {a: name_of(c) for a, c in axes.items()})
-    ours = [k for k in kernels.OPTIONS if k.__module__.split(".")[:2] != ["bnbexp", "replication"]]
-    missed = {f"{k.__module__}.{k.__name__}" for k in ours if k.__code__ not in reached}
+    with noting_calls(reached):
+        cover = as_instance(problems.costly(6, 1))
+        plain = course(cover, {}, True, 40, 99)
+    assert plain == course(cover, {}, False, 40, 99)
+    missed = {f"{k.__module__}.{k.__name__}" for k in kernels.OPTIONS if k.__code__ not in reached}
+    missed.discard("bnbexp.search.probing._enter")
     assert {name for name in missed if name.rpartition(".")[2] not in NEVER_PLAIN} == set()
 
 

@@ -7,7 +7,7 @@ from bnbexp.core.status import Limits
 from bnbexp.knapsack import mip
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers import backends
-from bnbexp.solvers.baselines import BASELINES, run_baseline, solver_gap
+from bnbexp.solvers.baselines import baselines_of, run_baseline, solver_gap
 from bnbexp.solvers.truth import SOLVERS, Effort, find_optimum
 from tests.support import brute_force
 from tests.support.strategies import PRESOLVE_TRAP, at_any_scale, instances
@@ -21,7 +21,7 @@ def test_every_solver_is_right_from_one_to_ten_to_the_twelve(problem, data, slac
     best, own = brute_force.optimum(instance), PROBLEMS[problem]
     for solver in SOLVERS:
         assert find_optimum(instance, Effort(solver, 60))[:2] == (best, True)
-    for solver in BASELINES[: None if own.maximise and instance.m == 1 else -1]:
+    for solver in set(baselines_of(own)).difference(own.baselines if instance.m > 1 else ()):
         run = run_baseline(instance, solver, 1 - slack if own.maximise else slack, Limits())
         assert instance.evaluate(run["assignment"]) == run["value"]
         assert own.sign * run["bound"] <= own.sign * best <= own.sign * run["value"], solver
@@ -35,7 +35,7 @@ def test_the_instance_on_which_presolve_errs(solver):
     assert find_optimum(PRESOLVE_TRAP, Effort(solver))[:2] == (95853312788, True)
 
 
-@pytest.mark.parametrize("solver", BASELINES)
+@pytest.mark.parametrize("solver", baselines_of(PROBLEMS["knapsack"]))
 def test_two_items_that_miss_by_one(solver):
     run = run_baseline(Knapsack([1, 1], [1000001] * 2, [2000001]), solver, 1, Limits())
     assert (run["status"], run["value"]) == ("optimal", 1)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bnbexp.analysis.export import latex_of
+from bnbexp.analysis.latex import latex_of
 from bnbexp.config.plan import load_plan
 from bnbexp.config.slurm_profile import load_profile
 from bnbexp.problems import PROBLEMS
