@@ -9,9 +9,10 @@ FOLDERS ?=
 
 BIN := .venv/bin
 PAPER_STUDIES ?= configs/knapsack.yaml configs/scheduling.yaml
-MORE_STUDIES ?= $(patsubst %,configs/%.yaml,scheduling-published scheduling-100-5 \
-                baseline-knapsack baseline-scheduling uniform identical \
-                sensitivity-knapsack sensitivity-scheduling $(if $(PUBLISHED),ties-knapsack)) \
+MORE_STUDIES ?= $(patsubst %,configs/%.yaml,baseline-scheduling baseline-knapsack \
+                authors-knapsack authors-scheduling scheduling-100-5 uniform identical \
+                profiles-uniform profiles-identical sensitivity-knapsack sensitivity-scheduling \
+                details-knapsack details-scheduling $(if $(PUBLISHED),scheduling-published)) \
                 $(sort $(wildcard configs/growth-*.yaml))
 RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
@@ -31,10 +32,9 @@ reproduce:
 	@echo "You can look at the figures in those folders now."
 	$(call stage,The other studies)
 	@$(if $(strip $(MORE_STUDIES)),$(RUN) --out "$(OUT)" $(MORE_STUDIES))
-	$(call stage,Verification)
-	@$(BIN)/bnbexp verify "$(OUT)"
-	$(call stage,Figures)
-	@$(BIN)/bnbexp plot "$(OUT)" --update
+	$(call stage,Verification and figures)
+	@$(BIN)/bnbexp plot "$(OUT)" --update & drawing=$$!; \
+	  $(BIN)/bnbexp verify "$(OUT)"; verified=$$?; wait $$drawing && exit $$verified
 	$(call stage,Report)
 	@$(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %)
 	$(call stage,Done)
