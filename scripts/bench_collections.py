@@ -1,14 +1,11 @@
 """The tuned search and its rivals on folders of instance files, checked against published optima.
 
 A folder may hold a table `SOURCES.tsv` with the columns `file` and `published_optimum`. Every run
-gets one thread. Ours runs once for each tolerance. A rival runs once, to optimality, and counts as
-finished at each tolerance that its last value and bound meet: a gap limit would only have stopped
-the same run earlier. Compiling and building a rival's model are off the clock.
+gets one thread. Compiling and building a rival's model are off the clock. Each folder becomes an
+ordinary study, which resumes, and which `bnbexp verify` and `bnbexp report` can read.
 """
 
 import argparse
-import csv
-import os
 import sys
 import warnings
 from pathlib import Path
@@ -16,76 +13,72 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp import InputError, read, solve
-from bnbexp.core.instance import Instance
-from bnbexp.core.status import Limits
+from bnbexp import InputError, read, run_experiment
+from bnbexp.core.problem import Problem
 from bnbexp.errors import RunError
 from bnbexp.figures import canvas
-from bnbexp.runner import pool
-from bnbexp.solvers.baselines import BASELINES, ORTOOLS_KNAPSACK, PLAIN_SCIP, run_baseline
+from bnbexp.problems import PROBLEMS
+from bnbexp.solvers.baselines import GREEDY, PLAIN_SCIP, baselines_of
 
 SLACKS = {"1%": 0.01, "0.1%": 0.001, "exact": 0.0}
-METHODS = ("tuned", *(name for name in BASELINES if name != PLAIN_SCIP))
+OPTIMA = "SOURCES.tsv"
 MAX_MODEL = 200_000  # job-machine pairs; a solver does not get through a larger one in a second
 
 
-def published_optima(folder: Path) -> dict[str, float]:
-    if not (folder / "SOURCES.tsv").is_file():
-        return {}
-    with (folder / "SOURCES.tsv").open(newline="", encoding="utf-8") as file:
-        rows = csv.DictReader(file, delimiter="\t")
-        return {r["file"]: float(r["published_optimum"]) for r in rows if r["published_optimum"]}
+def readable(folder: Path) -> tuple[Problem, dict[str, tuple[int, int]]]:
+    """The folder's problem, and each file's n and m."""
+    sizes, problems = {}, set()
+    for path in sorted(folder.resolve().glob("*")):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                instance = read(path) if path.is_file() and path.name != OPTIMA else None
+        except InputError as error:
+            print(f"Left out {str(error).splitlines()[0]}", file=sys.stderr)
+            continue
+        if instance:
+            sizes[str(path)] = instance.n, instance.m
+            problems.add(instance.problem)
+    if len(problems) != 1:
+        raise RunError(f"{folder}: it must hold instance files, all of one problem")
+    return PROBLEMS[problems.pop()], sizes
 
 
-def run(instance: Instance, method: str, seconds: float, off: list[str]) -> list[dict[str, Any]]:
-    """A row for each tolerance."""
-    maximise, rows = instance.problem == "knapsack", []
-    record: dict[str, Any] = {"value": None, "bound": None, "seconds": seconds}
-    if method == "greedy" or (method != "tuned" and instance.n * instance.m <= MAX_MODEL):
-        record = run_baseline(instance, method, float(maximise), Limits(None, seconds))
-    for label, slack in SLACKS.items():
-        if method == "tuned":
-            tolerance: dict[str, Any] = {"alpha": 1 - slack} if maximise else {"epsilon": slack}
-            record = vars(
-                solve(instance, time_limit=seconds, **tolerance | dict.fromkeys(off, "off"))
-            )
-        value, bound = record["value"], record["bound"]
-        met = None not in (value, bound) and abs(value - bound) <= slack * bound * (1 + 1e-12)
-        rows.append(
-            {"method": method, "tolerance": label, "value": value, "bound": bound}
-            | {"seconds": record["seconds"], "finished": met}
-        )
-    return rows
+def run(folder: Path, given: argparse.Namespace) -> pd.DataFrame:
+    """The tuned search on all files, and each rival on those that it can take."""
+    (problem, sizes), name = readable(folder), folder.resolve().name
+    slacks = {label: SLACKS[label] for label in given.tolerances}
+    labels = {1 - slack if problem.maximise else slack: label for label, slack in slacks.items()}
+    rivals = [each for each in baselines_of(problem) if each not in (PLAIN_SCIP, GREEDY)]
+    if max(m for _, m in sizes.values()) > 1:
+        rivals = [each for each in rivals if each not in problem.baselines]
 
+    def study(suffix: str, files: list[str], **keys: Any) -> pd.DataFrame:
+        config = {"name": name + suffix, "problem": problem.name, "instances": {"files": files}}
+        config |= {"limits": {"seconds": given.seconds}, "ground_truth": False}
+        if (folder / OPTIMA).is_file():
+            config["known_optima"] = str(folder.resolve() / OPTIMA)
+        return run_experiment(config | keys, out=given.out, jobs=given.jobs)
 
-def run_file(task: tuple[Path, argparse.Namespace]) -> list[dict[str, Any]]:
-    path, given = task
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            instance = read(path)
-    except InputError as error:
-        print(f"Left out {str(error).splitlines()[0]}", file=sys.stderr)
-        return []
-    rows = []
-    for method in given.methods:
-        if method != ORTOOLS_KNAPSACK or (instance.problem, instance.m) == ("knapsack", 1):
-            about = {"file": path.name, "problem": instance.problem}
-            rows += [about | row for row in run(instance, method, given.seconds, given.off)]
-    return rows
-
-
-def contradictions(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs whose value and bound do not enclose the published optimum."""
-    sign = runs.problem.map(lambda problem: -1 if problem == "knapsack" else 1)
-    too_good = sign * (runs.value - runs.optimum) < 0
-    return runs[too_good | (sign * (runs.bound - runs.optimum) > 0)]
+    grid = {problem.tolerance: list(labels), "preset": "tuned", **dict.fromkeys(given.off, "off")}
+    studies = [study("", list(sizes), grid=grid, baselines=[GREEDY])]
+    if not given.alone and (
+        small := [file for file, (n, m) in sizes.items() if n * m <= MAX_MODEL]
+    ):
+        solvers = study("-rivals", small, grid=grid, baselines=rivals, reuse=name)
+        studies.append(solvers[solvers.solver.isin(rivals)])
+    runs = pd.concat(studies, ignore_index=True)
+    return runs.assign(
+        method=runs.solver.where(runs.solver.isin([GREEDY, *rivals]), "tuned"),
+        tolerance=runs[problem.tolerance].map(labels),
+        finished=runs.status.isin(["optimal", "tolerance"]),
+    )
 
 
 def draw_profile(runs: pd.DataFrame, title: str, path: Path) -> None:
     """Dolan and Moré's performance profile, of the time to a proof."""
     exact = runs[runs.tolerance == "exact"]
     times = exact.assign(seconds=exact.seconds.where(exact.finished).clip(lower=1e-4))
-    table = times.pivot(index="file", columns="method", values="seconds")
+    table = times.pivot(index="instance", columns="method", values="seconds")
     factors, ax = table.div(table.min(axis=1), axis=0), canvas.new_axes(7, 4)
     end, lines = 2 * max(1, factors.max().max()), []
     for index, method in enumerate(exact.method.unique()):
@@ -102,26 +95,22 @@ def draw_profile(runs: pd.DataFrame, title: str, path: Path) -> None:
 
 def bench(folder: Path, given: argparse.Namespace) -> int:
     """Returns how many of our runs contradict a published optimum."""
-    files = sorted(p for p in folder.glob("*") if p.is_file() and p.name != "SOURCES.tsv")
-    rows, out, seconds = [], given.out, given.seconds
-    for task, own in pool.each(run_file, [(path, given) for path in files], given.jobs):
-        if isinstance(own, pool.Death):
-            raise RunError(f"{task[0]}: the process that ran it died")
-        rows += own
-    runs = pd.DataFrame(rows)
-    if runs.empty:
-        raise RunError(f"{folder}: no instance files here")
-    runs = runs.astype({"value": float, "bound": float})
-    runs["optimum"], name = runs.file.map(published_optima(folder)), folder.resolve().name
-    out.mkdir(parents=True, exist_ok=True)
-    runs.to_csv(out / f"{name}.csv", index=False)
-    draw_profile(runs, name, out / f"{name}.png")
-    counts = runs.pivot_table("finished", "method", "tolerance", "sum", sort=False)[[*SLACKS]]
-    known, wrong = runs.dropna(subset="optimum").file.nunique(), contradictions(runs)
-    print(f"\n{name}: finished in {seconds:g} s, of {runs.file.nunique()}\n{counts}")
-    print(f"{known} have a published optimum; {len(wrong)} runs contradict one.", flush=True)
+    runs, name = run(folder, given), folder.resolve().name
+    if "exact" in given.tolerances:
+        draw_profile(runs, name, given.out / f"{name}.png")
+    counts = runs.pivot_table("finished", "method", "tolerance", "sum", sort=False)
+    checked = runs.dropna(subset="known_optimum")
+    low, high = checked[["value", "bound"]].min(axis=1), checked[["value", "bound"]].max(axis=1)
+    has_both = checked.value.notna() & checked.bound.notna()
+    wrong = checked[has_both & ~checked.known_optimum.between(low, high)]
+    print(f"\n{name}: finished in {given.seconds:g} s, of {runs.instance.nunique()}\n{counts}")
+    print(
+        f"{checked.instance.nunique()} have a published optimum; {len(wrong)} runs contradict one."
+    )
     if len(wrong):
-        print(wrong.to_string(index=False))
+        print(
+            wrong[["instance", "method", "value", "bound", "known_optimum"]].to_string(index=False)
+        )
     return int((wrong.method == "tuned").sum())
 
 
@@ -130,11 +119,11 @@ def main() -> None:
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
     parser.add_argument("--seconds", type=float, default=1, help="for a run")
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--alone", action="store_true", help="without the solvers")
+    parser.add_argument("--tolerances", nargs="+", choices=SLACKS, default=list(SLACKS))
     parser.add_argument("--off", nargs="+", default=[], help="improvements to switch off")
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side")
     given = parser.parse_args()
-    os.environ["BNBEXP_COMPILE"] = "always"
     try:
         wrong = [bench(folder, given) for folder in given.folders]
     except (InputError, RunError) as error:
