@@ -6,8 +6,8 @@ from bnbexp import Knapsack
 from bnbexp.core.status import Limits
 from bnbexp.knapsack import mip
 from bnbexp.problems import PROBLEMS
-from bnbexp.solvers import backends
-from bnbexp.solvers.baselines import SOLVERS, baselines_of, run_baseline, solver_gap
+from bnbexp.solvers import backends, baselines
+from bnbexp.solvers.baselines import baselines_of, run_baseline, solver_gap
 from bnbexp.solvers.truth import SOLVERS, Effort, find_optimum
 from tests.support import brute_force
 from tests.support.strategies import PRESOLVE_TRAP, at_any_scale, instances
@@ -78,7 +78,7 @@ def test_gaps_are_converted_to_each_solvers_own_definition():
 
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", baselines.SOLVERS)
 def test_baselines_keep_the_same_promise(problem, solver):
     tolerance = 0.9 if problem.maximise else 0.1
     for seed in range(4):
