@@ -2,13 +2,30 @@
 
 This is bin completion. With the Lagrangian multipliers fixed, a knapsack's table both bounds the
 rest and lists the only contents that can still lead to a better packing.
+
+The search is depth-first. A level is a knapsack; within it, the items that earlier levels left are
+decided one by one, by their rank.
 """
 
+import math
 from typing import NamedTuple
 
-from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
+from bnbexp.jit.kernels import Flags, Floats, Ints, inlined, kernel
+from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import OUT
 from bnbexp.search.bellman import fill_table
+
+NOT_FOUND = -1
+_ENTERING = -1  # in place of a rank
+_NOTHING_TRIED, _BETTER_TRIED, _BOTH_TRIED = range(3)  # of an item's two choices
+_NOISE, _RELATIVE_NOISE = 1e-6, 1e-11  # added to a bound, against rounding errors
+
+
+class Level(Record):
+    count: int  # of the items that earlier levels left
+    room: int  # what the items taken so far leave of its knapsack
+    value: float  # of those items
+    rest: float  # the earlier levels' profit, and a bound on what the later ones can add
 
 
 class Completion(NamedTuple):
@@ -17,90 +34,110 @@ class Completion(NamedTuple):
     sizes: Ints  # the weights divided by `unit`
     unit: int
     multipliers: Floats
-    values: Floats  # two rows: profit less multiplier, and profit
-    # A row a level, which is a knapsack:
-    tables: Floats
-    items: Ints  # those that earlier levels left
-    counts: Ints  # how many those are
-    tried: Ints  # for each of them: the choices tried, and the present one in the lowest bit
+    reduced_profits: Floats  # profit less multiplier: an item's value at all levels but the last
+    full_profits: Floats  # and at the last
+    levels: Rows[Level]
+    tables: Floats  # [level, rank, size]
+    items: Ints  # [level, rank]; level 0 has the whole pool
+    tried: Ints  # [level, rank]
+    taken: Flags  # [level, rank]
     best: Ints  # for each item: a level or OUT
 
 
 @kernel
-def complete(own: Completion, rooms: Ints, need: int, budget: int) -> tuple[int, int]:
-    """The best profit of at least `need`, or -1; and the work, past the budget if cut short.
+def complete(completion: Completion, rooms: Ints, need: int, budget: int) -> tuple[int, int]:
+    """The best profit of at least `need`, or NOT_FOUND; and the work.
 
-    The pool is the first row of `items`. The rooms must rise.
+    The work is past the budget if the search was cut short. The rooms must rise.
     """
-    found, work, level, rank, profit = -1, 0, 0, -1, 0
-    room, value, rest, last = rooms[0], 0.0, 0.0, len(rooms) - 1
-    rests, values, spaces = own.tables[:, -1, 0], own.tables[:, -1, 1], own.tried[:, -1]
-    while level >= 0 and work <= budget:
-        count, kind = own.counts[level], int(level == last)
-        items, table, work = own.items[level, :count], own.tables[level], work + 4
-        if rank < 0:  # entering a level: what the later knapsacks and the multipliers can add
-            fill_table(table, items, own.sizes, own.values[kind], rooms[last] // own.unit)
-            rest, work = float(profit), work + 20 + count * (rooms[last] // own.unit) // 3
-            for item in items:
-                rest += own.multipliers[item] * (1 - kind)
-            for later in rooms[level + 1 :]:
-                rest += table[0, later // own.unit]
-            rank, room, value, own.tried[level, 0] = 0, rooms[level], 0.0, 0
-        if rank == count:
-            left = _leave(own, level, room) if own.tried[level, rank] == 0 else -1
-            own.tried[level, rank], work = 2, work + count
-            if left >= 0 and level < last:
-                rests[level], values[level], spaces[level] = rest, value, room
-                level, rank = level + 1, -1
-                continue
-            if left >= 0 and profit >= need:
-                found, need = profit, profit + 1
-                _write(own, level)
+    found, work, profit = NOT_FOUND, 0, 0
+    depth, rank, last, unit = 0, _ENTERING, len(rooms) - 1, completion.unit
+    while depth >= 0 and work <= budget:
+        work += 4
+        level, table = completion.levels[depth], completion.tables[depth]
+        values = completion.full_profits if depth == last else completion.reduced_profits
+        if rank == _ENTERING:
+            work += _enter(completion, rooms, depth, values, profit)
+            rank = 0
+
+        if rank == level.count:  # the knapsack's contents are decided
+            is_new = completion.tried[depth, rank] == _NOTHING_TRIED
+            completion.tried[depth, rank] = _BOTH_TRIED
+            work += level.count
+            if is_new and _pass_on(completion, depth):
+                if depth < last:
+                    depth, rank = depth + 1, _ENTERING
+                    continue
+                if profit >= need:
+                    found, need = profit, profit + 1
+                    _write_best(completion, depth)
         else:
-            item, state = items[rank], own.tried[level, rank]
-            weight, gain = own.weights[item], own.values[kind, item]
-            if state & 1:
-                room, value, profit = room + weight, value - gain, profit - own.profits[item]
-            without = table[rank + 1, room // own.unit]
-            with_it = (
-                gain + table[rank + 1, (room - weight) // own.unit] if weight <= room else -1e300
-            )
-            takes = (with_it >= without) == (state < 2)  # the better choice first
-            hope = rest + value + (with_it if takes else without)
-            if state < 4 and hope + 1e-6 + 1e-11 * hope >= need:
-                own.tried[level, rank] = (state & 6) + 2 + takes
+            item, tried = completion.items[depth, rank], completion.tried[depth, rank]
+            weight = completion.weights[item]
+            if tried != _NOTHING_TRIED and completion.taken[depth, rank]:  # put it back
+                level.room += weight
+                level.value -= values[item]
+                profit -= completion.profits[item]
+            without, with_it = table[rank + 1, level.room // unit], -math.inf
+            if weight <= level.room:
+                with_it = values[item] + table[rank + 1, (level.room - weight) // unit]
+            takes = with_it >= without if tried == _NOTHING_TRIED else with_it < without
+            bound = level.rest + level.value + (with_it if takes else without)
+            if tried != _BOTH_TRIED and bound + _NOISE + _RELATIVE_NOISE * bound >= need:
+                completion.tried[depth, rank] = tried + 1
+                completion.taken[depth, rank] = takes
                 if takes:
-                    room, value, profit = room - weight, value + gain, profit + own.profits[item]
+                    level.room -= weight
+                    level.value += values[item]
+                    profit += completion.profits[item]
                 rank += 1
-                own.tried[level, rank] = 0
+                completion.tried[depth, rank] = _NOTHING_TRIED
                 continue
-        rank -= 1
+
+        rank -= 1  # back to the item before, or to the end of the level before
         if rank < 0:
-            level -= 1
-            if level >= 0:
-                rank, room = own.counts[level], spaces[level]
-                rest, value = rests[level], values[level]
+            depth -= 1
+            if depth >= 0:
+                rank = completion.levels[depth].count
     return found, work
 
 
 @inlined
-def _leave(own: Completion, level: int, room: int) -> int:
-    """Pass the items not taken on to the next level; -1 if one still fits, which cannot be best."""
-    left = 0
-    for rank in range(own.counts[level]):
-        if not own.tried[level, rank] & 1:
-            if own.weights[own.items[level, rank]] <= room:
-                return -1
-            own.items[level + 1, left], left = own.items[level, rank], left + 1
-    own.counts[level + 1] = left
-    return left
+def _enter(completion: Completion, rooms: Ints, depth: int, values: Floats, profit: int) -> int:
+    """Begin with an empty knapsack, and bound the later ones. Returns the work."""
+    level, table = completion.levels[depth], completion.tables[depth]
+    items, largest = completion.items[depth, : level.count], rooms[-1] // completion.unit
+    fill_table(table, items, completion.sizes, values, largest)
+    level.room, level.value, level.rest = rooms[depth], 0.0, float(profit)
+    if depth < len(rooms) - 1:
+        for item in items:
+            level.rest += completion.multipliers[item]
+    for later in rooms[depth + 1 :]:
+        level.rest += table[0, later // completion.unit]
+    completion.tried[depth, 0] = _NOTHING_TRIED
+    return 20 + level.count * largest // 3
 
 
 @inlined
-def _write(own: Completion, last: int) -> None:
-    for rank in range(own.counts[0]):
-        own.best[own.items[0, rank]] = OUT
-    for level in range(last + 1):
-        for rank in range(own.counts[level]):
-            if own.tried[level, rank] & 1:
-                own.best[own.items[level, rank]] = level
+def _pass_on(completion: Completion, depth: int) -> bool:
+    """Give the items not taken to the next level. False if one still fits, which cannot be best."""
+    level, left = completion.levels[depth], 0
+    for rank in range(level.count):
+        if not completion.taken[depth, rank]:
+            item = completion.items[depth, rank]
+            if completion.weights[item] <= level.room:
+                return False
+            completion.items[depth + 1, left] = item
+            left += 1
+    completion.levels[depth + 1].count = left
+    return True
+
+
+@inlined
+def _write_best(completion: Completion, last: int) -> None:
+    for rank in range(completion.levels[0].count):
+        completion.best[completion.items[0, rank]] = OUT
+    for depth in range(last + 1):
+        for rank in range(completion.levels[depth].count):
+            if completion.taken[depth, rank]:
+                completion.best[completion.items[depth, rank]] = depth

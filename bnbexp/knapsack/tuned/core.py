@@ -19,6 +19,10 @@ _BLOCK = 32  # a state holds this many of its last choices, and its place at the
 _WORK_A_CALL = 1_000_000
 _BYTES_A_STATE = 2 * 3 * 8
 _STATES_A_POLL = 2**20
+_WEIGHT, _PROFIT, _TRAIL = range(3)  # the rows of an array of states
+_NO_ITEM = -1
+_NOT_BEATEN = -1  # in place of `best_changes`, while the best is the profit that was given to beat
+_NOISE = 1e-14  # relative; added to a bound, against rounding errors
 
 
 class Core(Record):
@@ -31,7 +35,7 @@ class Core(Record):
     best: int
     best_trail: int
     best_changes: int
-    best_extra: int  # an item from outside the core, or -1
+    best_extra: int  # an item from outside the core, or _NO_ITEM
     work: int
     next_pairing: int
 
@@ -46,12 +50,13 @@ class CoreSolver:
         self._rows, self._changed = Core.zeros(), np.empty(len(profits), np.int64)
         self._core = core = self._rows[0]
         core.capacity, core.step = capacity, int(np.gcd.reduce(profits)) or 1
-        core.first, core.last, core.states, core.best_changes = split, split, 1, -1
+        core.first, core.last, core.states, core.best_changes = split, split, 1, _NOT_BEATEN
         core.best = best - best % core.step
-        self._states, self._spare = np.zeros((2, 3, 64), np.int64)  # weights, profits, trails
-        self._states[:2, 0] = weights[:split].sum(), profits[:split].sum()
-        if self._states[1, 0] > core.best:
-            core.best, core.best_changes, core.best_extra = self._states[1, 0], 0, -1
+        self._states, self._spare = np.zeros((2, 3, 64), np.int64)
+        greedy_profit = profits[:split].sum()
+        self._states[_WEIGHT, 0], self._states[_PROFIT, 0] = weights[:split].sum(), greedy_profit
+        if greedy_profit > core.best:
+            core.best, core.best_changes, core.best_extra = greedy_profit, 0, _NO_ITEM
         self._trails: list[Ints] = []  # of all states, at the end of each block
         self.bound = int(profits.sum())
 
@@ -80,8 +85,8 @@ class CoreSolver:
             if (core.changes - before) % 2:
                 self._states, self._spare = self._spare, self._states
             if core.changes == _BLOCK * (len(self._trails) + 1):
-                self._trails.append(self._states[2, : core.states].copy())
-                self._states[2, : core.states] = np.arange(core.states) << _BLOCK
+                self._trails.append(self._states[_TRAIL, : core.states].copy())
+                self._states[_TRAIL, : core.states] = np.arange(core.states) << _BLOCK
             yield
 
     @property
@@ -99,10 +104,11 @@ class CoreSolver:
     def packing(self) -> Ints | None:
         """The items of the best packing, unless that is the one that was given to beat."""
         core = self._core
-        if core.best_changes < 0:
+        if core.best_changes == _NOT_BEATEN:
             return None
         taken = np.arange(len(self._profits)) < self._greedy
-        taken[core.best_extra] ^= core.best_extra >= 0
+        if core.best_extra != _NO_ITEM:
+            taken[core.best_extra] = not taken[core.best_extra]
         trail = int(core.best_trail)
         for change in range(int(core.best_changes) - 1, -1, -1):
             taken[self._changed[change]] ^= bool((trail >> (change % _BLOCK)) & 1)
@@ -128,8 +134,13 @@ def _expand(
         if core.states == 0 or (core.first == 0 and core.last == n):
             return float(core.best)
         adds = core.last < n and (core.first == 0 or (core.first + core.last) % 2 == 0)
-        item, sign = (core.last, 1) if adds else (core.first - 1, -1)
-        core.last, core.first = core.last + adds, core.first - (not adds)
+        first, last = core.first, core.last
+        if adds:
+            item, sign, core.last = last, 1, last + 1
+        else:
+            item, sign, core.first = first - 1, -1, first - 1
+        # What a unit of weight can gain when it is added outside the core, and must lose when it is
+        # removed.
         gain = profits[core.last] / max(weights[core.last], 1) if core.last < n else 0.0
         loss = math.inf
         if core.first and weights[core.first - 1]:
@@ -139,7 +150,7 @@ def _expand(
         change = (sign * weights[item], sign * profits[item])
         bound = _merge(core, clock[0], old, new, change, gain, loss)
         if clock[0].order == STOP:  # the old states are intact, so this item can enter again
-            core.last, core.first = core.last - adds, core.first + (not adds)
+            core.first, core.last = first, last
             core.changes -= 1
             return math.inf
         old, new = new, old
@@ -163,28 +174,31 @@ def _merge(
 ) -> float:
     """The states, and the states with the item changed, in the order of their weights."""
     count, bit, capacity = core.states, 1 << (core.changes % _BLOCK), core.capacity
-    same, other, kept, top, bound, wanted = 0, 0, 0, -1, -math.inf, core.best + core.step
+    same, other, kept = 0, 0, 0  # the next state to copy, to change and to write
+    top, bound, wanted = -1, -math.inf, core.best + core.step
     weight, profit = change
     core.changes += 1
     while same < count or other < count:
         if (same + other + 1) % _STATES_A_POLL == 0 and must_stop(clock, _STATES_A_POLL):
             return math.inf
-        if other == count or (same < count and old[0, same] <= old[0, other] + weight):
-            load, value, trail = old[0, same], old[1, same], old[2, same]
+        if other == count or (same < count and old[_WEIGHT, same] <= old[_WEIGHT, other] + weight):
+            load, value, trail = old[_WEIGHT, same], old[_PROFIT, same], old[_TRAIL, same]
             same += 1
         else:
-            load, value, trail = old[0, other] + weight, old[1, other] + profit, old[2, other] | bit
+            load, value = old[_WEIGHT, other] + weight, old[_PROFIT, other] + profit
+            trail = old[_TRAIL, other] | bit
             other += 1
-        if value > top:
+        if value > top:  # no lighter state dominates it
             top = value
             if value >= wanted and load <= capacity:
                 core.best, core.best_trail, wanted = value, trail, value + core.step
-                core.best_changes, core.best_extra = core.changes, -1
+                core.best_changes, core.best_extra = core.changes, _NO_ITEM
             room = capacity - load
-            hope = room * (gain * (1 + 1e-14) if room >= 0 else loss * (1 - 1e-14))
+            hope = room * (gain * (1 + _NOISE) if room >= 0 else loss * (1 - _NOISE))
             if hope >= wanted - value:
-                kept -= kept > 0 and new[0, kept - 1] == load
-                new[0, kept], new[1, kept], new[2, kept] = load, value, trail
+                if kept > 0 and new[_WEIGHT, kept - 1] == load:
+                    kept -= 1
+                new[_WEIGHT, kept], new[_PROFIT, kept], new[_TRAIL, kept] = load, value, trail
                 kept, bound = kept + 1, max(bound, value + hope)
     core.states = kept
     return bound
@@ -192,14 +206,18 @@ def _merge(
 
 @kernel
 def _pair(core: Core, profits: Ints, weights: Ints, states: Ints) -> None:
+    """Change each item outside the core, in the heaviest state that then fits."""
     core.work += 10 * len(profits)
     for item in range(len(profits)):
-        sign = 1 if item >= core.last else -1 if item < core.first else 0
+        if core.first <= item < core.last:
+            continue
+        sign = 1 if item >= core.last else -1
         low, high = -1, core.states
         while high - low > 1:
             middle = (low + high) // 2
-            fits = states[0, middle] + sign * weights[item] <= core.capacity
+            fits = states[_WEIGHT, middle] + sign * weights[item] <= core.capacity
             low, high = (middle, high) if fits else (low, middle)
-        if low >= 0 and sign and states[1, low] + sign * profits[item] > core.best:
-            core.best, core.best_trail = states[1, low] + sign * profits[item], states[2, low]
+        if low >= 0 and states[_PROFIT, low] + sign * profits[item] > core.best:
+            core.best = states[_PROFIT, low] + sign * profits[item]
+            core.best_trail = states[_TRAIL, low]
             core.best_changes, core.best_extra = core.changes, item

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, copy_into, kernel
+from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.routines import Context
@@ -18,9 +19,28 @@ from bnbexp.search.routines import Context
 _MAX_CAPACITY = 8000  # in the table; past it, weights are divided
 _MAX_CELLS = 2_000_000
 _WORK_A_CALL = 4_000_000
+_MAX_STEPS_A_CALL = 50
 _LEAST_STEP = 2e-3
-_PATIENCE = 25
-_DEFLECTION = 0.95
+_DIVE_STEP = 0.01
+_PATIENCE = 25  # steps without a better bound, after which the step shrinks
+_SHRINKING = 0.7
+_DEFLECTION = 0.95  # the share of the last direction in the next
+_POLYAK_FACTOR = 0.3
+_HIGHEST_AIM = 0.997  # a step aims at the incumbent, but at most at this share of the bound
+_DIVE_DISCOUNT = 0.999  # on the multipliers, so that ties go to the more profitable item
+_NOISE = 1e-12  # relative; added to the bound, against rounding errors
+
+
+class Descent(Record):
+    bound: float  # the best so far
+    step: float  # a factor on Polyak's
+    stalled: int  # steps since that bound
+
+
+def _new_descent(step: float) -> Rows[Descent]:
+    descent = Descent.zeros()
+    descent[0].bound, descent[0].step = math.inf, step
+    return descent
 
 
 class Relaxation(NamedTuple):
@@ -28,10 +48,10 @@ class Relaxation(NamedTuple):
     sizes: Ints  # the weights, divided
     multipliers: Floats  # the best so far
     trial: Floats
-    values: Floats
+    values: Floats  # profit less the trial multiplier
     direction: Floats
-    uses: Floats
-    positive: Ints
+    uses: Floats  # the subgradient: how many knapsacks take the item, less one
+    positive: Ints  # the items of positive value
     table: Floats
 
 
@@ -56,12 +76,13 @@ class Lagrangian:
     def tighten(self, context: Context) -> Iterator[None]:
         """Follow a deflected subgradient, with Polyak's step, until the step has become tiny."""
         relaxation, rooms = self._relaxation(self.multipliers), self.node.capacities // self.unit
-        state, steps = np.array([math.inf, 1.0, 0.0]), 1 + _WORK_A_CALL // self._table.size
-        while state[1] > _LEAST_STEP:
-            aim = min(-context.incumbent, 0.997 * state[0])
-            context.run(_descend, relaxation, self.items, rooms, state, aim, min(steps, 50))
-            context.count(min(steps, 50) * self._table.size // 4)
-            self.bound = state[0] * (1 + 1e-12)
+        descent = _new_descent(step=1.0)
+        steps = min(1 + _WORK_A_CALL // self._table.size, _MAX_STEPS_A_CALL)
+        while descent[0].step > _LEAST_STEP:
+            aim = min(-context.incumbent, _HIGHEST_AIM * descent[0].bound)
+            context.run(_descend, relaxation, self.items, rooms, descent, aim, steps)
+            context.count(steps * self._table.size // 4)
+            self.bound = descent[0].bound * (1 + _NOISE)
             context.raise_floor(-math.floor(self.bound))
             yield
 
@@ -78,10 +99,13 @@ class Lagrangian:
         order, items, packed = np.argsort(node.capacities, kind="stable"), self.items, 0
         packing[:] = OUT
         for rank, knapsack in enumerate(order):
-            rooms, state = node.capacities[order[rank:]] // self.unit, np.array([math.inf, 0.01, 0])
-            aim = float(-context.incumbent - packed)
-            context.run(_descend, relaxation, items, rooms, state, aim, steps * (rank > 0))
-            values = node.profits - 0.999 * relaxation.multipliers * (len(rooms) > 1)
+            rooms = node.capacities[order[rank:]] // self.unit
+            if rank > 0:
+                aim, descent = float(-context.incumbent - packed), _new_descent(_DIVE_STEP)
+                context.run(_descend, relaxation, items, rooms, descent, aim, steps)
+            values = node.profits.astype(float)
+            if len(rooms) > 1:
+                values -= _DIVE_DISCOUNT * relaxation.multipliers
             sizes, uses = -(-node.weights // self.unit), np.zeros(len(values))
             context.run(_take, self._table, items, sizes, values, int(rooms[0]), uses)
             packing[uses > 0], items = knapsack, items[uses[items] == 0]
@@ -101,33 +125,48 @@ def _take(
 
 @kernel
 def _descend(
-    own: Relaxation, items: Ints, rooms: Ints, state: Floats, aim: float, steps: int
+    relaxation: Relaxation, items: Ints, rooms: Ints, rows: Rows[Descent], aim: float, steps: int
 ) -> None:
-    """`state` holds the best bound, the step's factor, and the steps since that bound."""
-    top = 0
+    descent, top = rows[0], 0
     for room in rooms:
         top = max(top, room)
     for _ in range(steps):
         bound, count, norm = 0.0, 0, 0.0
         for item in items:
-            own.values[item], own.uses[item] = own.profits[item] - own.trial[item], -1
-            own.positive[count] = item
-            bound, count = bound + own.trial[item], count + (own.values[item] > 0)
-        fill_table(own.table, own.positive[:count], own.sizes, own.values, top)
+            relaxation.values[item], relaxation.uses[item] = (
+                relaxation.profits[item] - relaxation.trial[item],
+                -1,
+            )
+            bound += relaxation.trial[item]
+            if relaxation.values[item] > 0:
+                relaxation.positive[count] = item
+                count += 1
+        fill_table(
+            relaxation.table, relaxation.positive[:count], relaxation.sizes, relaxation.values, top
+        )
         for room in rooms:
-            bound += count_taken(own.table, own.positive[:count], own.sizes, room, own.uses)
-        state[2] += 1
-        if bound < state[0]:
-            state[0], state[2] = bound, 0
-            copy_into(own.multipliers, own.trial)
-        elif state[2] > _PATIENCE:
-            state[1], state[2] = state[1] * 0.7, 0
+            bound += count_taken(
+                relaxation.table,
+                relaxation.positive[:count],
+                relaxation.sizes,
+                room,
+                relaxation.uses,
+            )
+        descent.stalled += 1
+        if bound < descent.bound:
+            descent.bound, descent.stalled = bound, 0
+            copy_into(relaxation.multipliers, relaxation.trial)
+        elif descent.stalled > _PATIENCE:
+            descent.step, descent.stalled = descent.step * _SHRINKING, 0
         for item in items:
-            own.direction[item] += (1 - _DEFLECTION) * (own.uses[item] - own.direction[item])
-            if own.trial[item] > 0 or own.direction[item] > 0:
-                norm += own.direction[item] ** 2
-        length = 0.3 * state[1] * max(state[0] - aim, 1.0) / max(norm, 1e-2)
+            relaxation.direction[item] += (1 - _DEFLECTION) * (
+                relaxation.uses[item] - relaxation.direction[item]
+            )
+            if relaxation.trial[item] > 0 or relaxation.direction[item] > 0:
+                norm += relaxation.direction[item] ** 2
+        length = _POLYAK_FACTOR * descent.step * max(descent.bound - aim, 1.0) / max(norm, 1e-2)
         for item in items:
-            own.trial[item] = min(
-                max(0.0, own.trial[item] + length * own.direction[item]), own.profits[item]
+            relaxation.trial[item] = min(
+                max(0.0, relaxation.trial[item] + length * relaxation.direction[item]),
+                relaxation.profits[item],
             )

@@ -76,7 +76,8 @@ def _descend(
         for item in range(n):
             if place[item] == OUT:
                 _put(node, place, room, item, _tightest(room, node.weights[item]))
-            profit += node.profits[item] * (place[item] != OUT)
+            if place[item] != OUT:
+                profit += node.profits[item]
         spent += n * len(room)
         if profit >= goal or spent > budget or n > _MAX_ITEMS or must_stop(clock, n * len(room)):
             return profit, spent
@@ -109,21 +110,21 @@ def _gather(node: Subproblem, place: Ints, room: Ints) -> bool:
     """Move and swap packed items while that raises the sum of the squares of the free rooms."""
     changed = False
     for item in range(len(place)):
-        own, weight = place[item], node.weights[item]
-        if own == OUT or must_stop(node.exchange.clock[0], len(place)):
+        source, weight = place[item], node.weights[item]
+        if source == OUT or must_stop(node.exchange.clock[0], len(place)):
             continue
         partner, target, most = -1, OUT, 0.0
         for other in range(-len(room), len(place)):  # a negative one stands for a plain move
             knapsack = place[other] if other >= 0 else -other - 1
             shift = weight - (node.weights[other] if other >= 0 else 0)
-            if knapsack != OUT and knapsack != own and 0 < shift <= room[knapsack]:
-                gain = float(shift) * (room[own] + shift - room[knapsack])
+            if knapsack != OUT and knapsack != source and 0 < shift <= room[knapsack]:
+                gain = float(shift) * (room[source] + shift - room[knapsack])
                 if gain > most:
                     partner, target, most = other, knapsack, gain
         if target != OUT:
             _put(node, place, room, item, target)
             if partner >= 0:
-                _put(node, place, room, partner, own)
+                _put(node, place, room, partner, source)
             changed = True
     return changed
 

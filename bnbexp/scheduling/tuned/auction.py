@@ -25,6 +25,8 @@ _MAX_JOBS_A_MACHINE = 60  # on average; with more, rounding the LP loses little
 _WORK_A_CALL = 2_000_000
 _RAISES = (0.3, 0.1, 0.6, 0.2, 0.05)  # of a job's least cost, in one bid; an auction has one
 _COST_WEIGHT = 2.0  # of the time that a job takes, beside what it displaces
+_LEAST_PRICE = 0.001  # of all machines together, so that no machine's time is free
+_SUITING_COST = 1.5  # times its least: a waiting job joins a knapsack only where it costs less
 _OTHER_BIDDERS = 6  # waiting jobs that join a knapsack
 
 
@@ -61,17 +63,22 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         return
     for turn in itertools.count(1):
         makespan = min(context.incumbent - 1, context.goal if failures % 2 else context.incumbent)
-        own = _open(node, context.root_multipliers + 0.001 / m, makespan)
-        own.state[0].seed, own.state[0].raise_by = turn, _RAISES[failures // 2 % len(_RAISES)]
+        auction = _open(node, context.root_multipliers + _LEAST_PRICE / m, makespan)
+        auction.state[0].seed, auction.state[0].raise_by = (
+            turn,
+            _RAISES[failures // 2 % len(_RAISES)],
+        )
         context.count(10 * n * m + 50_000)
-        for _ in range((10 + 2 * failures) * bool(np.isfinite(own.least).all())):
-            context.count(context.run(_bid, own, _WORK_A_CALL))
-            if own.state[0].waiting == 0 or not context.floor <= makespan < context.incumbent:
+        every_job_fits = np.isfinite(auction.least).all()
+        for _ in range(10 + 2 * failures if every_job_fits else 0):
+            context.count(context.run(_bid, auction, _WORK_A_CALL))
+            if auction.state[0].waiting == 0 or not context.floor <= makespan < context.incumbent:
                 break
             yield
-        if own.state[0].waiting == 0:
-            _offer(node, context, own)
-        failures += own.state[0].waiting > 0
+        if auction.state[0].waiting == 0:
+            _offer(node, context, auction)
+        else:
+            failures += 1
         yield
 
 
@@ -79,64 +86,64 @@ def _open(node: Subproblem, prices: Floats, makespan: int) -> Auction:
     (n, m), state = node.sizes.shape, State.zeros()
     unit = 1 + makespan // min(_MAX_ROOM, _MAX_CELLS // max(n, m))
     sizes, room = np.ascontiguousarray(-(-node.sizes.T // unit)), makespan // unit
-    least = np.where(sizes <= room, prices[:, None] * sizes, np.inf).min(axis=0) + 1e-3 / m
+    least = np.where(sizes <= room, prices[:, None] * sizes, np.inf).min(axis=0) + _LEAST_PRICE / m
     state[0].waiting, jobs, count = n, np.empty((m, n), np.int64), np.zeros(m, np.int64)
     tables = np.zeros((m, room + 1)), np.empty((n + 1, room + 1)), np.empty(n, np.int64)
     return Auction(state, sizes, prices, least, least.copy(), np.arange(n), jobs, count, *tables)
 
 
-def _offer(node: Subproblem, context: Context, own: Auction) -> None:
+def _offer(node: Subproblem, context: Context, auction: Auction) -> None:
     schedule, makespan = np.empty(len(node.sizes), np.int64), 0
-    for machine, count in enumerate(own.held):
-        schedule[jobs := own.jobs[machine, :count]] = machine
+    for machine, count in enumerate(auction.held):
+        schedule[jobs := auction.jobs[machine, :count]] = machine
         makespan = max(makespan, node.sizes[jobs, machine].sum())
     context.offer(makespan, schedule)
 
 
 @kernel
-def _bid(own: Auction, budget: int) -> int:
+def _bid(auction: Auction, budget: int) -> int:
     """Returns its work."""
-    state, room, work = own.state[0], own.kept.shape[1] - 1, 0
+    state, room, work = auction.state[0], auction.kept.shape[1] - 1, 0
     while state.waiting and work < budget:
         state.seed, slot = draw(state.seed, state.waiting)
-        job, best, lowest, displaced = own.pool[slot], 0, np.inf, 0.0
-        for machine in range(len(own.sizes)):
-            size = own.sizes[machine, job]
+        job, best, lowest, displaced = auction.pool[slot], 0, np.inf, 0.0
+        for machine in range(len(auction.sizes)):
+            size = auction.sizes[machine, job]
             if size <= room:
-                loss = own.kept[machine, room] - own.kept[machine, room - size]
-                cost = loss + _COST_WEIGHT * own.prices[machine] * size
+                loss = auction.kept[machine, room] - auction.kept[machine, room - size]
+                cost = loss + _COST_WEIGHT * auction.prices[machine] * size
                 if cost < lowest:
                     best, lowest, displaced = machine, cost, loss
         state.seed, luck = draw(state.seed, 1000)
-        own.worth[job] += state.raise_by * own.least[job] * (0.5 + luck / 1000)
-        work += 4 * len(own.sizes) + 20
-        if own.worth[job] > displaced:
+        auction.worth[job] += state.raise_by * auction.least[job] * (0.5 + luck / 1000)
+        work += 4 * len(auction.sizes) + 20
+        if auction.worth[job] > displaced:
             state.waiting -= 1
-            own.pool[slot] = own.pool[state.waiting]
-            work += 2 * _admit(own, job, best) * (20 + room // 4) + 3 * state.waiting
+            auction.pool[slot] = auction.pool[state.waiting]
+            work += 2 * _admit(auction, job, best) * (20 + room // 4) + 3 * state.waiting
     return work
 
 
 @inlined
-def _admit(own: Auction, job: int, machine: int) -> int:
+def _admit(auction: Auction, job: int, machine: int) -> int:
     """Fill the machine around the job. Returns how many jobs competed."""
-    state, sizes, jobs = own.state[0], own.sizes[machine], own.jobs[machine]
-    count, waiting, top = own.held[machine], 0, own.kept.shape[1] - 1
-    copy_into(own.items[:count], jobs[:count])
-    for other in own.pool[: state.waiting]:
-        suits = own.prices[machine] * sizes[other] < 1.5 * own.least[other]
-        if suits and count < own.held[machine] + _OTHER_BIDDERS:
-            own.items[count], count = other, count + 1
+    state, sizes, jobs = auction.state[0], auction.sizes[machine], auction.jobs[machine]
+    count, waiting, top = auction.held[machine], 0, auction.kept.shape[1] - 1
+    copy_into(auction.items[:count], jobs[:count])
+    for other in auction.pool[: state.waiting]:
+        suits = auction.prices[machine] * sizes[other] < _SUITING_COST * auction.least[other]
+        if suits and count < auction.held[machine] + _OTHER_BIDDERS:
+            auction.items[count], count = other, count + 1
         else:
-            own.pool[waiting], waiting = other, waiting + 1
+            auction.pool[waiting], waiting = other, waiting + 1
     room, held, jobs[0] = top - sizes[job], 1, job
-    fill_table(own.table, own.items[:count], sizes, own.worth, room)
-    for rank, other in enumerate(own.items[:count]):
-        if own.table[rank, room] > own.table[rank + 1, room]:
+    fill_table(auction.table, auction.items[:count], sizes, auction.worth, room)
+    for rank, other in enumerate(auction.items[:count]):
+        if auction.table[rank, room] > auction.table[rank + 1, room]:
             jobs[held], held, room = other, held + 1, room - sizes[other]
         else:
-            own.pool[waiting], waiting = other, waiting + 1
-    state.waiting, own.held[machine] = waiting, held
-    fill_table(own.table, jobs[:held], sizes, own.worth, top)
-    copy_into(own.kept[machine], own.table[0])
+            auction.pool[waiting], waiting = other, waiting + 1
+    state.waiting, auction.held[machine] = waiting, held
+    fill_table(auction.table, jobs[:held], sizes, auction.worth, top)
+    copy_into(auction.kept[machine], auction.table[0])
     return count + 1

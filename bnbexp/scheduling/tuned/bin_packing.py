@@ -55,11 +55,13 @@ def _may_fit(lp: GreedyLp, most: int, makespan: int) -> bool:
     for job in range(most):
         if node.free[job]:
             before[jobs + 1], jobs = before[jobs] + node.sizes[job, 0], jobs + 1
-    count, first = np.zeros(len(room), np.int64), np.zeros(len(room), np.int64)
+    count = np.zeros(len(room), np.int64)  # of the k jobs, the most that each machine can take
+    first = np.zeros(len(room), np.int64)  # and the longest one that fits on it
     for k in range(1, jobs + 1):
         places, usable = 0, 0
         for machine in range(len(room)):
-            first[machine] += before[k] - before[k - 1] > room[machine]
+            if before[k] - before[k - 1] > room[machine]:
+                first[machine] += 1
             while (
                 count[machine] < k and before[k] - before[k - count[machine] - 1] <= room[machine]
             ):

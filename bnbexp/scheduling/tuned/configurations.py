@@ -26,7 +26,12 @@ _MAX_CELLS = 2_000_000
 _WORK_A_CALL = 2_000_000
 _DEFLECTION = 0.9
 _OVERSHOOT = 0.003  # of the total worth: how far past a refutation a step aims
-_PATIENCE = 25
+_PATIENCE = 25  # steps without progress, after which the step shrinks
+_SHRINKING = 0.7
+_POLYAK_FACTOR = 0.1
+_LEAST_PRICE = 0.001  # of all machines together
+_LEAST_WORTH = 1e-9
+_SAFETY = 1e-9  # relative; by which a refutation must hold, against rounding errors
 _LEAST_STEP = 0.01
 
 
@@ -75,8 +80,8 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     unit, times = 1 + top // min(_MAX_ROOM, _MAX_CELLS // n), np.minimum(node.sizes.T, top + 1)
     sizes, by_size = np.ascontiguousarray(times // unit), np.argsort(times, axis=1, kind="stable")
     most = (np.cumsum(np.sort(sizes, axis=1), axis=1) <= top // unit).sum(axis=1)
-    prices = context.root_multipliers[:, None] + 0.001 / m
-    worth, ascent = (prices * times).min(axis=0) + 1e-9, Ascent.zeros()
+    prices = context.root_multipliers[:, None] + _LEAST_PRICE / m
+    worth, ascent = (prices * times).min(axis=0) + _LEAST_WORTH, Ascent.zeros()
     ascent[0].standing, ascent[0].slack, ascent[0].step = context.floor // unit, math.inf, 1
     dual = Dual(
         ascent,
@@ -115,16 +120,18 @@ def _ascend(dual: Dual, top: int, budget: int) -> int:
         for job in range(n):
             dual.direction[job] += (1 - _DEFLECTION) * (dual.uses[job] - dual.direction[job])
             total, norm = total + dual.worth[job], norm + dual.direction[job] ** 2
-        while ascent.standing <= top and dual.taken[ascent.standing] < total * (1 - 1e-9):
+        while ascent.standing <= top and dual.taken[ascent.standing] < total * (1 - _SAFETY):
             ascent.standing, ascent.slack = ascent.standing + 1, math.inf
         slack = dual.taken[min(ascent.standing, top)] / total - 1
         ascent.stalled = 0 if slack < ascent.slack - 1e-7 else ascent.stalled + 1
         ascent.slack = min(ascent.slack, slack)
         if ascent.stalled > _PATIENCE:
-            ascent.step, ascent.stalled = 0.7 * ascent.step, 0
-        length = 0.1 * ascent.step * _OVERSHOOT * total / norm
+            ascent.step, ascent.stalled = _SHRINKING * ascent.step, 0
+        length = _POLYAK_FACTOR * ascent.step * _OVERSHOOT * total / norm
         for job in range(n):
-            dual.worth[job] = max(1e-9, dual.worth[job] - length * dual.direction[job]) * n / total
+            dual.worth[job] = (
+                max(_LEAST_WORTH, dual.worth[job] - length * dual.direction[job]) * n / total
+            )
     return work
 
 

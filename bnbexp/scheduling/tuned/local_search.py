@@ -22,6 +22,9 @@ _PATIENCE_A_NODE = 20
 _MAX_WORK = 10_000_000  # swaps looked at without a better schedule
 _JOBS_TRIED = 8  # of the overloaded machine, in one step
 _TABU_STEPS = 2
+_LEAST_PRICE = 0.02  # this and the three fines are in units of the mean price
+_FIRST_FINE, _LEAST_FINE, _HIGHEST_FINE = 0.5, 0.05, 1e6
+_FINE_GROWTH, _FINE_DECAY = 1.2, 0.98  # on overloaded machines and the others, at a local optimum
 
 
 class TabuData(NamedTuple):
@@ -67,21 +70,25 @@ def tabu_search(data: TabuData) -> float:
         if record <= request.goal:
             break
         aim = record - 1
-        seed, own = draw(seed, m)
-        while walk.loads[own] <= aim:
-            own = (own + 1) % m
-        seed, first = draw(seed, walk.size[own])
+        seed, source = draw(seed, m)
+        while walk.loads[source] <= aim:
+            source = (source + 1) % m
+        seed, first = draw(seed, walk.size[source])
         change, slot, target, other_slot = _best_move(
-            walk, own, first, aim, aim * weight - least, step
+            walk, source, first, aim, aim * weight - least, step
         )
         if change >= 0:
             for machine in range(m):
-                fine = walk.fines[machine] * (1.2 if walk.loads[machine] > aim else 0.98)
-                walk.fines[machine] = min(max(fine, 0.05 * weight / m), 1e6 * weight)
+                fine = walk.fines[machine] * (
+                    _FINE_GROWTH if walk.loads[machine] > aim else _FINE_DECAY
+                )
+                walk.fines[machine] = min(
+                    max(fine, _LEAST_FINE * weight / m), _HIGHEST_FINE * weight
+                )
         if slot >= 0:
-            _move(walk, own, slot, target, step)
+            _move(walk, source, slot, target, step)
             if other_slot >= 0:
-                _move(walk, target, other_slot, own, step)
+                _move(walk, target, other_slot, source, step)
     tally(node)  # on uniform machines the walk's times may be rounded up
     node.state[0].fractional_count = fractional
     return offer(node)
@@ -91,16 +98,16 @@ def tabu_search(data: TabuData) -> float:
 def _start(data: TabuData) -> Walk:
     (n, m), prices, place = data.times.shape, data.multipliers.copy(), data.node.machine.copy()
     for machine in range(m):
-        prices[machine] += 0.02 * _total(data.multipliers) / m
+        prices[machine] += _LEAST_PRICE * _total(data.multipliers) / m
     jobs, count, cheapest = np.empty((m, n), np.int64), np.zeros(m, np.int64), np.full(n, math.inf)
     loads, forbidden = np.zeros(m, np.int64), data.node.state[0].forbidden
-    for job, own in enumerate(place):
-        jobs[own, count[own]] = job
-        count[own] += 1
-        loads[own] += data.times[job, own]
+    for job, source in enumerate(place):
+        jobs[source, count[source]] = job
+        count[source] += 1
+        loads[source] += data.times[job, source]
         for machine in range(m):
             cheapest[job] = min(cheapest[job], prices[machine] * data.times[job, machine])
-    fines, tabu = np.full(m, 0.5 * _total(prices) / m), np.zeros(n, np.int64)
+    fines, tabu = np.full(m, _FIRST_FINE * _total(prices) / m), np.zeros(n, np.int64)
     return Walk(data.times, forbidden, prices, cheapest, fines, place, loads, jobs, count, tabu)
 
 
@@ -122,33 +129,33 @@ def _highest(loads: Ints) -> int:
 
 @inlined
 def _best_move(
-    walk: Walk, own: int, first: int, aim: float, spare: float, step: int
+    walk: Walk, source: int, first: int, aim: float, spare: float, step: int
 ) -> tuple[float, int, int, int]:
     """The change in cost, the job's slot, its new machine, and its partner's slot there or -1."""
     times, best = walk.times, (math.inf, -1, -1, -1)
-    for tried in range(min(walk.size[own], _JOBS_TRIED)):
-        slot = (first + tried) % walk.size[own]
-        job = walk.jobs[own, slot]
+    for tried in range(min(walk.size[source], _JOBS_TRIED)):
+        slot = (first + tried) % walk.size[source]
+        job = walk.jobs[source, slot]
         if walk.tabu[job] > step:
             continue
-        here = walk.loads[own] - times[job, own]
+        here = walk.loads[source] - times[job, source]
         for target in range(len(walk.loads)):
             reduced_cost = walk.prices[target] * times[job, target] - walk.cheapest[job]
-            if target == own or reduced_cost > spare or times[job, target] >= walk.forbidden:
+            if target == source or reduced_cost > spare or times[job, target] >= walk.forbidden:
                 continue  # no schedule at the aim has that pair
             there = walk.loads[target] + times[job, target]
-            now = _cost(walk, own, walk.loads[own], aim) + _cost(
+            now = _cost(walk, source, walk.loads[source], aim) + _cost(
                 walk, target, walk.loads[target], aim
             )
-            change = _cost(walk, own, here, aim) + _cost(walk, target, there, aim) - now
+            change = _cost(walk, source, here, aim) + _cost(walk, target, there, aim) - now
             if change < best[0]:
                 best = (change, slot, target, -1)
             for other_slot in range(walk.size[target]):
                 other = walk.jobs[target, other_slot]
-                change = _cost(walk, own, here + times[other, own], aim) - now
+                change = _cost(walk, source, here + times[other, source], aim) - now
                 change += _cost(walk, target, there - times[other, target], aim)
                 if change < best[0] and walk.tabu[other] <= step:
-                    if times[job, own] != times[other, own] < walk.forbidden:
+                    if times[job, source] != times[other, source] < walk.forbidden:
                         best = (change, slot, target, other_slot)
     return best
 

@@ -20,7 +20,8 @@ _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only r
 _MAX_CELLS = 2_000_000
 _DEFLECTION = 0.7
 _OVERSHOOT = 0.1  # of a job's mean worth: how far below zero a step aims
-_SAFETY = 1e-9
+_SAFETY = 1e-9  # relative; by which a refutation must hold, against rounding errors
+_STEPS_AT_THE_ROOT, _STEPS_A_NODE = 100, 30
 
 
 def attach(model: Model) -> None:
@@ -30,7 +31,8 @@ def attach(model: Model) -> None:
 @allocating
 def lagrangian_test(node: Subproblem) -> float:
     request = node.exchange.request[0]
-    makespan, iterations = np.ceil(request.cutoff) - 1, 30 if request.nodes > 1 else 100
+    makespan = np.ceil(request.cutoff) - 1
+    iterations = _STEPS_A_NODE if request.nodes > 1 else _STEPS_AT_THE_ROOT
     refuted = _refutes(node, node.exchange.warm_start, int(makespan), iterations)
     return makespan + 1 if refuted else 0.0
 
@@ -58,9 +60,11 @@ def _refutes(node: Subproblem, prices: Floats, makespan: int, iterations: int) -
         for job in range(n):
             direction[job] = _DEFLECTION * direction[job] - undecided[job]
         for machine in range(m):
-            own = jobs[machine, : count[machine]]
-            fill_table(table, own, sizes[machine], worth, room[machine] // divisor)
-            taken += count_taken(table, own, sizes[machine], room[machine] // divisor, direction)
+            choices = jobs[machine, : count[machine]]
+            fill_table(table, choices, sizes[machine], worth, room[machine] // divisor)
+            taken += count_taken(
+                table, choices, sizes[machine], room[machine] // divisor, direction
+            )
         if taken < total * (1 - _SAFETY):
             return True
         for part in direction:

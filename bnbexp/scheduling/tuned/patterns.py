@@ -23,18 +23,24 @@ _MAX_ROWS = 350  # the shortest jobs beyond them are left out, which only relaxe
 _MAX_CELLS = 1_500_000
 _MAX_JOBS_A_MACHINE = 12  # on average; with more, the mean load is hard to beat
 _WORK_A_CALL = 3_000_000
+_PIVOTS_A_ROW = 30  # after which the LP is given up
+_SAFETY = 1e-10  # relative; by which a refutation must hold, against rounding errors
+# The simplex's tolerances, on which no proof rests.
+_LEAST_AMOUNT, _LEAST_PIVOT, _LEAST_GAIN, _LEAST_ENTRY = 1e-5, 1e-7, 1e-9, 1e-12
 
 
-class Lp(NamedTuple):
+class Master(NamedTuple):
+    """The LP over the patterns found so far."""
+
     sizes: Ints  # by row
     demands: Floats
     items: Ints  # rows, each as often as a bin can hold its jobs
     patterns: Floats  # the basis, a row a column; a surplus has a negative entry
     inverse: Floats
-    amounts: Floats
-    worth: Floats
-    column: Floats
-    change: Floats
+    amounts: Floats  # of the basic columns
+    worth: Floats  # the rows' multipliers
+    column: Floats  # the one that enters
+    change: Floats  # of the amounts, for a unit of that column
     table: Floats
 
 
@@ -53,12 +59,12 @@ def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
     repacker, high = Repacker(lp, context), context.incumbent
     while context.floor < (high := min(high, context.target)):
         makespan = high - 1 if high == context.target else (context.floor + high - 1) // 2
-        own = yield from _solve(context, sizes, makespan * speed, m)
-        if own is None:
+        master = yield from _solve(context, sizes, makespan * speed, m)
+        if master is None:
             context.raise_floor(makespan + 1)
         else:
             high = makespan
-            repacker.take(_rounded(own, sizes, m))
+            repacker.take(_rounded(master, sizes, m))
             yield from repacker.aim_at(makespan, 3)
     for attempt in range(1, 1000):
         yield from _dive(context, repacker, sizes, speed, m, attempt)
@@ -71,91 +77,100 @@ def _dive(
     makespan = min(context.incumbent - 1, max(context.floor, context.goal) + (attempt - 1) // 2 % 3)
     machines, used, random = np.full(len(sizes), -1), 0, np.random.RandomState(attempt)
     while used < m and len(left := np.flatnonzero(machines < 0)):
-        own = yield from _solve(context, sizes[left], makespan * speed, m - used)
-        if own is None:
+        master = yield from _solve(context, sizes[left], makespan * speed, m - used)
+        if master is None:
             break
-        own.amounts[:] *= random.uniform(1, 1 + 0.1 * min(attempt - 1, 9), len(own.amounts))
-        kept = _rounded(own, sizes[left], max(1, (m - used) // 4))
+        master.amounts[:] *= random.uniform(1, 1 + 0.1 * min(attempt - 1, 9), len(master.amounts))
+        kept = _rounded(master, sizes[left], max(1, (m - used) // 4))
         machines[left[kept >= 0]], used = kept[kept >= 0] + used, used + max(1, kept.max() + 1)
     repacker.take(machines)
     yield from repacker.aim_at(makespan, 4)
     yield
 
 
-def _solve(context: Context, jobs: Ints, capacity: int, m: int) -> Generator[None, None, Lp | None]:
+def _solve(
+    context: Context, jobs: Ints, capacity: int, m: int
+) -> Generator[None, None, Master | None]:
     """None if the jobs, which come longest first, surely do not fit."""
     lengths, demands = (
-        own[::-1][:_MAX_ROWS] for own in np.unique(jobs[jobs > 0], return_counts=True)
+        column[::-1][:_MAX_ROWS] for column in np.unique(jobs[jobs > 0], return_counts=True)
     )
     if len(lengths) and lengths[0] > capacity:
         return None
     copies, rows = np.minimum(demands, capacity // lengths), len(lengths)
     items = np.repeat(np.arange(rows), copies)
     unit = 1 + capacity // max(1, _MAX_CELLS // (1 + len(items)))
-    own = Lp(
-        lengths // unit,
-        demands.astype(float),
-        items,
-        np.diag(copies * 1.0),
-        np.diag(1 / copies),
-        demands * (1 + 1e-7 * np.cos(np.arange(rows))) / copies,  # perturbed, against cycling
-        np.zeros(rows),
-        np.zeros(rows),
-        np.zeros(rows),
-        np.empty((len(items) + 1, capacity // unit + 1)),
+    master = Master(
+        sizes=lengths // unit,
+        demands=demands.astype(float),
+        items=items,
+        patterns=np.diag(copies * 1.0),
+        inverse=np.diag(1 / copies),
+        amounts=demands * (1 + 1e-7 * np.cos(np.arange(rows))) / copies,  # perturbed: no cycling
+        worth=np.zeros(rows),
+        column=np.zeros(rows),
+        change=np.zeros(rows),
+        table=np.empty((len(items) + 1, capacity // unit + 1)),
     )
-    work = own.table.size // 4 + 2 * rows**2 + 100
-    for _ in range(1 + 30 * rows // (pivots := 1 + _WORK_A_CALL // work)):
-        outcome, done = context.run(_pivot, own, m, min(pivots, 30 * rows))
+    work = master.table.size // 4 + 2 * rows**2 + 100
+    pivots_a_call, most_pivots = 1 + _WORK_A_CALL // work, _PIVOTS_A_ROW * rows
+    for _ in range(1 + most_pivots // pivots_a_call):
+        outcome, done = context.run(_pivot, master, m, min(pivots_a_call, most_pivots))
         context.count(done * work + 50_000)
         yield
         if outcome != _GOING:
             break
-    return None if outcome == _REFUTED else own
+    return None if outcome == _REFUTED else master
 
 
-def _rounded(own: Lp, jobs: Ints, m: int) -> Ints:
+def _rounded(master: Master, jobs: Ints, m: int) -> Ints:
     """Up to m machines, from the patterns that the LP uses most; -1 for the other jobs."""
     machines, used = np.full(len(jobs), -1), 0
-    ends = np.cumsum(own.demands).astype(int)
-    taken, amounts = ends - own.demands.astype(int), own.amounts * (own.patterns.sum(axis=1) > 0)
-    while used < m and amounts.max(initial=0) > 1e-5:
-        pattern = own.patterns[best := amounts.argmax()].astype(int)
-        fits = (taken + pattern <= ends).all()
-        amounts[best] = amounts[best] - 1 if fits else 0
-        for row in np.flatnonzero(pattern * fits):
+    ends = np.cumsum(master.demands).astype(int)
+    taken, amounts = (
+        ends - master.demands.astype(int),
+        master.amounts * (master.patterns.sum(axis=1) > 0),
+    )
+    while used < m and amounts.max(initial=0) > _LEAST_AMOUNT:
+        best = amounts.argmax()
+        pattern = master.patterns[best].astype(int)
+        if (taken + pattern > ends).any():
+            amounts[best] = 0
+            continue
+        for row in np.flatnonzero(pattern):
             machines[taken[row] : taken[row] + pattern[row]] = used
-        taken, used = taken + pattern * fits, used + fits
+        amounts[best] -= 1
+        taken, used = taken + pattern, used + 1
     return machines
 
 
 @kernel
-def _pivot(own: Lp, m: int, pivots: int) -> tuple[int, int]:
-    rows, capacity = len(own.sizes), own.table.shape[1] - 1
+def _pivot(master: Master, m: int, pivots: int) -> tuple[int, int]:
+    rows, capacity = len(master.sizes), master.table.shape[1] - 1
     for done in range(pivots):
-        fill(own.worth, 0)
+        fill(master.worth, 0)
         bins, total, lowest = 0.0, 0.0, 0
         for basic in range(rows):
-            if _is_pattern(own.patterns[basic]):
-                bins += own.amounts[basic]
+            if _is_pattern(master.patterns[basic]):
+                bins += master.amounts[basic]
                 for row in range(rows):
-                    own.worth[row] += own.inverse[basic, row]
-        if bins <= m + 1e-5:
+                    master.worth[row] += master.inverse[basic, row]
+        if bins <= m + _LEAST_AMOUNT:
             return _NOT_REFUTED, done
         for row in range(rows):
-            lowest = row if own.worth[row] < own.worth[lowest] else lowest
-            total += max(0.0, own.worth[row]) * own.demands[row]
-        fill(own.column, 0)
-        if own.worth[lowest] < -1e-9:
-            own.column[lowest] = -1
+            lowest = row if master.worth[row] < master.worth[lowest] else lowest
+            total += max(0.0, master.worth[row]) * master.demands[row]
+        fill(master.column, 0)
+        if master.worth[lowest] < -_LEAST_GAIN:
+            master.column[lowest] = -1
         else:
-            fill_table(own.table, own.items, own.sizes, own.worth, capacity)
-            most = count_taken(own.table, own.items, own.sizes, capacity, own.column)
-            if m * most < total * (1 - 1e-10):
+            fill_table(master.table, master.items, master.sizes, master.worth, capacity)
+            most = count_taken(master.table, master.items, master.sizes, capacity, master.column)
+            if m * most < total * (1 - _SAFETY):
                 return _REFUTED, done
-            if most <= 1 + 1e-9:
+            if most <= 1 + _LEAST_GAIN:
                 return _NOT_REFUTED, done
-        if not _exchange(own):
+        if not _exchange(master):
             return _NOT_REFUTED, done
     return _GOING, pivots
 
@@ -169,29 +184,31 @@ def _is_pattern(column: Floats) -> bool:
 
 
 @kernel
-def _exchange(own: Lp) -> bool:
+def _exchange(master: Master) -> bool:
     """Let `column` enter the basis."""
-    rows, leaving, step = len(own.sizes), -1, np.inf
-    fill(own.change, 0)
+    rows, leaving, step = len(master.sizes), -1, np.inf
+    fill(master.change, 0)
     for row in range(rows):
-        for basic in range(rows * (own.column[row] != 0)):
-            own.change[basic] += own.inverse[basic, row] * own.column[row]
+        if master.column[row] != 0:
+            for basic in range(rows):
+                master.change[basic] += master.inverse[basic, row] * master.column[row]
     for basic in range(rows):
-        if own.change[basic] > 1e-7 and own.amounts[basic] / own.change[basic] < step:
-            leaving, step = basic, own.amounts[basic] / own.change[basic]
+        if (
+            master.change[basic] > _LEAST_PIVOT
+            and master.amounts[basic] / master.change[basic] < step
+        ):
+            leaving, step = basic, master.amounts[basic] / master.change[basic]
     if leaving < 0:
         return False
-    pivot_row = own.inverse[leaving]
+    pivot_row = master.inverse[leaving]
     for row in range(rows):
-        pivot_row[row], own.patterns[leaving, row] = (
-            pivot_row[row] / own.change[leaving],
-            own.column[row],
-        )
+        pivot_row[row] /= master.change[leaving]
+        master.patterns[leaving, row] = master.column[row]
     for basic in range(rows):
-        factor, inverse = own.change[basic], own.inverse[basic]
-        if basic != leaving and abs(factor) > 1e-12:
-            own.amounts[basic] = max(0.0, own.amounts[basic] - step * factor)
+        factor, inverse = master.change[basic], master.inverse[basic]
+        if basic != leaving and abs(factor) > _LEAST_ENTRY:
+            master.amounts[basic] = max(0.0, master.amounts[basic] - step * factor)
             for row in range(rows):
                 inverse[row] -= factor * pivot_row[row]
-    own.amounts[leaving] = step
+    master.amounts[leaving] = step
     return True
