@@ -42,9 +42,9 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
 def overview(runs: pd.DataFrame) -> pd.DataFrame:
     """A row a variant."""
     rows = [
-        {"variant": variant, "runs": len(own), "finished": int(own.finished.sum())}
+        {"variant": variant, "runs": len(sample), "finished": int(sample.finished.sum())}
         | {
-            title: scale * geometric_mean(own[metric].tolist(), METRICS[metric].shift)
+            title: scale * geometric_mean(sample[metric].tolist(), METRICS[metric].shift)
             for metric, title, scale in (
                 ("nodes", "nodes", 1),
                 ("gap", "gap %", 100),
@@ -52,12 +52,12 @@ def overview(runs: pd.DataFrame) -> pd.DataFrame:
             )
         }
         | (
-            {"probes": geometric_mean(own.probes.tolist(), METRICS["probes"].shift)}
+            {"probes": geometric_mean(sample.probes.tolist(), METRICS["probes"].shift)}
             if runs.probes.any()
             else {}
         )
-        | {"mean seconds": own.seconds.mean(), "sd seconds": own.seconds.std()}
-        for variant, own in runs.groupby("variant", sort=False)
+        | {"mean seconds": sample.seconds.mean(), "sd seconds": sample.seconds.std()}
+        for variant, sample in runs.groupby("variant", sort=False)
     ]
     return pd.DataFrame(rows)
 
@@ -97,13 +97,15 @@ def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
     of SCIP and CP-SAT on each single instance.
     """
     rows = []
-    parts = [(f"{g} ({n}, {m})".strip(), own) for (g, n, m), own in runs.groupby(SIZE, sort=False)]
-    for size, own in [*parts, ("all", runs)]:
-        seconds = own.pivot_table("seconds", "instance", "variant", sort=False).dropna()
+    parts = [
+        (f"{g} ({n}, {m})".strip(), sample) for (g, n, m), sample in runs.groupby(SIZE, sort=False)
+    ]
+    for size, sample in [*parts, ("all", runs)]:
+        seconds = sample.pivot_table("seconds", "instance", "variant", sort=False).dropna()
         row: dict[str, object] = {"size": size, "instances": len(seconds)}
         for variant in seconds:
             row[f"{variant} s"] = geometric_mean(seconds[variant])
-            row[f"{variant} finished"] = int(own.finished[own.variant == variant].sum())
+            row[f"{variant} finished"] = int(sample.finished[sample.variant == variant].sum())
         rivals = seconds.filter(["SCIP", "CP-SAT"])
         if "tuned" in seconds and not rivals.empty:
             row["speed-up"] = geometric_mean(rivals.min(axis=1) / seconds["tuned"])

@@ -57,7 +57,9 @@ def plot(
     metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
     experiments, targets, skipped = load_experiments(results), [], []
     choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
-    chosen = pool.gather([(f"cannot draw {own.name}", partial(choose, own)) for own in experiments])
+    chosen = pool.gather(
+        [(f"cannot draw {study.name}", partial(choose, study)) for study in experiments]
+    )
     for experiment, (charts, runs, why_none) in zip(experiments, chosen, strict=True):
         if why_none:
             skipped.append(why_none)

@@ -64,9 +64,9 @@ def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any
     x, ticks = 0.0, []
     for group, n in places:
         first = x
-        for m, own in data[(data.group == group) & (data.n == n)].groupby("m"):
+        for m, sample in data[(data.group == group) & (data.n == n)].groupby("m"):
             ax.boxplot(
-                own[metric],
+                sample[metric],
                 positions=[x],
                 widths=0.75,
                 patch_artist=True,
@@ -75,7 +75,7 @@ def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any
                 medianprops={"color": "black"},
                 flierprops={"markersize": 3, "markeredgecolor": "0.4"},
             )
-            stopped = own[metric][~own.finished]
+            stopped = sample[metric][~sample.finished]
             ax.plot([x] * len(stopped), stopped, zorder=5, **LIMIT_MARK)
             below: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
             ax.annotate(

@@ -52,23 +52,29 @@ def choose_charts(
         return Choice([], 0, f"{experiment.name}: no run has ended well yet")
     try:
         tolerance = alpha if problem_of(runs).maximise else epsilon
-        own = at_tolerance(runs, tolerance)
+        selected = at_tolerance(runs, tolerance)
         if x:
             return Choice(
-                [trend_chart(own, metric, x) for metric in metrics if own[metric].notna().any()],
-                len(own),
+                [
+                    trend_chart(selected, metric, x)
+                    for metric in metrics
+                    if selected[metric].notna().any()
+                ],
+                len(selected),
             )
         if charts := growth_charts(experiment):  # the usual charts have a place for every size
             return Choice(charts, len(runs))
-        charts = [chart for name in metrics for chart in metric_charts(own, name, m)]
-        charts += [chart for name in metrics for chart in curve_charts(own, name)]
+        charts = [chart for name in metrics for chart in metric_charts(selected, name, m)]
+        charts += [chart for name in metrics for chart in curve_charts(selected, name)]
         charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
-        charts += [chart for name in metrics for chart in parameter_charts(experiment, own, name)]
+        charts += [
+            chart for name in metrics for chart in parameter_charts(experiment, selected, name)
+        ]
         charts += filter(None, [k_chart(runs)])
     except InputError as error:
         return Choice([], 0, str(error))
     why_none = "" if charts else f"{experiment.name}: no run has {' or '.join(metrics)}"
-    return Choice(charts, len(own), why_none)
+    return Choice(charts, len(selected), why_none)
 
 
 def growth_charts(experiment: Experiment) -> list[Chart]:
@@ -121,8 +127,12 @@ def box_chart(runs: pd.DataFrame, metric: str) -> Chart:
 
 def means_chart(runs: pd.DataFrame, metric: str, suffix: str = "") -> Chart:
     panels = [
-        Panel(title, summaries.means(own, metric, [*SIZE, "variant"]), (styles_of(own), metric))
-        for title, own in _by_setting(runs)
+        Panel(
+            title,
+            summaries.means(selected, metric, [*SIZE, "variant"]),
+            (styles_of(selected), metric),
+        )
+        for title, selected in _by_setting(runs)
     ]
     sizes, variants = len(runs.drop_duplicates(SIZE)), max(len(p.arguments[0]) for p in panels)
     width = min(16, max(6, 3 + sizes * max(0.68, 0.08 * variants)))
@@ -137,8 +147,8 @@ def curve_charts(runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
     }
     for curve, (summary, label) in CURVES.items() if metric in COSTS else ():
         panels = [
-            Panel(title, summary(own, metric), (styles_of(own), label.format(metric)))
-            for title, own in _by_setting(runs)
+            Panel(title, summary(selected, metric), (styles_of(selected), label.format(metric)))
+            for title, selected in _by_setting(runs)
         ]
         yield Chart(f"{metric}-{curve}-{_tag(runs)}", captions[curve], draw_curves, panels)
 
@@ -160,24 +170,24 @@ def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Char
         panels = [
             Panel(
                 f"{g} ({n}, {m})".strip(),
-                summaries.means(own, "nodes", [*SIZE, "variant", "1/ε"]),
+                summaries.means(selected, "nodes", [*SIZE, "variant", "1/ε"]),
                 (styles, "1/ε", "nodes"),
             )
-            for (g, n, m), own in every.groupby(SIZE, sort=False)
+            for (g, n, m), selected in every.groupby(SIZE, sort=False)
         ]
         caption = "Nodes against 1/ε, at the hardest sizes, with 95% intervals."
         yield Chart("nodes-by-epsilon", caption, draw_trend, panels, 9, 2.7, 3)
     tight = tight[tight.selection == tight.selection.iloc[0]]
     group = tight.groupby("group").m.nunique().idxmax()
-    own = tight[tight.group == group]
-    if (own.profiles == "EQ").any() and own.m.nunique() > 1:
-        title = ", ".join(filter(None, (group, describe_tolerance(own))))
+    selected = tight[tight.group == group]
+    if (selected.profiles == "EQ").any() and selected.m.nunique() > 1:
+        title = ", ".join(filter(None, (group, describe_tolerance(selected))))
         panel = Panel(
             title,
-            summaries.means(own, "nodes", ["variant", "m"]),
-            (in_distinct_colours(styles_of(own)), "m", "nodes"),
+            summaries.means(selected, "nodes", ["variant", "m"]),
+            (in_distinct_colours(styles_of(selected)), "m", "nodes"),
         )
-        yield Chart(f"nodes-by-m-{_tag(own)}", "Nodes against m.", draw_trend, [panel], 6.5)
+        yield Chart(f"nodes-by-m-{_tag(selected)}", "Nodes against m.", draw_trend, [panel], 6.5)
 
 
 def _with_and_without(runs: pd.DataFrame) -> Iterator[Chart]:
@@ -199,10 +209,10 @@ def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     if settings.ngroups < 2:
         yield tolerance, runs
         return
-    for (ties, order), own in settings:
+    for (ties, order), selected in settings:
         title = f"{tolerance}; ties to the {ties} node, children in {order} order"
-        named = own.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True)
-        yield title, pd.concat([own.assign(variant=named), runs[runs.solver != OWN_SOLVER]])
+        named = selected.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True)
+        yield title, pd.concat([selected.assign(variant=named), runs[runs.solver != OWN_SOLVER]])
 
 
 def _tag(runs: pd.DataFrame) -> str:

@@ -61,8 +61,11 @@ def draw_curves(
     low, high = (data.x.min(), 1.5 * data.x.max()) if data.x.notna().any() else (1, 2)
     low = max(low, 1e-7)
     for index, (variant, style) in enumerate(styles.items()):
-        own = data[data.variant == variant].dropna()
-        x, y = np.r_[low, own.x, high], np.r_[0, own.share, own.share.max() if len(own) else 0]
+        points = data[data.variant == variant].dropna()
+        x, y = (
+            np.r_[low, points.x, high],
+            np.r_[0, points.share, points.share.max() if len(points) else 0],
+        )
         ax.step(x, y, where="post", markevery=[], **style.line())
         marks = low * (high / low) ** ((np.arange(5) + (index + 0.5) / len(styles)) / 5)
         ax.plot(marks, y[np.searchsorted(x, marks, "right") - 1], linestyle="", **style.points())

@@ -13,10 +13,10 @@ def draw_pairs(
 ) -> None:
     """`x` and `y` name columns. A run that hit a limit lies on the edge of the cloud."""
     for variant, style in styles.items():
-        own = data[data.variant == variant].drop_duplicates([x, y])
+        points = data[data.variant == variant].drop_duplicates([x, y])
         look = style._replace(proposed=False).points(3)
         look["markeredgewidth"] = 0.5
-        ax.plot(own[x], own[y], linestyle="", alpha=0.6, rasterized=True, **look)
+        ax.plot(points[x], points[y], linestyle="", alpha=0.6, rasterized=True, **look)
     low, high = data[[x, y]].min().min() / 1.3, data[[x, y]].max().max() * 1.3
     ax.plot([low, high], [low, high], color="0.3", linewidth=0.7, zorder=5)
     ax.set(xlim=(low, high), ylim=(low, high))

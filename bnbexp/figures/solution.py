@@ -30,8 +30,8 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
                 room = int(size / (0.012 * widest))
                 name = canvas.literal(name if len(name) <= room else name[: room - 1] + "…")
                 ax.text(start + size / 2, place, name, ha="center", va="center", fontsize=7)
-    for place, own in enumerate(blocks):
-        ax.broken_barh(own, (place - 0.36, 0.72), facecolor=SKY, edgecolor="white", linewidth=0.8)
+    for place, bars in enumerate(blocks):
+        ax.broken_barh(bars, (place - 0.36, 0.72), facecolor=SKY, edgecolor="white", linewidth=0.8)
     handles: list[Any] = [Patch(facecolor=SKY, label=display.item)]
     title = f"{display.objective} {result.value:.12g}, bound {result.bound:.12g}"
     if capacities:

@@ -166,18 +166,18 @@ class YamlFile:
                 for index, item in enumerate(node.value)
             ]
         inherited: dict[str, Any] = {}
-        own: dict[str, Any] = {}
+        entries: dict[str, Any] = {}
         for name, value in node.value:
             if not isinstance(name, yaml.ScalarNode):
                 raise self.error(key, "a key must be a plain word")
             inner, line = (*key, name.value), name.start_mark.line + 1
-            if name.value in own:
+            if name.value in entries:
                 earlier, self._lines[inner] = self._lines[inner], line
                 raise self.error(inner, f"this key is repeated; it is also on line {earlier}")
-            own[name.value] = self._convert(value, inner, line)
-        if isinstance(own.get("<<"), dict):
-            inherited = own.pop("<<")
-        return inherited | own
+            entries[name.value] = self._convert(value, inner, line)
+        if isinstance(entries.get("<<"), dict):
+            inherited = entries.pop("<<")
+        return inherited | entries
 
 
 def _scalar(text: str) -> Any:

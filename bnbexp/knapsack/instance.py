@@ -65,11 +65,13 @@ class Knapsack(Instance):
             raise InputError(f"there are {self.n} profits but {len(lists['weights'])} weights")
         self.check_size(self.n, self.m)
         self.profits, self.weights, self.capacities = (checked_list(lists[k], k) for k in lists)
-        names = [own for own in (labels(profits), labels(weights)) if own and len(own) == self.n]
+        names = [
+            found for found in (labels(profits), labels(weights)) if found and len(found) == self.n
+        ]
         if len(names) > 1 and names[0] != names[1] and set(names[0]) == set(names[1]):
             raise InputError("the profits and the weights have their labels in different orders")
         self.item_names = names[0] if names else None
-        self.place_names = own if len(own := labels(rooms) or ()) == self.m else None
+        self.place_names = found if len(found := labels(rooms) or ()) == self.m else None
         self.scaled = self._scale()
 
     def _scale(self) -> ScaledKnapsack:

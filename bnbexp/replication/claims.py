@@ -31,8 +31,8 @@ def _only_hub_finishes(runs: pd.DataFrame) -> Finding | None:
     if not {"HUB", "DFS", "BFS"} <= set(hard.selection):
         return None
     hub, rest = (
-        effects.bootstrap_mean(own.groupby("instance").finished.any())
-        for own in (hard[hard.selection == "HUB"], hard[hard.selection.isin(["DFS", "BFS"])])
+        effects.bootstrap_mean(sample.groupby("instance").finished.any())
+        for sample in (hard[hard.selection == "HUB"], hard[hard.selection.isin(["DFS", "BFS"])])
     )
     verdict = Verdict.FAILS if rest.estimate else effects.decide(hub, hub.estimate > 0, False)
     return Finding(verdict, [share_text("HUB finishes", hub), share_text("DFS or BFS", rest)])
@@ -63,21 +63,21 @@ def _hub_often_has_the_least_gap(runs: pd.DataFrame) -> Finding | None:
 
 def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
     """Consistently: in most runs, at every such size."""
-    own = ours(runs)[(ours(runs).selection == "DFS") & (ours(runs).m >= 10)]
-    if own.empty:
+    sample = ours(runs)[(ours(runs).selection == "DFS") & (ours(runs).m >= 10)]
+    if sample.empty:
         return None
     shares = {
         size: effects.bootstrap_mean(1 - part.groupby("instance").finished.mean())
-        for size, part in own.groupby(["n", "m"])
+        for size, part in sample.groupby(["n", "m"])
     }
     verdicts = [
         effects.decide(share, share.low > 0.5, share.high < 0.5) for share in shares.values()
     ]
-    if not own.finished.any():  # then a size with few instances leaves no doubt either
-        every = effects.bootstrap_mean(1 - own.groupby("instance").finished.mean())
+    if not sample.finished.any():  # then a size with few instances leaves no doubt either
+        every = effects.bootstrap_mean(1 - sample.groupby("instance").finished.mean())
         verdicts = [effects.decide(every, True, False)]
     sizes = ", ".join(f"({n}, {m}) {share.estimate:.0%}" for (n, m), share in shares.items())
-    total = f"{(~own.finished).sum()} of {len(own)} runs reach it"
+    total = f"{(~sample.finished).sum()} of {len(sample)} runs reach it"
     return Finding(effects.all_of(verdicts), [total, sizes])
 
 
@@ -89,13 +89,13 @@ def _dfs_is_faster(runs: pd.DataFrame) -> Finding | None:
 def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
     """For each selection rule: BS against LR, each with its better rounding."""
     verdicts, lines = [], []
-    for selection, own in ours(runs).groupby("selection", sort=False):
-        means = evidence.mean_by(own, ["bounding", "rounding"], "nodes")
-        if not {"BS", "LR"} <= set(own.bounding):
+    for selection, sample in ours(runs).groupby("selection", sort=False):
+        means = evidence.mean_by(sample, ["bounding", "rounding"], "nodes")
+        if not {"BS", "LR"} <= set(sample.bounding):
             return None
         best = [(name, means[name].idxmin()) for name in ("BS", "LR")]
-        own = own[pd.MultiIndex.from_frame(own[["bounding", "rounding"]]).isin(best)]
-        finding = compare("bounding", "BS", ["LR"], "nodes", own.assign(rounding=""))
+        sample = sample[pd.MultiIndex.from_frame(sample[["bounding", "rounding"]]).isin(best)]
+        finding = compare("bounding", "BS", ["LR"], "nodes", sample.assign(rounding=""))
         assert finding
         verdicts.append(finding.verdict)
         lines.append(f"{selection}: {finding.evidence[0]}")
@@ -142,9 +142,11 @@ def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
     easy = pd.concat(parts)
     share = effects.bootstrap_mean((easy.gap > 0).groupby(easy.instance).any())
     lines = []
-    for (n, m), own in easy.groupby(["n", "m"]):
-        if misses := (own.gap > 0).sum():
-            lines.append(f"({n}, {m}): {misses} of {len(own)} miss, by at most {own.gap.max():.2%}")
+    for (n, m), sample in easy.groupby(["n", "m"]):
+        if misses := (sample.gap > 0).sum():
+            lines.append(
+                f"({n}, {m}): {misses} of {len(sample)} miss, by at most {sample.gap.max():.2%}"
+            )
     verdict = Verdict.FAILS if lines else effects.decide(share, easy.gap.notna().all(), False)
     return Finding(verdict, [*lines, "every other run reaches it" if lines else "every run does"])
 

@@ -124,8 +124,8 @@ def stops_sooner(pairs: pd.DataFrame, what: str) -> Finding | None:
 
 
 def _proposal_at(size: Size, proposed: list[str], runs: pd.DataFrame) -> pd.DataFrame:
-    own = ours(at(runs, [size]))
-    return own[(own[_AXES] == proposed).all(axis=1)]
+    sample = ours(at(runs, [size]))
+    return sample[(sample[_AXES] == proposed).all(axis=1)]
 
 
 def scip_is_faster(size: Size, proposed: list[str], runs: pd.DataFrame) -> Finding | None:
@@ -143,13 +143,13 @@ def slower_than(
     seconds: float, size: Size, proposed: list[str], runs: pd.DataFrame
 ) -> Finding | None:
     """The authors publish no runs of SCIP, so theirs are held against its time in the paper."""
-    own = _proposal_at(size, proposed, runs)
-    if own.empty:
+    sample = _proposal_at(size, proposed, runs)
+    if sample.empty:
         return None
-    mean = effects.bootstrap_mean(own.seconds)
+    mean = effects.bootstrap_mean(sample.seconds)
     evidence = [ratio_text("mean seconds of the proposal", mean), f"SCIP in the paper: {seconds} s"]
     # Their largest sizes have 4 and 5 seeds; if all lie on one side, that decides it.
-    unanimous = own.seconds.min() > seconds or own.seconds.max() < seconds
+    unanimous = sample.seconds.min() > seconds or sample.seconds.max() < seconds
     mean = mean._replace(instances=max(mean.instances, effects.MIN_INSTANCES * unanimous))
     return Finding(effects.decide(mean, mean.low > seconds, mean.high < seconds), evidence)
 
@@ -171,4 +171,6 @@ def gaps_differ_by_an_order(runs: pd.DataFrame) -> Finding | None:
 
 
 def mean_by(runs: pd.DataFrame, keys: list[str], metric: str) -> pd.Series:
-    return runs.groupby(keys)[metric].agg(lambda own: geometric_mean(own, METRICS[metric].shift))
+    return runs.groupby(keys)[metric].agg(
+        lambda sample: geometric_mean(sample, METRICS[metric].shift)
+    )

@@ -109,10 +109,11 @@ class Comparison:
             lines.append(
                 f"Where they have 3 to 10,000 nodes: {share:.1%} of {len(telling):,} runs."
             )
-        for bounding, own in self.cells.groupby("bounding", sort=False):
+        for bounding, each in self.cells.groupby("bounding", sort=False):
             lines.append(
-                f"{bounding} cells within a factor {CLOSE}: {own.close.mean():.1%} of {len(own)}; "
-                f"ours / theirs from {own.ratio.min():.2f} to {own.ratio.max():.2f}."
+                f"{bounding} cells within a factor {CLOSE}: {each.close.mean():.1%} of "
+                f"{len(each)}; "
+                f"ours / theirs from {each.ratio.min():.2f} to {each.ratio.max():.2f}."
             )
         return lines
 
@@ -171,7 +172,7 @@ def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
 def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Comparison]:
     """One comparison for each experiment that shares runs with the file, the fullest first."""
     comparisons = []
-    for experiment in [own for own in experiments if len(theirs) and "growth" not in own.plan]:
+    for experiment in [each for each in experiments if len(theirs) and "growth" not in each.plan]:
         problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
         ours = ours[(ours.problem == problem.name) & (ours.solver == OWN_SOLVER)]
         keys = list(_COLUMNS[problem.name].values())
@@ -194,12 +195,12 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
         counts["is_telling"] = joined.their_nodes.between(NODE_RANGE[0] + 1, NODE_RANGE[1])
         foreign = len(names - authors)
         comparisons.append(Comparison(experiment, joined.assign(**counts), foreign, random_ties))
-    return sorted(comparisons, key=lambda own: (own.random_ties, -len(own.runs)))
+    return sorted(comparisons, key=lambda each: (each.random_ties, -len(each.runs)))
 
 
 def summaries(comparisons: list[Comparison]) -> list[tuple[Comparison, list[str]]]:
     """Of one file's comparisons."""
-    usual = next((own for own in comparisons if len(own.runs) and not own.random_ties), None)
+    usual = next((each for each in comparisons if len(each.runs) and not each.random_ties), None)
     return [(comparison, comparison.summary(usual)) for comparison in comparisons]
 
 

@@ -86,8 +86,8 @@ def _by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.Da
         is_papers = (runs[problem.switches] == "off").all(axis=1) & (runs.profiles == "NONE")
         is_papers &= (runs[list(problem.departures)] == "ours").all(axis=1)
         ours = runs[(runs.solver == OWN_SOLVER) & is_papers & runs.ties.isin(["newest", "oldest"])]
-        for setting, own in ours.groupby(list(ORDER_AXES), sort=False):
-            yield setting, pd.concat([own, runs[runs.solver != OWN_SOLVER]])
+        for setting, selected in ours.groupby(list(ORDER_AXES), sort=False):
+            yield setting, pd.concat([selected, runs[runs.solver != OWN_SOLVER]])
 
 
 def _on_their_runs(claim: Claim, published: Sequence[pd.DataFrame]) -> Finding | None:
@@ -107,14 +107,14 @@ def judge(found: list[Trial], published: Sequence[pd.DataFrame] = ()) -> list[Ju
     varied = {trial.experiment for trial in found if trial.setting != USUAL}
     judgements = []
     for claim in CLAIMS:
-        own = [trial for trial in found if trial.claim.text == claim.text]
-        own.sort(
+        selected = [trial for trial in found if trial.claim.text == claim.text]
+        selected.sort(
             key=lambda t: (t.setting != USUAL, -t.instances, t.experiment in varied, t.experiment)
         )
         best: dict[tuple[str, str], Trial] = {}
-        for trial in own:
+        for trial in selected:
             best.setdefault(trial.setting, trial)
-        if own:
+        if selected:
             main, *others = best.values()
             judgements.append(Judgement(main, others, _on_their_runs(claim, published)))
     return judgements

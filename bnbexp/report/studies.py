@@ -68,19 +68,19 @@ def _add_results(
     metrics = [key for key in metrics if key != "probes" or runs.probes.any()]
     content["metrics"] = {key: METRICS[key].title for key in metrics}
     for rank, tolerance in enumerate(tolerances_of(runs)):
-        own, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
+        selected, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
         content["tolerances"] += [view.tolerance] * (not brief)
         stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
-        tables = _tables(parts, stem, own, view, is_the_papers(experiment))
+        tables = _tables(parts, stem, selected, view, is_the_papers(experiment))
         if brief and rank:
             continue  # its tables are still written as files
         content["tables"] += tables
-        for metric in () if brief and own.variant.nunique() > _MAX_BRIEF_VARIANTS else metrics:
+        for metric in () if brief and selected.variant.nunique() > _MAX_BRIEF_VARIANTS else metrics:
             charts = [
-                catalogue.means_chart(own, metric),
-                *catalogue.parameter_charts(experiment, own, metric),
+                catalogue.means_chart(selected, metric),
+                *catalogue.parameter_charts(experiment, selected, metric),
             ]
-            charts += () if brief else catalogue.curve_charts(own, metric)
+            charts += () if brief else catalogue.curve_charts(selected, metric)
             content["figures"] += [parts.figure(c, view._replace(metric=metric)) for c in charts]
     content["figures"] += map(parts.figure, filter(None, [k_chart(runs)]))
     for chart in catalogue.profile_charts(runs, None):

@@ -49,15 +49,21 @@ def pending_units(
     for instance in instances[shard[0] - 1 :: shard[1]]:
         stored = store.load(instance.digest)
         damaged += stored.damaged
-        own = stored.truth if plan.effort else None
-        own = None if own and own.reused and not optima else own
-        outcomes = ((run, *best_attempt(plan.problem, fields, stored, own)) for run, fields in runs)
+        stored_truth = stored.truth if plan.effort else None
+        stored_truth = None if stored_truth and stored_truth.reused and not optima else stored_truth
+        outcomes = (
+            (run, *best_attempt(plan.problem, fields, stored, stored_truth)) for run, fields in runs
+        )
         missing = tuple(run for run, record, cause in outcomes if record is None or cause)
         truth, effort = None, None
-        if plan.effort and not (own and own.proven):
+        if plan.effort and not (stored_truth and stored_truth.proven):
             truth = optima.find(instance) if optima and not stored.withdrawn else None
             is_sure = truth and not doubt(instance, truth)
-            effort = None if is_sure or (own and own.settles(plan.effort)) else plan.effort
+            effort = (
+                None
+                if is_sure or (stored_truth and stored_truth.settles(plan.effort))
+                else plan.effort
+            )
         if missing or truth or effort:
             sources = tuple(Store(store.folder.parent / name) for name in plan.reuse)
             work = (missing, plan.limits, plan.plugins, truth, effort, plan.effort, sources)

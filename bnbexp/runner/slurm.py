@@ -89,13 +89,13 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
     names = _sbatch(tasks, profile, works[0].store.folder / "slurm" / "logs") if tasks else []
     for work in works:
         folder = work.store.folder.resolve()
-        own = {
+        assigned = {
             name: [unit.instance.digest for unit in task if unit.store.folder == folder]
             for name, task in zip(names, tasks, strict=True)
         }
-        if any(own.values()):
+        if any(assigned.values()):
             keys_of_plan = [run.key for run in work.plan.runs] + [_OPTIMUM] * bool(work.plan.effort)
-            work.store.write(f"slurm/{names[0]}.json", {"keys": keys_of_plan, "tasks": own})
+            work.store.write(f"slurm/{names[0]}.json", {"keys": keys_of_plan, "tasks": assigned})
     return awaited | set(names), len(names)
 
 

@@ -42,7 +42,7 @@ def _by_heaps(sizes: Ints, speeds: Ints, order: list[int]) -> list[int]:
         loads[speed].append((0, machine))
     for job in order:
         if len(loads) > 1:
-            speed = min(((own[0][0] + lengths[job]) / s, s) for s, own in loads.items())[1]
+            speed = min(((queue[0][0] + lengths[job]) / s, s) for s, queue in loads.items())[1]
         load, machines[job] = loads[speed][0]
         heapq.heapreplace(loads[speed], (load + lengths[job], machines[job]))
     return machines

@@ -136,8 +136,8 @@ class Uniform(Scheduling):
         self.times, self.speeds = checked_list(lengths, "times"), checked_list(rates, "speeds")
         if 0 in self.speeds:
             raise InputError(f"speeds[{self.speeds.index(0)}]: a speed must be above 0")
-        self.item_names = own if len(own := labels(times) or ()) == self.n > 0 else None
-        self.place_names = own if len(own := labels(speeds) or ()) == self.m else None
+        self.item_names = given if len(given := labels(times) or ()) == self.n > 0 else None
+        self.place_names = given if len(given := labels(speeds) or ()) == self.m else None
         self.scaled = scale_uniform(self.times, self.speeds)
 
     @classmethod

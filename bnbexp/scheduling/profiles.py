@@ -24,13 +24,13 @@ class Profiles(NamedTuple):
 def attach(model: Model) -> None:
     if model.variant["profiles"] == "NONE":
         return
-    own = Profiles(model.data, np.zeros(1), np.empty(model.instance.n, np.int64))
+    profiles = Profiles(model.data, np.zeros(1), np.empty(model.instance.n, np.int64))
     if model.variant["profiles"] == "SIM":
-        model.steps["profile"] = Step(similar_profile, own)
-        model.set_profiles = partial(set_similar, own)
+        model.steps["profile"] = Step(similar_profile, profiles)
+        model.set_profiles = partial(set_similar, profiles)
     else:
-        model.steps["profile"] = Step(equivalent_profile, own)
-        model.set_profiles = partial(set_equivalent, own.rounded, own.node.sizes[:, 0])
+        model.steps["profile"] = Step(equivalent_profile, profiles)
+        model.set_profiles = partial(set_equivalent, profiles.rounded, profiles.node.sizes[:, 0])
 
 
 def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> bool:

@@ -35,8 +35,8 @@ def cpu() -> str:
 
 @functools.cache
 def _versions() -> dict[str, str]:
-    own = {"bnbexp": __version__, "python": platform.python_version()}
-    return own | {name: metadata.version(name) for name in _LIBRARIES}
+    ours = {"bnbexp": __version__, "python": platform.python_version()}
+    return ours | {name: metadata.version(name) for name in _LIBRARIES}
 
 
 @functools.cache

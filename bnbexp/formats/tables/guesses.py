@@ -193,7 +193,7 @@ def without_ids(table: Table, data: list[int]) -> tuple[list[int], int | None]:
 def doubt_matrix(table: Table, columns: list[int], times: list[list[float]]) -> None:
     headings = [table.heading(column) for column in columns]
     has_jobs = any(re.match(r"job|task", table.heading(c), re.I) for c in table.columns)
-    has_machines = _are_alike(headings) or any("machine" in own.lower() for own in headings)
+    has_machines = _are_alike(headings) or any("machine" in heading.lower() for heading in headings)
     is_schedule = has_jobs or has_machines or max(map(max, times)) == math.inf
     if len(columns) == 2 and not is_schedule and not table.options.transpose:
         what = f"the pair of columns {' and '.join(map(table.name, columns))}"

@@ -64,7 +64,7 @@ def is_no_machine(heading: str) -> bool:
 
 
 def is_known(heading: str) -> bool:
-    return bool(heading) and (is_label(heading) or any(match(heading, own) > 2 for own in _WORDS))
+    return bool(heading) and (is_label(heading) or any(match(heading, kind) > 2 for kind in _WORDS))
 
 
 def is_label(heading: str) -> bool:

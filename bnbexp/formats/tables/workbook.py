@@ -44,8 +44,8 @@ def read_sheet(path: Path, options: Options) -> tuple[Source, list[Row]]:
         raise InputError(f"the workbook is damaged: {error}") from None
     filled = [
         n
-        for n, own in sheets.items()
-        if own.uncomputed or any(c[:1].isdigit() for r in own.rows for c in r.cells)
+        for n, tab in sheets.items()
+        if tab.uncomputed or any(c[:1].isdigit() for r in tab.rows for c in r.cells)
     ]
     rows, uncomputed, hidden = sheets[filled[0]] if filled else ([], [], [])
     if uncomputed:
@@ -79,8 +79,8 @@ def _sheets(path: Path, wanted: str | None) -> dict[str, Sheet]:
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         if wanted is not None and wanted not in book.sheetnames:
             raise InputError(unknown("sheet", wanted, book.sheetnames))
-        shown = [own for own in book.worksheets if own.sheet_state == "visible"]
-        return {own.title: _sheet(own, is_stale) for own in ([book[wanted]] if wanted else shown)}
+        shown = [tab for tab in book.worksheets if tab.sheet_state == "visible"]
+        return {tab.title: _sheet(tab, is_stale) for tab in ([book[wanted]] if wanted else shown)}
 
 
 def _sheet(sheet: Any, is_stale: bool) -> Sheet:

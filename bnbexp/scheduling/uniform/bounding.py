@@ -97,21 +97,21 @@ def _split_longest(lp: GreedyLp, time: int) -> None:
         return
     while not node.free[longest]:
         longest += 1
-    partner, own = node.parts[0].job, node.machine[longest]
-    shared = node.parts[0].machine == own
+    partner, source = node.parts[0].job, node.machine[longest]
+    shared = node.parts[0].machine == source
     other, traded = node.parts[int(shared)].machine, node.parts[int(shared)].amount
     if partner == longest or node.sizes[longest, 0] > capacity(lp, other, time):
         return
     if shared and (count == 2 or node.parts[2].job != partner):
-        place(node, partner, own)
-        node.home[longest] = own
+        place(node, partner, source)
+        node.home[longest] = source
     else:
-        node.home[partner], node.home[longest] = own, other
+        node.home[partner], node.home[longest] = source, other
         for rank in range(node.state[0].fractional_count, 0, -1):
             node.fractional[rank] = node.fractional[rank - 1]
         node.state[0].fractional_count += 1
     node.machine[longest], node.fractional[0] = NOWHERE, longest
-    node.loads[own] -= node.sizes[longest, 0]
-    node.parts[int(shared)].machine = own
+    node.loads[source] -= node.sizes[longest, 0]
+    node.parts[int(shared)].machine = source
     add_part(node, longest, other, traded)
-    add_part(node, longest, own, node.sizes[longest, 0] - traded)
+    add_part(node, longest, source, node.sizes[longest, 0] - traded)

@@ -112,20 +112,20 @@ def _leaving(basis: Basis, work: Workspace, bland: bool) -> tuple[int, float]:
     chosen, best, excess, swap = -1, -math.inf, 0.0, False
     for row in range(1, m):
         job, value = basis.job[row], work.values[row]
-        own = abs(value) if job == ARTIFICIAL else -value
+        of_basic = abs(value) if job == ARTIFICIAL else -value
         of_key = -key_share(basis, work, job) if job >= 0 else 0.0
-        if own <= 0 and of_key <= 0:
+        if of_basic <= 0 and of_key <= 0:
             continue
         if bland:
-            by_key = of_key > 0 and (own <= 0 or basis.key[job] < basis.machine[row])
+            by_key = of_key > 0 and (of_basic <= 0 or basis.key[job] < basis.machine[row])
             score = -float(job * m + (basis.key[job] if by_key else basis.machine[row]))
         else:
-            by_key, norm = of_key > own, 0.0
+            by_key, norm = of_key > of_basic, 0.0
             for machine in range(m):
                 norm += basis.inverse[row, machine] ** 2
-            score = max(own, of_key) ** 2 / norm
+            score = max(of_basic, of_key) ** 2 / norm
         if score > best:
-            chosen, best, excess, swap = row, score, of_key if by_key else own, by_key
+            chosen, best, excess, swap = row, score, of_key if by_key else of_basic, by_key
     if chosen >= 0:
         if swap:
             swap_key(basis, chosen)
