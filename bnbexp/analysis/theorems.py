@@ -37,7 +37,7 @@ def is_plain(row: Row) -> bool:
 
 def is_covered(row: Row, choices: Choices) -> bool:
     """A plug-in is not the rule whose name it has."""
-    has_the_rules = all(row[axis] in names for axis, names in choices.items())
+    has_the_rules = all(row.get(axis) in names for axis, names in choices.items())
     return has_the_rules and is_plain(row) and not row.get("by_user")
 
 

@@ -199,7 +199,6 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
         "status": result.status.value,
         **{name: getattr(result, name) for name in metrics},
         "found_at": int(search.metrics.found_at),
-        "probes": 0,
         **_remarks(search, result),
         "seconds": round(result.seconds, 7),
         "assignment": result.assignment,

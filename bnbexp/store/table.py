@@ -156,12 +156,11 @@ def _describe(problem: Problem, run: dict[str, Any], columns: dict[tuple[str, st
         row |= {columns[axis, name]: value for name, value in values.items()}
     return row | {
         problem.tolerance: run["tolerance"],
-        **{
-            "key": run["key"],
-            "solver": run["solver"],
-            "repeat": run.get("repeat", 0),
-            "titles": titles,
-        },
+        "key": run["key"],
+        "solver": run["solver"],
+        "repeat": run.get("repeat", 0),
+        "titles": titles,
+        **({"probes": 0} if titles else {}),  # unless its record has some
         "by_user": "@" in run["key"],
         "parameters": "; ".join(title for title in titles.values() if "(" in title),
     }

@@ -69,7 +69,8 @@ def test_a_profile_table_that_is_off_is_caught(problem, scheme, monkeypatch):
     assert "replayed nodes: no two nodes of a level" in bnbexp("verify", "honest")
     monkeypatch.setattr(profiles, "attach", lambda model: None)
     bnbexp("run", "tiny.yaml")
-    assert "it is false that: no two nodes of a level" in bnbexp("verify", status=1)
+    caught_by = "by Theorem 4, sharp" if scheme == "EQ" else "false that: no two nodes of a level"
+    assert caught_by in bnbexp("verify", status=1)
 
 
 def test_a_limit_that_no_run_could_break_is_no_pass():
@@ -88,6 +89,9 @@ def test_a_shipped_run_comes_close_to_the_sharper_limit():
 def test_a_dead_profile_table_breaks_the_sharpened_limit(scheme, theorem, monkeypatch):
     instances, limits = {"family": "near_equal_jobs", "n": 19, "m": 2}, {"nodes": 200_000}
     grid = {"epsilon": 0.005, "profiles": scheme}
+    if scheme == "EQ":
+        instances |= {"n": 9, "m": 4, "parameters": {"spread": 0.02}}
+        grid["epsilon"] = 0.05
     file = config(
         problem="identical", instances=instances, grid=grid, limits=limits, ground_truth=False
     )

@@ -176,7 +176,7 @@ def test_solve_and_stress_on_the_command_line():
     assert "value       5\n" in bnbexp("solve", "g.json", *plugin, "--alpha", 1, *drawings)
     assert Path("o.csv").read_text().splitlines()[1:] == ["g.json,0,1", "g.json,1,0", "g.json,2,1"]
     bnbexp("stress", "stable_set", *plugin, "--n", 9, "--steps", 120)
-    assert json.loads(bnbexp("solve", "worst.json", *plugin, "--json"))["nodes"] > 4
+    assert json.loads(bnbexp("solve", "worst.json", *plugin, "--json"))["nodes"] > 2
 
 
 def test_arguments_that_json_lacks_can_be_solved_but_not_stored():

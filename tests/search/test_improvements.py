@@ -50,7 +50,9 @@ def test_any_mix_of_axes_keeps_it(problem, data, slack, limit):
     axes = {
         axis: data.draw(st.sampled_from(choices))
         for axis, choices in PROBLEMS[problem].axes.items()
+        if choices[0] != "ours"  # the authors' details go with no improvement
     }
+    axes["ties"] = axes["ties"].replace("authors", "newest")
     if PROBLEMS[problem].objection(axes):
         axes["profiles"] = "NONE"
     check_down_to_exact(data.draw(instances(problem)), slack, node_limit=limit, **axes)
