@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "2743690"
+RELEASE = "e5ecf04"
 TURNS = 9
 CASES = [
     *(("knapsack", 100, 15, {"selection": s}) for s in ("HUB", "DFS", "BFS")),
@@ -65,7 +65,7 @@ def search(earlier: Path, scratch: Path) -> None:
     with start(earlier) as old, start(ROOT) as new:
         for case in CASES:
             turns = [(ask(old, case), ask(new, case)) for _ in range(TURNS)]
-            (before, nodes), (now, same) = (min(own) for own in zip(*turns, strict=True))
+            (before, nodes), (now, same) = (min(side) for side in zip(*turns, strict=True))
             assert nodes == same, f"{case}: the node counts differ"
             print(f"{now / before:.2f} of the time ({before:.3f} s to {now:.3f} s): {case}")
 
@@ -99,6 +99,8 @@ def reproduce(earlier: Path, scratch: Path) -> None:
     print(f"{now / before:.2f} of the time ({before:.0f} s to {now:.0f} s)")
     for table in sorted(scratch.glob("before/*/runs.csv")):
         old, name = rows(table), table.parent.name
+        if not (scratch / "now" / name).is_dir():
+            continue
         columns = [column for column in old[0] if column != "seconds"]
         new = {tuple(map(row.get, columns)) for row in rows(scratch / "now" / name / "runs.csv")}
         same = sum(tuple(map(row.get, columns)) in new for row in old)
@@ -109,7 +111,7 @@ def main() -> None:
     benchmarks = {"search": search, "first-use": first_use, "reproduce": reproduce}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
-    parser.add_argument("--commit", default=FIRST_RELEASE)
+    parser.add_argument("--commit", default=RELEASE)
     parser.add_argument("--keep", type=Path, help="a new folder, for the results and the log")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:

@@ -1,4 +1,4 @@
-"""The compiled search against plain Python, and plug-in copies of CE and AS against ours."""
+"""The compiled search against plain Python, and what a user's rules and probes cost."""
 
 import os
 import statistics
@@ -27,6 +27,20 @@ def copy_of_ce(node: Any) -> int:
     return best
 
 
+plain_ce = branching_rule("knapsack", compile=False)(copy_of_ce.function)
+
+
+@branching_rule("unrelated")
+def probing_mmp(node: Any) -> int:
+    """It makes MMP's nodes, and probes the job that it chooses."""
+    best = node.fractional[0]
+    for job in node.fractional:
+        if node.shortest[job] > node.shortest[best]:
+            best = job
+    node.probe(best)
+    return best
+
+
 @rounding_rule("unrelated")
 def copy_of_as(node: Any) -> Any:
     schedule = node.assignment.copy()
@@ -38,6 +52,17 @@ def copy_of_as(node: Any) -> Any:
 def compiled(limit: int, instances: Any = INSTANCES, **rules: Any) -> tuple[int, float]:
     results = [solve(each, preset="paper", node_limit=limit, **rules) for each in instances]
     return sum(result.nodes for result in results), sum(result.seconds for result in results)
+
+
+def extra_seconds(instance: Any, built_in: str, rule: Any) -> tuple[Any, float, float]:
+    """A result of the rule; the seconds that it adds to a search with the same nodes; and those."""
+    options = {"preset": "paper", "node_limit": NODES, "trace": True}
+    turns = [
+        [solve(instance, branching=each, **options) for each in (built_in, rule)] for _ in range(9)
+    ]
+    assert all(ours.nodes == users.nodes for ours, users in turns), f"{rule.name} differs"
+    ours, users = (min(turn[side].seconds for turn in turns) for side in (0, 1))
+    return turns[0][1], users - ours, ours
 
 
 def main() -> None:
@@ -60,9 +85,18 @@ def main() -> None:
             [compiled(NODES, instances, **{rule.axis: choice}) for choice in (name, rule)]
             for _ in range(21)
         ]
-        assert all(own[0] == copy[0] for own, copy in pairs), f"the copy of {name} differs"
-        speed = statistics.median(own[1] / copy[1] for own, copy in pairs)
+        assert all(ours[0] == copy[0] for ours, copy in pairs), f"the copy of {name} differs"
+        speed = statistics.median(ours[1] / copy[1] for ours, copy in pairs)
         print(f"A plug-in copy of {name}: the same nodes at {speed:.0%} of its speed")
+    result, extra, _ = extra_seconds(INSTANCES[0], "CE", plain_ce)
+    calls = result.trace.fate.isin(["open", "branched"]).sum()
+    print(
+        f"With compile=False it adds {1e6 * extra / calls:.1f} µs a call, and is called "
+        f"{calls / result.nodes:.1f} times for each node counted"
+    )
+    result, extra, seconds = extra_seconds(schedules[0], "MMP", probing_mmp)
+    probe, children = extra / result.probes, seconds / result.nodes
+    print(f"A probe takes {1e6 * probe:.0f} µs, {probe / children:.2f} times a node's children")
 
 
 if __name__ == "__main__":
