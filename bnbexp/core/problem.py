@@ -22,7 +22,7 @@ Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 SWITCH = ("off", "on")
 ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
 NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this much
-EDITION = 2  # of the tuned preset. A result folder keeps the one that it was begun with.
+EDITION = 3  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
 def name_of(choice: Choice) -> str:

@@ -136,6 +136,7 @@ class Model:
     choices: Ints | None = None  # the instance's word for each choice, if not its number
     slack: float = 1e-9  # makes 97 >= 0.97 * 100 true in floats, where values are whole
     safe_bound: Callable[[float], float] = lambda cost: cost  # where bounds carry float noise
+    attainable: Callable[[float], float] = lambda cost: cost  # rounds a routine's bound up
     stops_at_limit: bool = False  # a run at the node limit is unfinished, whatever it has proved
     check_solution: Callable[[Any], None] = lambda tree: None  # of the incumbent, at the end
     remarks: Callable[[Any], dict[str, Any]] = lambda tree: {}  # further columns of a run

@@ -94,7 +94,8 @@ class Context:
 
     def raise_floor(self, bound: float) -> None:
         progress = self._tree.progress[0]
-        progress.floor = max(progress.floor, bound)
+        if bound > progress.floor:
+            progress.floor = self._model.attainable(bound)
 
     def count(self, work: int) -> None:
         """For work that is done outside the kernels."""

@@ -1,7 +1,14 @@
 """Improvements to the knapsack search that the paper does not have."""
 
 from bnbexp.core.problem import Improvement, Problem
-from bnbexp.knapsack.tuned import local_search, merged, repacking, subset_sums, symmetry
+from bnbexp.knapsack.tuned import (
+    heaviest_first,
+    local_search,
+    merged,
+    repacking,
+    subset_sums,
+    symmetry,
+)
 from bnbexp.search.switches import EARLY_PRUNING, INTEGER_BOUNDS
 
 
@@ -16,5 +23,6 @@ def extend(problem: Problem) -> Problem:
             Improvement("core_dp", merged.attach, edition=2),
             Improvement("lagrangian", repacking.attach_bound, edition=2),
             Improvement("repacking", repacking.attach, edition=2),
+            Improvement("bucket_dp", heaviest_first.attach, edition=3),
         )
     )

@@ -4,7 +4,9 @@ from bnbexp.core.problem import Improvement, Problem
 from bnbexp.scheduling.tuned import (
     auction,
     bin_packing,
+    common_divisor,
     configurations,
+    ejection_chains,
     local_search,
     machine_knapsacks,
     patterns,
@@ -21,6 +23,7 @@ _UNRELATED = (
     Improvement("auction", auction.attach, edition=2),
     Improvement("counting", configurations.attach_counting, edition=2),
     Improvement("configuration_lp", configurations.attach, edition=2),
+    Improvement("ejection_chains", ejection_chains.attach, edition=3),
 )
 _UNIFORM = (
     EARLY_PRUNING,
@@ -29,6 +32,7 @@ _UNIFORM = (
     Improvement("bin_packing", bin_packing.attach),
     Improvement("repacking", repacking.attach, edition=2),
     Improvement("pattern_lp", patterns.attach, edition=2),
+    Improvement("common_divisor", common_divisor.attach, edition=3),
 )
 
 

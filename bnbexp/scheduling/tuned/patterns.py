@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, fill, kernel
+from bnbexp.scheduling.tuned.common_divisor import divisor_of
 from bnbexp.scheduling.tuned.repacking import Repacker
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.bellman import count_taken, fill_table
@@ -48,15 +49,15 @@ def attach(model: Model) -> None:
     n, m, speeds = model.instance.n, model.instance.m, model.data.speeds
     if m < n <= _MAX_JOBS_A_MACHINE * m and speeds.min() == speeds.max():
         lp = cast(GreedyLp, model.steps["bounding"].data)
-        model.routines.append(partial(_routine, lp))
+        model.routines.append(partial(_routine, lp, divisor_of(model)))
 
 
-def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
+def _routine(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
     """Bisect for the least makespan that is not refuted, trying first what would end the search."""
     if not context.reserve(30 * 2**20):
         return
     sizes, speed, m = lp.node.sizes[:, 0], int(lp.node.speeds[0]), len(lp.by_speed)
-    repacker, high = Repacker(lp, context), context.incumbent
+    repacker, high = Repacker(lp, divisor, context), context.incumbent
     while context.floor < (high := min(high, context.target)):
         makespan = high - 1 if high == context.target else (context.floor + high - 1) // 2
         master = yield from _solve(context, sizes, makespan * speed, m)

@@ -11,6 +11,7 @@ import numpy as np
 
 from bnbexp.jit.kernels import Ints, fill, inlined, kernel
 from bnbexp.jit.records import Rows
+from bnbexp.scheduling.tuned.common_divisor import divisor_of
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search import heap
 from bnbexp.search.heap import Entry
@@ -42,8 +43,8 @@ class Schedule(NamedTuple):
 
 
 class Repacker:
-    def __init__(self, lp: GreedyLp, context: Context) -> None:
-        self._lp, self._context, self._seed = lp, context, 1
+    def __init__(self, lp: GreedyLp, divisor: int, context: Context) -> None:
+        self._lp, self._divisor, self._context, self._seed = lp, divisor, context, 1
         sizes, m = lp.node.sizes.reshape(-1), len(lp.by_speed)
         machine, following = np.empty((2, len(sizes)), np.int64)
         loads, rooms, first, counts = np.zeros((4, m), np.int64)
@@ -64,6 +65,7 @@ class Repacker:
         """Until no machine is overloaded."""
         context, schedule = self._context, self.schedule
         schedule.rooms[:] = np.minimum(makespan, self._lp.ample) * self._lp.node.speeds
+        schedule.rooms[:] -= schedule.rooms % self._divisor
         n = len(schedule.sizes)
         work = max(min(_WORK_A_CALL, _WORK_A_PAIR_OF_JOBS * n * n), 20 * n)
         for _ in range(calls):
@@ -82,13 +84,13 @@ class Repacker:
 def attach(model: Model) -> None:
     if model.instance.n:
         lp = cast(GreedyLp, model.steps["bounding"].data)
-        model.start = partial(_start, lp)
-        model.routines.append(partial(_routine, lp))
+        model.start = partial(_start, lp, divisor_of(model))
+        model.routines.append(partial(_routine, lp, divisor_of(model)))
 
 
-def _start(lp: GreedyLp, context: Context) -> Iterator[None]:
+def _start(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
     context.raise_floor(lp.least[0])
-    repacker, sizes, m = Repacker(lp, context), lp.node.sizes[:, 0], len(lp.by_speed)
+    repacker, sizes, m = Repacker(lp, divisor, context), lp.node.sizes[:, 0], len(lp.by_speed)
     if len(sizes) > m:  # two of the m + 1 longest jobs share a machine
         context.raise_floor(-(-(sizes[m - 1] + sizes[m]) // lp.node.speeds.max()))
     repacker.take(np.full(len(sizes), -1))
@@ -96,9 +98,9 @@ def _start(lp: GreedyLp, context: Context) -> Iterator[None]:
     yield from repacker.aim_at(context.goal, _FIRST_CALLS)
 
 
-def _routine(lp: GreedyLp, context: Context) -> Iterator[None]:
+def _routine(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
     """Aim in turn just below the incumbent, at what would end the search, and in between."""
-    repacker, turn = Repacker(lp, context), 0
+    repacker, turn = Repacker(lp, divisor, context), 0
     repacker.take(context.best)
     while True:
         easy = context.incumbent - 1
