@@ -2,6 +2,7 @@
 
 from bnbexp.core.problem import Improvement, Problem
 from bnbexp.knapsack.tuned import (
+    branch_and_price,
     heaviest_first,
     local_search,
     merged,
@@ -24,5 +25,7 @@ def extend(problem: Problem) -> Problem:
             Improvement("lagrangian", repacking.attach_bound, edition=2),
             Improvement("repacking", repacking.attach, edition=2),
             Improvement("bucket_dp", heaviest_first.attach, edition=3),
+            Improvement("exact_split", lambda model: None, edition=3),  # a part of `core_dp`
+            Improvement("branch_and_price", branch_and_price.attach, edition=3),
         )
     )

@@ -10,6 +10,8 @@ decided one by one, by their rank.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from bnbexp.jit.kernels import Flags, Floats, Ints, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import OUT
@@ -42,6 +44,27 @@ class Completion(NamedTuple):
     tried: Ints  # [level, rank]
     taken: Flags  # [level, rank]
     best: Ints  # for each item: a level or OUT
+
+
+def new_completion(
+    profits: Ints, weights: Ints, multipliers: Floats, unit: int, top: int, levels: int, pool: int
+) -> Completion:
+    """For up to `levels` knapsacks of capacities up to `top`, and up to `pool` items."""
+    return Completion(
+        profits,
+        weights,
+        sizes=weights // unit,
+        unit=unit,
+        multipliers=multipliers,
+        reduced_profits=profits - multipliers,
+        full_profits=profits.astype(float),
+        levels=Level.zeros(levels + 1),
+        tables=np.empty((levels, pool + 1, top // unit + 1)),
+        items=np.empty((levels + 1, pool), np.int64),
+        tried=np.zeros((levels, pool + 1), np.int64),
+        taken=np.zeros((levels, pool), np.bool_),
+        best=np.full(len(profits), OUT, np.int64),
+    )
 
 
 @kernel

@@ -15,19 +15,23 @@ from bnbexp.knapsack.tuned.cardinality import cardinality_bound
 from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.knapsack.tuned.dominance import needed
 from bnbexp.search.model import Model
+from bnbexp.search.pair_repacking import new_schedule, repack, start_from
 from bnbexp.search.routines import Context
 
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
 _TURNS_BEFORE_CARDINALITY = 2
 _SPLITS = 12
+_EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
 
 
 def attach(model: Model) -> None:
-    model.routines.append(partial(_merge_and_split, model.data))
+    model.routines.append(
+        partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
+    )
 
 
-def _merge_and_split(node: Subproblem, context: Context) -> Iterator[None]:
+def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:
     items = np.flatnonzero((node.weights <= node.capacities.max()) & (node.profits > 0))
     profits, weights, rooms = node.profits[items], node.weights[items], node.capacities.tolist()
     if len(rooms) > 1 and max(rooms) * len(items) < _MAX_BITS:
@@ -57,6 +61,28 @@ def _merge_and_split(node: Subproblem, context: Context) -> Iterator[None]:
         random = np.random.RandomState(0)
         for attempt in range(_SPLITS):
             yield from _split(context, node, items[packed], rooms, random, attempt)
+        if exchanges:
+            yield from _split_by_exchanges(context, node, items[packed], np.array(rooms))
+
+
+def _split_by_exchanges(
+    context: Context, node: Subproblem, items: Ints, rooms: Ints
+) -> Iterator[None]:
+    """Put all the items in, and repack pairs of knapsacks until none is overfull."""
+    items = items[np.argsort(-node.weights[items], kind="stable")]
+    schedule, seed = new_schedule(node.weights[items], len(rooms)), 1
+    speeds, largest_first = np.maximum(rooms, 1), np.argsort(-rooms, kind="stable")
+    start_from(context, schedule, np.full(len(items), -1), speeds, largest_first)
+    schedule.rooms[:] = rooms
+    for _ in range(_EXCHANGE_CALLS):
+        if node.profits[items].sum() > -context.floor:  # they cannot be packed
+            return
+        seed, work = context.run(repack, schedule, seed, _WORK_A_CALL)
+        context.count(work + 20_000)
+        if (schedule.loads <= rooms).all():
+            _offer(context, node, [items[schedule.machine == k] for k in range(len(rooms))])
+            return
+        yield
 
 
 def _split(

@@ -13,7 +13,7 @@ import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.knapsack.tuned.completion import NOT_FOUND, Completion, Level, complete
+from bnbexp.knapsack.tuned.completion import NOT_FOUND, Completion, complete, new_completion
 from bnbexp.knapsack.tuned.lagrangian import Lagrangian
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
@@ -71,22 +71,9 @@ def _routine(node: Subproblem, bounds: bool, repacks: bool, context: Context) ->
 
 
 def _completion(lagrangian: Lagrangian, levels: int, pool: int) -> Completion:
-    node, unit = lagrangian.node, lagrangian.unit
-    return Completion(
-        node.profits,
-        node.weights,
-        sizes=node.weights // unit,
-        unit=unit,
-        multipliers=lagrangian.multipliers,
-        reduced_profits=node.profits - lagrangian.multipliers,
-        full_profits=node.profits.astype(float),
-        levels=Level.zeros(levels + 1),
-        tables=np.empty((levels, pool + 1, int(node.capacities.max()) // unit + 1)),
-        items=np.empty((levels + 1, pool), np.int64),
-        tried=np.zeros((levels, pool + 1), np.int64),
-        taken=np.zeros((levels, pool), np.bool_),
-        best=np.full(len(node.profits), OUT, np.int64),
-    )
+    node, multipliers, unit = lagrangian.node, lagrangian.multipliers, lagrangian.unit
+    top = int(node.capacities.max())
+    return new_completion(node.profits, node.weights, multipliers, unit, top, levels, pool)
 
 
 def _repack(lagrangian: Lagrangian, context: Context, packing: Ints, dives: bool) -> Iterator[None]:

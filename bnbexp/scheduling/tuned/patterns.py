@@ -11,12 +11,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, fill, kernel
+from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, kernel
 from bnbexp.scheduling.tuned.common_divisor import divisor_of
 from bnbexp.scheduling.tuned.repacking import Repacker
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.model import Model
+from bnbexp.search.revised_simplex import UNBOUNDED, pivot
 from bnbexp.search.routines import Context
 
 _GOING, _REFUTED, _NOT_REFUTED = range(3)
@@ -27,7 +28,7 @@ _WORK_A_CALL = 3_000_000
 _PIVOTS_A_ROW = 30  # after which the LP is given up
 _SAFETY = 1e-10  # relative; by which a refutation must hold, against rounding errors
 # The simplex's tolerances, on which no proof rests.
-_LEAST_AMOUNT, _LEAST_PIVOT, _LEAST_GAIN, _LEAST_ENTRY = 1e-5, 1e-7, 1e-9, 1e-12
+_LEAST_AMOUNT, _LEAST_GAIN = 1e-5, 1e-9
 
 
 class Master(NamedTuple):
@@ -187,29 +188,13 @@ def _is_pattern(column: Floats) -> bool:
 @kernel
 def _exchange(master: Master) -> bool:
     """Let `column` enter the basis."""
-    rows, leaving, step = len(master.sizes), -1, np.inf
+    rows = len(master.sizes)
     fill(master.change, 0)
     for row in range(rows):
         if master.column[row] != 0:
             for basic in range(rows):
                 master.change[basic] += master.inverse[basic, row] * master.column[row]
-    for basic in range(rows):
-        if (
-            master.change[basic] > _LEAST_PIVOT
-            and master.amounts[basic] / master.change[basic] < step
-        ):
-            leaving, step = basic, master.amounts[basic] / master.change[basic]
-    if leaving < 0:
-        return False
-    pivot_row = master.inverse[leaving]
-    for row in range(rows):
-        pivot_row[row] /= master.change[leaving]
-        master.patterns[leaving, row] = master.column[row]
-    for basic in range(rows):
-        factor, inverse = master.change[basic], master.inverse[basic]
-        if basic != leaving and abs(factor) > _LEAST_ENTRY:
-            master.amounts[basic] = max(0.0, master.amounts[basic] - step * factor)
-            for row in range(rows):
-                inverse[row] -= factor * pivot_row[row]
-    master.amounts[leaving] = step
-    return True
+    leaving = pivot(master.inverse, master.amounts, master.change)
+    if leaving != UNBOUNDED:
+        copy_into(master.patterns[leaving], master.column)
+    return leaving != UNBOUNDED
