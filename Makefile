@@ -14,6 +14,10 @@ MORE_STUDIES ?= $(patsubst %,configs/%.yaml,baseline-scheduling baseline-knapsac
                 profiles-uniform profiles-identical sensitivity-knapsack sensitivity-scheduling \
                 details-knapsack details-scheduling $(if $(PUBLISHED),scheduling-published)) \
                 $(sort $(wildcard configs/growth-*.yaml))
+# The three dearest studies answer their questions with fewer seeds than their configs have.
+SAMPLE_SEEDS ?= 12
+SAMPLED := $(filter configs/baseline-% configs/sensitivity-scheduling.yaml,$(MORE_STUDIES))
+WHOLE := $(filter-out $(SAMPLED),$(MORE_STUDIES))
 RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
            --only-binary numba,llvmlite,ortools,pyscipopt -c constraints.txt
@@ -31,12 +35,12 @@ reproduce:
 	@$(BIN)/bnbexp plot "$(OUT)" --update
 	@echo "You can look at the figures in those folders now."
 	$(call stage,The other studies)
-	@$(if $(strip $(MORE_STUDIES)),$(RUN) --out "$(OUT)" $(MORE_STUDIES))
-	$(call stage,Verification and figures)
+	@$(if $(SAMPLED),$(RUN) --out "$(OUT)" --set instances.seeds=$(SAMPLE_SEEDS) $(SAMPLED))
+	@$(if $(WHOLE),$(RUN) --out "$(OUT)" $(WHOLE))
+	$(call stage,Figures beside verification and the report)
 	@$(BIN)/bnbexp plot "$(OUT)" --update & drawing=$$!; \
-	  $(BIN)/bnbexp verify "$(OUT)"; verified=$$?; wait $$drawing && exit $$verified
-	$(call stage,Report)
-	@$(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %)
+	  $(BIN)/bnbexp verify "$(OUT)" && $(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %); \
+	  reported=$$?; wait $$drawing && exit $$reported
 	$(call stage,Done)
 
 smoke: setup

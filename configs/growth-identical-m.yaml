@@ -1,4 +1,5 @@
 # 2m + 1 jobs, so that one machine must take three. Rounding, not equality, does the merging.
+# At m = 50 a border between two of EQ's size classes happens to run through the lengths.
 question: Is EQ polynomial in m, where SIM and symmetry breaking alone are exponential?
 growth: m
 problem: identical

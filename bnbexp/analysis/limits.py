@@ -22,6 +22,11 @@ class Usage(NamedTuple):
     def breaks(self) -> bool:
         return self.share > 1e-12
 
+    @property
+    def closeness(self) -> tuple[bool, float, float]:
+        """Of two runs that use the same share of their limits, the larger says more."""
+        return self.is_test, round(self.share, 9), self.log_limit
+
     def __str__(self) -> str:
         amount = f"{self.metric.replace('_', ' ')} {int(self.row[self.metric]):,}"
         return f"{amount} of at most {limit_text(self.log_limit)}"
@@ -52,7 +57,7 @@ def standings(rows: Sequence[Row], limits: LimitsOf, node_limit: int | None) -> 
     for theorem in theorems_of(PROBLEMS[rows[0]["problem"]]) if rows else ():
         covered = [row for row in rows if is_covered(row, theorem.choices)]
         if usages := list(_usages(theorem, covered, limits, node_limit)):
-            closest = max(usages, key=lambda usage: usage[:2])
+            closest = max(usages, key=lambda usage: usage.closeness)
             tested, broken = sum(usage.is_test for usage in usages), [u for u in usages if u.breaks]
             covers = " + ".join("/".join(names) for names in theorem.choices.values())
             yield Standing(theorem.name, covers, len(usages), tested, closest, broken)

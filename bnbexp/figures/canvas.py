@@ -110,7 +110,7 @@ def scale_metric(ax: Axes, metric: str) -> None:
 def mean_title(metric: str) -> str:
     title, shift, _ = METRICS[metric]
     amount = f"{shift:.1%}" if metric == "gap" else f"{shift:g}"
-    return f"{title}\n(geometric mean{f', shifted by {amount}' if shift else ''})"
+    return f"{title}\n(geometric mean{f', shift {amount}' if shift else ''})"
 
 
 def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:

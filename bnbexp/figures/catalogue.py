@@ -64,6 +64,8 @@ def choose_charts(
             )
         if charts := growth_charts(experiment):  # the usual charts have a place for every size
             return Choice(charts, len(runs))
+        if varies_departures(runs):  # it has too many variants for any other chart
+            return Choice([means_chart(selected, metrics[0])], len(selected))
         charts = [chart for name in metrics for chart in metric_charts(selected, name, m)]
         charts += [chart for name in metrics for chart in curve_charts(selected, name)]
         charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
@@ -75,6 +77,12 @@ def choose_charts(
         return Choice([], 0, str(error))
     why_none = "" if charts else f"{experiment.name}: no run has {' or '.join(metrics)}"
     return Choice(charts, len(selected), why_none)
+
+
+def varies_departures(runs: pd.DataFrame) -> bool:
+    """Whether the study switches several of a problem's departures from the paper in turn."""
+    departures = list(problem_of(runs).departures)
+    return bool(departures) and runs[runs.solver == OWN_SOLVER].groupby(departures).ngroups > 2
 
 
 def growth_charts(experiment: Experiment) -> list[Chart]:

@@ -1,5 +1,7 @@
 """How a search grows with n, m or the tolerance, beside what the theorems allow."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -73,6 +75,7 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) 
 def group_title(problem: Problem, group: str) -> str:
     family, _, rest = group.partition(", ")
     title = problem.titles.get(family.replace(" ", "_"), family[:1].upper() + family[1:])
+    title = re.sub(r"\b[db]fs\b", lambda rule: rule[0].upper(), title)
     return ", ".join(filter(None, (title or "The paper’s generator", rest)))
 
 
@@ -173,7 +176,7 @@ def k_chart(runs: pd.DataFrame) -> Chart | None:
         "k-growth",
         caption,
         draw_k,
-        [Panel(runs.problem.iloc[0].replace("_", " ").capitalize(), data, ())],
+        [Panel(runs.problem.iloc[0], data, ())],
         6.5,
         3.1,
     )

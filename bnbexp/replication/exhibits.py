@@ -31,15 +31,15 @@ _GROWTH = [
     (
         "theorem-3",
         [("growth-identical-n", "nodes-growth")],
-        "Nodes on an odd number of nearly equal jobs on two identical machines, beside the limits "
-        "that the counting arguments of Theorems 3 (SIM) and 4 (EQ) give. Geometric means over the "
-        "seeds.",
+        "Nodes on an odd number of nearly equal jobs on two identical machines, beside the limit "
+        "that the counting argument of Theorem 3 gives SIM. Geometric means over the seeds.",
     ),
     (
         "theorem-4",
         [("growth-identical-m", "nodes-growth")],
         "Nodes on 2m + 1 nearly equal jobs on m identical machines. EQ's limit is polynomial in m; "
-        "SIM and symmetry breaking alone reach the node limit.",
+        "SIM and symmetry breaking alone reach the node limit. At m = 50 the jobs fall into two of "
+        "EQ's size classes, which raises the polynomial's degree.",
     ),
     (
         "other-problems",
@@ -107,7 +107,8 @@ def table_exhibits(
     if len(limits):
         caption = (
             "The theorems' limits. One counts as tested only on runs that branched and could have "
-            "broken it. The last column counts the runs of other rules that do break it."
+            "broken it. The closest run is from the growth studies, where they test the limit. The "
+            "last column counts the runs of other rules that do break it."
         )
         shown = limits[["limit", "outcome", "closest run", "rival runs that break it"]]
         yield (
@@ -139,7 +140,6 @@ def table_exhibits(
     for problem, table in steps.items():
         caption = (
             f"The details of the authors' code, added in turn ({problem}). A row is equal if it "
-            "has "
-            "the node count of the run with all of them, both clamped to [2, 10,000]."
+            "has the node count of the run with all of them, both clamped to [2, 10,000]."
         )
         yield f"details-{problem}", caption, table.drop(columns="verdicts that change")

@@ -1,6 +1,7 @@
 """The folder `paper/`: the figures and tables that matter, at an article's text width."""
 
 import itertools
+import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from bnbexp.formats.text import write_whole
 
 _WIDTH = (latex.PAGE_WIDTH - 0.5) / 72.27  # inches
 _LEGEND_ROW = 0.16  # inches
+_TITLE_WIDTH = 60  # characters across the page
 _HEAD = r"""% Written by `bnbexp report`. Compile it with pdflatex, or copy what you need.
 \documentclass{article}
 \usepackage{booktabs,graphicx}
@@ -60,8 +62,22 @@ def _at_print_size(chart: Chart, name: str) -> Chart:
     arguments: Any = chart.panels[0].arguments
     entries = 3 + (len(arguments[0]) if arguments and isinstance(arguments[0], dict) else 1)
     columns = len(chart.panels) if len(chart.panels) <= 3 else 2
-    rows, legend_columns = -(-len(chart.panels) // columns), 3
-    height = 1.95 + _LEGEND_ROW * -(-entries // legend_columns) / rows
+    has_limits = "log10_limit" in chart.panels[0].data  # whose names are long
+    rows, legend_columns = -(-len(chart.panels) // columns), 2 if has_limits else 3
+    panels = [
+        panel._replace(title=_wrapped(panel.title, _TITLE_WIDTH // columns))
+        for panel in chart.panels
+    ]
+    height = 2.1 + _LEGEND_ROW * -(-entries // legend_columns) / rows
     return chart._replace(
-        name=name, width=_WIDTH, height=height, columns=columns, legend_columns=legend_columns
+        name=name,
+        panels=panels,
+        width=_WIDTH,
+        height=height,
+        columns=columns,
+        legend_columns=legend_columns,
     )
+
+
+def _wrapped(title: str, width: int) -> str:
+    return "\n".join(textwrap.fill(line, width) for line in title.splitlines())

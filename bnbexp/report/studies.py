@@ -50,7 +50,7 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
     }
     if growth := catalogue.growth_charts(experiment):
         content |= {"growth": True, "figures": [parts.figure(chart) for chart in growth]}
-    elif len(runs):
+    elif len(runs) and not (brief and catalogue.varies_departures(runs)):  # that has its own table
         _add_results(parts, content, experiment, brief)
     return content
 
@@ -88,9 +88,9 @@ def _add_results(
 
 
 def _effects(runs: pd.DataFrame, against: str) -> pd.DataFrame:
-    table = compare(runs, against)[["variant", "against", "instances", "cut_off", "p"]]
-    for metric in ("nodes", "seconds"):
-        ratios = compare(runs, against, metric=metric)
+    compared = {metric: compare(runs, against, metric=metric) for metric in ("nodes", "seconds")}
+    table = compared["nodes"][["variant", "against", "instances", "cut_off", "p"]].copy()
+    for metric, ratios in compared.items():
         table[[f"{metric} ratio", f"{metric} from", f"{metric} to"]] = ratios[
             ["ratio", "low", "high"]
         ]

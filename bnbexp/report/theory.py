@@ -8,8 +8,7 @@ from bnbexp.analysis.limits import Standing, broken_by_rivals, standings
 from bnbexp.analysis.results import Experiment, problem_of
 from bnbexp.analysis.theorems import LimitsOf, theorems_of
 
-# For each theorem's name and metric: a study, how it stands, and how many rival runs break the
-# limit.
+# For each theorem and metric: a study, how it stands, and how many rival runs break the limit.
 Found = list[tuple[tuple[str, str], str, Standing | None, int]]
 
 
@@ -53,9 +52,7 @@ def limits_table(found: Found) -> pd.DataFrame:
                 sum(s.tested for s, _ in studies),
                 sum(len(s.broken) for s, _ in studies),
             )
-            closest, study = max(
-                studies, key=lambda pair: (*pair[0].closest[:2], pair[1].startswith("growth"))
-            )
+            closest, study = max(studies, key=lambda pair: _closeness(*pair))
             outcome = f"broken by {broken}" if broken else "kept" if tested else "not tested"
             rivals, share = (
                 sum(entry[3] for entry in entries),
@@ -79,6 +76,11 @@ def limits_table(found: Found) -> pd.DataFrame:
     )
 
 
+def _closeness(standing: Standing, study: str) -> tuple[bool, bool, tuple[Any, ...]]:
+    """The growth studies are built to test the limits, and so come first."""
+    return standing.closest.is_test, study.startswith("growth"), standing.closest.closeness
+
+
 def k_remark(runs: pd.DataFrame) -> str:
     """What a study's values of k show, and no more."""
     runs = runs.dropna(subset="k")
@@ -94,10 +96,7 @@ def k_remark(runs: pd.DataFrame) -> str:
         findings.append(f"{group or 'the instances'}: {', '.join(ends)}")
     return (
         f"The largest k under {runs.variant.iloc[0]}; {'; '.join(findings)}. If k is at most a "
-        "constant on "
-        "every instance of a problem that maximises, best-first search is a PTAS for it. A flat k "
-        "here "
-        "suggests such a theorem, and proves none. A k that grows with n shows where that argument "
-        "fails, "
-        "and not that no scheme exists."
+        "constant on every instance of a problem that maximises, best-first search is a PTAS for "
+        "it. A flat k here suggests such a theorem, and proves none. A k that grows with n shows "
+        "where that argument fails, and not that no scheme exists."
     )

@@ -19,6 +19,16 @@ def dfs_trap(n: int, m: int, random: RandomState) -> Unrelated:
     return Unrelated(big + [[60, 60]] * n)
 
 
+@instance_family("unrelated")
+def long_and_short_jobs(n: int, m: int, random: RandomState) -> Unrelated:
+    """At epsilon = 0.05, LLB must fix all of 13 equal long jobs.
+
+    The n short ones let a rule go deeper.
+    """
+    require_m(m, 2)
+    return Unrelated([[100 * n, 100 * n]] * 13 + [[1, 1]] * n)
+
+
 @instance_family("identical")
 def equal_jobs(n: int, m: int, random: RandomState) -> Identical:
     """With two machines, n odd and epsilon below 1 / n, a search without profiles tries every

@@ -1,0 +1,59 @@
+"""Every LaTeX table fits an article's text width, as pdflatex measures it."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from bnbexp.analysis.latex import latex_of
+from tests.support.commands import bnbexp
+from tests.support.places import CONFIGS
+
+pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
+
+
+def widths(files):
+    """In points."""
+    tables = (file.read_text("utf-8") for file in files)
+    body = "".join(
+        rf"\setbox0\hbox{{{table}}}\typeout{{WIDTH \the\wd0}}" + "\n" for table in tables
+    )
+    head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    Path("widths.tex").write_text(head + body + r"x\end{document}", "utf-8")
+    return [float(width) for width in re.findall(r"WIDTH ([\d.]+)pt", compiled("widths.tex"))]
+
+
+def compiled(file, folder="."):
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", file], cwd=folder, capture_output=True, input=b""
+    )
+    assert done.returncode == 0, done.stdout[-600:]
+    return done.stdout.decode(errors="replace")
+
+
+def test_the_tables_of_a_report_fit_and_the_paper_compiles():
+    small = (
+        "--set",
+        "instances.seeds=5",
+        "--set",
+        "limits.nodes=50",
+        "--set",
+        "ground_truth=false",
+    )
+    bnbexp("run", CONFIGS / "knapsack.yaml", CONFIGS / "growth-identical-m.yaml", *small)
+    bnbexp("report", "results")
+    files = [file for file in Path("results").rglob("*.tex") if file.name != "paper.tex"]
+    found = widths(files)
+    assert len(found) == len(files) > 10 and max(found) <= 345
+    assert "Overfull" not in compiled("paper.tex", "results/paper")
+
+
+def test_so_does_a_table_with_many_columns_and_long_words():
+    table = pd.DataFrame(
+        {"variant": ["W" * 90, "MMP + " * 30]} | {f"column {k}": [1e9, 0.5] for k in range(20)}
+    )
+    Path("wide.tex").write_text(latex_of(table), "utf-8")
+    assert 250 < max(widths([Path("wide.tex")])) <= 345
