@@ -33,7 +33,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--solves", type=int, default=100_000, help="shared among the problems")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    given, problems = parser.parse_args(), list(PROBLEMS)
+    parser.add_argument(
+        "--off", nargs="+", default=[], help="improvements, so that others get more to do"
+    )
+    given = parser.parse_args()
+    problems = [
+        name for name, problem in PROBLEMS.items() if set(given.off) <= set(problem.switches)
+    ]
+    axes = dict.fromkeys(given.off, "off")
     warnings.simplefilter("error", RuntimeWarning)  # a routine that is dropped is a fault here
     unraised: list[object] = []  # a step that is called by its address cannot raise an IndexError
     sys.unraisablehook = lambda error: unraised.append(error.exc_value)
@@ -43,7 +50,7 @@ def main() -> None:
         for problem in problems:
             solves += 1
             try:
-                branched += check_default_preset(problem, Random(seed)).nodes > 1
+                branched += check_default_preset(problem, Random(seed), **axes).nodes > 1
                 assert not unraised, unraised.pop()
             except Exception as error:
                 failures += 1

@@ -8,6 +8,7 @@ import pandas as pd
 from bnbexp.analysis.export import numeric_columns, shown, with_intervals
 
 PAGE_WIDTH = 345  # points, like all widths here
+_USABLE = PAGE_WIDTH - 1  # TeX may round a sum of widths up
 _GAP = 8  # between two columns
 _LONGEST_WORD = 80  # a longer one may be broken anywhere
 _WRAPS_AT = 120  # a column of text gets this much, if it needs it, before the table is split
@@ -48,7 +49,7 @@ def latex_of(table: pd.DataFrame) -> str:
     least = [_least_width(column) for column in cells]
     blocks = [[0]]
     for column in range(1, len(cells)):
-        if sum(least[c] + _GAP for c in blocks[-1]) + least[column] > PAGE_WIDTH:
+        if sum(least[c] + _GAP for c in blocks[-1]) + least[column] > _USABLE:
             blocks.append([0])
         blocks[-1].append(column)
     parts = [_block([cells[c] for c in block], [is_numeric[c] for c in block]) for block in blocks]
@@ -69,7 +70,7 @@ def _block(columns: list[tuple[str, ...]], is_numeric: list[bool]) -> str:
     """What the least widths leave is shared out by what each column could still use."""
     least = [_least_width(column) for column in columns]
     wanted = [max(map(_width, column)) - low for column, low in zip(columns, least, strict=True)]
-    spare = PAGE_WIDTH - sum(least) - _GAP * (len(columns) - 1)
+    spare = _USABLE - sum(least) - _GAP * (len(columns) - 1)
     share = min(1, spare / max(1e-9, sum(max(0, more) for more in wanted)))
     widths = [int(low + share * max(0, more)) for low, more in zip(least, wanted, strict=True)]
     starts = [r"\raggedleft " if numeric else r"\raggedright " for numeric in is_numeric]

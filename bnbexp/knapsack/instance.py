@@ -104,8 +104,13 @@ class Knapsack(Instance):
     def magnitude(self) -> int:
         return max(itertools.chain(*self.scaled[:3]))
 
+    @cached_property
+    def arrays(self) -> Ints:
+        """The scaled profits and weights, as two rows."""
+        return np.array(self.scaled[:2], np.int64)
+
     def objective_of(self, places: Ints) -> int:
-        profits, weights, room = (np.array(numbers, np.int64) for numbers in self.scaled[:3])
+        (profits, weights), room = self.arrays, np.array(self.scaled.capacities, np.int64)
         packed = places >= 0
         np.subtract.at(room, places[packed], weights[packed])
         if room.min() < 0:
@@ -148,6 +153,9 @@ class Knapsack(Instance):
     @cached_property
     def ratio_order(self) -> Ints:
         """Items by falling profit/weight, weightless ones first, ties in the given order."""
+        profits, weights = self.arrays
+        if self.n and weights.all() and int(profits.max()) * int(weights.max()) < 2**51:
+            return np.argsort(-profits / weights, kind="stable")  # floats tell such ratios apart
         # Weights are below 2^51, so two different ratios differ within 102 binary places.
         ratios = [
             (profit << 102) // weight if weight else 1 << 160

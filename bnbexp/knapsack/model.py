@@ -14,7 +14,7 @@ from bnbexp.search.model import Model
 def build(instance: Knapsack, variant: Variant) -> Model:
     n, m, order = instance.n, instance.m, instance.ratio_order
     model = Model(instance, variant, order, width=m + 1, left_choices=m)
-    profits, weights = np.array(instance.scaled[:2], np.int64).take(order, 1)
+    profits, weights = instance.arrays.take(order, 1)
     capacities = np.array(instance.scaled.capacities, np.int64)
     model.data = node = Subproblem(
         model.exchange,

@@ -1,5 +1,7 @@
 """Routines wait until the tree has had a head start. Here they go first, and do the work."""
 
+from random import Random
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,12 +9,14 @@ from hypothesis import strategies as st
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
 from bnbexp.core.status import Limits
+from bnbexp.knapsack.tuned import branch_and_price, buckets, heaviest_first
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import routines
 from bnbexp.solvers.baselines import run_baseline
 from tests.core.test_numbers import exact_makespan, real_instance
 from tests.search.test_improvements import check_down_to_exact, slacks
 from tests.support import brute_force
+from tests.support.odd_instances import odd_instance
 from tests.support.strategies import instances
 
 AXES = {
@@ -85,6 +89,9 @@ def test_against_cp_sat(problem):
         (Knapsack([10] * 12, [6] * 12, [11] * 5), ["lagrangian"], 50),
         (Knapsack([10] * 12, [6] * 12, [11] * 5), ["repacking"], 50),
         (Identical([10] * 17 + [1], 8), ["pattern_lp", "repacking"], 30),
+        (Knapsack([10] * 12, [6] * 12, [11] * 5), ["branch_and_price"], 50),
+        (Identical([3] * 29, 4), ["common_divisor", "repacking"], 24),
+        (Uniform([12] * 31, [1, 2, 4]), ["common_divisor", "repacking"], 54),
         (Unrelated([[10] * 8] * 17), ["counting", "auction"], 30),
         (Unrelated([[10] * 8] * 17), ["configuration_lp", "auction"], 30),
     ],
@@ -94,6 +101,55 @@ def test_a_few_nodes_suffice_where_the_paper_needs_thousands(instance, axes, opt
     assert solve(instance, **options, node_limit=2000, **switched_on([])).status == "node_limit"
     result = solve(instance, **options, node_limit=200, **switched_on(axes))
     assert (result.status, result.value) == ("optimal", optimum)
+
+
+@pytest.fixture
+def floors(monkeypatch):
+    """The bounds that routines claim, as profits. The tree could hide a false one."""
+    claimed, raise_floor = [], routines.Context.raise_floor
+
+    def noting(context, bound):
+        claimed.append(-bound)
+        raise_floor(context, bound)
+
+    monkeypatch.setattr(routines.Context, "raise_floor", noting)
+    return claimed
+
+
+@pytest.mark.filterwarnings("error")
+def test_branch_and_price_claims_no_false_bound(floors, monkeypatch):
+    monkeypatch.setattr(branch_and_price, "_WAIT", 1)
+    closed = 0
+    for seed in range(400):
+        instance, best = odd_instance("knapsack", Random(seed), most=13)
+        floors.clear()
+        result = solve(instance, alpha=1, node_limit=300, **switched_on(["branch_and_price"]))
+        assert result.value <= float(best) <= result.bound, seed
+        assert min(floors, default=np.inf) >= best * instance.scaled.scale, seed
+        closed += min(floors, default=None) == best * instance.scaled.scale
+    assert closed > 80
+
+
+@pytest.mark.filterwarnings("error")
+def test_coarse_buckets_and_narrow_beams_claim_no_false_bound(floors, monkeypatch):
+    monkeypatch.setattr(heaviest_first, "_WAIT", 1)
+    monkeypatch.setattr(heaviest_first, "_MAX_BUCKET_BYTES", 20_000)
+    monkeypatch.setattr(heaviest_first, "_PASSES", ((4, 1), (16, 4), (64, 64), (256, 2**16)))
+    monkeypatch.setattr(buckets, "_LEAST_SHIFT", 0)
+    closed = 0
+    for seed in range(60):
+        random, capacity = np.random.RandomState(seed), 40_000
+        weights = capacity // 2 ** random.randint(1, 7, 80) + random.randint(1, 200, 80)
+        profits = weights + random.randint(-40, 41, 80)
+        most = np.zeros(capacity + 1, int)
+        for profit, weight in zip(profits, weights, strict=True):
+            most[weight:] = np.maximum(most[weight:], most[:-weight] + profit)
+        floors.clear()
+        instance = Knapsack(profits, weights, [capacity])
+        result = solve(instance, alpha=1, node_limit=3000, **switched_on(["bucket_dp"]))
+        assert result.value <= most[-1] <= min(floors, default=np.inf), seed
+        closed += result.value == min(floors, default=None)
+    assert closed > 40
 
 
 def test_the_core_obeys_the_memory_limit():

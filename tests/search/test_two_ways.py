@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from bnbexp import Identical, solve
+from bnbexp import Identical, Knapsack, solve
 from bnbexp.api import start_search
 from bnbexp.core.problem import name_of
 from bnbexp.core.status import Limits
@@ -47,7 +47,7 @@ def short_turns(monkeypatch):
     monkeypatch.setattr(routines, "_ROUTINE_SHARE", 3000)
     for name, module in list(sys.modules.items()):
         frozen = {n for k in kernels.OPTIONS if k.__module__ == name for n in k.__code__.co_names}
-        for constant, value in {"_WORK_A_CALL": 3000, "_LEAST_STEP": 0.9}.items():
+        for constant, value in {"_WORK_A_CALL": 3000, "_LEAST_STEP": 0.9, "_WAIT": 1}.items():
             if ".tuned." in name and hasattr(module, constant) and constant not in frozen:
                 monkeypatch.setattr(module, constant, value)
 
@@ -87,6 +87,9 @@ def cases(name):
     authors = PROBLEMS[name].presets.get("authors")
     for axes in [authors, {"node_count": "authors"}, {"stop_test": "authors"}] if authors else ():
         yield PROBLEMS[name].generate(9, 3, 1), axes, 12
+    if name == "knapsack":
+        weights = [2 * (900 + 37 * k * k % 700) for k in range(14)]
+        yield Knapsack(weights, weights, [15_001]), {"bucket_dp": "on"}, 5000
     for axes in [{}, *PAPER[name], *switches]:
         for seed in range(3):
             yield odd_instance(name, Random(seed + 11), most=9)[0], axes, 12

@@ -59,14 +59,14 @@ def odd_instance(problem, random, most=None):
     return Uniform(lengths, speeds) if problem == "uniform" else Identical(lengths, m), best
 
 
-def check_default_preset(problem, random):
+def check_default_preset(problem, random, **axes):
     """One solve. In half of them the routines go first, or the tree would leave them little."""
     instance, best = odd_instance(problem, random)
     slack, maximise = random.choice([0, 0, 0, 0.001, 0.03]), problem == "knapsack"
     usual = routines._HEAD_START, routines._ROUTINE_SHARE
     routines._HEAD_START, routines._ROUTINE_SHARE = random.choice([usual, (1, 300)])
     try:
-        result = solve(instance, **{"alpha": 1 - slack} if maximise else {"epsilon": slack})
+        result = solve(instance, **{"alpha": 1 - slack} if maximise else {"epsilon": slack}, **axes)
     finally:
         routines._HEAD_START, routines._ROUTINE_SHARE = usual
     low, high = sorted((result.value, result.bound))

@@ -13,6 +13,10 @@ from bnbexp.knapsack.tuned import (
 from bnbexp.search.switches import EARLY_PRUNING, INTEGER_BOUNDS
 
 
+def _part_of_core_dp(model: object) -> None:
+    """`merged.attach` reads the switch."""
+
+
 def extend(problem: Problem) -> Problem:
     return problem.improved(
         (
@@ -25,7 +29,8 @@ def extend(problem: Problem) -> Problem:
             Improvement("lagrangian", repacking.attach_bound, edition=2),
             Improvement("repacking", repacking.attach, edition=2),
             Improvement("bucket_dp", heaviest_first.attach, edition=3),
-            Improvement("exact_split", lambda model: None, edition=3),  # a part of `core_dp`
+            Improvement("core_first", _part_of_core_dp, edition=3),
+            Improvement("exact_split", _part_of_core_dp, edition=3),
             Improvement("branch_and_price", branch_and_price.attach, edition=3),
         )
     )

@@ -35,6 +35,7 @@ _SAFETY, _NOISE = (
     1e-6,
     1e-10,
 )  # absolute and relative; by which a test must hold, against rounding errors
+_FEW_ROWS = 200  # such an LP counts half its work, and so gets more turns than other routines
 _WAIT = 3_000_000  # work that the merged knapsack gets first, for its bound
 _DIVE_SHARE = 0.3  # of the work
 _DIVE_NOISE = 0.3  # relative, on the amounts from which a dive chooses
@@ -200,11 +201,11 @@ class _Tree:
         return found == NOT_FOUND and work <= budget
 
     def _solve(self, need: float) -> Generator[None, None, float]:
-        state = self._lp.state[0]
+        state, favour = self._lp.state[0], 2 if len(self._lp.duals) <= _FEW_ROWS else 1
         state.bound = math.inf
         for _ in range(_CALLS_A_SOLVE):
             is_done = self._context.run(pattern_lp.solve, self._lp, float(need), _WORK_A_CALL)
-            self._context.count(int(state.work) + _PYTHON_WORK)
+            self._context.count((int(state.work) + _PYTHON_WORK) // favour)
             self._work += int(state.work) + _PYTHON_WORK
             yield
             if is_done:

@@ -15,25 +15,30 @@ from bnbexp.search.routines import Context
 
 WEIGHT, PROFIT, SURPLUS = range(3)  # the columns of a list of buckets; the first two rise
 _BYTES_A_BUCKET = 3 * 8
+_LEAST_SHIFT = 6  # a bucket spans at least 2^6 units of weight
 _WORK_A_TURN = 1_000_000
 
 
 def suffix_bounds(
     context: Context, profits: Ints, weights: Ints, capacity: int, most: int, memory: int
 ) -> Generator[None, None, list[Ints]]:
-    """For each rank up to n, at most `most` buckets that cover the items from that rank on.
+    """For each rank up to n, buckets that cover the items from that rank on.
+
+    The buckets are as narrow as they can be while there are about `most` of them.
 
     To stay within the memory, a rank may share the buckets of an earlier one, which cover more.
     """
-    n, count, total, used, work = len(profits), 1, 0, 0, 0
-    old, new = np.zeros((2, most + 1, 3), np.int64)
+    n, count, shift, used, work = len(profits), 1, _LEAST_SHIFT, 0, 0
+    old, new = np.zeros((2, 2 * most, 3), np.int64)
     bounds = [old[:1].copy()]  # from the last rank backwards
     for rank in range(n - 1, -1, -1):
         weight, profit = int(weights[rank]), int(profits[rank])
-        total = min(total + weight, capacity)
-        shift = (total // most).bit_length()
         count = context.run(_add_item, old[:count], new, weight, profit, capacity, shift)
-        old, new, work = new, old, work + 2 * count + 2000
+        old, new, work = new, old, work + count + 2000
+        while count > most:  # an item that cannot fit adds nothing, and so only widens them
+            shift += 1
+            count = context.run(_add_item, old[:count], new, capacity + 1, 0, capacity, shift)
+            old, new, work = new, old, work + count
         if rank == 0 or used + count * _BYTES_A_BUCKET <= memory * (n - rank) // n:
             bounds += [old[:count].copy()] * (n + 1 - rank - len(bounds))
             used += count * _BYTES_A_BUCKET

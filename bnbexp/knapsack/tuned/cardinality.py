@@ -5,13 +5,25 @@ It is what closes the instances whose profits follow their weights.
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from bnbexp.jit.kernels import Ints
 from bnbexp.search.routines import Context
 
-_BISECTIONS = 45
+_MAX_STEPS = 45
+_CLOSE_ENOUGH = 1e-3
+_MOST_BONUS = 8  # times the greatest profit
+_NOISE = 1e-12  # relative; added to the bound, against rounding errors
+
+
+class _Tangent(NamedTuple):
+    """To the bound, which is a convex function of the toll."""
+
+    toll: float
+    bound: float
+    slope: float
 
 
 def cardinality_bound(
@@ -25,13 +37,27 @@ def cardinality_bound(
         return math.inf if least <= most else best
     # The multiplier of the limit is a toll on each item, or a bonus where it is negative.
     limit, reach = (most if count > most else least), float(profits.max())
-    (low, high), bound = (0.0, reach) if count > most else (-8 * reach, 0.0), math.inf
-    for _ in range(_BISECTIONS):
-        toll = (low + high) / 2
+
+    def tangent(toll: float) -> _Tangent:
         value, count = _lp(profits, weights, capacity, toll)
-        bound = min(bound, value + toll * limit + 1e-12 * (value + abs(toll) * limit))
-        low, high = (toll, high) if count > limit else (low, toll)
         context.count(100 * len(profits))
+        bound = value + toll * limit + _NOISE * (value + abs(toll) * limit)
+        return _Tangent(toll, bound, limit - count)
+
+    low, high = map(tangent, (0.0, reach) if count > most else (-_MOST_BONUS * reach, 0.0))
+    bound = min(low.bound, high.bound)
+    for _ in range(_MAX_STEPS):  # Kelley's method: try where the two tangents meet
+        if not low.slope < 0 < high.slope:
+            break
+        rise = high.bound - low.bound - high.slope * (high.toll - low.toll)
+        middle = tangent(low.toll + rise / (low.slope - high.slope))
+        bound = min(bound, middle.bound)
+        if (
+            bound - low.bound - low.slope * (middle.toll - low.toll)
+            < _CLOSE_ENOUGH + 4 * _NOISE * bound
+        ):
+            break
+        low, high = (middle, high) if middle.slope < 0 else (low, middle)
         yield
     return bound
 

@@ -20,13 +20,8 @@ from bnbexp.search.routines import Context
 _MAX_ITEMS = 5000
 _CLOSE = 0.02  # the differences of profit and weight may add up to this share of the weights
 _WAIT = 10_000_000  # work that the core gets first, since it ends most searches at once
-_PASSES = (
-    (2**12, 2**8),
-    (2**15, 2**10),
-    (2**15, 2**13),
-    (2**15, 2**16),
-    (2**17, 2**18),
-)  # buckets, width
+# For each pass: the most buckets, and the beam's width.
+_PASSES = ((2**12, 2**8), (2**15, 2**10), (2**15, 2**13), (2**17, 2**15), (2**17, 2**18))
 _MAX_BUCKET_BYTES = 64 * 2**20
 _WORK_A_TURN = 1_000_000
 _BLOCK = 32  # a trail holds this many of a state's last choices, and its place at the block's start
@@ -52,7 +47,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     bounds: list[Ints] = []
     for buckets, width in _PASSES:
         trails = 16 * width * (len(items) // _BLOCK)
-        if not context.reserve(memory + 100 * buckets + 400 * width + trails):
+        if not context.reserve(memory + 150 * buckets + 400 * width + trails):
             return
         if buckets != fineness:
             bounds, fineness = [], buckets  # the old ones are freed first
@@ -70,7 +65,7 @@ def _beam(
     highest_dropped, best_trail, best_rank = best, 0, -1
     for rank, item in enumerate(items):
         change = (int(node.weights[item]), int(node.profits[item]), 1 << (rank % _BLOCK))
-        new, work = spare[rank % 2], work + 8 * len(states) + 2000
+        new, work = spare[rank % 2], work + 2 * len(states) + 2000
         count, profit, trail = context.run(
             _decide, states, new, change, capacity, bounds[rank + 1], best
         )
@@ -80,7 +75,7 @@ def _beam(
         if count > 2 * width:
             by_bound = np.argpartition(-states[:, _BOUND], width)
             highest_dropped = max(highest_dropped, int(states[by_bound[width], _BOUND]))
-            states, work = states[np.sort(by_bound[:width])], work + 10 * count
+            states, work = states[np.sort(by_bound[:width])], work + 2 * count
         if count == 0:
             break
         if (rank + 1) % _BLOCK == 0:

@@ -14,21 +14,38 @@ from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.knapsack.tuned.cardinality import cardinality_bound
 from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.knapsack.tuned.dominance import needed
-from bnbexp.search.model import Model
+from bnbexp.search.model import Model, Routine
 from bnbexp.search.pair_repacking import new_schedule, repack, start_from
 from bnbexp.search.routines import Context
 
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
 _TURNS_BEFORE_CARDINALITY = 2
+_WORK_BEFORE_THE_ROOT = 2_000_000
 _SPLITS = 12
 _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
 
 
 def attach(model: Model) -> None:
-    model.routines.append(
-        partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
-    )
+    routine = partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
+    if model.variant["core_first"] == "on" and model.instance.m == 1:
+        begun: list[Iterator[None]] = []
+        model.start, routine = partial(_begin, routine, begun), partial(_go_on, begun)
+    model.routines.append(routine)
+
+
+def _begin(routine: Routine, begun: list[Iterator[None]], context: Context) -> Iterator[None]:
+    """Most single knapsacks are solved sooner than their root is."""
+    context.offer(0, np.full(len(context.best), OUT, np.int64))
+    begun.append(routine(context))
+    for _ in begun[0]:
+        yield
+        if context.clock[0].work > _WORK_BEFORE_THE_ROOT:
+            return
+
+
+def _go_on(begun: list[Iterator[None]], context: Context) -> Iterator[None]:
+    yield from begun[0]
 
 
 def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:

@@ -24,9 +24,8 @@ _WORK_A_CALL = 2_000_000
 _MAX_TARGETS = 8  # of a job's machines, only those of the least reduced costs are tried
 _MAX_EJECTED = 60  # jobs that one search for a chain follows up
 _LEAST_PRICE = 0.001  # of all machines together
-_LEAST_FINE, _HIGHEST_FINE = 0.01, 100.0  # in units of the machine's price
-_FINE_GROWTH, _FINE_DECAY = 1.2, 0.98
-_CALLS_AN_AIM = 10
+_LEAST_FINE, _HIGHEST_FINE = 0.3, 10.0  # in units of the machine's price
+_FINE_GROWTH, _FINE_DECAY = 1.05, 0.997
 _LEAST_GAIN = 1e-9
 _NONE = -1
 
@@ -34,7 +33,6 @@ _NONE = -1
 class State(Record):
     aim: int
     seed: int
-    overloaded: int  # machines
     searches: int  # for a chain, so far
     queued: int
     work: int
@@ -71,7 +69,7 @@ def attach(model: Model) -> None:
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
-    """Aim just below the incumbent, or at what would end the search if that is near."""
+    """Aim just below the incumbent, whoever has found it."""
     n, m = node.sizes.shape
     if not context.reserve(48 * n * m):
         return
