@@ -14,5 +14,6 @@ grid:
   - {epsilon: 0.01, preset: tuned, auction: off}
   - {epsilon: 0.01, preset: tuned, counting: off}
   - {epsilon: 0.01, preset: tuned, configuration_lp: off}
+  - {epsilon: 0.01, preset: tuned, ejection_chains: off}
 limits: {seconds: 0.5}
 ground_truth: false

@@ -41,6 +41,16 @@ def probing_mmp(node: Any) -> int:
     return best
 
 
+@branching_rule("knapsack")
+def probing_ce(node: Any) -> int:
+    best = node.fractional[0]
+    for item in node.fractional:
+        if node.profits[item] > node.profits[best]:
+            best = item
+    node.probe(best)
+    return best
+
+
 @rounding_rule("unrelated")
 def copy_of_as(node: Any) -> Any:
     schedule = node.assignment.copy()
@@ -94,9 +104,16 @@ def main() -> None:
         f"With compile=False it adds {1e6 * extra / calls:.1f} µs a call, and is called "
         f"{calls / result.nodes:.1f} times for each node counted"
     )
-    result, extra, seconds = extra_seconds(schedules[0], "MMP", probing_mmp)
-    probe, children = extra / result.probes, seconds / result.nodes
-    print(f"A probe takes {1e6 * probe:.0f} µs, {probe / children:.2f} times a node's children")
+    for instance, name, rule in (
+        (INSTANCES[0], "CE", probing_ce),
+        (schedules[0], "MMP", probing_mmp),
+    ):
+        result, extra, seconds = extra_seconds(instance, name, rule)
+        probe, children = extra / result.probes, seconds / result.nodes
+        print(
+            f"{name}: a probe takes {1e6 * probe:.1f} µs, {probe / children:.2f} times a node's "
+            "children"
+        )
 
 
 if __name__ == "__main__":

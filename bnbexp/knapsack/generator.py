@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import RandomState
 
-from bnbexp.core.families import instance_family
+from bnbexp.core.families import instance_family, require_m
 from bnbexp.knapsack.instance import Knapsack
 
 Range = tuple[int, int]
@@ -54,4 +54,26 @@ def subset_sum(
     return Knapsack(base.weights, base.weights, base.capacities)
 
 
-FAMILIES = (uncorrelated, weakly_correlated, strongly_correlated, subset_sum)
+@_family
+def grouped(
+    n: int,
+    m: int,
+    random: RandomState,
+    capacity: int = 10**10,
+    groups: int = 10,
+    excess: float = 1e-4,
+) -> Knapsack:
+    """After Jooken, Leyman and De Causmaecker (2022), for one knapsack.
+
+    In group i, profit and weight are each (1 / 2^i + excess) of the capacity, plus up to 200. The
+    last group, a fifth of the items, has only that noise.
+    """
+    require_m(m, 1)
+    large = n - n // 5
+    shares = 0.5 ** (1 + np.arange(large) * (groups - 1) // large) + excess
+    bases = np.r_[(shares * capacity).astype(np.int64), np.zeros(n - large, np.int64)]
+    profits, weights = bases + random.randint(1, 201, (2, n), dtype=np.int64)
+    return Knapsack(profits.tolist(), weights.tolist(), [capacity])
+
+
+FAMILIES = (uncorrelated, weakly_correlated, strongly_correlated, subset_sum, grouped)

@@ -91,7 +91,7 @@ def test_against_cp_sat(problem):
         (Identical([10] * 17 + [1], 8), ["pattern_lp", "repacking"], 30),
         (Knapsack([10] * 12, [6] * 12, [11] * 5), ["branch_and_price"], 50),
         (Identical([3] * 29, 4), ["common_divisor", "repacking"], 24),
-        (Uniform([12] * 31, [1, 2, 4]), ["common_divisor", "repacking"], 54),
+        (Uniform([12] * 32, [1, 2, 3, 4]), ["common_divisor", "repacking"], 40),
         (Unrelated([[10] * 8] * 17), ["counting", "auction"], 30),
         (Unrelated([[10] * 8] * 17), ["configuration_lp", "auction"], 30),
     ],
