@@ -64,7 +64,7 @@ def check_default_preset(problem, random, **axes):
     instance, best = odd_instance(problem, random)
     slack, maximise = random.choice([0, 0, 0, 0.001, 0.03]), problem == "knapsack"
     usual = routines._HEAD_START, routines._ROUTINE_SHARE
-    routines._HEAD_START, routines._ROUTINE_SHARE = random.choice([usual, (1, 300)])
+    routines._HEAD_START, routines._ROUTINE_SHARE = random.choice([usual, (1, 20)])
     try:
         result = solve(instance, **{"alpha": 1 - slack} if maximise else {"epsilon": slack}, **axes)
     finally:
