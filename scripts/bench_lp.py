@@ -66,7 +66,7 @@ def upper_bounds(shape: tuple[int, int], fixings: Fixings) -> np.ndarray:
 
 def ours(times: np.ndarray, parents: list[Any], cutoff: float) -> tuple[Any, float]:
     fixings, jobs, notes = zip(*parents, strict=True)
-    masks = [np.where(upper_bounds(times.shape, own), times, math.nan).T for own in fixings]
+    masks = [np.where(upper_bounds(times.shape, fixed), times, math.nan).T for fixed in fixings]
     data = tuple(map(np.ascontiguousarray, (masks, jobs, notes)))
     arrays = [basis.new_basis(*times.shape) for _ in range(2)]
     values, work = np.empty(np.shape(notes)), simplex.new_workspace(*times.shape, timer.clock)

@@ -37,9 +37,9 @@ def main() -> None:
     for config in configs:
         runs = load_results(given.out / config.stem)
         for tolerance in tolerances_of(runs):
-            own = at_tolerance(runs, tolerance)
-            table = aligned(export.shown(summaries.against_solvers(own)))
-            print(f"\n{config.stem}, {describe_tolerance(own)}\n{table}", flush=True)
+            selected = at_tolerance(runs, tolerance)
+            table = aligned(export.shown(summaries.against_solvers(selected)))
+            print(f"\n{config.stem}, {describe_tolerance(selected)}\n{table}", flush=True)
     bnbexp("plot", given.out, "--metric", "seconds")
     bnbexp("report", given.out)
 

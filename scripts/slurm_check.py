@@ -143,7 +143,7 @@ def cluster(folder: Path) -> Iterator[None]:
 
 def listeners(port: int) -> set[str]:
     """The addresses on which the port is open, as the kernel writes them."""
-    rows = [line.split() for own in Path("/proc/net").glob("tcp*") for line in own.open()]
+    rows = [line.split() for file in Path("/proc/net").glob("tcp*") for line in file.open()]
     return {r[1][:-5] for r in rows if r[3] == "0A" and r[1].endswith(f":{port:04X}")}
 
 

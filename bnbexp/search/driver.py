@@ -11,7 +11,7 @@ import numpy as np
 
 from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.numbers import Number
-from bnbexp.core.problem import Problem, Variant, name_of
+from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.status import Limits, Status
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
@@ -99,6 +99,12 @@ class Search:
         return self._context.interpreted
 
     @property
+    def _may_end_before_the_root(self) -> bool:
+        """Then the loop is compiled only when it is needed."""
+        is_built_in = not users_rules(self.variant) and not compiler.is_switched_off()
+        return self._turns.is_starting and is_built_in
+
+    @property
     def begins_tighter_ones(self) -> bool:
         """Whether a new search at any tighter tolerance would make the same nodes first."""
         improved = any(self.variant[axis] == "on" for axis in self.problem.switches)
@@ -116,7 +122,9 @@ class Search:
         while not self._lock.acquire(timeout=0.1):  # another thread has its turn first
             pass
         try:
-            if self._loop is None or (self.interpreted and not math.isnan(self.tolerance)):
+            if self._loop is None and self._may_end_before_the_root:
+                self.model.timer.set_pace(False, calls_python=False)
+            elif self._loop is None or (self.interpreted and not math.isnan(self.tolerance)):
                 self.link()
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
@@ -175,11 +183,13 @@ class Search:
         turns = self._turns
         if self.progress.floor >= self.progress.target and not turns.tree_is_in_turn:
             return Status.TOLERANCE
-        if not turns.is_starting:
-            if (allowance := turns.tree_allowance()) or self.progress.opened == 0:
-                return self._advance(max(1, allowance), limits)
-            self._context.raise_floor(self.tree.nodes[0].bound)
         try:
+            if not turns.is_starting:
+                if self._loop is None:
+                    self.compile_in_mid_search()
+                if (allowance := turns.tree_allowance()) or self.progress.opened == 0:
+                    return self._advance(max(1, allowance), limits)
+                self._context.raise_floor(self.tree.nodes[0].bound)
             turns.run_routine(limits.memory_mb * 2**20 - size_of(self.tree))
         except KeyboardInterrupt:  # while a kernel was compiled
             if not self.model.timer.alarm.interrupted:
