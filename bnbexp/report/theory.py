@@ -78,7 +78,8 @@ def limits_table(found: Found) -> pd.DataFrame:
 
 def _closeness(standing: Standing, study: str) -> tuple[bool, bool, tuple[Any, ...]]:
     """The growth studies are built to test the limits, and so come first."""
-    return standing.closest.is_test, study.startswith("growth"), standing.closest.closeness
+    is_test = standing.closest.is_test
+    return is_test, is_test and study.startswith("growth"), standing.closest.closeness
 
 
 def k_remark(runs: pd.DataFrame) -> str:
