@@ -85,6 +85,10 @@ def _free_profit(node: Subproblem, rooms: Floats) -> float:
             continue
         while first < m and rooms[first] == 0:
             first += 1
+        if first < m and rooms[first] >= weight:  # the share is exactly 1: no need to divide
+            rooms[first] -= weight
+            total += profit
+            continue
         last, reach = first - 1, 0.0
         while reach < weight and last + 1 < m:
             last += 1
