@@ -27,6 +27,9 @@ class Vertex(NamedTuple):
 
 def version() -> str:
     scip = _scip(True)
+    if _is_old(scip):
+        major, minor = divmod(round(100 * scip.version()), 100)
+        return f"{major}.{minor}"
     return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
 
 
@@ -39,6 +42,8 @@ def solve(times: Ints, loads: Ints, makespan: int | None, forbidden: int) -> Ver
     from pyscipopt import quicksum
 
     scip, rows = _scip(makespan is None), times.tolist()
+    if _is_old(scip):
+        scip = _scip.__wrapped__(makespan is None)
     scip.freeProb()
     scip.createProbBasic()
     longest = forbidden - 1 if makespan is None else min(makespan, forbidden - 1)
@@ -57,6 +62,11 @@ def solve(times: Ints, loads: Ints, makespan: int | None, forbidden: int) -> Ver
     jobs, machines = np.nonzero(values > 1e-6)
     value = scip.getObjVal() if makespan is None else float(makespan)
     return Vertex(value, jobs, machines, values[jobs, machines])
+
+
+def _is_old(scip: Any) -> bool:
+    """The authors' PySCIPOpt 5.1.1 does not tell the whole version, and cannot reuse a model."""
+    return not hasattr(scip, "getMajorVersion")
 
 
 @functools.cache
