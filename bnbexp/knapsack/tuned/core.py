@@ -12,10 +12,10 @@ import numpy as np
 
 from bnbexp.jit.kernels import Ints, inlined, kernel
 from bnbexp.jit.records import Record, Rows
+from bnbexp.knapsack.tuned.trails import BLOCK, chosen_steps, end_block
 from bnbexp.search.clock import STOP, Clock, must_stop
 from bnbexp.search.routines import Context
 
-_BLOCK = 32  # a state holds this many of its last choices, and its place at the block's start
 _WORK_A_CALL = 1_000_000
 _BYTES_A_STATE = 2 * 3 * 8
 _STATES_A_POLL = 2**20
@@ -84,9 +84,8 @@ class CoreSolver:
             context.count(int(core.work))
             if (core.changes - before) % 2:
                 self._states, self._spare = self._spare, self._states
-            if core.changes == _BLOCK * (len(self._trails) + 1):
-                self._trails.append(self._states[_TRAIL, : core.states].copy())
-                self._states[_TRAIL, : core.states] = np.arange(core.states) << _BLOCK
+            if core.changes == BLOCK * (len(self._trails) + 1):
+                end_block(self._states[_TRAIL, : core.states], self._trails)
             yield
 
     @property
@@ -109,11 +108,8 @@ class CoreSolver:
         taken = np.arange(len(self._profits)) < self._greedy
         if core.best_extra != _NO_ITEM:
             taken[core.best_extra] = not taken[core.best_extra]
-        trail = int(core.best_trail)
-        for change in range(int(core.best_changes) - 1, -1, -1):
-            taken[self._changed[change]] ^= bool((trail >> (change % _BLOCK)) & 1)
-            if change and change % _BLOCK == 0:
-                trail = int(self._trails[change // _BLOCK - 1][trail >> _BLOCK])
+        changes = chosen_steps(int(core.best_trail), int(core.best_changes), self._trails)
+        taken[self._changed[changes]] ^= True
         return np.flatnonzero(taken)
 
 
@@ -157,7 +153,7 @@ def _expand(
         if core.states * 20 > n and core.changes >= core.next_pairing:
             core.next_pairing = core.changes + 1 + min(core.changes // 4, 20 * n // core.states)
             _pair(core, profits, weights, old)
-        if core.changes % _BLOCK == 0:
+        if core.changes % BLOCK == 0:
             break
     return max(bound, float(core.best))
 
@@ -173,7 +169,7 @@ def _merge(
     loss: float,
 ) -> float:
     """The states, and the states with the item changed, in the order of their weights."""
-    count, bit, capacity = core.states, 1 << (core.changes % _BLOCK), core.capacity
+    count, bit, capacity = core.states, 1 << (core.changes % BLOCK), core.capacity
     same, other, kept = 0, 0, 0  # the next state to copy, to change and to write
     top, bound, wanted = -1, -math.inf, core.best + core.step
     weight, profit = change

@@ -14,6 +14,7 @@ from bnbexp.jit.kernels import Ints, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.knapsack.tuned.buckets import heaviest_fitting, most_profit, suffix_bounds
 from bnbexp.knapsack.tuned.dominance import needed
+from bnbexp.knapsack.tuned.trails import BLOCK, chosen_steps, end_block
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
 
@@ -24,7 +25,6 @@ _WAIT = 10_000_000  # work that the core gets first, since it ends most searches
 _PASSES = ((2**12, 2**8), (2**15, 2**10), (2**15, 2**13), (2**17, 2**15), (2**17, 2**18))
 _MAX_BUCKET_BYTES = 64 * 2**20
 _WORK_A_TURN = 1_000_000
-_BLOCK = 32  # a trail holds this many of a state's last choices, and its place at the block's start
 _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 
 
@@ -46,7 +46,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     memory, fineness = int(min(_MAX_BUCKET_BYTES, context.memory / 4)), 0
     bounds: list[Ints] = []
     for buckets, width in _PASSES:
-        trails = 16 * width * (len(items) // _BLOCK)
+        trails = 16 * width * (len(items) // BLOCK)
         if not context.reserve(memory + 150 * buckets + 400 * width + trails):
             return
         if buckets != fineness:
@@ -64,7 +64,7 @@ def _beam(
     trails: list[Ints] = []  # of all states, at the end of each block
     highest_dropped, best_trail, best_rank = best, 0, -1
     for rank, item in enumerate(items):
-        change = (int(node.weights[item]), int(node.profits[item]), 1 << (rank % _BLOCK))
+        change = (int(node.weights[item]), int(node.profits[item]), 1 << (rank % BLOCK))
         new, work = spare[rank % 2], work + 2 * len(states) + 2000
         count, profit, trail = context.run(
             _decide, states, new, change, capacity, bounds[rank + 1], best
@@ -78,30 +78,19 @@ def _beam(
             states, work = states[np.sort(by_bound[:width])], work + 2 * count
         if count == 0:
             break
-        if (rank + 1) % _BLOCK == 0:
-            trails.append(states[:, _TRAIL].copy())
-            states[:, _TRAIL] = np.arange(len(states)) << _BLOCK
+        if (rank + 1) % BLOCK == 0:
+            end_block(states[:, _TRAIL], trails)
         if work > _WORK_A_TURN:
             context.count(work)
             work = 0
             yield
     if best_rank >= 0:
         packing = np.full(len(node.profits), OUT, np.int64)
-        packing[items[_taken(best_trail, best_rank, trails)]] = 0
+        packing[items[chosen_steps(best_trail, best_rank + 1, trails)]] = 0
         context.offer(-best, packing)
     context.raise_floor(-max(best, highest_dropped))
     context.count(work)
     yield
-
-
-def _taken(trail: int, last_rank: int, trails: list[Ints]) -> list[int]:
-    ranks = []
-    for rank in range(last_rank, -1, -1):
-        if (trail >> (rank % _BLOCK)) & 1:
-            ranks.append(rank)
-        if rank and rank % _BLOCK == 0:
-            trail = int(trails[rank // _BLOCK - 1][trail >> _BLOCK])
-    return ranks
 
 
 @kernel
