@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import functools
+import gc
 import hashlib
 import os
 import pickle
@@ -12,13 +13,14 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from bnbexp.jit.background import in_background, wait_for
 
 _CHECKSUM = "checksum"
+_COMPILERS = ("bnbexp.jit.compiler", "bnbexp.jit.intrinsics", "bnbexp.jit.callees")
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from (bnbexp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -63,7 +65,7 @@ def _checksum(folder: Path) -> bytes:
 def _folder(name: str, modules: list[str]) -> Path:
     """Numba notices neither a changed callee in another file nor a concurrent other machine."""
     digest = hashlib.sha256(_machine())
-    for source in sorted(_sources([*modules, "bnbexp.jit.compiler", "bnbexp.jit.intrinsics"])):
+    for source in sorted(_sources([*modules, *_COMPILERS])):
         digest.update(_read(source)[0])
     return _root() / f"{name}-{digest.hexdigest()[:12]}"
 
@@ -72,7 +74,8 @@ def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
     """The folder appears whole or not at all, so that processes can share a cache."""
     private = folder.with_name(f".{uuid.uuid4().hex}")
     try:
-        result = _load(private, compile)
+        with _without_garbage_collection():
+            result = _load(private, compile)
         with contextlib.suppress(OSError):  # a full disk, or another process came first
             (private / _CHECKSUM).write_bytes(_checksum(private))
             if not _is_sound(folder):
@@ -81,6 +84,18 @@ def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
         return result
     finally:
         shutil.rmtree(private, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and Python would scan them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _load(folder: Path, compile: Callable[[bool], Any]) -> Any:

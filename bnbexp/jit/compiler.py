@@ -87,10 +87,12 @@ def prepared_numba() -> Any:
     import numba.extending
 
     import bnbexp.jit.intrinsics  # noqa: F401
+    from bnbexp.jit.callees import CalleeCompiler
 
     with _LOCK:
         for function in kernels.OPTIONS.keys() - _registered:
-            numba.extending.register_jitable(**kernels.OPTIONS[function])(function)
+            options = {**kernels.OPTIONS[function], "pipeline_class": CalleeCompiler}
+            numba.extending.register_jitable(**options)(function)
             _registered.add(function)
     return numba
 

@@ -1,0 +1,38 @@
+"""How a kernel is compiled when only other kernels call it.
+
+Numba would optimise each one and make its machine code, and then do both again within every
+caller. Doing them in the outermost caller alone saves about a third of the time.
+"""
+
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _NoEngine:
+    def set_env(self, name: str, environment: Any) -> None:
+        """An environment holds Python objects, which no kernel uses."""
+
+
+class _ForLinkingOnly(JITCodeLibrary):
+    codegen = _NoEngine()
+
+    def _optimize_final_module(self) -> None:
+        """The caller does, once this code is linked into it."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        """Null, as for any kernel that Python cannot call."""
+        self._ensure_finalized()
+        return 0
+
+
+class CalleeCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _ForLinkingOnly(state.targetctx.codegen(), state.func_id.func_qualname)
+        return super().define_pipelines()
