@@ -71,16 +71,31 @@ def _arguments(text: str) -> dict[Any, Any]:
     raise InputError(f"write a rule's parameters as (w=0.1, kind=fast), not {text:.60}")
 
 
+def _tuned(
+    problem: Problem, variant: dict[str, Choice], chosen: Mapping[str, Choice], edition: int
+) -> dict[str, Choice]:
+    """With each of the preset's choices that goes with those made already."""
+    choices = {
+        axis: name if name in SWITCH else find_choice(problem, axis, name)
+        for axis, name in problem.tuned(edition).items()
+        if axis not in chosen
+    }
+    if not chosen:
+        return variant | choices
+    for axis, choice in choices.items():
+        if not problem.objection(variant | {axis: choice}):
+            variant = variant | {axis: choice}
+    return variant
+
+
 def make_variant(
     problem: Problem, preset: str, chosen: Mapping[str, Choice], edition: int = EDITION
 ) -> Variant:
     """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
     variant = {axis: choices[0] for axis, choices in problem.axes.items()}
     variant |= {**problem.presets.get(preset, {}), **chosen}
-    for axis, name in problem.tuned(edition).items() if preset == "tuned" else ():
-        trial = variant | {axis: name if name in SWITCH else find_choice(problem, axis, name)}
-        if axis not in chosen and not problem.objection(trial):
-            variant = trial
+    if preset == "tuned":
+        variant = _tuned(problem, variant, chosen, edition)
     if reason := problem.objection(variant):
         raise InputError(reason)
     return variant

@@ -52,9 +52,11 @@ def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
 
 def _objection(problem: Problem, variant: Variant) -> str | None:
     details = [axis for axis in _DETAILS[problem.name][1:] if variant.get(axis) == AUTHORS]
+    if not details:
+        return problem.objection(variant)
     others = [axis for axis in problem.switches if variant.get(axis) == "on"]
     others += ["profiles"] if variant.get("profiles", "NONE") != "NONE" else []
-    if details and others:
+    if others:
         return (
             f"{details[0]}: authors belongs to the authors' plain search, which has no {others[0]}"
         )
