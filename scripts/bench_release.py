@@ -1,6 +1,8 @@
 """This checkout's speed beside an earlier commit's, in one run.
 
 `search`: both must make the same nodes. `first-use`: the examples, with nothing compiled.
+`exact`: the time that `solve` takes to prove the files given, and the first one with nothing
+compiled.
 `reproduce`: all of `make reproduce` but its installation, with nothing compiled; the rows of the
 studies that both have must be equal but for `seconds`.
 """
@@ -9,10 +11,12 @@ import argparse
 import csv
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -42,17 +46,27 @@ for line in sys.stdin:
     print(json.dumps([sum(r.seconds for r in results), sum(r.nodes for r in results)]), flush=True)
 """
 
+EXACT_WORKER = """
+import json, sys, time
+from bnbexp import read, solve
+for line in sys.stdin:
+    instance, start = read(json.loads(line)), time.perf_counter()
+    exact = {"alpha": 1} if instance.problem == "knapsack" else {"epsilon": 0}
+    result = solve(instance, time_limit=1, **exact)
+    print(json.dumps([time.perf_counter() - start, result.value, result.bound]), flush=True)
+"""
+
 
 def check_out(commit: str, folder: Path) -> None:
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
 
-def start(source: Path) -> subprocess.Popen[str]:
+def start(source: Path, worker: str = WORKER, **variables: str) -> subprocess.Popen[str]:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     environment = os.environ | {"PYTHONPATH": str(source), "BNBEXP_COMPILE": "always"}
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", WORKER], env=environment, text=True, **pipes
+        [sys.executable, "-P", "-c", worker], env=environment | variables, text=True, **pipes
     )
 
 
@@ -68,6 +82,27 @@ def search(earlier: Path, scratch: Path) -> None:
             (before, nodes), (now, same) = (min(side) for side in zip(*turns, strict=True))
             assert nodes == same, f"{case}: the node counts differ"
             print(f"{now / before:.2f} of the time ({before:.3f} s to {now:.3f} s): {case}")
+
+
+def exact(files: list[Path], earlier: Path, scratch: Path) -> None:
+    old, new = (
+        start(source, EXACT_WORKER, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=scratch))
+        for source in (earlier, ROOT)
+    )
+    with old, new:
+        before, now = (ask(worker, str(files[0]))[0] for worker in (old, new))
+        print(f"{now / before:.2f} of the time ({before:.1f} s to {now:.1f} s): nothing compiled")
+        times = []
+        for file in files:
+            turns = [(ask(old, str(file)), ask(new, str(file))) for _ in range(TURNS)]
+            (before, *was), (now, *answer) = (min(side) for side in zip(*turns, strict=True))
+            if was[0] == was[1] and answer[0] == answer[1]:
+                assert was == answer, f"{file}: the optima differ"
+                times.append((before, now))
+    if times:
+        before, now = (1000 * statistics.geometric_mean(side) for side in zip(*times, strict=True))
+        print(f"{now / before:.2f} of the time ({before:.1f} ms to {now:.1f} ms)", end="")
+        print(f", as a geometric mean over the {len(times)} files that both prove")
 
 
 def timed_cold(command: list[str], source: Path, scratch: Path) -> float:
@@ -108,12 +143,16 @@ def reproduce(earlier: Path, scratch: Path) -> None:
 
 
 def main() -> None:
-    benchmarks = {"search": search, "first-use": first_use, "reproduce": reproduce}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("benchmark", choices=benchmarks)
+    parser.add_argument("benchmark", choices=["search", "first-use", "exact", "reproduce"])
+    parser.add_argument("files", nargs="*", type=Path, help="instances, for `exact`")
     parser.add_argument("--commit", default=RELEASE)
     parser.add_argument("--keep", type=Path, help="a new folder, for the results and the log")
     given = parser.parse_args()
+    if (given.benchmark == "exact") != bool(given.files):
+        parser.error("`exact` takes instance files, and the other benchmarks take none")
+    benchmarks = {"search": search, "first-use": first_use, "reproduce": reproduce}
+    benchmarks["exact"] = partial(exact, given.files)
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (given.keep or Path(temporary)).resolve()
         (scratch / "earlier").mkdir(parents=True)
