@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import struct
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -21,7 +22,7 @@ from bnbexp.core.numbers import (
     to_integers,
 )
 from bnbexp.errors import InputError, RunError
-from bnbexp.jit.kernels import Ints
+from bnbexp.jit.kernels import Floats, Ints
 
 _SIZE_BITS, _TOTAL_BITS = 50, 61  # what the kernels allow of one size, and of all together
 _FLOAT_NOISE = 2.0**-48  # of a capacity, for each item in it
@@ -107,15 +108,17 @@ class Knapsack(Instance):
     @cached_property
     def arrays(self) -> Ints:
         """The scaled profits and weights, as two rows."""
-        return np.array(self.scaled[:2], np.int64)
+        pack = struct.Struct(f"{self.n}q").pack  # in half the time of `np.array`
+        both = bytearray().join(pack(*numbers) for numbers in self.scaled[:2])
+        return np.frombuffer(both, np.int64).reshape(2, self.n)
 
     def objective_of(self, places: Ints) -> int:
-        (profits, weights), room = self.arrays, np.array(self.scaled.capacities, np.int64)
-        packed = places >= 0
-        np.subtract.at(room, places[packed], weights[packed])
+        (profits, weights), loads = self.arrays, np.zeros(self.m + 1, np.int64)
+        np.add.at(loads, places, weights)  # the last is that of the items left out
+        room = self.scaled.capacities - loads[:-1]
         if room.min() < 0:
             raise RunError(f"the solution overfills knapsack {room.argmin()}")
-        return int(profits[packed].sum())
+        return int(profits @ (places >= 0))
 
     def made_feasible(self, assignment: Assignment) -> Assignment:
         """An overfull knapsack sheds its least profitable items."""
@@ -155,10 +158,18 @@ class Knapsack(Instance):
         """Items by falling profit/weight, weightless ones first, ties in the given order."""
         profits, weights = self.arrays
         if self.n and weights.all() and int(profits.max()) * int(weights.max()) < 2**51:
-            return np.argsort(-profits / weights, kind="stable")  # floats tell such ratios apart
+            return _stable_order(-profits / weights)  # floats tell such ratios apart
         # Weights are below 2^51, so two different ratios differ within 102 binary places.
         ratios = [
             (profit << 102) // weight if weight else 1 << 160
             for profit, weight in zip(self.scaled.profits, self.scaled.weights, strict=True)
         ]
         return np.array(sorted(range(self.n), key=ratios.__getitem__, reverse=True), np.int64)
+
+
+def _stable_order(keys: Floats) -> Ints:
+    """NumPy's unstable sorts are so much faster that two of them beat its stable one."""
+    order = keys.argsort()
+    is_new = np.zeros(len(keys), np.int64)
+    is_new[1:] = keys[order[1:]] != keys[order[:-1]]
+    return np.sort(is_new.cumsum() << 32 | order) & (2**32 - 1)

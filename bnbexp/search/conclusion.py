@@ -54,7 +54,7 @@ def _without_solution(problem: Problem, model: Model, tree: Tree, status: Status
 def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
     instance, sign, incumbent = model.instance, problem.sign, tree.exchange.request[0].incumbent
     assignment = model.assignment(model.exchange.best)
-    objective = instance.objective(assignment)
+    objective = model.objective(model.exchange.best)
     cost = min(incumbent, model.safe_bound(float(certificate.lowest_cost(tree))))
     if sign * float(objective) != incumbent:
         raise RunError(

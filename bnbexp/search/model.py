@@ -192,7 +192,12 @@ class Model:
     def assignment(self, solution: Ints) -> list[int | None]:
         if self.choices is not None:
             return self.choices[solution].tolist()
-        return [None if place == -1 else place for place in self.places(solution).tolist()]
+        return np.array([*range(self.instance.m), None], object)[self.places(solution)].tolist()
+
+    def objective(self, solution: Ints) -> int:
+        """Worked out by the instance. RunError if the solution is infeasible."""
+        places = self.places(solution) if self.choices is None else self.choices[solution]
+        return self.instance.objective_of(places)
 
     def solution(self, assignment: Assignment) -> Ints:
         """The inverse of `assignment`."""

@@ -47,7 +47,8 @@ class Context:
 
     @property
     def incumbent(self) -> int:
-        return int(self._tree.exchange.request[0].incumbent)
+        """Beyond any cost while there is no solution."""
+        return int(min(self._tree.exchange.request[0].incumbent, _NEVER))
 
     @property
     def floor(self) -> int:
@@ -76,11 +77,11 @@ class Context:
             loop.set_incumbent(self._tree, float(cost))
 
     def _check(self, cost: float, solution: Ints) -> None:
-        instance, sign = self._model.instance, self._tree.exchange.request[0].sign
+        sign = self._tree.exchange.request[0].sign
         if len(solution) and not -1 <= solution.min() <= solution.max() < self._model.width:
             raise BadOffer("its solution names a place that does not exist")
         try:
-            objective = instance.objective_of(self._model.places(solution))
+            objective = self._model.objective(solution)
         except (RunError, IndexError) as error:
             raise BadOffer(str(error)) from None
         if sign * objective != cost:

@@ -7,16 +7,19 @@ then each state is also tried with one item from outside (Martello, Pisinger and
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Ints, inlined, kernel
+from bnbexp.jit.kernels import Flags, Ints, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.tuned.trails import BLOCK, chosen_steps, end_block
 from bnbexp.search.clock import STOP, Clock, must_stop
 from bnbexp.search.routines import Context
 
-_WORK_A_CALL = 1_000_000
+_FIRST_WORK, _WORK_A_CALL = 20_000, 1_000_000  # each call may do twice as much as the one before
+_FIRST_SIZE = 4096  # states
+_PYTHON_WORK = 20_000  # of a call
 _BYTES_A_STATE = 2 * 3 * 8
 _STATES_A_POLL = 2**20
 _WEIGHT, _PROFIT, _TRAIL = range(3)  # the rows of an array of states
@@ -28,10 +31,14 @@ _NOISE = 1e-14  # relative; added to a bound, against rounding errors
 class Core(Record):
     capacity: int
     step: int  # every profit is a multiple of it
+    price: float  # of a unit of weight in the LP: the break item's ratio
+    greedy_profit: int
+    greedy_room: int
     first: int  # the core is the items from `first` up to, but without, `last`
     last: int
     states: int
     changes: int  # items that have entered the core and were not ruled out
+    archived: int  # trails
     best: int
     best_trail: int
     best_changes: int
@@ -40,112 +47,139 @@ class Core(Record):
     next_pairing: int
 
 
+class Arrays(NamedTuple):
+    core: Rows[Core]
+    clock: Rows[Clock]
+    profits: Ints
+    weights: Ints
+    changed: Ints  # the item of each change
+    archive: Ints
+
+
 class CoreSolver:
     """Items come by falling ratio. `best` is the profit to beat, and `bound` holds throughout."""
 
     def __init__(self, profits: Ints, weights: Ints, capacity: int, best: int) -> None:
         self._profits, self._weights = profits, weights
-        capacity -= capacity % (int(np.gcd.reduce(weights)) or 1)
-        self._greedy = split = int(np.searchsorted(np.cumsum(weights), capacity, "right"))
+        capacity -= capacity % _common_divisor(weights)
+        self._greedy = split = int(weights.cumsum().searchsorted(capacity, "right"))
+        weight, profit = int(weights[:split].sum()), int(profits[:split].sum())
         self._rows, self._changed = Core.zeros(), np.empty(len(profits), np.int64)
         self._core = core = self._rows[0]
-        core.capacity, core.step = capacity, int(np.gcd.reduce(profits)) or 1
+        self._step = core.step = _common_divisor(profits)
+        core.capacity, core.greedy_profit, core.greedy_room = capacity, profit, capacity - weight
+        core.price = profits[split] / weights[split] if split < len(profits) else 0.0
         core.first, core.last, core.states, core.best_changes = split, split, 1, _NOT_BEATEN
-        core.best = best - best % core.step
-        self._states, self._spare = np.zeros((2, 3, 64), np.int64)
-        greedy_profit = profits[:split].sum()
-        self._states[_WEIGHT, 0], self._states[_PROFIT, 0] = weights[:split].sum(), greedy_profit
-        if greedy_profit > core.best:
-            core.best, core.best_changes, core.best_extra = greedy_profit, 0, _NO_ITEM
-        self._trails: list[Ints] = []  # of all states, at the end of each block
-        self.bound = int(profits.sum())
-
-    @property
-    def best(self) -> int:
-        return int(self._core.best)
+        core.best = best - best % self._step
+        if profit > core.best:
+            core.best, core.best_changes, core.best_extra = profit, 0, _NO_ITEM
+        self._states, self._spare = (np.empty((3, _FIRST_SIZE), np.int64) for _ in range(2))
+        self._states[:, 0] = weight, profit, 0
+        self._archive = np.empty(_FIRST_SIZE, np.int64)
+        self.best, self.bound = int(core.best), int(profits.sum())
 
     def limit(self, bound: float) -> None:
-        step = int(self._core.step)
-        self.bound = max(self.best, math.floor(min(bound, self.bound)) // step * step)
+        self.bound = max(self.best, math.floor(min(bound, self.bound)) // self._step * self._step)
 
-    def solve(self, context: Context) -> Iterator[None]:
+    def beat(self, best: int) -> None:
+        """A better packing has been found elsewhere."""
+        self.best = self._core.best = best
+        self._core.best_changes = _NOT_BEATEN
+
+    def solve(self, context: Context, other_bytes: int = 0) -> Iterator[None]:
         """Ends when `bound` is `best`, or when the states would pass the memory limit."""
-        core = self._core
-        while self.bound > self.best:
-            size = self._spare.shape[1]
-            size = 4 * int(core.states) if 2 * core.states > size else size
-            trails = sum(trail.nbytes for trail in self._trails) + 8 * size  # with one to come
-            if not context.reserve(size * _BYTES_A_STATE + trails):
-                return
-            if size > self._spare.shape[1]:
-                self._grow(size)
+        core, budget = self._core, min(_FIRST_WORK, _WORK_A_CALL)
+        while self.bound > self.best and self._make_room(context, other_bytes):
             before, core.work = int(core.changes), 0
-            self.limit(context.run(_expand, self._rows, context.clock, *self._arrays, self.bound))
-            context.count(int(core.work))
+            bound = context.run(
+                _expand, self._arrays(context), self._states, self._spare, self.bound, budget
+            )
+            self.best, budget = int(core.best), min(2 * budget, _WORK_A_CALL)
+            self.limit(bound)
+            context.count(int(core.work) + _PYTHON_WORK)
             if (core.changes - before) % 2:
                 self._states, self._spare = self._spare, self._states
-            if core.changes == BLOCK * (len(self._trails) + 1):
-                end_block(self._states[_TRAIL, : core.states], self._trails)
             yield
 
-    @property
-    def _arrays(self) -> tuple[Ints, ...]:
-        return self._profits, self._weights, self._changed, self._states, self._spare
+    def _arrays(self, context: Context) -> Arrays:
+        items = self._profits, self._weights, self._changed
+        return Arrays(self._rows, context.clock, *items, self._archive)
 
-    def _grow(self, size: int) -> None:
-        """Each old array is freed before the next new one is made."""
-        del self._spare
-        larger, count = np.empty((3, size), np.int64), self._core.states
-        larger[:, :count] = self._states[:, :count]
-        self._states = larger
-        self._spare = np.empty((3, size), np.int64)
+    def _make_room(self, context: Context, other_bytes: int) -> bool:
+        """For one more change. Each old array of states is freed before the next is made."""
+        count, archived = int(self._core.states), int(self._core.archived)
+        size, places = self._spare.shape[1], len(self._archive)
+        if 2 * count > size:
+            size = 4 * count
+        if archived + 2 * count > places:
+            places = archived + archived // 2 + 4 * count
+        growing = self._archive.nbytes if places > len(self._archive) else 0
+        if not context.reserve(size * _BYTES_A_STATE + 8 * places + growing + other_bytes):
+            return False
+        if size > self._spare.shape[1]:
+            del self._spare
+            self._states = _enlarged(self._states[:, :count], size)
+            self._spare = np.empty((3, size), np.int64)
+        if growing:
+            self._archive = _enlarged(self._archive[:archived], places)
+        return True
 
-    def packing(self) -> Ints | None:
-        """The items of the best packing, unless that is the one that was given to beat."""
+    def taken(self) -> Flags | None:
+        """The best packing, unless that is the one that was given to beat."""
         core = self._core
         if core.best_changes == _NOT_BEATEN:
             return None
         taken = np.arange(len(self._profits)) < self._greedy
         if core.best_extra != _NO_ITEM:
             taken[core.best_extra] = not taken[core.best_extra]
-        changes = chosen_steps(int(core.best_trail), int(core.best_changes), self._trails)
+        changes = chosen_steps(int(core.best_trail), int(core.best_changes), self._archive)
         taken[self._changed[changes]] ^= True
-        return np.flatnonzero(taken)
+        return taken
+
+
+def _common_divisor(numbers: Ints) -> int:
+    """A few numbers mostly show that it is 1."""
+    if math.gcd(*numbers[:8].tolist()) == 1:
+        return 1
+    return int(np.gcd.reduce(numbers)) or 1
+
+
+def _enlarged(array: Ints, size: int) -> Ints:
+    larger = np.empty((*array.shape[:-1], size), np.int64)
+    larger[..., : array.shape[-1]] = array
+    return larger
 
 
 @kernel
-def _expand(
-    rows: Rows[Core],
-    clock: Rows[Clock],
-    profits: Ints,
-    weights: Ints,
-    changed: Ints,
-    old: Ints,
-    new: Ints,
-    limit: int,
-) -> float:
+def _expand(arrays: Arrays, old: Ints, new: Ints, limit: int, budget: int) -> float:
     """Let items enter the core, from each side in turn, until Python must act. Gives a bound."""
-    core, n, bound = rows[0], len(profits), math.inf
-    while core.work < _WORK_A_CALL and 2 * core.states <= len(new[0]) and core.best < limit:
+    core, clock, profits, weights = arrays.core[0], arrays.clock[0], arrays.profits, arrays.weights
+    n, bound = len(profits), math.inf
+    while core.work < budget and core.best < limit:
         if core.states == 0 or (core.first == 0 and core.last == n):
             return float(core.best)
-        adds = core.last < n and (core.first == 0 or (core.first + core.last) % 2 == 0)
+        if 2 * core.states > min(len(new[0]), len(arrays.archive) - core.archived):
+            break
         first, last = core.first, core.last
-        if adds:
+        if last < n and (first == 0 or core.changes % 2 == 0):
             item, sign, core.last = last, 1, last + 1
         else:
             item, sign, core.first = first - 1, -1, first - 1
+        while core.last < n and _is_ruled_out(core, profits[core.last], weights[core.last]):
+            core.last += 1
+        while core.first and _is_ruled_out(core, profits[core.first - 1], weights[core.first - 1]):
+            core.first -= 1
         # What a unit of weight can gain when it is added outside the core, and must lose when it is
         # removed.
         gain = profits[core.last] / max(weights[core.last], 1) if core.last < n else 0.0
         loss = math.inf
         if core.first and weights[core.first - 1]:
             loss = profits[core.first - 1] / weights[core.first - 1]
-        changed[core.changes] = item
+        arrays.changed[core.changes] = item
         core.work += 2 * core.states + 20
         change = (sign * weights[item], sign * profits[item])
-        bound = _merge(core, clock[0], old, new, change, gain, loss)
-        if clock[0].order == STOP:  # the old states are intact, so this item can enter again
+        bound = _merge(core, clock, old, new, change, gain, loss)
+        if clock.order == STOP:  # the old states are intact, so this item can enter again
             core.first, core.last = first, last
             core.changes -= 1
             return math.inf
@@ -154,8 +188,16 @@ def _expand(
             core.next_pairing = core.changes + 1 + min(core.changes // 4, 20 * n // core.states)
             _pair(core, profits, weights, old)
         if core.changes % BLOCK == 0:
-            break
+            core.archived = end_block(old[_TRAIL, : core.states], arrays.archive, core.archived)
     return max(bound, float(core.best))
+
+
+@inlined
+def _is_ruled_out(core: Core, profit: int, weight: int) -> bool:
+    """No packing in which the item is changed can beat the best (Dembo and Hammer 1980)."""
+    hope = core.price * core.greedy_room - abs(profit - core.price * weight)
+    noise = _NOISE * (profit + core.price * (weight + core.greedy_room))
+    return hope + noise < core.best + core.step - core.greedy_profit
 
 
 @inlined

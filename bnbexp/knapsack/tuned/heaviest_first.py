@@ -61,7 +61,7 @@ def _beam(
     """Offers the best packing that it meets, and the bound that is left."""
     capacity, best, work = int(node.capacities[0]), -context.incumbent, 0
     states, spare = np.zeros((1, 4), np.int64), np.empty((2, 4 * width, 4), np.int64)
-    trails: list[Ints] = []  # of all states, at the end of each block
+    archive, archived = np.empty(2 * width * (len(items) // BLOCK), np.int64), 0
     highest_dropped, best_trail, best_rank = best, 0, -1
     for rank, item in enumerate(items):
         change = (int(node.weights[item]), int(node.profits[item]), 1 << (rank % BLOCK))
@@ -79,14 +79,16 @@ def _beam(
         if count == 0:
             break
         if (rank + 1) % BLOCK == 0:
-            end_block(states[:, _TRAIL], trails)
+            trails = states[:, _TRAIL].copy()
+            archived = context.run(end_block, trails, archive, archived)
+            states[:, _TRAIL] = trails
         if work > _WORK_A_TURN:
             context.count(work)
             work = 0
             yield
     if best_rank >= 0:
         packing = np.full(len(node.profits), OUT, np.int64)
-        packing[items[chosen_steps(best_trail, best_rank + 1, trails)]] = 0
+        packing[items[chosen_steps(best_trail, best_rank + 1, archive)]] = 0
         context.offer(-best, packing)
     context.raise_floor(-max(best, highest_dropped))
     context.count(work)

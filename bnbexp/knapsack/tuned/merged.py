@@ -11,16 +11,15 @@ import numpy as np
 
 from bnbexp.jit.kernels import Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.knapsack.tuned.cardinality import cardinality_bound
-from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.knapsack.tuned.dominance import needed
+from bnbexp.knapsack.tuned.single import SingleKnapsack
 from bnbexp.search.model import Model, Routine
 from bnbexp.search.pair_repacking import new_schedule, repack, start_from
 from bnbexp.search.routines import Context
 
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
-_TURNS_BEFORE_CARDINALITY = 2
-_WORK_BEFORE_THE_ROOT = 2_000_000
+_HEAVY = 20  # items are tested for dominance if this many of the heaviest would not fit
+_WORK_BEFORE_THE_ROOT = 3_000_000
 _SPLITS = 12
 _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
@@ -36,7 +35,6 @@ def attach(model: Model) -> None:
 
 def _begin(routine: Routine, begun: list[Iterator[None]], context: Context) -> Iterator[None]:
     """Most single knapsacks are solved sooner than their root is."""
-    context.offer(0, np.full(len(context.best), OUT, np.int64))
     begun.append(routine(context))
     for _ in begun[0]:
         yield
@@ -54,24 +52,25 @@ def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Ite
     if len(rooms) > 1 and max(rooms) * len(items) < _MAX_BITS:
         (sums,) = deque(_subset_sums(weights.tolist(), max(rooms)), maxlen=1)
         rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
-    stay = needed(context, profits, weights, sum(rooms))
-    items, profits, weights = items[stay], profits[stay], weights[stay]
-    solver, offered = CoreSolver(profits, weights, sum(rooms), -context.incumbent), 0
+    if weights.max(initial=0) > sum(rooms) // _HEAVY:
+        stay = needed(context, profits, weights, sum(rooms))
+        items, profits, weights = items[stay], profits[stay], weights[stay]
+    solver = SingleKnapsack(profits, weights, sum(rooms), max(-1, -context.incumbent))
     for turn, _ in enumerate(solver.solve(context)):
-        if turn == _TURNS_BEFORE_CARDINALITY:
-            arguments = (profits, weights, sum(rooms), solver.best)
-            solver.limit((yield from cardinality_bound(context, *arguments)))
-        if len(rooms) == 1 and solver.best > max(offered, -context.incumbent):
-            offered = solver.best
+        if len(rooms) == 1 and solver.best > -context.incumbent:
             _offer(context, node, [items[solver.packing()]])
         context.raise_floor(-solver.bound)
         yield
         if len(rooms) > 1 and turn > _TURNS_OF_MANY:
             break
     context.raise_floor(-solver.bound)
-    if (packed := solver.packing()) is not None and len(rooms) == 1:
-        _offer(context, node, [items[packed]])
-    elif packed is not None and max(rooms) * len(packed) < _MAX_BITS:
+    if len(rooms) == 1 and solver.best > -context.incumbent:
+        _offer(context, node, [items[solver.packing()]])
+    elif (
+        len(rooms) > 1
+        and (packed := solver.packing()) is not None
+        and max(rooms) * len(packed) < _MAX_BITS
+    ):
         del solver
         if not context.reserve(max(rooms) * len(packed) // 7):
             return
@@ -144,4 +143,4 @@ def _offer(context: Context, node: Subproblem, contents: list[Ints]) -> None:
     packing = np.full(len(node.profits), OUT, np.int64)
     for knapsack, items in enumerate(contents):
         packing[items] = knapsack
-    context.offer(-node.profits[packing != OUT].sum(), packing)
+    context.offer(-sum(node.profits[items].sum() for items in contents), packing)

@@ -1,27 +1,32 @@
 """How a state of a dynamic program remembers its choices, in one integer.
 
-A trail holds the choices of the present block as bits, and above them the state's place at the
-block's start. At the end of each block, the trails of all states are set aside.
+A trail holds the choices of the present block as bits. At the end of each block, the trails of all
+states are set aside in an archive, and each starts again with its place there, above those bits.
 """
 
-import numpy as np
-
-from bnbexp.jit.kernels import Ints
+from bnbexp.jit.kernels import Ints, kernel
 
 BLOCK = 32
 
 
-def end_block(trails: Ints, earlier: list[Ints]) -> None:
-    earlier.append(trails.copy())
-    trails[:] = np.arange(len(trails)) << BLOCK
+@kernel
+def end_block(trails: Ints, archive: Ints, used: int) -> int:
+    """Returns how much of the archive is then used."""
+    for state in range(len(trails)):
+        archive[used + state] = trails[state]
+        trails[state] = (used + state) << BLOCK
+    return used + len(trails)
 
 
-def chosen_steps(trail: int, steps: int, earlier: list[Ints]) -> list[int]:
+def chosen_steps(trail: int, steps: int, archive: Ints) -> list[int]:
     """Those of the first `steps` at which the state's bit was set, the last one first."""
     chosen = []
-    for step in range(steps - 1, -1, -1):
-        if (trail >> (step % BLOCK)) & 1:
-            chosen.append(step)
-        if step and step % BLOCK == 0:
-            trail = int(earlier[step // BLOCK - 1][trail >> BLOCK])
+    for block in range((steps - 1) // BLOCK, -1, -1):
+        bits = trail % 2**BLOCK
+        while bits:
+            highest = bits.bit_length() - 1
+            chosen.append(block * BLOCK + highest)
+            bits -= 1 << highest
+        if block:
+            trail = int(archive[trail >> BLOCK])
     return chosen
