@@ -65,6 +65,11 @@ def is_switched_off() -> bool:
     return bool(numba.config.DISABLE_JIT)
 
 
+def has_compiled(function: Callable[..., Any]) -> bool:
+    """Whether `compiled` has it at hand."""
+    return (function,) in _compiled
+
+
 def compiled(function: Function, *example: Any) -> Function:
     """A kernel that Python calls with arguments like these."""
     if is_switched_off():

@@ -1,6 +1,7 @@
 """Rows of NumPy arrays with named fields, which Numba, plain Python and mypy all understand."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar, cast, get_args
 
 import numpy as np
@@ -61,4 +62,4 @@ def _kind(hint: Any) -> Any:
 
 
 def _attribute(name: str) -> property:
-    return property(lambda row: row[name], lambda row, value: row.__setitem__(name, value))
+    return property(itemgetter(name), lambda row, value: row.__setitem__(name, value))

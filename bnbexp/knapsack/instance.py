@@ -170,6 +170,6 @@ class Knapsack(Instance):
 def _stable_order(keys: Floats) -> Ints:
     """NumPy's unstable sorts are so much faster that two of them beat its stable one."""
     order = keys.argsort()
-    is_new = np.zeros(len(keys), np.int64)
-    is_new[1:] = keys[order[1:]] != keys[order[:-1]]
-    return np.sort(is_new.cumsum() << 32 | order) & (2**32 - 1)
+    ordered, ranks = keys[order], np.zeros(len(keys), np.int64)
+    np.cumsum(ordered[1:] != ordered[:-1], out=ranks[1:])  # equal keys share a rank
+    return order if ranks[-1] == len(keys) - 1 else np.sort(ranks << 32 | order) & (2**32 - 1)

@@ -106,11 +106,12 @@ class Context:
         """Call a kernel. It is compiled when it is first needed, off the clock."""
         if self.interpreted:
             return background.until(self._timer.is_up, partial(_interpret, kernel, arguments))
-        start = time.perf_counter()
-        with self._timer.suspended():
-            function = compiler.compiled(kernel, *arguments)
-        self.seconds_compiling += time.perf_counter() - start
-        return function(*arguments)
+        if not compiler.has_compiled(kernel):
+            start = time.perf_counter()
+            with self._timer.suspended():
+                compiler.compiled(kernel, *arguments)
+            self.seconds_compiling += time.perf_counter() - start
+        return compiler.compiled(kernel)(*arguments)
 
 
 def _interpret(kernel: Callable[..., T], arguments: tuple[Any, ...]) -> T:

@@ -17,7 +17,7 @@ from bnbexp.knapsack.tuned.trails import BLOCK, chosen_steps, end_block
 from bnbexp.search.clock import STOP, Clock, must_stop
 from bnbexp.search.routines import Context
 
-_FIRST_WORK, _WORK_A_CALL = 20_000, 1_000_000  # each call may do twice as much as the one before
+_FIRST_WORK, _WORK_A_CALL = 20_000, 1_000_000  # from call to call it grows fourfold
 _FIRST_SIZE = 4096  # states
 _PYTHON_WORK = 20_000  # of a call
 _BYTES_A_STATE = 2 * 3 * 8
@@ -94,7 +94,7 @@ class CoreSolver:
             bound = context.run(
                 _expand, self._arrays(context), self._states, self._spare, self.bound, budget
             )
-            self.best, budget = int(core.best), min(2 * budget, _WORK_A_CALL)
+            self.best, budget = int(core.best), min(4 * budget, _WORK_A_CALL)
             self.limit(bound)
             context.count(int(core.work) + _PYTHON_WORK)
             if (core.changes - before) % 2:
@@ -247,15 +247,15 @@ def _pair(core: Core, profits: Ints, weights: Ints, states: Ints) -> None:
     """Change each item outside the core, in the heaviest state that then fits."""
     core.work += 10 * len(profits)
     for item in range(len(profits)):
-        if core.first <= item < core.last:
+        if core.first <= item < core.last or _is_ruled_out(core, profits[item], weights[item]):
             continue
         sign = 1 if item >= core.last else -1
-        low, high = -1, core.states
-        while high - low > 1:
-            middle = (low + high) // 2
-            fits = states[_WEIGHT, middle] + sign * weights[item] <= core.capacity
-            low, high = (middle, high) if fits else (low, middle)
-        if low >= 0 and states[_PROFIT, low] + sign * profits[item] > core.best:
-            core.best = states[_PROFIT, low] + sign * profits[item]
-            core.best_trail = states[_TRAIL, low]
+        room, state, span = core.capacity - sign * weights[item], 0, core.states
+        while span > 1:
+            half = span // 2
+            state = state + half if states[_WEIGHT, state + half] <= room else state
+            span -= half
+        value = states[_PROFIT, state] + sign * profits[item]
+        if value > core.best and states[_WEIGHT, state] <= room:
+            core.best, core.best_trail = value, states[_TRAIL, state]
             core.best_changes, core.best_extra = core.changes, item

@@ -15,9 +15,11 @@ from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.search.routines import Context
 
 _SAMPLE = 64  # items; all are bundled if half of these repeat others
-_CARDINALITY_TURN, _DOUBTS_TURN = 1, 4  # of the core; most searches end before
+_CARDINALITY_TURN, _DOUBTS_TURN = 0, 1  # of the core; most searches end before
+_HOPELESS = 2  # times what a try has taken off the bound; with more still open, it is the last
+_LEAST_LOSS = 0.5  # a try must be able to take this much off the bound
 _DOUBTFUL = (24, 36, 54)  # items, in each try
-_TURNS_A_TRY = 7
+_TURNS_A_TRY = 4
 
 
 class SingleKnapsack:
@@ -27,8 +29,8 @@ class SingleKnapsack:
         self._profits, self._weights, self._capacity = profits, weights, capacity
         self._bundle_of: Ints | None = None
         self._tried_packing: Ints | None = None
-        sample = zip(profits[:_SAMPLE].tolist(), weights[:_SAMPLE].tolist(), strict=True)
-        if len(profits) > _SAMPLE and len(set(sample)) <= _SAMPLE // 2:
+        kinds = set((profits[:_SAMPLE] + 1009 * weights[:_SAMPLE]).tolist())  # a hash of each
+        if len(profits) > _SAMPLE and len(kinds) <= _SAMPLE // 2:
             self._bundle_of, profits, weights = _bundled(profits, weights)
         self._core = CoreSolver(profits, weights, capacity, best)
 
@@ -73,14 +75,18 @@ class SingleKnapsack:
             free, fixed = np.sort(by_doubt[:count]), by_doubt[count:]
             packed = fixed[relaxation.reduced_profits[fixed] > 0]
             room, profit = self._capacity - int(weights[packed].sum()), int(profits[packed].sum())
-            if room < 0:
+            if room < 0 or losses[fixed[0]] < _LEAST_LOSS:
                 continue
             part = CoreSolver(profits[free], weights[free], room, self.best - profit)
             yield from itertools.islice(part.solve(context, reserved), _TURNS_A_TRY)
-            if (taken := part.taken()) is not None and profit + part.best > self.best:
+            taken, before = part.taken(), self.best
+            if taken is not None and profit + part.best > before:
                 self._tried_packing = np.concatenate([packed, free[taken]])
                 self._core.beat(profit + part.best)
-            self._core.limit(max(profit + part.bound, relaxation.bound - losses[fixed[0]]))
+            ceiling = relaxation.bound - losses[fixed[0]]  # if a fixed item is changed
+            self._core.limit(max(profit + part.bound, ceiling))
+            if ceiling - self.best > _HOPELESS * losses[fixed[0]] and self.best == before:
+                break
 
 
 def _bundled(profits: Ints, weights: Ints) -> tuple[Ints, Ints, Ints]:
