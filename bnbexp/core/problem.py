@@ -1,5 +1,6 @@
 """What a problem's package declares, so that everything after it can stay general."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -22,7 +23,7 @@ Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 SWITCH = ("off", "on")
 ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
 NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this much
-EDITION = 3  # of the tuned preset. A result folder keeps the one that it was begun with.
+EDITION = 4  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
 def name_of(choice: Choice) -> str:
@@ -38,7 +39,8 @@ class Improvement(NamedTuple):
 
     axis: str
     attach: Callable[[Any], None]  # adds it to a `Model`
-    edition: int = 1  # from which the tuned preset turns it on
+    edition: int = 1  # from which the tuned preset turns it on,
+    retired: float = math.inf  # and from which it leaves it off again
 
 
 class Mutations(NamedTuple):
@@ -97,7 +99,9 @@ class Problem:
 
     def tuned(self, edition: int = EDITION) -> dict[str, str]:
         """Where the tuned preset departs from the paper's proposal."""
-        switches = {each.axis: "on" for each in self.improvements if each.edition <= edition}
+        switches = {
+            each.axis: "on" for each in self.improvements if each.edition <= edition < each.retired
+        }
         return dict(self.tuned_choices) | switches
 
     def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:

@@ -4,12 +4,18 @@ All Lagrangian bounds rest on it. Large sizes are first divided and rounded down
 capacity, which only relaxes the knapsack.
 """
 
+from typing import Any
+
+from numpy.typing import NDArray
+
 from bnbexp.jit.kernels import Floats, Ints, kernel
 
 
 @kernel
-def fill_table(table: Floats, items: Ints, sizes: Ints, values: Floats, capacity: int) -> None:
-    """Let table[k, c] be the most value of items[k:] within the capacity c."""
+def fill_table(
+    table: NDArray[Any], items: Ints, sizes: Ints, values: NDArray[Any], capacity: int
+) -> None:
+    """Let table[k, c] be the most value of items[k:] within the capacity c. Floats of any width."""
     for cell in range(capacity + 1):
         table[len(items), cell] = 0
     for rank in range(len(items) - 1, -1, -1):

@@ -42,6 +42,7 @@ class Context:
         self.clock, self.best = model.exchange.clock, model.exchange.best
         self.memory = 0.0  # bytes that the routine in turn may have,
         self.reserved = 0  # and has
+        self.share = 1  # of the routine in turn: it gets this many times the usual work
         self.seconds_compiling = 0.0
         self.interpreted = False
 
@@ -125,6 +126,7 @@ class _Runner:
     steps: Iterator[None]
     work: int = 0  # in units of the tree's
     memory: int = 0
+    share: int = 1
 
 
 class Turns:
@@ -166,6 +168,7 @@ class Turns:
         runner = self._start or min(self._runners, key=lambda runner: runner.work)
         context, before = self._context, self._timer.work
         context.memory, context.reserved = memory - self.memory + runner.memory, runner.memory
+        context.share = runner.share
         try:
             next(runner.steps)
         except BadOffer as error:  # what it would prove from here on may rest on that solution
@@ -180,8 +183,9 @@ class Turns:
         except (StopIteration, background.Stopped):
             self._drop(runner)
         else:
-            runner.memory = context.reserved
-            runner.work += 1 + max(_LEAST_TURN, self._timer.work - before) // _ROUTINE_SHARE
+            runner.memory, runner.share = context.reserved, context.share
+            work = max(_LEAST_TURN, self._timer.work - before)
+            runner.work += 1 + work // (_ROUTINE_SHARE * runner.share)
 
     def _drop(self, runner: _Runner) -> None:
         if runner is self._start:

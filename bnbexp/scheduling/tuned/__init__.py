@@ -7,6 +7,7 @@ from bnbexp.scheduling.tuned import (
     common_divisor,
     configurations,
     ejection_chains,
+    lagrangian_tree,
     local_search,
     machine_knapsacks,
     patterns,
@@ -24,6 +25,7 @@ _UNRELATED = (
     Improvement("counting", configurations.attach_counting, edition=2),
     Improvement("configuration_lp", configurations.attach, edition=2),
     Improvement("ejection_chains", ejection_chains.attach, edition=3),
+    Improvement("lagrangian_tree", lagrangian_tree.attach, edition=4),
 )
 _UNIFORM = (
     EARLY_PRUNING,

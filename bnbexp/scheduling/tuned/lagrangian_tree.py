@@ -1,0 +1,223 @@
+"""Is there a schedule within a given makespan? A Lagrangian branch-and-bound decides.
+
+It follows Åblad, Strömberg and Spensieri (2021), and Posta, Ferland and Michelon (2012). A node
+holds the pairs of a job and a machine that are still allowed. Its bound is the test of
+`machine_knapsacks.py`. A pair whose use would fail that test is dropped. The search is depth-first,
+and its dives find the schedules.
+"""
+
+from collections.abc import Generator, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bnbexp.jit.kernels import Flags, Floats, Ints
+from bnbexp.jit.records import as_array
+from bnbexp.scheduling.subproblem import NOWHERE, Subproblem
+from bnbexp.scheduling.tuned import worths
+from bnbexp.scheduling.tuned.core_tables import TABLE_BYTES, Machine, Pairs, new_tables
+from bnbexp.scheduling.tuned.count_prices import count_prices
+from bnbexp.scheduling.tuned.worths import COVERED, OPEN, Descent, Node, Scratch
+from bnbexp.search.model import Model
+from bnbexp.search.routines import Context
+
+_MAX_PAIRS = 200_000
+_MAX_TIME = 4000  # the median of the jobs' least times; longer ones do not fit in the tables
+_WORK_A_CALL = 2_000_000
+_PYTHON_WORK, _WORK_A_PAIR = 200_000, 60  # of making a node, and of choosing its children
+_SHARE = 4  # times that of another routine
+_FEW_PLACES = 1.03  # times n; with fewer, the LP's prices must know of them
+_MAX_COUNT_WORK = 3_000_000  # n m^2
+_LEAST_PRICE = 1e-5  # of all machines together
+_USUAL_REGRET = 5  # the step lengths suit a job's second machine that costs up to this much more
+_TIE_BREAK = 0.02  # noise on the first worths
+_ROOT_STEPS, _NODE_STEPS = 40, 20  # of the subgradient; half as many when a node is bounded again
+_MANY_DROPPED = 0.2  # of its pairs; the node is then bounded again, as is a root
+_PROGRESS = 0.05  # whose surplus has fallen by this share
+_CALM = 3  # nodes without a refutation, after which a dive also fixes the clear choices:
+_CLEAR_SHARE, _CLEAR_LOSS = (
+    0.85,
+    1.5,
+)  # any other loses this much of a machine's part of the surplus
+_SAFETY = 1e-9  # relative, against rounding errors
+_NO_PAIRS = np.empty(0, np.int64)
+
+
+class _Branching(NamedTuple):
+    """Its children use all of these pairs, or those before one and not that one."""
+
+    node: Node
+    chosen: Ints
+    stays: Flags  # the pairs that were not dropped
+
+
+def attach(model: Model) -> None:
+    n, m = model.instance.n, model.instance.m
+    if m > 1 and 0 < n * m <= _MAX_PAIRS and np.median(model.data.shortest) <= _MAX_TIME:
+        model.routines.append(partial(_routine, model.data))
+
+
+def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
+    """Decide one makespan after another, from below. Where the gap is wide, take strides."""
+    (n, m), priced = problem.sizes.shape, _NO_PAIRS
+    context.share = _SHARE
+    if not context.reserve(TABLE_BYTES + 150 * n * m):
+        return
+    pairs, tables = np.empty((2, n * m)), new_tables(n * m)
+    scratch = Scratch(tables, *np.zeros((3, n)), *pairs)
+    prices, tolls = context.root_multipliers + _LEAST_PRICE / m, np.zeros(m)
+    while True:
+        makespan = context.goal + (context.incumbent - context.goal) // 8
+        makespan = min(makespan, context.incumbent - 1)
+        times = np.minimum(problem.sizes, min(makespan + 1, problem.state[0].forbidden))
+        is_allowed = times < min(makespan + 1, problem.state[0].forbidden)
+        places = (np.sort(times, axis=0).cumsum(axis=0) <= makespan).sum(axis=0)
+        context.count(30 * n * m + _PYTHON_WORK)
+        if n <= places.sum() < _FEW_PLACES * n and n * m * m <= _MAX_COUNT_WORK:
+            if not np.array_equal(places, priced):
+                prices, tolls = yield from count_prices(context, times, places)
+                priced = places
+        root = None
+        if places.sum() >= n and is_allowed.any(axis=1).all():
+            root = _root(times, is_allowed, makespan, places, prices, tolls)
+        if not (yield from _Tree(problem, context, scratch, makespan).search(root)):
+            return
+        yield
+
+
+def _root(
+    times: Ints, is_allowed: Flags, makespan: int, places: Ints, prices: Floats, tolls: Floats
+) -> Node | None:
+    """With the pairs whose reduced cost in the LP is no more than all of them may add up to."""
+    (n, m), costs = times.shape, np.where(is_allowed, prices * times + tolls, np.inf)
+    least, second = np.partition(costs, 1, axis=1)[:, :2].T
+    most = makespan * prices.sum() + (tolls * places).sum()
+    spare = most * (1 + _SAFETY) - least.sum()
+    machine, job = np.nonzero((costs - least[:, None] <= spare).T)
+    job, machine = job.copy(), machine.copy()  # contiguous
+    regret = np.median(np.minimum(second - least, most))
+    scale = m / max(1, m * regret / _USUAL_REGRET)
+    machines = as_array(Machine.zeros(m))
+    machines["room"], machines["places"], machines["toll"] = makespan, places, scale * tolls
+    pairs = Pairs(job, machine, times[job, machine], np.zeros(len(job), bool), np.zeros(len(job)))
+    worth = scale * least + np.random.RandomState(0).uniform(0, _TIE_BREAK, n)
+    unsettled = Node(Descent.zeros(), machines, pairs, np.full(n, NOWHERE), np.arange(n), worth)
+    return _child(unsettled, np.ones(len(job), bool))
+
+
+def _child(node: Node, stays: Flags) -> Node | None:
+    """With only these pairs. A job that has one left is fixed. None if that leaves no schedule."""
+    machines, schedule, free = as_array(node.machines).copy(), node.schedule.copy(), node.free
+    kept, rooms, m = np.flatnonzero(stays), machines["room"], len(machines)
+    while True:
+        job, machine, size = (column[kept] for column in node.pairs[:3])
+        options = np.bincount(job, minlength=len(schedule))
+        if not options[free].all():
+            return None
+        is_last = options[job] == 1
+        if len(last := np.flatnonzero(is_last)):
+            schedule[job[last]], free = machine[last], free[options[free] > 1]
+            np.subtract.at(rooms, machine[last], size[last])
+            machines["places"] -= np.bincount(machine[last], minlength=m)
+            if rooms.min() < 0:
+                return None
+        fits = size <= rooms[machine]
+        kept = kept[fits & ~is_last]
+        if (fits | is_last).all():
+            break
+    pairs = Pairs(*(column[kept] for column in node.pairs))
+    edges = pairs.machine.searchsorted(np.arange(m + 1))
+    machines["first"], machines["last"] = edges[:-1], edges[1:]
+    return Node(Descent.zeros(), machines, pairs, schedule, free, node.worth.copy())
+
+
+def _using(node: Node, used: Ints) -> Flags:
+    """The pairs that stay if these are used."""
+    is_decided = np.zeros(len(node.schedule), bool)
+    is_decided[node.pairs.job[used]] = True
+    stays = ~is_decided[node.pairs.job]
+    stays[used] = True
+    return stays
+
+
+class _Tree:
+    def __init__(
+        self, problem: Subproblem, context: Context, scratch: Scratch, makespan: int
+    ) -> None:
+        self._problem, self._context, self._scratch = problem, context, scratch
+        self._makespan, self._calm = makespan, _CALM + 1
+        self._path: list[_Branching] = []
+
+    def search(self, node: Node | None) -> Generator[None, None, bool]:
+        """Until the makespan is decided, here or elsewhere. False if the memory does not last."""
+        context, steps, surplus = self._context, _ROOT_STEPS, np.inf
+        reserved = context.reserved
+        while context.floor <= self._makespan < context.incumbent:
+            outcome = (yield from self._bound(node, steps)) if node else worths.REFUTED
+            if node and outcome == COVERED:
+                self._offer(node)
+            elif node and outcome == OPEN:
+                losses, before, surplus = self._losses(node), surplus, node.descent[0].surplus
+                stays = losses <= surplus
+                is_rising = steps == _ROOT_STEPS and surplus < (1 - _PROGRESS) * before
+                if is_rising or np.count_nonzero(stays) < (1 - _MANY_DROPPED) * len(stays):
+                    steps = steps if steps == _ROOT_STEPS else _NODE_STEPS // 2
+                    node = _child(node, stays)
+                else:
+                    node, steps = self._branch(node, losses, stays), _NODE_STEPS
+                held = sum(len(each.node.pairs.job) + len(each.node.worth) for each in self._path)
+                if not context.reserve(reserved + 40 * held):
+                    return False
+            elif self._path:
+                node, steps = self._backtrack(), _NODE_STEPS
+            else:
+                context.raise_floor(self._makespan + 1)
+        return context.reserve(reserved)
+
+    def _bound(self, node: Node, steps: int) -> Generator[None, None, int]:
+        worths.begin_descent(node, self._scratch, steps)
+        self._context.count(_PYTHON_WORK + _WORK_A_PAIR * len(node.pairs.job))
+        outcome = OPEN
+        while outcome == OPEN and node.descent[0].steps_left >= 0:
+            outcome = self._context.run(worths.descend, node, self._scratch, _WORK_A_CALL)
+            self._context.count(int(self._scratch.tables.core[0].work))
+            yield
+        return outcome
+
+    def _losses(self, node: Node) -> Floats:
+        """Of each pair: its machine must take the job, and all others must leave it."""
+        job = node.pairs.job
+        if_in, if_out = self._scratch.if_in[: len(job)], self._scratch.if_out[: len(job)]
+        return if_in + np.bincount(job, if_out)[job] - if_out
+
+    def _branch(self, node: Node, losses: Floats, stays: Flags) -> Node | None:
+        """On the pair whose share is most in doubt, weighted by the job's worth."""
+        job, share = node.pairs.job, node.pairs.share
+        doubtful = np.where(stays, share * (1 - share) * node.worth[job] ** 2, -1).argmax()
+        chosen, self._calm = _NO_PAIRS, self._calm + 1
+        if self._calm > _CALM:
+            is_near = stays & (losses <= _CLEAR_LOSS * node.descent[0].surplus / len(node.machines))
+            is_alone = np.bincount(job, is_near)[job] == 1
+            has_choice = np.bincount(job, stays)[job] > 1
+            is_clear = is_near & is_alone & has_choice & (share > _CLEAR_SHARE)
+            chosen = np.flatnonzero(is_clear & (job != job[doubtful]))
+        chosen = np.append(chosen, doubtful)
+        self._path.append(_Branching(node, chosen, stays))
+        return _child(node, stays & _using(node, chosen))
+
+    def _backtrack(self) -> Node | None:
+        node, chosen, stays = self._path.pop()
+        if len(chosen) > 1:
+            self._path.append(_Branching(node, chosen[:-1], stays))
+        stays = stays & _using(node, chosen[:-1])
+        stays[chosen[-1]], self._calm = False, 0
+        return _child(node, stays)
+
+    def _offer(self, node: Node) -> None:
+        """A job that several machines take goes to the last of them."""
+        schedule, taken = node.schedule.copy(), node.pairs.is_taken
+        schedule[node.pairs.job[taken]] = node.pairs.machine[taken]
+        loads = np.zeros(len(node.machines), np.int64)
+        np.add.at(loads, schedule, self._problem.sizes[np.arange(len(schedule)), schedule])
+        self._context.offer(loads.max(), schedule)
