@@ -13,9 +13,10 @@ import numpy as np
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.search.bellman import fill_table
-from bnbexp.search.revised_simplex import UNBOUNDED, pivot
+from bnbexp.search.revised_simplex import UNBOUNDED, add_multiple, pivot, write_duals
 
-_POOL_A_ROW = 6  # patterns that are kept for pricing
+_POOL_A_ROW = 3  # patterns that are kept for pricing
+_CANDIDATES = 8  # columns whose edges are compared, for one pivot
 _SMOOTHING = 0.8  # the share of the best multipliers in those that are priced (Wentges 1997)
 _LEAST_GAIN = 1e-6
 _CLOSE_ENOUGH = 0.05  # between the LP's value and the bound
@@ -94,10 +95,8 @@ def solve(lp: PatternLp, need: float, budget: int) -> bool:
     state, smoothing = lp.state[0], _SMOOTHING
     _value_columns(lp, lp.pool)
     _value_columns(lp, lp.basis)
-    fill(lp.duals, 0)
-    for basic in range(len(lp.duals)):
-        _add_multiple(lp.duals, lp.inverse[basic], lp.basis.profits[basic])
-    state.work = len(lp.duals) ** 2 // 4 + 10 * len(lp.pool.lengths)
+    write_duals(lp.inverse, lp.basis.profits, lp.duals)
+    state.work = len(lp.duals) ** 2 + 10 * len(lp.pool.lengths)
     if state.bound == math.inf:
         _price(lp, 1.0)
     while state.bound >= need:
@@ -139,13 +138,6 @@ def _value_columns(lp: PatternLp, columns: Columns) -> None:
 
 
 @inlined
-def _add_multiple(target: Floats, source: Floats, factor: float) -> None:
-    if factor != 0:
-        for index in range(len(target)):
-            target[index] += factor * source[index]
-
-
-@inlined
 def _gain(lp: PatternLp, column: int) -> float:
     gain = lp.pool.profits[column]
     for entry in range(lp.pool.lengths[column]):
@@ -155,34 +147,41 @@ def _gain(lp: PatternLp, column: int) -> float:
 
 @kernel
 def _pivot_from_pool(lp: PatternLp) -> bool:
-    """Let the best column enter, of the first part of the pool that has one with a gain."""
+    """Of the next columns of the pool that have a gain, let that of the steepest edge enter."""
     state, rows, size = lp.state[0], len(lp.duals), len(lp.pool.lengths)
-    entering, most = _NO_COLUMN, _LEAST_GAIN
-    for seen in range(size):
-        if entering != _NO_COLUMN and seen > 2 * rows:
-            break
+    entering, steepest, candidates = _NO_COLUMN, 0.0, 0
+    for _ in range(size):
         state.next_to_price = state.next_to_price + 1 if state.next_to_price + 1 < size else 0
         gain = _gain(lp, state.next_to_price)
         state.work += 6
-        if gain > most:
-            entering, most = state.next_to_price, gain
+        if gain > _LEAST_GAIN and gain**2 > steepest:
+            _transform(lp, state.next_to_price)
+            length = 1.0  # squared
+            for entry in lp.change:
+                length += entry**2
+            if gain**2 / length > steepest:
+                entering, steepest = state.next_to_price, gain**2 / length
+            state.work, candidates = state.work + 3 * rows, candidates + 1
+            if candidates == _CANDIDATES:
+                break
     if entering == _NO_COLUMN:
         return False
-    column = lp.pool.rows[entering, : lp.pool.lengths[entering]]
-    for basic in range(rows):
-        lp.change[basic] = 0
-        for row in column:
-            lp.change[basic] += lp.inverse[basic, row]
-        if abs(lp.change[basic]) > 1e-12:
-            state.work += rows // 4
-    leaving = pivot(lp.inverse, lp.amounts, lp.change)
+    _transform(lp, entering)
+    leaving, work = pivot(lp.inverse, lp.amounts, lp.duals, lp.change, _gain(lp, entering))
     if leaving == UNBOUNDED:  # only by rounding errors
         return False
+    column = lp.pool.rows[entering, : lp.pool.lengths[entering]]
     copy_into(lp.basis.rows[leaving, : len(column)], column)
     lp.basis.lengths[leaving], lp.basis.profits[leaving] = len(column), lp.pool.profits[entering]
-    _add_multiple(lp.duals, lp.inverse[leaving], most)
-    state.work += 10 * rows
+    state.work += work
     return True
+
+
+@inlined
+def _transform(lp: PatternLp, column: int) -> None:
+    fill(lp.change, 0)
+    for row in lp.pool.rows[column, : lp.pool.lengths[column]]:
+        add_multiple(lp.change, lp.inverse[row], 1.0)
 
 
 @kernel

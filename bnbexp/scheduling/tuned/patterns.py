@@ -17,7 +17,7 @@ from bnbexp.scheduling.tuned.repacking import Repacker
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.bellman import count_taken, fill_table
 from bnbexp.search.model import Model
-from bnbexp.search.revised_simplex import UNBOUNDED, pivot
+from bnbexp.search.revised_simplex import UNBOUNDED, add_multiple, pivot
 from bnbexp.search.routines import Context
 
 _GOING, _REFUTED, _NOT_REFUTED = range(3)
@@ -109,7 +109,7 @@ def _solve(
         patterns=np.diag(copies * 1.0),
         inverse=np.diag(1 / copies),
         amounts=demands * (1 + 1e-7 * np.cos(np.arange(rows))) / copies,  # perturbed: no cycling
-        worth=np.zeros(rows),
+        worth=1 / copies,
         column=np.zeros(rows),
         change=np.zeros(rows),
         table=np.empty((len(items) + 1, capacity // unit + 1)),
@@ -150,13 +150,10 @@ def _rounded(master: Master, jobs: Ints, m: int) -> Ints:
 def _pivot(master: Master, m: int, pivots: int) -> tuple[int, int]:
     rows, capacity = len(master.sizes), master.table.shape[1] - 1
     for done in range(pivots):
-        fill(master.worth, 0)
         bins, total, lowest = 0.0, 0.0, 0
         for basic in range(rows):
             if _is_pattern(master.patterns[basic]):
                 bins += master.amounts[basic]
-                for row in range(rows):
-                    master.worth[row] += master.inverse[basic, row]
         if bins <= m + _LEAST_AMOUNT:
             return _NOT_REFUTED, done
         for row in range(rows):
@@ -164,7 +161,7 @@ def _pivot(master: Master, m: int, pivots: int) -> tuple[int, int]:
             total += max(0.0, master.worth[row]) * master.demands[row]
         fill(master.column, 0)
         if master.worth[lowest] < -_LEAST_GAIN:
-            master.column[lowest] = -1
+            master.column[lowest], gain = -1, master.worth[lowest]
         else:
             fill_table(master.table, master.items, master.sizes, master.worth, capacity)
             most = count_taken(master.table, master.items, master.sizes, capacity, master.column)
@@ -172,7 +169,8 @@ def _pivot(master: Master, m: int, pivots: int) -> tuple[int, int]:
                 return _REFUTED, done
             if most <= 1 + _LEAST_GAIN:
                 return _NOT_REFUTED, done
-        if not _exchange(master):
+            gain = 1 - most
+        if not _exchange(master, gain):
             return _NOT_REFUTED, done
     return _GOING, pivots
 
@@ -186,15 +184,14 @@ def _is_pattern(column: Floats) -> bool:
 
 
 @kernel
-def _exchange(master: Master) -> bool:
+def _exchange(master: Master, gain: float) -> bool:
     """Let `column` enter the basis."""
     rows = len(master.sizes)
     fill(master.change, 0)
     for row in range(rows):
         if master.column[row] != 0:
-            for basic in range(rows):
-                master.change[basic] += master.inverse[basic, row] * master.column[row]
-    leaving = pivot(master.inverse, master.amounts, master.change)
+            add_multiple(master.change, master.inverse[row], master.column[row])
+    leaving, _ = pivot(master.inverse, master.amounts, master.worth, master.change, gain)
     if leaving != UNBOUNDED:
         copy_into(master.patterns[leaving], master.column)
     return leaving != UNBOUNDED
