@@ -19,7 +19,9 @@ import numpy as np
 from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.knapsack.tuned import pattern_lp
+from bnbexp.knapsack.tuned.cardinality import relax_with_cardinality
 from bnbexp.knapsack.tuned.completion import NOT_FOUND, complete, new_completion
+from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
@@ -35,9 +37,14 @@ _SAFETY, _NOISE = (
     1e-6,
     1e-10,
 )  # absolute and relative; by which a test must hold, against rounding errors
-_FEW_ROWS = 200  # such an LP counts half its work, and so gets more turns than other routines
+_MERGED_TURNS = 2  # of the merged knapsack's dynamic program, at a node
+_SHARE = 5  # times that of another routine
+_PART_OF_THE_TOLL = 0.8  # of the merged knapsack's; near either end, the LP's count would slip
 _WAIT = 3_000_000  # work that the merged knapsack gets first, for its bound
 _DIVE_SHARE = 0.3  # of the work
+_SHORT_FIRST = (
+    1.5  # a dive keeps the light items for the end, by taking patterns of few items first
+)
 _DIVE_NOISE = 0.3  # relative, on the amounts from which a dive chooses
 _COMPLETION_WORK, _MAX_COMPLETION_WORK = 5_000_000, 80_000_000  # it doubles with each retry
 _MAX_COMPLETION_CELLS = 3_000_000
@@ -53,6 +60,13 @@ class _Node(NamedTuple):
     budget: int  # for bin completion
 
 
+class _Count(NamedTuple):
+    """A limit on the number of packed items, and its multiplier; see `cardinality.py`."""
+
+    limit: int
+    toll: float
+
+
 def attach(model: Model) -> None:
     n, m, cells = model.instance.n, model.instance.m, int(model.data.capacities.max()) + 1
     if m > 1 and 0 < n <= min(_MAX_ITEMS_A_KNAPSACK * m, _MAX_ROWS - m, _MAX_CELLS // cells):
@@ -62,9 +76,15 @@ def attach(model: Model) -> None:
 def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     context.count(_WAIT)
     yield
+    context.share = _SHARE
+    fits = np.flatnonzero(problem.weights <= problem.capacities.max())
+    merged = problem.profits[fits], problem.weights[fits], int(problem.capacities.sum())
+    count = _Count(0, 0.0)
+    if relaxation := (yield from relax_with_cardinality(context, *merged, -context.incumbent)):
+        count = _Count(relaxation.limit, _PART_OF_THE_TOLL * relaxation.toll)
     if len(_candidates(problem, -context.floor)[0]) <= _FEW_LEFT * len(problem.weights):
-        yield from _Tree(problem, context, aim=-context.floor).search()
-    yield from _Tree(problem, context, aim=1 - context.incumbent).search()
+        yield from _Tree(problem, context, count, aim=-context.floor).search()
+    yield from _Tree(problem, context, count, aim=1 - context.incumbent).search()
 
 
 def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
@@ -82,10 +102,11 @@ def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
 class _Tree:
     """The search for a packing that is worth at least `aim`, and beats the incumbent."""
 
-    def __init__(self, problem: Subproblem, context: Context, aim: int) -> None:
-        self._problem, self._context, self._aim = problem, context, aim
+    def __init__(self, problem: Subproblem, context: Context, count: _Count, aim: int) -> None:
+        self._problem, self._context, self._count, self._aim = problem, context, count, aim
         self._items, multipliers = _candidates(problem, aim)
         self._profits = problem.profits[self._items]
+        self._toll = 0.0  # until the LP breaks the limit
         self._bonus, self._random = float(problem.profits.max()), np.random.RandomState(0)
         self._lp = pattern_lp.new_lp(problem.weights[self._items], problem.capacities, multipliers)
         self._open: list[_Node] = []
@@ -132,16 +153,25 @@ class _Tree:
 
     def _expand(self, node: _Node) -> Iterator[None]:
         lp, fixed = self._lp, node.fixed.copy()
+        if (ceiling := min(node.bound, self._merged_bound(fixed))) < self._need:
+            return
         bonuses = self._bonus * (fixed == _IN)
-        lp.profits[:] = np.where(fixed == _OUT, 0, self._profits + bonuses)
+        profits = np.maximum(0, self._profits + bonuses - self._toll)
+        lp.profits[:] = np.where(fixed == _OUT, 0, profits)
         lp.multipliers[:], lp.is_open[:] = node.multipliers + bonuses, True
-        bound = yield from self._solve(self._need + bonuses.sum())
-        if (bound := bound - bonuses.sum()) < self._need:
+        offset = self._toll * self._count.limit - bonuses.sum()
+        offset += _NOISE * abs(offset)
+        bound = offset + (yield from self._solve(self._need - offset))
+        if bound < self._need:
             return
         self._fix_by_losses(fixed, bound - self._need)
-        bound, multipliers = min(bound, node.bound), lp.multipliers - bonuses
+        bound, multipliers = min(bound, ceiling), lp.multipliers - bonuses
         shares = np.empty(len(fixed))
         self._context.run(pattern_lp.write_packed_shares, lp, shares)
+        if not self._toll and self._count.toll * (shares.sum() - self._count.limit) > _WHOLE:
+            self._toll = self._count.toll
+            self._push(self._open, bound, fixed, np.maximum(0, multipliers - self._toll))
+            return
         doubts = np.where(fixed == _FREE, np.minimum(shares, 1 - shares), -1)
         is_whole = doubts.max(initial=0) < _WHOLE
         before = self._work
@@ -164,6 +194,19 @@ class _Tree:
             budget = min(2 * node.budget, _MAX_COMPLETION_WORK)
             self._push(self._waiting, bound, fixed, multipliers, budget)
         self._dive_work += self._work - before
+
+    def _merged_bound(self, fixed: Ints) -> float:
+        """Of one knapsack with all the room. Unlike the LP, it packs whole items."""
+        weights, is_in, is_free = self._lp.weights, fixed == _IN, fixed == _FREE
+        room = int(self._lp.capacities.sum() - weights[is_in].sum())
+        if room < 0:
+            return -math.inf
+        profit, context = int(self._profits[is_in].sum()), self._context
+        core = CoreSolver(self._profits[is_free], weights[is_free], room, self._need - 1 - profit)
+        for _ in itertools.islice(core.solve(context, context.reserved), _MERGED_TURNS):
+            self._work += _PYTHON_WORK
+        context.count(2 * _PYTHON_WORK)
+        return profit + core.bound
 
     def _branch_on_more(
         self, fixed: Ints, chosen: Flags, bound: float, multipliers: Floats
@@ -201,11 +244,11 @@ class _Tree:
         return found == NOT_FOUND and work <= budget
 
     def _solve(self, need: float) -> Generator[None, None, float]:
-        state, favour = self._lp.state[0], 2 if len(self._lp.duals) <= _FEW_ROWS else 1
+        state = self._lp.state[0]
         state.bound = math.inf
         for _ in range(_CALLS_A_SOLVE):
             is_done = self._context.run(pattern_lp.solve, self._lp, float(need), _WORK_A_CALL)
-            self._context.count((int(state.work) + _PYTHON_WORK) // favour)
+            self._context.count(int(state.work) + _PYTHON_WORK)
             self._work += int(state.work) + _PYTHON_WORK
             yield
             if is_done:
@@ -241,6 +284,7 @@ class _Tree:
             if amounts.max() < _WHOLE:
                 break
             luck = amounts * self._random.uniform(1, 1 + _DIVE_NOISE, len(amounts))
+            luck /= np.maximum(1, basis.lengths - 1) ** _SHORT_FIRST
             for basic in [*np.flatnonzero(amounts > 1 - _WHOLE), luck.argmax()]:
                 *items, row = basis.rows[basic, : basis.lengths[basic]].tolist()
                 if lp.is_open[row - n]:

@@ -29,6 +29,8 @@ class _Tangent(NamedTuple):
 
 class Relaxation(NamedTuple):
     bound: float  # on the packings that beat the best
+    limit: int  # they hold no more items if the toll is positive, and otherwise no fewer
+    toll: float
     reduced_profits: Floats  # less the toll, and the price of the weight
 
 
@@ -39,7 +41,7 @@ def relax_with_cardinality(
     most = int(np.sort(weights).cumsum().searchsorted(capacity, "right"))
     least = int(np.sort(profits)[::-1].cumsum().searchsorted(best, "right")) + 1
     if least > most:
-        return Relaxation(best, np.zeros(len(profits)))
+        return Relaxation(best, most, 0.0, np.zeros(len(profits)))
     whole = int(weights.cumsum().searchsorted(capacity, "right"))  # items that the LP packs whole
     if least <= whole < most:
         return None
@@ -66,7 +68,8 @@ def relax_with_cardinality(
         low, high = (middle, high) if middle.slope < 0 else (low, middle)
         if (step + 1) * len(profits) > _ITEMS_A_TURN:
             yield
-    return Relaxation(lowest.bound, profits - lowest.toll - lowest.price * weights)
+    reduced_profits = profits - lowest.toll - lowest.price * weights
+    return Relaxation(lowest.bound, limit, lowest.toll, reduced_profits)
 
 
 def _lp(profits: Ints, weights: Ints, capacity: int, toll: float) -> tuple[float, float, float]:
