@@ -18,10 +18,10 @@ import numpy as np
 
 from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.knapsack.tuned import pattern_lp
 from bnbexp.knapsack.tuned.cardinality import relax_with_cardinality
 from bnbexp.knapsack.tuned.completion import NOT_FOUND, complete, new_completion
 from bnbexp.knapsack.tuned.core import CoreSolver
+from bnbexp.search import pattern_lp
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
