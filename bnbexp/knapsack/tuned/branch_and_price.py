@@ -42,10 +42,6 @@ _SHARE = 5  # times that of another routine
 _PART_OF_THE_TOLL = 0.8  # of the merged knapsack's; near either end, the LP's count would slip
 _WAIT = 3_000_000  # work that the merged knapsack gets first, for its bound
 _DIVE_SHARE = 0.3  # of the work
-_SHORT_FIRST = (
-    1.5  # a dive keeps the light items for the end, by taking patterns of few items first
-)
-_DIVE_NOISE = 0.3  # relative, on the amounts from which a dive chooses
 _COMPLETION_WORK, _MAX_COMPLETION_WORK = 5_000_000, 80_000_000  # it doubles with each retry
 _MAX_COMPLETION_CELLS = 3_000_000
 _FEW_LEFT = 0.8  # the upper bound is aimed at first if that leaves at most this share of the items
@@ -108,7 +104,10 @@ class _Tree:
         self._profits = problem.profits[self._items]
         self._toll = 0.0  # until the LP breaks the limit
         self._bonus, self._random = float(problem.profits.max()), np.random.RandomState(0)
-        self._lp = pattern_lp.new_lp(problem.weights[self._items], problem.capacities, multipliers)
+        weights, capacities = problem.weights[self._items], problem.capacities
+        self._lp = pattern_lp.new_lp(
+            weights, np.ones_like(weights), capacities, np.ones_like(capacities)
+        )
         self._open: list[_Node] = []
         self._waiting: list[_Node] = []  # whose LP packs whole items, and whose dive has failed
         self._order = itertools.count()
@@ -125,9 +124,7 @@ class _Tree:
         return self._dive_work <= _DIVE_SHARE * self._work
 
     def search(self) -> Iterator[None]:
-        lp, context = self._lp, self._context
-        tables = lp.table.nbytes + 3 * lp.inverse.nbytes + lp.pool.rows.nbytes
-        tables += 10 * _MAX_COMPLETION_CELLS
+        context, tables = self._context, pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS
         while -context.floor >= self._aim:
             for heap in (self._open, self._waiting):
                 while heap and heap[0].bound < self._need:
@@ -158,7 +155,7 @@ class _Tree:
         bonuses = self._bonus * (fixed == _IN)
         profits = np.maximum(0, self._profits + bonuses - self._toll)
         lp.profits[:] = np.where(fixed == _OUT, 0, profits)
-        lp.multipliers[:], lp.is_open[:] = node.multipliers + bonuses, True
+        lp.multipliers[:], lp.bins[:] = node.multipliers + bonuses, 1
         offset = self._toll * self._count.limit - bonuses.sum()
         offset += _NOISE * abs(offset)
         bound = offset + (yield from self._solve(self._need - offset))
@@ -166,8 +163,7 @@ class _Tree:
             return
         self._fix_by_losses(fixed, bound - self._need)
         bound, multipliers = min(bound, ceiling), lp.multipliers - bonuses
-        shares = np.empty(len(fixed))
-        self._context.run(pattern_lp.write_packed_shares, lp, shares)
+        shares = pattern_lp.packed_shares(lp)
         if not self._toll and self._count.toll * (shares.sum() - self._count.limit) > _WHOLE:
             self._toll = self._count.toll
             self._push(self._open, bound, fixed, np.maximum(0, multipliers - self._toll))
@@ -247,7 +243,9 @@ class _Tree:
         state = self._lp.state[0]
         state.bound = math.inf
         for _ in range(_CALLS_A_SOLVE):
-            is_done = self._context.run(pattern_lp.solve, self._lp, float(need), _WORK_A_CALL)
+            is_done = self._context.run(
+                pattern_lp.solve, self._lp, float(need), math.inf, _WORK_A_CALL
+            )
             self._context.count(int(state.work) + _PYTHON_WORK)
             self._work += int(state.work) + _PYTHON_WORK
             yield
@@ -277,19 +275,16 @@ class _Tree:
 
     def _dive(self) -> Iterator[None]:
         """Close the knapsacks with the LP's fullest patterns, and solve for the rest again."""
-        lp, basis, n = self._lp, self._lp.basis, len(self._lp.weights)
-        packing = np.full(len(self._problem.weights), OUT, np.int64)
-        while lp.is_open.any():
-            amounts = np.where(basis.profits > 0, lp.amounts, 0)
-            if amounts.max() < _WHOLE:
+        lp, packing = self._lp, np.full(len(self._problem.weights), OUT, np.int64)
+        while lp.bins.any():
+            wholes, promising = pattern_lp.dive_order(lp, self._random)
+            if not len(promising):
                 break
-            luck = amounts * self._random.uniform(1, 1 + _DIVE_NOISE, len(amounts))
-            luck /= np.maximum(1, basis.lengths - 1) ** _SHORT_FIRST
-            for basic in [*np.flatnonzero(amounts > 1 - _WHOLE), luck.argmax()]:
-                *items, row = basis.rows[basic, : basis.lengths[basic]].tolist()
-                if lp.is_open[row - n]:
+            for basic in [*wholes, promising[0]]:
+                items, knapsack = pattern_lp.pattern_of(lp, basic)
+                if lp.bins[knapsack]:
                     items = [item for item in items if lp.profits[item] > 0]
-                    packing[self._items[items]] = row - n
-                    lp.profits[items], lp.is_open[row - n] = 0, False
+                    packing[self._items[items]] = knapsack
+                    lp.profits[items], lp.bins[knapsack] = 0, 0
             yield from self._solve(-math.inf)
         self._context.offer(-self._problem.profits[packing != OUT].sum(), packing)
