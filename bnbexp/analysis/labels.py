@@ -65,10 +65,10 @@ def _label(problem: Problem, kind: Kind, tuned: dict[str, str]) -> str:
         for preset, settings in problem.presets.items():
             if all(choices[axis] == choice for axis, choice in settings.items()):
                 head, base = f"{head}, {preset}", base | dict(settings)
-    return ", ".join([head, *(_word(a, c) for a, c in choices.items() if c != base[a])])
+    return ", ".join([head, *(word_for(a, c) for a, c in choices.items() if c != base[a])])
 
 
-def _word(axis: str, choice: str) -> str:
+def word_for(axis: str, choice: str) -> str:
     if choice in SWITCH:
         return ("" if choice == "on" else "no ") + axis.replace("_", " ")
     if axis == "ties" or (choice.islower() and axis != "child_order"):

@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib.colors import is_color_like
 from matplotlib.lines import Line2D
 
-from bnbexp.analysis.labels import Kind, proposed_kind
+from bnbexp.analysis.labels import Kind, proposed_kind, word_for
 from bnbexp.analysis.results import kinds_of, problem_of
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
@@ -140,7 +140,7 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     problem = problem_of(runs)
     firsts = runs.drop_duplicates("variant")
     kinds = dict(zip(firsts.variant, kinds_of(firsts), strict=True))
-    styles = {label: _style(problem, kind) for label, kind in kinds.items()}
+    styles = {label: _style(problem, kind, label) for label, kind in kinds.items()}
     spare = (
         Style(c, k, f) for f, k, c in itertools.product((True, False), _SPARE_MARKERS, PALETTE)
     )
@@ -152,20 +152,18 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     return styles
 
 
-def _style(problem: Problem, kind: Kind) -> Style:
+def _style(problem: Problem, kind: Kind, label: str) -> Style:
     if not kind.choices:
         return _SOLVERS.get(kind.solver) or Style(PURPLE, "p")
     choices = dict(zip(problem.axes, kind.choices, strict=True))
     switches = [choices[axis] for axis in problem.switches]
-    if "on" in switches and all(
-        choices[axis] == "on" for axis in problem.tuned() if axis in problem.switches
-    ):
+    words = label.split(", ")
+    missing = [axis for axis in problem.switches if word_for(axis, "off") in words]
+    if words[0] == "tuned" and not missing:  # of whichever edition
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
-        rare = "off" if switches.count("on") > 1 else "on"
-        return Style(
-            (BLUE, GREEN, PURPLE, SKY, "0.4")[switches.index(rare) % 5], "h", filled=rare == "off"
-        )
+        place = problem.switches.index(missing[0]) if missing else switches.index("on")
+        return Style((BLUE, GREEN, PURPLE, SKY, "0.4")[place % 5], "h", filled=bool(missing))
     selection, marked = choices["selection"], choices[(*problem.headline, "branching")[1]]
     return Style(
         _SELECTION.get(selection) or _pick((PURPLE, SKY, RED), selection),

@@ -21,7 +21,7 @@ _UNRELATED = (
     EARLY_PRUNING,
     _LOCAL_SEARCH,
     Improvement("machine_knapsacks", machine_knapsacks.attach),
-    Improvement("auction", auction.attach, edition=2),
+    Improvement("auction", auction.attach, edition=2, retired=4),
     Improvement("counting", configurations.attach_counting, edition=2),
     Improvement("configuration_lp", configurations.attach, edition=2),
     Improvement("ejection_chains", ejection_chains.attach, edition=3),

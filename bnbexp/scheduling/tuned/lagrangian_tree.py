@@ -23,10 +23,14 @@ from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
 
 _MAX_PAIRS = 200_000
-_MAX_TIME = 4000  # the median of the jobs' least times; longer ones do not fit in the tables
+# Where the median of the jobs' least times is past the first, all are divided to make it the
+# second.
+# Rounding them down only relaxes the test, but a schedule that is found may then be too long.
+_MAX_TIME, _COARSE_TIME = 2000, 300
 _WORK_A_CALL = 2_000_000
 _PYTHON_WORK, _WORK_A_PAIR = 200_000, 60  # of making a node, and of choosing its children
 _SHARE = 4  # times that of another routine
+_STRIDES = 8  # a makespan that is tried lies this part of the gap above the bound
 _FEW_PLACES = 1.03  # times n; with fewer, the LP's prices must know of them
 _MAX_COUNT_WORK = 3_000_000  # n m^2
 _LEAST_PRICE = 1e-5  # of all machines together
@@ -54,7 +58,7 @@ class _Branching(NamedTuple):
 
 def attach(model: Model) -> None:
     n, m = model.instance.n, model.instance.m
-    if m > 1 and 0 < n * m <= _MAX_PAIRS and np.median(model.data.shortest) <= _MAX_TIME:
+    if m > 1 and 0 < n * m <= _MAX_PAIRS:
         model.routines.append(partial(_routine, model.data))
 
 
@@ -67,12 +71,14 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     pairs, tables = np.empty((2, n * m)), new_tables(n * m)
     scratch = Scratch(tables, *np.zeros((3, n)), *pairs)
     prices, tolls = context.root_multipliers + _LEAST_PRICE / m, np.zeros(m)
+    usual_time = int(np.median(problem.shortest))
+    unit = usual_time // _COARSE_TIME if usual_time > _MAX_TIME else 1
     while True:
-        makespan = context.goal + (context.incumbent - context.goal) // 8
-        makespan = min(makespan, context.incumbent - 1)
-        times = np.minimum(problem.sizes, min(makespan + 1, problem.state[0].forbidden))
-        is_allowed = times < min(makespan + 1, problem.state[0].forbidden)
-        places = (np.sort(times, axis=0).cumsum(axis=0) <= makespan).sum(axis=0)
+        aim = context.goal + (context.incumbent - context.goal) // _STRIDES
+        room = min(aim, context.incumbent - 1) // unit
+        is_allowed = (problem.sizes // unit <= room) & (problem.sizes < problem.state[0].forbidden)
+        times = np.where(is_allowed, problem.sizes // unit, room + 1)
+        places = (np.sort(times, axis=0).cumsum(axis=0) <= room).sum(axis=0)
         context.count(30 * n * m + _PYTHON_WORK)
         if n <= places.sum() < _FEW_PLACES * n and n * m * m <= _MAX_COUNT_WORK:
             if not np.array_equal(places, priced):
@@ -80,7 +86,8 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
                 priced = places
         root = None
         if places.sum() >= n and is_allowed.any(axis=1).all():
-            root = _root(times, is_allowed, makespan, places, prices, tolls)
+            root = _root(times, is_allowed, room, places, prices, tolls)
+        makespan = min((room + 1) * unit, context.incumbent) - 1
         if not (yield from _Tree(problem, context, scratch, makespan).search(root)):
             return
         yield
@@ -150,13 +157,17 @@ class _Tree:
         self._path: list[_Branching] = []
 
     def search(self, node: Node | None) -> Generator[None, None, bool]:
-        """Until the makespan is decided, here or elsewhere. False if the memory does not last."""
+        """Until the makespan is decided, here or elsewhere.
+
+        False if it cannot be: the memory does not last, or the times are too coarse.
+        """
         context, steps, surplus = self._context, _ROOT_STEPS, np.inf
         reserved = context.reserved
         while context.floor <= self._makespan < context.incumbent:
             outcome = (yield from self._bound(node, steps)) if node else worths.REFUTED
             if node and outcome == COVERED:
                 self._offer(node)
+                return context.incumbent <= self._makespan and context.reserve(reserved)
             elif node and outcome == OPEN:
                 losses, before, surplus = self._losses(node), surplus, node.descent[0].surplus
                 stays = losses <= surplus
