@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import bnbexp as api
+from bnbexp.figures.styles import styles_of
 from bnbexp.problems import BUILT_IN, PROBLEMS
 from tests.support.commands import bnbexp, python, runs, snapshot
 from tests.support.places import ROOT
@@ -115,6 +116,7 @@ def test_what_a_release_stored_opens_whole(stored):
         assert [{key: row[key] for key in before[0]} for row in after] == before
         assert snapshot(folder / "units") == units
         assert set(api.load_results(folder).variant) == {"paper", "tuned"}
+        assert styles_of(api.load_results(folder))["tuned"].marker == "*"
         assert len(api.read_all(f"instances/{folder.name}.jsonl")) == 1
         assert "0 optima" in bnbexp("run", folder / "config.yaml", "--out", "new")
         paper = [row["early_pruning"] == "off" for row in before]
