@@ -148,7 +148,7 @@ class Turns:
 
     @property
     def memory(self) -> int:
-        return sum(runner.memory for runner in self._runners)
+        return sum(runner.memory for runner in (self._start, *self._runners) if runner)
 
     def tree_allowance(self) -> int:
         """The work that the tree may do now; 0 if a routine comes first.
