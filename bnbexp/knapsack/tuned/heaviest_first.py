@@ -24,6 +24,7 @@ _WAIT = 10_000_000  # work that the core gets first, since it ends most searches
 # For each pass: the most buckets, and the beam's width.
 _PASSES = ((2**12, 2**8), (2**15, 2**10), (2**15, 2**13), (2**17, 2**15), (2**17, 2**18))
 _MAX_BUCKET_BYTES = 64 * 2**20
+_SHARE = 8  # times that of another routine
 _WORK_A_TURN = 1_000_000
 _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 
@@ -40,6 +41,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         return
     context.count(_WAIT)
     yield
+    context.share = _SHARE
     items = items[needed(context, node.profits[items], node.weights[items], capacity)]
     items = items[np.argsort(-node.weights[items], kind="stable")]
     profits, weights = node.profits[items], node.weights[items]
