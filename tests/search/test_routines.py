@@ -11,12 +11,13 @@ from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
 from bnbexp.core.status import Limits
 from bnbexp.knapsack.tuned import branch_and_price, buckets, heaviest_first
 from bnbexp.problems import PROBLEMS
+from bnbexp.scheduling.tuned import patterns
 from bnbexp.search import routines
 from bnbexp.solvers.baselines import run_baseline
 from tests.core.test_numbers import exact_makespan, real_instance
 from tests.search.test_improvements import check_down_to_exact, slacks
 from tests.support import brute_force
-from tests.support.odd_instances import odd_instance
+from tests.support.odd_instances import most_profit, odd_instance
 from tests.support.strategies import instances
 
 AXES = {
@@ -92,6 +93,9 @@ def test_against_cp_sat(problem):
         (Knapsack([10] * 12, [6] * 12, [11] * 5), ["branch_and_price"], 50),
         (Identical([3] * 29, 4), ["common_divisor", "repacking"], 24),
         (Uniform([12] * 32, [1, 2, 3, 4]), ["common_divisor", "repacking"], 40),
+        (Identical([2] * 3 + [4] * 177, 8), ["pattern_lp", "repacking"], 92),
+        (Uniform([60] * 14 + [6], [1, 1, 2, 2, 2, 2]), ["pattern_lp", "repacking"], 90),
+        (Unrelated([[10] * 8] * 17), ["lagrangian_tree"], 30),
         (Unrelated([[10] * 8] * 17), ["counting", "auction"], 30),
         (Unrelated([[10] * 8] * 17), ["configuration_lp", "auction"], 30),
     ],
@@ -128,6 +132,44 @@ def test_branch_and_price_claims_no_false_bound(floors, monkeypatch):
         assert min(floors, default=np.inf) >= best * instance.scaled.scale, seed
         closed += min(floors, default=None) == best * instance.scaled.scale
     assert closed > 80
+
+
+@pytest.mark.filterwarnings("error")
+def test_nor_does_it_with_a_toll_on_items(floors, monkeypatch):
+    monkeypatch.setattr(branch_and_price, "_WAIT", 1)
+    expand, tolled = branch_and_price._Tree._expand, set()
+
+    def noting(tree, node):
+        tolled.update([seed] if tree._toll else [])
+        return expand(tree, node)
+
+    monkeypatch.setattr(branch_and_price._Tree, "_expand", noting)
+    for seed in range(150):
+        random = np.random.RandomState(seed)
+        weights, rooms = random.randint(1, 60, 14), random.randint(60, 130, 3)
+        profits = weights + 20
+        floors.clear()
+        instance, best = Knapsack(profits, weights, rooms), most_profit(profits, weights, rooms)
+        result = solve(instance, alpha=1, node_limit=300, **switched_on(["branch_and_price"]))
+        assert result.value <= best <= min(floors, default=np.inf), seed
+    assert len(tolled) > 10
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("problem", ["uniform", "identical"])
+@pytest.mark.parametrize("cells", [300, 1_500_000])
+def test_the_machines_pattern_lp_claims_no_false_bound(problem, cells, floors, monkeypatch):
+    monkeypatch.setattr(patterns, "_MAX_CELLS", cells)
+    raised = 0
+    for seed in range(100):
+        instance, best = odd_instance(problem, Random(seed))
+        floors.clear()
+        result = solve(instance, epsilon=0, node_limit=15, **switched_on(["pattern_lp"]))
+        assert result.bound <= float(best) <= result.value, seed
+        if instance.scaled.exact:
+            assert -min(floors, default=0) <= best * instance.scaled.scale, seed
+            raised += len(set(floors)) > 1
+    assert raised > 10
 
 
 @pytest.mark.filterwarnings("error")

@@ -42,7 +42,7 @@ def odd_instance(problem, random, most=None):
         profits, top = random.choice(kinds), max(1, sum(sorted(weights)[:-2]) // m)
         rooms = [random.choice([random.randint(top // 3, top)] * 9 + [0]) for _ in range(m)]
         rooms = rooms[:1] * m if random.random() < 0.2 else rooms
-        best = _most_profit(*(np.array(x, np.int64) for x in (profits, weights, rooms)))
+        best = most_profit(*(np.array(x, np.int64) for x in (profits, weights, rooms)))
         return Knapsack(shown(profits), shown(weights), shown(rooms)), Fraction(best, divisor)
     n = random.randint(6, most or 12)
     lengths = odd_numbers(random, n, span)
@@ -51,11 +51,11 @@ def odd_instance(problem, random, most=None):
         rows = [[b + t // 3 for t in odd_numbers(random, m, span)] for b in base]
         for row in random.sample(rows, random.choice([0, 0, 3])):
             row[random.randrange(m)] = _FAR
-        return Unrelated(map(shown, rows)), Fraction(_least_makespan(np.array(rows)), divisor)
+        return Unrelated(map(shown, rows)), Fraction(least_makespan(np.array(rows)), divisor)
     speeds = [random.randint(1, 4 if problem == "uniform" else 1) for _ in range(m)]
     common = math.lcm(*speeds)
     times = np.array([[length * common // speed for speed in speeds] for length in lengths])
-    lengths, best = shown(lengths), Fraction(_least_makespan(times), common * divisor)
+    lengths, best = shown(lengths), Fraction(least_makespan(times), common * divisor)
     return Uniform(lengths, speeds) if problem == "uniform" else Identical(lengths, m), best
 
 
@@ -78,7 +78,7 @@ def check_default_preset(problem, random, **axes):
 
 
 @numba.njit
-def _most_profit(profits, weights, rooms):
+def most_profit(profits, weights, rooms):
     """For each set of items: the earliest knapsack, and the least load in it, at which it ends."""
     n, m, best = len(profits), len(rooms), 0
     ends, loads = np.full(1 << n, m), np.zeros(1 << n, np.int64)
@@ -101,7 +101,7 @@ def _most_profit(profits, weights, rooms):
 
 
 @numba.njit
-def _least_makespan(times):
+def least_makespan(times):
     """For each set of jobs, on more and more machines."""
     n, m = times.shape
     best, loads = np.full(1 << n, _FAR), np.zeros(1 << n, np.int64)

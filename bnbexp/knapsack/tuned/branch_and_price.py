@@ -5,6 +5,9 @@ has no profit. One that is in gets a bonus, which is taken off the bound again: 
 whatever the bonus. Where the LP packs every item wholly or not at all, a dive fixes one pattern
 after another. If that fails, bin completion decides whether those items can be packed at all. A
 node that neither settles keeps its bound, and is tried again later.
+
+Where the LP packs more items than can fit, each item pays a toll, which the bound gives back for as
+many as can.
 """
 
 import heapq
@@ -33,10 +36,7 @@ _WORK_A_CALL = 2_000_000
 _CALLS_A_SOLVE = 500  # after which the bound is taken as it is
 _PYTHON_WORK = 40_000  # of one step outside the kernels
 _WHOLE = 1e-3  # a share this near to 0 or 1
-_SAFETY, _NOISE = (
-    1e-6,
-    1e-10,
-)  # absolute and relative; by which a test must hold, against rounding errors
+_SAFETY, _NOISE = 1e-6, 1e-10  # absolute and relative margins, against rounding errors
 _MERGED_TURNS = 2  # of the merged knapsack's dynamic program, at a node
 _SHARE = 5  # times that of another routine
 _PART_OF_THE_TOLL = 0.8  # of the merged knapsack's; near either end, the LP's count would slip
@@ -57,7 +57,7 @@ class _Node(NamedTuple):
 
 
 class _Count(NamedTuple):
-    """A limit on the number of packed items, and its multiplier; see `cardinality.py`."""
+    """The most items that can be packed, and its multiplier; see `cardinality.py`."""
 
     limit: int
     toll: float
@@ -75,8 +75,9 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     context.share = _SHARE
     fits = np.flatnonzero(problem.weights <= problem.capacities.max())
     merged = problem.profits[fits], problem.weights[fits], int(problem.capacities.sum())
+    relaxation = yield from relax_with_cardinality(context, *merged, -context.incumbent)
     count = _Count(0, 0.0)
-    if relaxation := (yield from relax_with_cardinality(context, *merged, -context.incumbent)):
+    if relaxation and relaxation.toll > 0:
         count = _Count(relaxation.limit, _PART_OF_THE_TOLL * relaxation.toll)
     if len(_candidates(problem, -context.floor)[0]) <= _FEW_LEFT * len(problem.weights):
         yield from _Tree(problem, context, count, aim=-context.floor).search()
@@ -164,7 +165,7 @@ class _Tree:
         self._fix_by_losses(fixed, bound - self._need)
         bound, multipliers = min(bound, ceiling), lp.multipliers - bonuses
         shares = pattern_lp.packed_shares(lp)
-        if not self._toll and self._count.toll * (shares.sum() - self._count.limit) > _WHOLE:
+        if self._toll < self._count.toll and shares.sum() > self._count.limit + _WHOLE:
             self._toll = self._count.toll
             self._push(self._open, bound, fixed, np.maximum(0, multipliers - self._toll))
             return

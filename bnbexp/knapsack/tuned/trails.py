@@ -22,7 +22,7 @@ def chosen_steps(trail: int, steps: int, archive: Ints) -> list[int]:
     """Those of the first `steps` at which the state's bit was set, the last one first."""
     chosen = []
     for block in range((steps - 1) // BLOCK, -1, -1):
-        bits = trail % 2**BLOCK
+        bits = int(trail) % 2**BLOCK
         while bits:
             highest = bits.bit_length() - 1
             chosen.append(block * BLOCK + highest)

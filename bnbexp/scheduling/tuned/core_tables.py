@@ -164,7 +164,7 @@ def _shrink(sizes: Ints, room: int) -> int:
         least, most, total = min(least, size), max(most, size), total + size
     if room >= total or least == 0:
         return min(room, total)
-    count, spread = room // least, most - least  # no more than `count` jobs fit
+    count, spread = min(room // least, len(sizes)), most - least  # no more than `count` jobs fit
     excess = min(room - count * least, count * spread)  # what that many may have beyond the least
     # With this in place of the least size, one job more still never fits, and one fewer always.
     lower = max(excess + 1, (count - 1) * spread - excess)
