@@ -158,7 +158,7 @@ class Knapsack(Instance):
         """Items by falling profit/weight, weightless ones first, ties in the given order."""
         profits, weights = self.arrays
         if self.n and weights.all() and int(profits.max()) * int(weights.max()) < 2**51:
-            return _stable_order(-profits / weights)  # floats tell such ratios apart
+            return _falling_order(profits / weights)  # floats tell such ratios apart
         # Weights are below 2^51, so two different ratios differ within 102 binary places.
         ratios = [
             (profit << 102) // weight if weight else 1 << 160
@@ -167,9 +167,15 @@ class Knapsack(Instance):
         return np.array(sorted(range(self.n), key=ratios.__getitem__, reverse=True), np.int64)
 
 
-def _stable_order(keys: Floats) -> Ints:
-    """NumPy's unstable sorts are so much faster that two of them beat its stable one."""
-    order = keys.argsort()
-    ordered, ranks = keys[order], np.zeros(len(keys), np.int64)
-    np.cumsum(ordered[1:] != ordered[:-1], out=ranks[1:])  # equal keys share a rank
-    return order if ranks[-1] == len(keys) - 1 else np.sort(ranks << 32 | order) & (2**32 - 1)
+def _falling_order(ratios: Floats) -> Ints:
+    """Ties in the given order.
+
+    NumPy sorts whole numbers several times faster than it ranks floats. The bits of floats from 0
+    up have their order, and the lowest can mostly be spared, to hold each one's place.
+    """
+    lowest = (1 << len(ratios).bit_length()) - 1
+    keys = np.arange(len(ratios)) - (ratios.view(np.int64) & ~lowest)
+    keys.sort()
+    order = keys & lowest
+    ordered = ratios[order]
+    return order if (ordered[1:] <= ordered[:-1]).all() else np.argsort(-ratios, kind="stable")

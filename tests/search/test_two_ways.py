@@ -91,7 +91,7 @@ def cases(name):
         weights = [2 * (900 + 37 * k * k % 700) for k in range(14)]
         yield Knapsack(weights, weights, [15_001]), {"bucket_dp": "on"}, 5000
         even = [4 + 2 * (k % 4) for k in range(50)]  # the core must try them all
-        yield Knapsack([*even, 40], [*even, 55], [171]), {"core_dp": "on", "core_first": "on"}, 5
+        yield Knapsack([*even, 41], [*even, 55], [171]), {"core_dp": "on", "core_first": "on"}, 5
     if name == "unrelated":
         yield PROBLEMS[name].generate(10, 4, 2, times=(100, 120)), {"lagrangian_tree": "on"}, 12
     for axes in [{}, *PAPER[name], *switches]:

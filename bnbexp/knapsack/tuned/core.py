@@ -212,27 +212,32 @@ def _merge(
 ) -> float:
     """The states, and the states with the item changed, in the order of their weights."""
     count, bit, capacity = core.states, 1 << (core.changes % BLOCK), core.capacity
+    loads, values, trails = old[_WEIGHT], old[_PROFIT], old[_TRAIL]
     same, other, kept = 0, 0, 0  # the next state to copy, to change and to write
     top, bound, wanted = -1, -math.inf, core.best + core.step
-    weight, profit = change
+    (weight, profit), gain, loss = change, gain * (1 + _NOISE), loss * (1 - _NOISE)
     core.changes += 1
-    while same < count or other < count:
-        if (same + other + 1) % _STATES_A_POLL == 0 and must_stop(clock, _STATES_A_POLL):
+    for start in range(0, 2 * count, _STATES_A_POLL):
+        if start and must_stop(clock, _STATES_A_POLL):
             return math.inf
-        if other == count or (same < count and old[_WEIGHT, same] <= old[_WEIGHT, other] + weight):
-            load, value, trail = old[_WEIGHT, same], old[_PROFIT, same], old[_TRAIL, same]
-            same += 1
-        else:
-            load, value = old[_WEIGHT, other] + weight, old[_PROFIT, other] + profit
-            trail = old[_TRAIL, other] | bit
-            other += 1
-        if value > top:  # no lighter state dominates it
-            top = value
-            if value >= wanted and load <= capacity:
+        for _ in range(min(_STATES_A_POLL, 2 * count - start)):
+            if other == count or (same < count and loads[same] <= loads[other] + weight):
+                load, value, trail = loads[same], values[same], trails[same]
+                same += 1
+            else:
+                load, value, trail = (
+                    loads[other] + weight,
+                    values[other] + profit,
+                    trails[other] | bit,
+                )
+                other += 1
+            if value <= top:  # a lighter state dominates it
+                continue
+            top, room = value, capacity - load
+            if value >= wanted and room >= 0:
                 core.best, core.best_trail, wanted = value, trail, value + core.step
                 core.best_changes, core.best_extra = core.changes, _NO_ITEM
-            room = capacity - load
-            hope = room * (gain * (1 + _NOISE) if room >= 0 else loss * (1 - _NOISE))
+            hope = room * (gain if room >= 0 else loss)
             if hope >= wanted - value:
                 if kept > 0 and new[_WEIGHT, kept - 1] == load:
                     kept -= 1

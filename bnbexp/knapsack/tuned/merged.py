@@ -3,6 +3,7 @@
 With one knapsack that is the whole problem.
 """
 
+import itertools
 from collections import deque
 from collections.abc import Iterator
 from functools import partial
@@ -20,14 +21,17 @@ from bnbexp.search.routines import Context
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
 _HEAVY = 20  # items are tested for dominance if this many of the heaviest would not fit
 _WORK_BEFORE_THE_ROOT = 3_000_000
+_QUIET_TURNS = 3  # these are short, so a packing is offered only if it ends the search
 _SPLITS = 12
 _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
 
 
 def attach(model: Model) -> None:
-    routine = partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
-    if model.variant["core_first"] == "on" and model.instance.m == 1:
+    routine: Routine = partial(_solve_the_one, model.data)
+    if model.instance.m > 1:
+        routine = partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
+    elif model.variant["core_first"] == "on":
         begun: list[Iterator[None]] = []
         model.start, routine = partial(_begin, routine, begun), partial(_go_on, begun)
     model.routines.append(routine)
@@ -46,34 +50,48 @@ def _go_on(begun: list[Iterator[None]], context: Context) -> Iterator[None]:
     yield from begun[0]
 
 
-def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:
-    items = np.flatnonzero((node.weights <= node.capacities.max()) & (node.profits > 0))
-    profits, weights, rooms = node.profits[items], node.weights[items], node.capacities.tolist()
-    if len(rooms) > 1 and max(rooms) * len(items) < _MAX_BITS:
-        (sums,) = deque(_subset_sums(weights.tolist(), max(rooms)), maxlen=1)
-        rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
-    if weights.max(initial=0) > sum(rooms) // _HEAVY:
-        stay = needed(context, profits, weights, sum(rooms))
+def _solver(node: Subproblem, context: Context, rooms: list[int]) -> tuple[SingleKnapsack, Ints]:
+    """For the merged knapsack; and the items that it is given."""
+    profits, weights, capacity = node.profits, node.weights, sum(rooms)
+    items, heaviest = np.arange(len(profits)), weights.max(initial=0)
+    if heaviest > max(rooms) or not profits.all():
+        items = np.flatnonzero((weights <= max(rooms)) & (profits > 0))
+        profits, weights = profits[items], weights[items]
+    if heaviest > capacity // _HEAVY:
+        stay = needed(context, profits, weights, capacity)
         items, profits, weights = items[stay], profits[stay], weights[stay]
-    solver = SingleKnapsack(profits, weights, sum(rooms), max(-1, -context.incumbent))
-    for turn, _ in enumerate(solver.solve(context)):
-        if len(rooms) == 1 and solver.best > -context.incumbent:
+    return SingleKnapsack(profits, weights, capacity, max(-1, -context.incumbent)), items
+
+
+def _solve_the_one(node: Subproblem, context: Context) -> Iterator[None]:
+    solver, items = _solver(node, context, node.capacities.tolist())
+
+    def report(is_due: bool) -> None:
+        context.raise_floor(-solver.bound)
+        if solver.best > -context.incumbent and (is_due or -solver.best <= context.goal):
             _offer(context, node, [items[solver.packing()]])
+
+    for turn, _ in enumerate(solver.solve(context)):
+        report(is_due=turn >= _QUIET_TURNS)
+        yield
+    report(is_due=True)
+
+
+def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:
+    rooms = node.capacities.tolist()
+    if max(rooms) * len(node.weights) < _MAX_BITS:
+        weights = node.weights[node.profits > 0].tolist()
+        (sums,) = deque(_subset_sums(weights, max(rooms)), maxlen=1)
+        rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
+    solver, items = _solver(node, context, rooms)
+    for _ in itertools.islice(solver.solve(context), _TURNS_OF_MANY):
         context.raise_floor(-solver.bound)
         yield
-        if len(rooms) > 1 and turn > _TURNS_OF_MANY:
-            break
     context.raise_floor(-solver.bound)
-    if len(rooms) == 1 and solver.best > -context.incumbent:
-        _offer(context, node, [items[solver.packing()]])
-    elif (
-        len(rooms) > 1
-        and (packed := solver.packing()) is not None
-        and max(rooms) * len(packed) < _MAX_BITS
-    ):
-        del solver
-        if not context.reserve(max(rooms) * len(packed) // 7):
-            return
+    packed = solver.packing()
+    del solver
+    bits = _MAX_BITS if packed is None else max(rooms) * len(packed)
+    if bits < _MAX_BITS and context.reserve(bits // 7):
         random = np.random.RandomState(0)
         for attempt in range(_SPLITS):
             yield from _split(context, node, items[packed], rooms, random, attempt)
