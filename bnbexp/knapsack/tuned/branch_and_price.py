@@ -63,9 +63,16 @@ class _Count(NamedTuple):
     toll: float
 
 
+def takes_on(model: Model) -> bool:
+    n, m = model.instance.n, model.instance.m
+    if model.variant["branch_and_price"] == "off" or m == 1:
+        return False
+    cells = int(model.data.capacities.max()) + 1
+    return 0 < n <= min(_MAX_ITEMS_A_KNAPSACK * m, _MAX_ROWS - m, _MAX_CELLS // cells)
+
+
 def attach(model: Model) -> None:
-    n, m, cells = model.instance.n, model.instance.m, int(model.data.capacities.max()) + 1
-    if m > 1 and 0 < n <= min(_MAX_ITEMS_A_KNAPSACK * m, _MAX_ROWS - m, _MAX_CELLS // cells):
+    if takes_on(model):
         model.routines.append(partial(_routine, model.data))
 
 

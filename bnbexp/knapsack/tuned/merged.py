@@ -23,6 +23,7 @@ _HEAVY = 20  # items are tested for dominance if this many of the heaviest would
 _WORK_BEFORE_THE_ROOT = 3_000_000
 _QUIET_TURNS = 3  # these are short, so a packing is offered only if it ends the search
 _SPLITS = 12
+_FEW_ITEMS = 2.2  # a knapsack; with no more, two knapsacks have too little to exchange
 _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
 
@@ -95,7 +96,7 @@ def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Ite
         random = np.random.RandomState(0)
         for attempt in range(_SPLITS):
             yield from _split(context, node, items[packed], rooms, random, attempt)
-        if exchanges:
+        if exchanges and len(items[packed]) > _FEW_ITEMS * len(rooms):
             yield from _split_by_exchanges(context, node, items[packed], np.array(rooms))
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
+from bnbexp.knapsack.tuned import branch_and_price
 from bnbexp.knapsack.tuned.completion import NOT_FOUND, Completion, complete, new_completion
 from bnbexp.knapsack.tuned.lagrangian import Lagrangian
 from bnbexp.search.model import Model
@@ -21,6 +22,7 @@ from bnbexp.search.routines import Context
 
 _MAX_ITEMS = 5000
 _BYTES = 36 * 2**20  # for the tables of the bound and of one repacking
+_WAIT = 300_000_000  # work for which repacking stands back, where branch-and-price is at work
 _MAX_KNAPSACKS = 6  # in one repacking
 _MAX_POOL = 48
 _NEW_ITEMS = 10  # unpacked ones in the pool
@@ -56,16 +58,22 @@ def attach(model: Model) -> None:
 
 def _attach(model: Model, bounds: bool, repacks: bool) -> None:
     if model.instance.m > 1 and 0 < model.instance.n <= _MAX_ITEMS:
-        model.routines.append(partial(_routine, model.data, bounds, repacks))
+        wait = _WAIT if branch_and_price.takes_on(model) else 0
+        model.routines.append(partial(_routine, model.data, bounds, repacks, wait))
 
 
-def _routine(node: Subproblem, bounds: bool, repacks: bool, context: Context) -> Iterator[None]:
+def _routine(
+    node: Subproblem, bounds: bool, repacks: bool, wait: int, context: Context
+) -> Iterator[None]:
     if not context.reserve(_BYTES):
         return
     lagrangian, packing = Lagrangian(node), context.best.copy()
     if bounds:
         yield from lagrangian.tighten(context)
         yield from lagrangian.dive(context, packing, _FIRST_DIVE_STEPS)
+    if repacks and wait:
+        context.count(wait)
+        yield
     if repacks:
         yield from _repack(lagrangian, context, packing, bounds)
 
