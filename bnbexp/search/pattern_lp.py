@@ -25,8 +25,8 @@ _CLOSE_ENOUGH = 0.05  # between the LP's value and the bound
 _NOISE = 1e-10  # relative; added to the bound, against rounding errors
 _LEAST_PIVOT, _LEAST_ENTRY = 1e-7, 1e-12
 _WHOLE = 1e-3  # an amount this near to a whole number
-_DIVE_NOISE, _SHORT_FIRST = 0.3, 1.5  # relative, on the amounts; and an exponent
-_DEBT = 3.0  # times the profit of a pattern; see `use_pattern`
+_LUCK, _SHORT_FIRST = 1.3, 1.5  # in a dive: the most by which chance scales an amount; an exponent
+_DEBT = 3.0  # times the profit of a pattern; see `_use`
 _NONE = -1
 
 
@@ -36,6 +36,11 @@ class State(Record):
     next_to_price: int
     next_leader: int
     work: int
+
+
+class Pattern(NamedTuple):
+    items: list[int]
+    kind: int  # of bin
 
 
 class Columns(NamedTuple):
@@ -126,33 +131,36 @@ def copy_of(lp: PatternLp) -> PatternLp:
     return lp._replace(pool=copied(lp.pool), basis=copied(lp.basis), **copies)
 
 
-def pattern_of(lp: PatternLp, basic: int) -> tuple[list[int], int]:
-    """The items of a pattern in the basis, and its kind of bin."""
-    *items, row = lp.basis.rows[basic, : lp.basis.lengths[basic]].tolist()
-    return items, row - len(lp.weights)
+def use_patterns(lp: PatternLp, random: np.random.RandomState) -> list[Pattern]:
+    """A step of a dive: take the patterns that the LP uses whole out of it, and one more.
 
-
-def dive_order(lp: PatternLp, random: np.random.RandomState) -> tuple[Ints, Ints]:
-    """The places in the basis of the patterns that are used whole, as often as they are; and of
-    all that are used, the most promising first.
-
-    Patterns of few items are preferred, which keeps the light items for the end of a dive.
+    That is one of which it uses much. Patterns of few items are preferred, which keeps the light
+    items for the end.
     """
     amounts = np.where((lp.basis.profits > 0) & (lp.amounts > _WHOLE), lp.amounts, 0)
-    promise = amounts * random.uniform(1, 1 + _DIVE_NOISE, len(amounts))
+    copies = (amounts + _WHOLE).astype(int)
+    wholes = [_use(lp, basic) for basic in np.repeat(np.arange(len(copies)), copies)]
+    promise = np.maximum(0, amounts - copies - _WHOLE) * random.uniform(1, _LUCK, len(amounts))
     promise /= np.maximum(1, lp.basis.lengths - 1) ** _SHORT_FIRST
-    wholes = np.repeat(np.arange(len(amounts)), (amounts + _WHOLE).astype(int))
-    return wholes, np.argsort(-promise, kind="stable")[: np.count_nonzero(amounts)]
+    promising = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]
+    one_more = next(filter(None, (_use(lp, basic) for basic in promising.tolist())), None)
+    return [pattern for pattern in (*wholes, one_more) if pattern]
 
 
-def use_pattern(lp: PatternLp, basic: int) -> None:
-    """Take one bin and its items out of the LP.
+def _use(lp: PatternLp, basic: int) -> Pattern | None:
+    """Take a bin and its items out of the LP, if they are still to be had.
 
     Where less than one of the pattern was in the basis, the rest is a *debt*: the column's
     opposite, at so low a profit that the simplex drives it out.
     """
-    items, kind = pattern_of(lp, basic)
-    np.subtract.at(lp.demands, items, 1)
+    if lp.basis.lengths[basic] == 0:
+        return None
+    *items, row = lp.basis.rows[basic, : lp.basis.lengths[basic]].tolist()
+    kind = row - len(lp.weights)
+    if not lp.bins[kind] or any(lp.demands[item] < items.count(item) for item in set(items)):
+        return None
+    for item in items:
+        lp.demands[item] -= 1
     lp.bins[kind] -= 1
     lp.amounts[basic] -= 1
     if lp.amounts[basic] < 0:
@@ -160,6 +168,7 @@ def use_pattern(lp: PatternLp, basic: int) -> None:
         lp.inverse[:, basic] *= -1
         lp.basis.lengths[basic] = 0
         lp.basis.profits[basic] *= -_DEBT
+    return Pattern(items, kind)
 
 
 @kernel

@@ -27,6 +27,7 @@ from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.search import pattern_lp
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
+from bnbexp.search.pattern_lp import PatternLp
 from bnbexp.search.routines import Context
 
 _MAX_ROWS = 500
@@ -132,7 +133,10 @@ class _Tree:
         return self._dive_work <= _DIVE_SHARE * self._work
 
     def search(self) -> Iterator[None]:
-        context, tables = self._context, pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS
+        context, tables = (
+            self._context,
+            2 * pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS,
+        )
         while -context.floor >= self._aim:
             for heap in (self._open, self._waiting):
                 while heap and heap[0].bound < self._need:
@@ -163,10 +167,10 @@ class _Tree:
         bonuses = self._bonus * (fixed == _IN)
         profits = np.maximum(0, self._profits + bonuses - self._toll)
         lp.profits[:] = np.where(fixed == _OUT, 0, profits)
-        lp.multipliers[:], lp.bins[:] = node.multipliers + bonuses, 1
+        lp.multipliers[:] = node.multipliers + bonuses
         offset = self._toll * self._count.limit - bonuses.sum()
         offset += _NOISE * abs(offset)
-        bound = offset + (yield from self._solve(self._need - offset))
+        bound = offset + (yield from self._solve(lp, self._need - offset))
         if bound < self._need:
             return
         self._fix_by_losses(fixed, bound - self._need)
@@ -247,13 +251,11 @@ class _Tree:
             self._context.offer(-self._profits[chosen].sum(), packing)
         return found == NOT_FOUND and work <= budget
 
-    def _solve(self, need: float) -> Generator[None, None, float]:
-        state = self._lp.state[0]
+    def _solve(self, lp: PatternLp, need: float) -> Generator[None, None, float]:
+        state = lp.state[0]
         state.bound = math.inf
         for _ in range(_CALLS_A_SOLVE):
-            is_done = self._context.run(
-                pattern_lp.solve, self._lp, float(need), math.inf, _WORK_A_CALL
-            )
+            is_done = self._context.run(pattern_lp.solve, lp, float(need), math.inf, _WORK_A_CALL)
             self._context.count(int(state.work) + _PYTHON_WORK)
             self._work += int(state.work) + _PYTHON_WORK
             yield
@@ -282,17 +284,10 @@ class _Tree:
         self._context.count(lp.table.size // 6 + 10 * rooms.size + 2 * _PYTHON_WORK)
 
     def _dive(self) -> Iterator[None]:
-        """Close the knapsacks with the LP's fullest patterns, and solve for the rest again."""
-        lp, packing = self._lp, np.full(len(self._problem.weights), OUT, np.int64)
-        while lp.bins.any():
-            wholes, promising = pattern_lp.dive_order(lp, self._random)
-            if not len(promising):
-                break
-            for basic in [*wholes, promising[0]]:
-                items, knapsack = pattern_lp.pattern_of(lp, basic)
-                if lp.bins[knapsack]:
-                    items = [item for item in items if lp.profits[item] > 0]
-                    packing[self._items[items]] = knapsack
-                    lp.profits[items], lp.bins[knapsack] = 0, 0
-            yield from self._solve(-math.inf)
+        """Close some knapsacks with the LP's patterns, solve for the rest again, and so on."""
+        lp, packing = pattern_lp.copy_of(self._lp), np.full(len(self._problem.weights), OUT)
+        while patterns := pattern_lp.use_patterns(lp, self._random):
+            for items, knapsack in patterns:
+                packing[self._items[items]] = knapsack
+            yield from self._solve(lp, -math.inf)
         self._context.offer(-self._problem.profits[packing != OUT].sum(), packing)

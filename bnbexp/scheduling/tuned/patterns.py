@@ -7,7 +7,6 @@ LP's bound is below all the work. An LP that is not refuted is rounded to schedu
 import itertools
 import math
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Generator, Iterator
 from functools import partial
 from typing import cast
@@ -136,26 +135,14 @@ class _Packer:
         """
         lp, machines = pattern_lp.copy_of(self.lp), np.full(n, -1)
         lp.capacities[:] = self._rooms(max(makespan, self._lowest))
+        next_job, next_machine = self._first_job.copy(), self._first_machine.copy()
         while lp.demands.any() and (yield from self._may_fit(lp, to_the_end=False)):
-            wholes, promising = pattern_lp.dive_order(lp, self._random)
-            used = [basic for basic in wholes if self._use(lp, basic, machines)]
-            self._context.count(_PYTHON_WORK * (1 + len(used) // 3))
-            if not used and not any(self._use(lp, basic, machines) for basic in promising):
+            if not (patterns := pattern_lp.use_patterns(lp, self._random)):
                 break
+            for items, kind in patterns:
+                for item in items:
+                    machines[next_job[item]] = self._by_speed[next_machine[kind]]
+                    next_job[item] += 1
+                next_machine[kind] += 1
+            self._context.count(_PYTHON_WORK * (1 + len(patterns) // 3))
         return machines
-
-    def _use(self, lp: PatternLp, basic: int, machines: Ints) -> bool:
-        """Give the pattern to a machine, if that and its jobs are still to be had."""
-        if not lp.basis.lengths[basic]:
-            return False
-        items, kind = pattern_lp.pattern_of(lp, basic)
-        wanted = Counter(items)
-        if not lp.bins[kind] or any(lp.demands[item] < wanted[item] for item in wanted):
-            return False
-        pattern_lp.use_pattern(lp, basic)
-        for item, copies in wanted.items():
-            first = self._first_job[item] + lp.demands[item]
-            machines[first : first + copies] = self._by_speed[
-                self._first_machine[kind] + lp.bins[kind]
-            ]
-        return True
