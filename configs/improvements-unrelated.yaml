@@ -11,9 +11,10 @@ grid:
   - {epsilon: 0.01, preset: tuned, early_pruning: off}
   - {epsilon: 0.01, preset: tuned, local_search: off}
   - {epsilon: 0.01, preset: tuned, machine_knapsacks: off}
-  - {epsilon: 0.01, preset: tuned, auction: off}
+  - {epsilon: 0.01, preset: tuned, auction: on}
   - {epsilon: 0.01, preset: tuned, counting: off}
   - {epsilon: 0.01, preset: tuned, configuration_lp: off}
   - {epsilon: 0.01, preset: tuned, ejection_chains: off}
+  - {epsilon: 0.01, preset: tuned, lagrangian_tree: off}
 limits: {seconds: 0.5}
 ground_truth: false
