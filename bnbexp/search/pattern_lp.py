@@ -26,6 +26,7 @@ _NOISE = 1e-10  # relative; added to the bound, against rounding errors
 _LEAST_PIVOT, _LEAST_ENTRY = 1e-7, 1e-12
 _WHOLE = 1e-3  # an amount this near to a whole number
 _LUCK, _SHORT_FIRST = 1.3, 1.5  # in a dive: the most by which chance scales an amount; an exponent
+_MAX_A_STEP = 500  # patterns, so that a step does not outlast a time limit
 _DEBT = 3.0  # times the profit of a pattern; see `_use`
 _NONE = -1
 
@@ -139,7 +140,8 @@ def use_patterns(lp: PatternLp, random: np.random.RandomState) -> list[Pattern]:
     """
     amounts = np.where((lp.basis.profits > 0) & (lp.amounts > _WHOLE), lp.amounts, 0)
     copies = (amounts + _WHOLE).astype(int)
-    wholes = [_use(lp, basic) for basic in np.repeat(np.arange(len(copies)), copies)]
+    places = np.repeat(np.arange(len(copies)), copies)[:_MAX_A_STEP]
+    wholes = [_use(lp, basic) for basic in places.tolist()]
     promise = np.maximum(0, amounts - copies - _WHOLE) * random.uniform(1, _LUCK, len(amounts))
     promise /= np.maximum(1, lp.basis.lengths - 1) ** _SHORT_FIRST
     promising = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]

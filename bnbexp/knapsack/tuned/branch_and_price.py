@@ -24,6 +24,7 @@ from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.knapsack.tuned.cardinality import relax_with_cardinality
 from bnbexp.knapsack.tuned.completion import NOT_FOUND, complete, new_completion
 from bnbexp.knapsack.tuned.core import CoreSolver
+from bnbexp.knapsack.tuned.lagrangian import merged_price
 from bnbexp.search import pattern_lp
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
@@ -96,8 +97,7 @@ def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
     """The items that a packing worth `aim` may hold, by the merged LP; and their multipliers."""
     profits, weights, room = problem.profits, problem.weights, problem.capacities.sum()
     fits = np.flatnonzero(weights <= problem.capacities.max())
-    split = fits[np.searchsorted(np.cumsum(weights[fits]), room, "right") :][:1]
-    price = (profits[split] / weights[split]).sum()  # 0 if all fit
+    price = merged_price(problem, fits)
     reduced = profits[fits] - price * weights[fits]
     bound = (price * room + np.maximum(0, reduced).sum()) * (1 + _NOISE)
     stays = bound + np.minimum(0, reduced) + _SAFETY >= aim

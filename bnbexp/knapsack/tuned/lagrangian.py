@@ -55,14 +55,18 @@ class Relaxation(NamedTuple):
     table: Floats
 
 
+def merged_price(node: Subproblem, items: Ints) -> float:
+    """Of a unit of weight, in the LP of these items and all the room. 0 if they all fit."""
+    split = np.searchsorted(np.cumsum(node.weights[items]), node.capacities.sum(), "right")
+    return node.profits[items[split]] / node.weights[items[split]] if split < len(items) else 0.0
+
+
 class Lagrangian:
     def __init__(self, node: Subproblem) -> None:
         self.node, (n, top) = node, (len(node.profits), int(node.capacities.max()))
         self.unit = 1 + top // min(_MAX_CAPACITY, _MAX_CELLS // n)
         self.items = np.flatnonzero((node.weights <= top) & (node.profits > 0))
-        loads = np.cumsum(node.weights[self.items])
-        split = self.items[np.searchsorted(loads, node.capacities.sum(), "right") :][:1]
-        price = (node.profits[split] / node.weights[split]).sum()  # the LP's, of a unit of weight
+        price = merged_price(node, self.items)
         self.multipliers = np.maximum(0, node.profits - price * node.weights)
         self.bound = math.inf
         self._table = np.empty((n + 1, top // self.unit + 1))

@@ -18,14 +18,13 @@ from bnbexp.scheduling.subproblem import NOWHERE, Subproblem
 from bnbexp.scheduling.tuned import worths
 from bnbexp.scheduling.tuned.core_tables import TABLE_BYTES, Machine, Pairs, new_tables
 from bnbexp.scheduling.tuned.count_prices import count_prices
-from bnbexp.scheduling.tuned.worths import COVERED, OPEN, Descent, Node, Scratch
+from bnbexp.scheduling.tuned.worths import COVERED, OPEN, REFUTED, Descent, Node, Scratch
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
 
 _MAX_PAIRS = 200_000
 # Where the median of the jobs' least times is past the first, all are divided to make it the
-# second.
-# Rounding them down only relaxes the test, but a schedule that is found may then be too long.
+# second. Rounding them down only relaxes the test, but a schedule may then come out too long.
 _MAX_TIME, _COARSE_TIME = 2000, 300
 _WORK_A_CALL = 2_000_000
 _PYTHON_WORK, _WORK_A_PAIR = 200_000, 60  # of making a node, and of choosing its children
@@ -39,11 +38,9 @@ _TIE_BREAK = 0.02  # noise on the first worths
 _ROOT_STEPS, _NODE_STEPS = 40, 20  # of the subgradient; half as many when a node is bounded again
 _MANY_DROPPED = 0.2  # of its pairs; the node is then bounded again, as is a root
 _PROGRESS = 0.05  # whose surplus has fallen by this share
-_CALM = 3  # nodes without a refutation, after which a dive also fixes the clear choices:
-_CLEAR_SHARE, _CLEAR_LOSS = (
-    0.85,
-    1.5,
-)  # any other loses this much of a machine's part of the surplus
+_CALM = 3  # nodes without a refutation, after which a dive also uses the clear pairs:
+_CLEAR_SHARE = 0.85  # those of this share,
+_CLEAR_LOSS = 1.5  # whose job would elsewhere lose this much of one machine's part of the surplus
 _SAFETY = 1e-9  # relative, against rounding errors
 _NO_PAIRS = np.empty(0, np.int64)
 
@@ -164,15 +161,15 @@ class _Tree:
         context, steps, surplus = self._context, _ROOT_STEPS, np.inf
         reserved = context.reserved
         while context.floor <= self._makespan < context.incumbent:
-            outcome = (yield from self._bound(node, steps)) if node else worths.REFUTED
+            outcome = (yield from self._bound(node, steps)) if node else REFUTED
             if node and outcome == COVERED:
                 self._offer(node)
                 return context.incumbent <= self._makespan and context.reserve(reserved)
-            elif node and outcome == OPEN:
+            if node and outcome == OPEN:
                 losses, before, surplus = self._losses(node), surplus, node.descent[0].surplus
                 stays = losses <= surplus
-                is_rising = steps == _ROOT_STEPS and surplus < (1 - _PROGRESS) * before
-                if is_rising or np.count_nonzero(stays) < (1 - _MANY_DROPPED) * len(stays):
+                is_improving = steps == _ROOT_STEPS and surplus < (1 - _PROGRESS) * before
+                if is_improving or np.count_nonzero(stays) < (1 - _MANY_DROPPED) * len(stays):
                     steps = steps if steps == _ROOT_STEPS else _NODE_STEPS // 2
                     node = _child(node, stays)
                 else:

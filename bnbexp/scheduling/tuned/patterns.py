@@ -75,10 +75,8 @@ class _Packer:
     ) -> None:
         self._context, self._unit, self._top = context, unit, top
         self._speeds, bins = np.unique(speeds, return_counts=True)
-        self._by_speed, self._first_machine = (
-            np.argsort(speeds, kind="stable"),
-            bins.cumsum() - bins,
-        )
+        self._by_speed = np.argsort(speeds, kind="stable")
+        self._first_machine = bins.cumsum() - bins  # of each speed, in that order
         self._first_job = demands.cumsum() - demands  # of each length; they come longest first
         self.lp = pattern_lp.new_lp(lengths // unit, demands, np.full(len(bins), top // unit), bins)
         self.lp.profits[:] = self.lp.weights
@@ -101,10 +99,8 @@ class _Packer:
     def _least_unrefuted(self) -> int:
         """The multipliers that refute one makespan mostly refute the next few too."""
         lp, top = self.lp, self.lp.table.shape[1] - 1
-        items, values = (
-            pattern_lp.choices_of(lp.weights, lp.demands, top),
-            lp.profits - lp.multipliers,
-        )
+        items = pattern_lp.choices_of(lp.weights, lp.demands, top)
+        values = lp.profits - lp.multipliers
         self._context.run(fill_table, lp.table, items, lp.weights, values, top)
         self._context.count(lp.table.size // 4 + _PYTHON_WORK)
         wanted = (values * lp.demands).sum() - _SAFETY * (lp.profits * lp.demands).sum()
@@ -129,10 +125,7 @@ class _Packer:
         return state.bound >= need
 
     def dive(self, makespan: int, n: int) -> Generator[None, None, Ints]:
-        """Give machines the LP's fullest patterns, while the rest may fit.
-
-        -1 for the other jobs.
-        """
+        """Each job's machine, or -1: machines get the LP's patterns while the rest may fit."""
         lp, machines = pattern_lp.copy_of(self.lp), np.full(n, -1)
         lp.capacities[:] = self._rooms(max(makespan, self._lowest))
         next_job, next_machine = self._first_job.copy(), self._first_machine.copy()
