@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bnbexp.core.code import place_of
 from bnbexp.core.rules import check_problems
 from bnbexp.errors import InputError
 
@@ -26,8 +27,7 @@ class Family:
         return {p.name: p.default for p in found if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
 
     def describe(self) -> str:
-        code = self.function.__code__
-        return f"{code.co_filename}, line {code.co_firstlineno}: the family {self.name}"
+        return f"{place_of(self.function)}: the family {self.name}"
 
     def __call__(self, n: int, m: int, seed: int = 0, **parameters: Any) -> Any:
         """`RandomState` is used because its stream is frozen across NumPy versions."""

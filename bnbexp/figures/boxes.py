@@ -45,22 +45,24 @@ def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.
     return runs.loc[runs.variant == variant, ["variant", "instance", *SIZE, "finished", metric]]
 
 
+def _colours(machines: list[int], given: Any) -> dict[int, Any]:
+    """`given` is one colour, some in their order, or some by m."""
+    if isinstance(given, Mapping):
+        return _colours(machines, None) | dict(given)
+    if given is None and canvas.is_users("axes.prop_cycle"):
+        given = [f"C{index}" for index in range(10)]
+    elif given is None:
+        given = PALETTE
+    elif isinstance(given, str):
+        given = [given]
+    return {m: given[index % len(given)] for index, m in enumerate(machines)}
+
+
 def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any = None) -> None:
     title, data = f"{data.variant.iloc[0]}, {title}", data.dropna(subset=metric)
     places = list(dict.fromkeys(zip(data.group, data.n, strict=True)))
     machines = sorted(set(data.m))
-    palette = (
-        [f"C{index}" for index in range(10)] if canvas.is_users("axes.prop_cycle") else PALETTE
-    )
-    palette = (
-        palette
-        if given is None or isinstance(given, Mapping)
-        else [given]
-        if isinstance(given, str)
-        else given
-    )
-    colours = {m: palette[index % len(palette)] for index, m in enumerate(machines)}
-    colours |= given if isinstance(given, Mapping) else {}
+    colours = _colours(machines, given)
     x, ticks = 0.0, []
     for group, n in places:
         first = x

@@ -10,7 +10,15 @@ from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import LIMIT_MARK, Colours, Labels, Style, limit_handle, styles_of
+from bnbexp.figures.styles import (
+    LIMIT_MARK,
+    Colours,
+    Labels,
+    Style,
+    in_distinct_colours,
+    limit_handle,
+    styles_of,
+)
 from bnbexp.figures.trends import along, draw_trend
 
 _TIMER_NOISE = 1e-3  # seconds
@@ -36,6 +44,8 @@ def plot_means(
     if x is not None:
         data, lines = along(runs, metric, x)
         styles, ax = styles_of(lines, colours, labels), canvas.axes_or_new(ax)
+        if colours is None:
+            styles = in_distinct_colours(styles)
         draw_trend(ax, data, styles, x, metric, describe_tolerance(runs))
         return ax
     styles, ax = styles_of(runs, colours, labels), canvas.axes_or_new(ax, 9)

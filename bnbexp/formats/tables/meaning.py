@@ -49,34 +49,9 @@ def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Ta
         raise NotATable(f"{source.path}: the table holds no numbers")
     if options.header != 0:
         rows = without_empty_columns(guesses.without_titles(source, rows, width))
-    if (
-        rows[1:]
-        and len(rows[0].cells) + 1 == len(rows[1].cells)
-        and not is_figure(rows[0].cells[-1])
-    ):
-        if dict(source.lines[:99]).get(rows[1].line, "").startswith('"') or not is_number(
-            rows[1].cells[0]
-        ):
-            rows[0].cells.insert(0, "")  # as R writes row names
-    if (
-        not rows[0].cells[1:]
-        and sum("," in row.cells[0] for row in rows[:9]) > 1
-        and not options.places
-    ):
-        raise NotATable("its rows differ in length")
-    for line, cells in rows[1:]:
-        if len(cells) != len(rows[0].cells):
-            hint = f", as line {rows[0].line} has; if that gives counts, add --skip 1" * (
-                line == rows[1].line
-            )
-            error = source.error(
-                line, f"this row has {len(cells)} cells, not {len(rows[0].cells)}{hint}"
-            )
-            raise (
-                error
-                if 3 * usual >= 2 * len(rows) or is_known(rows[0].cells[-1])
-                else NotATable(error)
-            )
+    if _has_row_names_as_in_r(source, rows):
+        rows[0].cells.insert(0, "")
+    _check_widths(source, rows, options, are_mostly_alike=3 * usual >= 2 * len(rows))
     if options.transpose and options.places:
         rows = [
             Row(rows[0].line, list(cells))
@@ -97,6 +72,30 @@ def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Ta
         not rows[count:]
     )
     return Table(source, options, rows[0] if count else None, rows[count:])
+
+
+def _has_row_names_as_in_r(source: Source, rows: list[Row]) -> bool:
+    """R writes no heading above them."""
+    if len(rows) < 2 or len(rows[0].cells) + 1 != len(rows[1].cells):
+        return False
+    is_quoted = dict(source.lines[:99]).get(rows[1].line, "").startswith('"')
+    return not is_figure(rows[0].cells[-1]) and (is_quoted or not is_number(rows[1].cells[0]))
+
+
+def _check_widths(
+    source: Source, rows: list[Row], options: Options, are_mostly_alike: bool
+) -> None:
+    """A few odd rows are a fault in a table. Many mean that the file is none."""
+    width = len(rows[0].cells)
+    if width <= 1 and sum("," in row.cells[0] for row in rows[:9]) > 1 and not options.places:
+        raise NotATable("its rows differ in length")
+    for line, cells in rows[1:]:
+        if len(cells) != width:
+            message = f"this row has {len(cells)} cells, not {width}"
+            if line == rows[1].line:
+                message += f", as line {rows[0].line} has; if that gives counts, add --skip 1"
+            error = source.error(line, message)
+            raise error if are_mostly_alike or is_known(rows[0].cells[-1]) else NotATable(error)
 
 
 def _clocks_as_seconds(table: Table) -> None:
