@@ -25,7 +25,7 @@ from bnbexp.knapsack.tuned.cardinality import relax_with_cardinality
 from bnbexp.knapsack.tuned.completion import NOT_FOUND, complete, new_completion
 from bnbexp.knapsack.tuned.core import CoreSolver
 from bnbexp.knapsack.tuned.lagrangian import merged_price
-from bnbexp.search import pattern_lp
+from bnbexp.search import pattern_dives, pattern_lp
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.pattern_lp import PatternLp
@@ -285,8 +285,8 @@ class _Tree:
 
     def _dive(self) -> Iterator[None]:
         """Close some knapsacks with the LP's patterns, solve for the rest again, and so on."""
-        lp, packing = pattern_lp.copy_of(self._lp), np.full(len(self._problem.weights), OUT)
-        while patterns := pattern_lp.use_patterns(lp, self._random):
+        lp, packing = pattern_dives.copy_of(self._lp), np.full(len(self._problem.weights), OUT)
+        while patterns := pattern_dives.use_patterns(lp, self._random):
             for items, knapsack in patterns:
                 packing[self._items[items]] = knapsack
             yield from self._solve(lp, -math.inf)

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.kernels import Flags, Floats, Ints
-from bnbexp.jit.records import as_array
-from bnbexp.scheduling.subproblem import NOWHERE, Subproblem
+from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.scheduling.tuned import worths
-from bnbexp.scheduling.tuned.core_tables import TABLE_BYTES, Machine, Pairs, new_tables
+from bnbexp.scheduling.tuned.core_tables import TABLE_BYTES, new_tables
 from bnbexp.scheduling.tuned.count_prices import count_prices
-from bnbexp.scheduling.tuned.worths import COVERED, OPEN, REFUTED, Descent, Node, Scratch
+from bnbexp.scheduling.tuned.lagrangian_nodes import child_node, root_node, using
+from bnbexp.scheduling.tuned.worths import COVERED, OPEN, REFUTED, Node, Scratch
 from bnbexp.search.model import Model
 from bnbexp.search.routines import Context
 
@@ -33,15 +33,12 @@ _STRIDES = 8  # a makespan that is tried lies this part of the gap above the bou
 _FEW_PLACES = 1.03  # times n; with fewer, the LP's prices must know of them
 _MAX_COUNT_WORK = 3_000_000  # n m^2
 _LEAST_PRICE = 1e-5  # of all machines together
-_USUAL_REGRET = 5  # the step lengths suit a job's second machine that costs up to this much more
-_TIE_BREAK = 0.02  # noise on the first worths
 _ROOT_STEPS, _NODE_STEPS = 40, 20  # of the subgradient; half as many when a node is bounded again
 _MANY_DROPPED = 0.2  # of its pairs; the node is then bounded again, as is a root
 _PROGRESS = 0.05  # whose surplus has fallen by this share
 _CALM = 3  # nodes without a refutation, after which a dive also uses the clear pairs:
 _CLEAR_SHARE = 0.85  # those of this share,
 _CLEAR_LOSS = 1.5  # whose job would elsewhere lose this much of one machine's part of the surplus
-_SAFETY = 1e-9  # relative, against rounding errors
 _NO_PAIRS = np.empty(0, np.int64)
 
 
@@ -83,66 +80,11 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
                 priced = places
         root = None
         if places.sum() >= n and is_allowed.any(axis=1).all():
-            root = _root(times, is_allowed, room, places, prices, tolls)
+            root = root_node(times, is_allowed, room, places, prices, tolls)
         makespan = min((room + 1) * unit, context.incumbent) - 1
         if not (yield from _Tree(problem, context, scratch, makespan).search(root)):
             return
         yield
-
-
-def _root(
-    times: Ints, is_allowed: Flags, makespan: int, places: Ints, prices: Floats, tolls: Floats
-) -> Node | None:
-    """With the pairs whose reduced cost in the LP is no more than all of them may add up to."""
-    (n, m), costs = times.shape, np.where(is_allowed, prices * times + tolls, np.inf)
-    least, second = np.partition(costs, 1, axis=1)[:, :2].T
-    most = makespan * prices.sum() + (tolls * places).sum()
-    spare = most * (1 + _SAFETY) - least.sum()
-    machine, job = np.nonzero((costs - least[:, None] <= spare).T)
-    job, machine = job.copy(), machine.copy()  # contiguous
-    regret = np.median(np.minimum(second - least, most))
-    scale = m / max(1, m * regret / _USUAL_REGRET)
-    machines = as_array(Machine.zeros(m))
-    machines["room"], machines["places"], machines["toll"] = makespan, places, scale * tolls
-    pairs = Pairs(job, machine, times[job, machine], np.zeros(len(job), bool), np.zeros(len(job)))
-    worth = scale * least + np.random.RandomState(0).uniform(0, _TIE_BREAK, n)
-    unsettled = Node(Descent.zeros(), machines, pairs, np.full(n, NOWHERE), np.arange(n), worth)
-    return _child(unsettled, np.ones(len(job), bool))
-
-
-def _child(node: Node, stays: Flags) -> Node | None:
-    """With only these pairs. A job that has one left is fixed. None if that leaves no schedule."""
-    machines, schedule, free = as_array(node.machines).copy(), node.schedule.copy(), node.free
-    kept, rooms, m = np.flatnonzero(stays), machines["room"], len(machines)
-    while True:
-        job, machine, size = (column[kept] for column in node.pairs[:3])
-        options = np.bincount(job, minlength=len(schedule))
-        if not options[free].all():
-            return None
-        is_last = options[job] == 1
-        if len(last := np.flatnonzero(is_last)):
-            schedule[job[last]], free = machine[last], free[options[free] > 1]
-            np.subtract.at(rooms, machine[last], size[last])
-            machines["places"] -= np.bincount(machine[last], minlength=m)
-            if rooms.min() < 0:
-                return None
-        fits = size <= rooms[machine]
-        kept = kept[fits & ~is_last]
-        if (fits | is_last).all():
-            break
-    pairs = Pairs(*(column[kept] for column in node.pairs))
-    edges = pairs.machine.searchsorted(np.arange(m + 1))
-    machines["first"], machines["last"] = edges[:-1], edges[1:]
-    return Node(Descent.zeros(), machines, pairs, schedule, free, node.worth.copy())
-
-
-def _using(node: Node, used: Ints) -> Flags:
-    """The pairs that stay if these are used."""
-    is_decided = np.zeros(len(node.schedule), bool)
-    is_decided[node.pairs.job[used]] = True
-    stays = ~is_decided[node.pairs.job]
-    stays[used] = True
-    return stays
 
 
 class _Tree:
@@ -171,7 +113,7 @@ class _Tree:
                 is_improving = steps == _ROOT_STEPS and surplus < (1 - _PROGRESS) * before
                 if is_improving or np.count_nonzero(stays) < (1 - _MANY_DROPPED) * len(stays):
                     steps = steps if steps == _ROOT_STEPS else _NODE_STEPS // 2
-                    node = _child(node, stays)
+                    node = child_node(node, stays)
                 else:
                     node, steps = self._branch(node, losses, stays), _NODE_STEPS
                 held = sum(len(each.node.pairs.job) + len(each.node.worth) for each in self._path)
@@ -212,15 +154,15 @@ class _Tree:
             chosen = np.flatnonzero(is_clear & (job != job[doubtful]))
         chosen = np.append(chosen, doubtful)
         self._path.append(_Branching(node, chosen, stays))
-        return _child(node, stays & _using(node, chosen))
+        return child_node(node, stays & using(node, chosen))
 
     def _backtrack(self) -> Node | None:
         node, chosen, stays = self._path.pop()
         if len(chosen) > 1:
             self._path.append(_Branching(node, chosen[:-1], stays))
-        stays = stays & _using(node, chosen[:-1])
+        stays = stays & using(node, chosen[:-1])
         stays[chosen[-1]], self._calm = False, 0
-        return _child(node, stays)
+        return child_node(node, stays)
 
     def _offer(self, node: Node) -> None:
         """A job that several machines take goes to the last of them."""

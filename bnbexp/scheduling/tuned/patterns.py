@@ -17,7 +17,7 @@ from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.tuned.common_divisor import divisor_of
 from bnbexp.scheduling.tuned.repacking import Repacker
 from bnbexp.scheduling.uniform.bounding import GreedyLp
-from bnbexp.search import pattern_lp
+from bnbexp.search import pattern_dives, pattern_lp
 from bnbexp.search.bellman import fill_table
 from bnbexp.search.model import Model
 from bnbexp.search.pattern_lp import PatternLp
@@ -126,11 +126,11 @@ class _Packer:
 
     def dive(self, makespan: int, n: int) -> Generator[None, None, Ints]:
         """Each job's machine, or -1: machines get the LP's patterns while the rest may fit."""
-        lp, machines = pattern_lp.copy_of(self.lp), np.full(n, -1)
+        lp, machines = pattern_dives.copy_of(self.lp), np.full(n, -1)
         lp.capacities[:] = self._rooms(max(makespan, self._lowest))
         next_job, next_machine = self._first_job.copy(), self._first_machine.copy()
         while lp.demands.any() and (yield from self._may_fit(lp, to_the_end=False)):
-            if not (patterns := pattern_lp.use_patterns(lp, self._random)):
+            if not (patterns := pattern_dives.use_patterns(lp, self._random)):
                 break
             for items, kind in patterns:
                 for item in items:
