@@ -140,8 +140,9 @@ def _step(work: Workspace, y: float, direction: float, time: float, job: int) ->
     """How far the multipliers move before a pair is as cheap as its job's key."""
     cost, slope = work.key_cost[job], work.key_slope[job]
     reduced, fall = y * time - cost, slope - direction * time
-    step = (reduced if reduced > NOISE * cost else 0.0) / fall
-    return step if fall > 1000 * NOISE * abs(slope) else math.inf
+    if fall > 1000 * NOISE * abs(slope):
+        return (reduced if reduced > NOISE * cost else 0.0) / fall
+    return math.inf
 
 
 @inlined
