@@ -133,10 +133,8 @@ class _Tree:
         return self._dive_work <= _DIVE_SHARE * self._work
 
     def search(self) -> Iterator[None]:
-        context, tables = (
-            self._context,
-            2 * pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS,
-        )
+        context = self._context
+        tables = 2 * pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS
         while -context.floor >= self._aim:
             for heap in (self._open, self._waiting):
                 while heap and heap[0].bound < self._need:
@@ -228,11 +226,8 @@ class _Tree:
     def _cannot_be_packed(self, chosen: Ints, budget: int) -> bool:
         """True is a proof. A packing that is found is offered."""
         weights, capacities = self._lp.weights, self._lp.capacities
-        m, top, order = (
-            len(capacities),
-            int(capacities.max()),
-            np.argsort(capacities, kind="stable"),
-        )
+        m, top = len(capacities), int(capacities.max())
+        order = np.argsort(capacities, kind="stable")
         if m * (len(chosen) + 1) * (top + 1) > _MAX_COMPLETION_CELLS:
             return False
         # An item is worth its weight, so that the bound is the room that can be filled.

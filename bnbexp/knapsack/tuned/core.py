@@ -215,7 +215,8 @@ def _merge(
     loads, values, trails = old[_WEIGHT], old[_PROFIT], old[_TRAIL]
     same, other, kept = 0, 0, 0  # the next state to copy, to change and to write
     top, bound, wanted = -1, -math.inf, core.best + core.step
-    (weight, profit), gain, loss = change, gain * (1 + _NOISE), loss * (1 - _NOISE)
+    weight, profit = change
+    gain, loss = gain * (1 + _NOISE), loss * (1 - _NOISE)
     core.changes += 1
     for start in range(0, 2 * count, _STATES_A_POLL):
         if start and must_stop(clock, _STATES_A_POLL):
@@ -225,11 +226,8 @@ def _merge(
                 load, value, trail = loads[same], values[same], trails[same]
                 same += 1
             else:
-                load, value, trail = (
-                    loads[other] + weight,
-                    values[other] + profit,
-                    trails[other] | bit,
-                )
+                load, value = loads[other] + weight, values[other] + profit
+                trail = trails[other] | bit
                 other += 1
             if value <= top:  # a lighter state dominates it
                 continue
