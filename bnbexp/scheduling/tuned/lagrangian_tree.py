@@ -1,9 +1,9 @@
 """Is there a schedule within a given makespan? A Lagrangian branch-and-bound decides.
 
-It follows Åblad, Strömberg and Spensieri (2021), and Posta, Ferland and Michelon (2012). A node
-holds the pairs of a job and a machine that are still allowed. Its bound is the test of
-`machine_knapsacks.py`. A pair whose use would fail that test is dropped. The search is depth-first,
-and its dives find the schedules.
+Åblad, Strömberg and Spensieri (2021) have a search of this kind. Here a node holds the pairs of a
+job and a machine that are still allowed. Its bound is the test of `machine_knapsacks.py`. A pair
+whose use would fail that test is dropped. The search is depth-first, and its dives find the
+schedules.
 """
 
 from collections.abc import Generator, Iterator
