@@ -103,7 +103,7 @@ def alone(instance):
     context = Context(search.model, search.tree)
     context.memory = 2**30
     context.raise_floor(search.tree.nodes[0].bound if search.progress.opened else context.incumbent)
-    steps = lagrangian_tree._routine(search.model.data, context)
+    steps = lagrangian_tree._routine(instance, search.model.data, context)
     while context.floor < context.incumbent and next(steps, "end") != "end":
         pass
     return context.floor, context.incumbent

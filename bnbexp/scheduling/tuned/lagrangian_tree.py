@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.core.instance import Instance
 from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.scheduling.tuned import worths
@@ -53,10 +54,10 @@ class _Branching(NamedTuple):
 def attach(model: Model) -> None:
     n, m = model.instance.n, model.instance.m
     if m > 1 and 0 < n * m <= _MAX_PAIRS:
-        model.routines.append(partial(_routine, model.data))
+        model.routines.append(partial(_routine, model.instance, model.data))
 
 
-def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
+def _routine(instance: Instance, problem: Subproblem, context: Context) -> Iterator[None]:
     """Decide one makespan after another, from below. Where the gap is wide, take strides."""
     (n, m), priced = problem.sizes.shape, _NO_PAIRS
     context.share = _SHARE
@@ -67,11 +68,12 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     prices, tolls = context.root_multipliers + _LEAST_PRICE / m, np.zeros(m)
     usual_time = int(np.median(problem.shortest))
     unit = usual_time // _COARSE_TIME if usual_time > _MAX_TIME else 1
+    sizes, is_possible = problem.sizes // unit, problem.sizes < problem.state[0].forbidden
     while True:
         aim = context.goal + (context.incumbent - context.goal) // _STRIDES
         room = min(aim, context.incumbent - 1) // unit
-        is_allowed = (problem.sizes // unit <= room) & (problem.sizes < problem.state[0].forbidden)
-        times = np.where(is_allowed, problem.sizes // unit, room + 1)
+        is_allowed = is_possible & (sizes <= room)
+        times = np.where(is_allowed, sizes, room + 1)
         places = (np.sort(times, axis=0).cumsum(axis=0) <= room).sum(axis=0)
         context.count(30 * n * m + _PYTHON_WORK)
         if n <= places.sum() < _FEW_PLACES * n and n * m * m <= _MAX_COUNT_WORK:
@@ -82,16 +84,16 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
         if places.sum() >= n and is_allowed.any(axis=1).all():
             root = root_node(times, is_allowed, room, places, prices, tolls)
         makespan = min((room + 1) * unit, context.incumbent) - 1
-        if not (yield from _Tree(problem, context, scratch, makespan).search(root)):
+        if not (yield from _Tree(instance, context, scratch, makespan).search(root)):
             return
         yield
 
 
 class _Tree:
     def __init__(
-        self, problem: Subproblem, context: Context, scratch: Scratch, makespan: int
+        self, instance: Instance, context: Context, scratch: Scratch, makespan: int
     ) -> None:
-        self._problem, self._context, self._scratch = problem, context, scratch
+        self._instance, self._context, self._scratch = instance, context, scratch
         self._makespan, self._calm = makespan, _CALM + 1
         self._path: list[_Branching] = []
 
@@ -168,6 +170,4 @@ class _Tree:
         """A job that several machines take goes to the last of them."""
         schedule, taken = node.schedule.copy(), node.pairs.is_taken
         schedule[node.pairs.job[taken]] = node.pairs.machine[taken]
-        loads = np.zeros(len(node.machines), np.int64)
-        np.add.at(loads, schedule, self._problem.sizes[np.arange(len(schedule)), schedule])
-        self._context.offer(loads.max(), schedule)
+        self._context.offer(self._instance.objective_of(schedule), schedule)
