@@ -89,15 +89,17 @@ def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Ite
         context.raise_floor(-solver.bound)
         yield
     context.raise_floor(-solver.bound)
-    packed = solver.packing()
+    if (packed := solver.packing()) is None:
+        return
     del solver
-    bits = _MAX_BITS if packed is None else max(rooms) * len(packed)
-    if bits < _MAX_BITS and context.reserve(bits // 7):
-        random = np.random.RandomState(0)
-        for attempt in range(_SPLITS):
-            yield from _split(context, node, items[packed], rooms, random, attempt)
-        if exchanges and len(items[packed]) > _FEW_ITEMS * len(rooms):
-            yield from _split_by_exchanges(context, node, items[packed], np.array(rooms))
+    items, bits = items[packed], max(rooms) * len(packed)
+    if bits >= _MAX_BITS or not context.reserve(bits // 7):
+        return
+    random = np.random.RandomState(0)
+    for attempt in range(_SPLITS):
+        yield from _split(context, node, items, rooms, random, attempt)
+    if exchanges and len(items) > _FEW_ITEMS * len(rooms):
+        yield from _split_by_exchanges(context, node, items, np.array(rooms))
 
 
 def _split_by_exchanges(
