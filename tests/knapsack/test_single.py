@@ -5,6 +5,7 @@ import pytest
 
 from bnbexp import Knapsack, solve
 from bnbexp.knapsack.tuned import single
+from tests.support.brute_force import bellmans_optimum
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -21,14 +22,6 @@ def items(kind, random, n=200, top=300):
         "almost strongly correlated": (10 * weights + 900 + random.randint(-30, 30, n), weights),
         "almost inversely so": (10 * weights + random.randint(0, 30, n), weights + 90),
     }[kind]
-
-
-def most_profit(profits, weights, capacity):
-    most = np.zeros(capacity + 1, int)
-    for profit, weight in zip(profits, weights, strict=True):
-        if weight <= capacity:
-            most[weight:] = np.maximum(most[weight:], most[: capacity + 1 - weight] + profit)
-    return most[-1]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +47,7 @@ def test_the_optimum_is_bellmans(kind, aid, monkeypatch):
         profits, weights = items(kind, random)
         capacity = random.randint(1, weights.sum())
         result = solve(Knapsack(profits, weights, capacity), alpha=1)
-        assert result.value == result.bound == most_profit(profits, weights, capacity), seed
+        assert result.value == result.bound == bellmans_optimum(profits, weights, capacity), seed
     assert len(calls) > 10
 
 

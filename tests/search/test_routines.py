@@ -183,13 +183,11 @@ def test_coarse_buckets_and_narrow_beams_claim_no_false_bound(floors, monkeypatc
         random, capacity = np.random.RandomState(seed), 40_000
         weights = capacity // 2 ** random.randint(1, 7, 80) + random.randint(1, 200, 80)
         profits = weights + random.randint(-40, 41, 80)
-        most = np.zeros(capacity + 1, int)
-        for profit, weight in zip(profits, weights, strict=True):
-            most[weight:] = np.maximum(most[weight:], most[:-weight] + profit)
+        best = brute_force.bellmans_optimum(profits, weights, capacity)
         floors.clear()
         instance = Knapsack(profits, weights, [capacity])
         result = solve(instance, alpha=1, node_limit=3000, **switched_on(["bucket_dp"]))
-        assert result.value <= most[-1] <= min(floors, default=np.inf), seed
+        assert result.value <= best <= min(floors, default=np.inf), seed
         closed += result.value == min(floors, default=None)
     assert closed > 40
 

@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+import numpy as np
+
 
 def exact(number):
     return number if isinstance(number, int) else Fraction(str(number))
@@ -27,6 +29,15 @@ def _knapsack(instance):
                     after = tuple(sorted((*rooms[:k], room - weight, *rooms[k + 1 :])))
                     best[after] = max(best.get(after, 0), total + exact(profit))
     return max(best.values())
+
+
+def bellmans_optimum(profits, weights, capacity):
+    """Of one knapsack with whole numbers, by a table of all capacities."""
+    most = np.zeros(capacity + 1, int)
+    for profit, weight in zip(profits, weights, strict=True):
+        if weight <= capacity:
+            most[weight:] = np.maximum(most[weight:], most[: capacity + 1 - weight] + profit)
+    return most[-1]
 
 
 def _makespan(instance):
