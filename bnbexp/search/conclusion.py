@@ -93,5 +93,4 @@ def _fall_back_on_greedy(problem: Problem, model: Model, tree: Tree) -> None:
         context.offer(
             problem.sign * model.instance.objective(assignment), model.solution(assignment)
         )
-        reached = tree.exchange.request[0].bound if model.timer.work else -math.inf
-        context.raise_floor(max(problem.sign * bound, reached))
+        context.raise_floor(problem.sign * bound)

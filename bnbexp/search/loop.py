@@ -52,6 +52,8 @@ def _make_child(tree: Tree) -> int:
 
     _bound(tree)
     if tree.exchange.clock[0].order == STOP:
+        if child.depth == 0 and child.bound > tree.progress[0].floor:
+            tree.progress[0].floor = child.bound  # what the root's relaxation has proved so far
         return PAUSED
     if math.isnan(child.relaxed):
         return _fail(tree, _BOUNDING)

@@ -7,12 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnbexp import InputError, refine, solve
+from bnbexp import InputError, read, refine, solve
+from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import heap
 from bnbexp.search.tree import size_of
 from tests.support.commands import python
+from tests.support.places import INPUTS
 
 HARD = PROBLEMS["knapsack"].generate(100, 15, 0)
 ENDLESS = {"alpha": 1, "preset": "paper", "selection": "BFS"}
@@ -117,3 +119,13 @@ def test_the_kernels_give_the_same_as_plain_python():
     )
     plain = python(program, jit=False)
     assert python(program, jit=True) == plain and len(plain) == 24
+
+
+def test_a_search_that_stops_before_its_root_claims_only_what_greedy_shows():
+    """The core's dynamic program counts work before the root has any bound."""
+    instance = read(INPUTS / "stopped-early.json")
+    search = start_search(instance, "tuned", {})
+    stopped = search.run(1, Limits(), lambda _: signal.raise_signal(signal.SIGINT))
+    assert search.model.timer.work > 0 and search.progress.opened == 0
+    assert stopped.value < 9_565_079_790 <= stopped.bound
+    assert refine(stopped).value == 9_565_079_790

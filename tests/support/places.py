@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+INPUTS = ROOT / "tests" / "inputs"
 CONFIGS = ROOT / "configs"
 OUTSIDE = Path(os.environ.get("BNBEXP_TEST_DATA", ROOT.parent / "shared"))
 PUBLISHED = {
