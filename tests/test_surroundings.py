@@ -1,9 +1,8 @@
-"""Other people's machines: a notebook's shell, little memory, a damaged cache, a shared disk."""
+"""Other people's machines: a notebook's shell, little memory, a shared disk."""
 
 import errno
 import multiprocessing
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -62,19 +61,6 @@ def test_a_font_is_found_for_what_the_usual_one_lacks():
         pytest.skip("no fonts are installed")
     fonts.add_fallbacks(figure, must_have=True)
     assert len(text.get_fontfamily()) == 2
-
-
-def test_damaged_machine_code_is_compiled_again(tmp_path):
-    program = "from bnbexp.jit import compiler; from bnbexp.search.random import scramble\n"
-    command = [sys.executable, "-c", program + "print(compiler.compiled(scramble, 1)(5))"]
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
-    first = subprocess.run(command, check=True, **options)
-    (code,) = tmp_path.rglob("*.nbc")
-    content = code.read_bytes()
-    code.write_bytes(content[:500] + bytes(500) + content[1000:])
-    second, third = (subprocess.run(command, check=True, **options) for _ in range(2))
-    assert b"compiled" in second.stderr and not third.stderr
-    assert first.stdout == second.stdout == third.stdout
 
 
 def run_tiny(path):

@@ -7,27 +7,51 @@ import gc
 import hashlib
 import os
 import pickle
+import platform
 import re
 import shutil
 import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from bnbexp.jit import sources
 from bnbexp.jit.background import in_background, wait_for
 
 _CHECKSUM = "checksum"
 _COMPILERS = ("bnbexp.jit.compiler", "bnbexp.jit.intrinsics", "bnbexp.jit.callees")
-_PACKAGE = Path(__file__).resolve().parent.parent
-_IMPORT = re.compile(rb"^from (bnbexp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 @functools.cache
 def announce() -> None:
     print(f"Compiling, once; later runs load the code from {_root()}", file=sys.stderr)
+    _remove_unfinished()
+    atexit.register(_remove_unfinished, os.getpid())
+
+
+def _remove_unfinished(ending: int | None = None) -> None:
+    """The private folders of this machine's processes that have ended, or are `ending`."""
+    for folder in _root().glob(f".{_host()}-*-*"):
+        process = int(folder.name.split("-")[1])
+        if process == ending or not _is_running(process):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _host() -> str:
+    return hashlib.sha256(platform.node().encode()).hexdigest()[:8]
+
+
+def _is_running(process: int) -> bool:
+    """True where we cannot tell."""
+    try:
+        if sys.platform != "win32":  # there, any signal would end it
+            os.kill(process, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True
 
 
 def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any:
@@ -65,14 +89,14 @@ def _checksum(folder: Path) -> bytes:
 def _folder(name: str, modules: list[str]) -> Path:
     """Numba notices neither a changed callee in another file nor a concurrent other machine."""
     digest = hashlib.sha256(_machine())
-    for source in sorted(_sources([*modules, *_COMPILERS])):
-        digest.update(_read(source)[0])
+    for module in sorted(sources.reached_from([*modules, *_COMPILERS])):
+        digest.update(sources.text_of(module))
     return _root() / f"{name}-{digest.hexdigest()[:12]}"
 
 
 def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
     """The folder appears whole or not at all, so that processes can share a cache."""
-    private = folder.with_name(f".{uuid.uuid4().hex}")
+    private = folder.with_name(f".{_host()}-{os.getpid()}-{uuid.uuid4().hex}")
     try:
         with _without_garbage_collection():
             result = _load(private, compile)
@@ -110,36 +134,16 @@ def _load(folder: Path, compile: Callable[[bool], Any]) -> Any:
         numba.config.CACHE_DIR = previous
 
 
-def _sources(modules: Iterable[str]) -> set[str]:
-    """These modules of ours, and all that they import."""
-    found, waiting = set(), list(modules)
-    while waiting:
-        if (module := waiting.pop()) not in found:
-            found.add(module)
-            waiting += _read(module)[1]
-    return found
-
-
-@functools.cache
-def _read(module: str) -> tuple[bytes, list[str]]:
-    """A module's text, and the names that it imports from the package."""
-    path = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
-    text = path.read_bytes() if module.startswith("bnbexp.") and path.is_file() else b""
-    return text, [
-        (home + name).decode()
-        for home, names in _IMPORT.findall(text)
-        for name in (b"", *(b"." + name for name in re.findall(rb"\b[a-z_]+", names)))
-    ]
-
-
 @functools.cache
 def _machine() -> bytes:
+    """All that Numba tells entries apart by. It would add a second one to a finished folder."""
     import numba
     from llvmlite import binding
 
-    features = binding.get_host_cpu_features().flatten()
-    versions = (sys.version, numba.__version__)
-    return repr((_PACKAGE, versions, features, numba.config.BOUNDSCHECK)).encode()
+    config = numba.config
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    settings = config.CPU_NAME, config.CPU_FEATURES, config.ENABLE_AVX, config.BOUNDSCHECK
+    return repr((sources.PACKAGE, sys.version, numba.__version__, processor, settings)).encode()
 
 
 @functools.cache
