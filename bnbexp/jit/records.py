@@ -24,19 +24,26 @@ class Rows(Protocol[Row]):
 class Record:
     """Declare the fields as in a dataclass: int, Int32, float, bool, or another record.
 
-    A record within a record must come before any bool, since NumPy does not align it.
+    A field without a default starts at 0. A record within a record must come before any bool,
+    since NumPy does not align it.
     """
 
     dtype: ClassVar[np.dtype[Any]]
+    defaults: ClassVar[Any]  # one row
 
     def __init_subclass__(cls) -> None:
         fields = {name: _kind(hint) for name, hint in cls.__annotations__.items()}
         row_type = type(cls.__name__, (np.void,), {name: _attribute(name) for name in fields})
         cls.dtype = np.dtype((row_type, np.dtype(list(fields.items()), align=True)))
+        cls.defaults = np.zeros(1, cls.dtype)
+        for name in fields.keys() & vars(cls).keys():
+            cls.defaults[name] = vars(cls)[name]
 
     @classmethod
-    def zeros(cls, count: int = 1) -> Rows[Self]:
-        return cast("Rows[Self]", np.zeros(count, cls.dtype))
+    def new(cls, count: int = 1) -> Rows[Self]:
+        rows = np.empty(count, cls.dtype)
+        rows.view(np.uint8).reshape(count, cls.dtype.itemsize)[:] = cls.defaults.view(np.uint8)
+        return cast("Rows[Self]", rows)
 
     @classmethod
     def slot(cls, name: str) -> int:

@@ -18,7 +18,7 @@ def build(instance: Knapsack, variant: Variant) -> Model:
     capacities = np.array(instance.scaled.capacities, np.int64)
     model.data = node = Subproblem(
         model.exchange,
-        State.zeros(),
+        State.new(),
         profits,
         weights,
         capacities,

@@ -71,7 +71,7 @@ def new_workspace(model: Model, axis: str) -> Workspace:
     n, m = (model.instance.n, model.instance.m) if is_seen else (0, 0)
     arrays = np.empty(n, np.int64), np.empty((m, m)), np.empty(m, np.int64)
     work = Workspace(
-        model.data, *arrays, Helpers.zeros(), new_prober(model) if is_branching else model.prober
+        model.data, *arrays, Helpers.new(), new_prober(model) if is_branching else model.prober
     )
     if is_seen and is_branching:
         model.helpers.append((work.helpers[0].write_solution, Step(write_solution, work)))

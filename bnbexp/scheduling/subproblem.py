@@ -47,7 +47,7 @@ class Subproblem(NamedTuple):
 
 
 def new_subproblem(exchange: Exchange, scaled: ScaledSchedule, sizes: Ints) -> Subproblem:
-    n, m, state = len(sizes), len(scaled.speeds), State.zeros()
+    n, m, state = len(sizes), len(scaled.speeds), State.new()
     state[0].forbidden, state[0].last_job = scaled.forbidden, -1
     fastest = scaled.speeds.max()
     state[0].has_speeds, state[0].by_level = fastest > 1, len(exchange.profile) > 0

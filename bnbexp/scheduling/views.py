@@ -102,7 +102,7 @@ def new_workspace(model: Model, axis: str) -> Workspace:
         shares=np.empty((min(n, m) if sees_shares else 0, m)),
         rank=np.zeros(n if sees_shares else 0, np.int64),
         too_long=too_long,
-        helpers=Helpers.zeros(),
+        helpers=Helpers.new(),
         prober=new_prober(model) if is_branching else model.prober,
     )
     if sees_shares and is_branching:

@@ -1,10 +1,21 @@
-"""The bound that a search has proved so far."""
+"""The bound that a search has proved so far. Every reported bound is read here, and nowhere else.
+
+It rests on the bounds of finished nodes, and on the floor: a bound on the whole problem.
+"""
 
 import math
 
+from bnbexp.jit.kernels import inlined
 from bnbexp.jit.records import as_array
 from bnbexp.search.frontier import node_of
 from bnbexp.search.tree import Tree
+
+
+@inlined
+def raise_floor(tree: Tree, bound: float) -> None:
+    """The caller has proved that no solution costs less than `bound`. NaN proves nothing."""
+    if bound > tree.progress[0].floor:
+        tree.progress[0].floor = bound
 
 
 def lowest_cost(tree: Tree) -> float:

@@ -68,7 +68,7 @@ class Search:
         self.seconds = time.perf_counter() - start
 
     def _configure(self) -> None:
-        settings, progress, model = self.settings, self.progress, self.model
+        settings, model = self.settings, self.model
         ties, _, seed = name_of(self.variant["ties"]).partition("-")
         settings.ties = {"newest": 1, "oldest": -1}.get(ties, 0)
         settings.tie_seed = int(seed or 0) + 10**9 * self.extras.seed
@@ -76,9 +76,7 @@ class Search:
         settings.reverse, settings.slack = self.variant["child_order"] == "reversed", model.slack
         settings.early_pruning, settings.integer_bounds = model.early_pruning, model.integer_bounds
         settings.child_work = self.instance.n + self.instance.m + 50
-        self.child.sign, self.child.incumbent = self.problem.sign, math.inf
-        progress.floor, progress.parent, progress.entered = -math.inf, -1, -1
-        progress.children_left = self.metrics.nodes = 1
+        self.child.sign = self.problem.sign
 
     def link(self, interpreted: bool = False) -> "Search":
         """Compile, off the clock; or prepare to run the kernels as plain Python."""

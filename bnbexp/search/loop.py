@@ -9,7 +9,7 @@ import numpy as np
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import copy_into, inlined, kernel
-from bnbexp.search import frontier, profile_table
+from bnbexp.search import certificate, frontier, profile_table
 from bnbexp.search.clock import RUN, STOP, must_stop
 from bnbexp.search.model import STEPS
 from bnbexp.search.tree import HELD, OPENED, PRUNED, WITHIN_TOLERANCE, Tree
@@ -52,8 +52,8 @@ def _make_child(tree: Tree) -> int:
 
     _bound(tree)
     if tree.exchange.clock[0].order == STOP:
-        if child.depth == 0 and child.bound > tree.progress[0].floor:
-            tree.progress[0].floor = child.bound  # what the root's relaxation has proved so far
+        if child.depth == 0:
+            certificate.raise_floor(tree, child.bound)  # what its relaxation has proved so far
         return PAUSED
     if math.isnan(child.relaxed):
         return _fail(tree, _BOUNDING)
@@ -207,8 +207,10 @@ def _offer(tree: Tree, value: float) -> None:
 @inlined
 def set_incumbent(tree: Tree, value: float) -> None:
     request, settings = tree.exchange.request[0], tree.settings[0]
-    target = value if settings.factor == 1 else (value - settings.slack) / settings.factor
-    request.incumbent, tree.progress[0].target = value, min(target, value)
+    target = value
+    if settings.factor != 1:  # the product is the lower one where the objective is negative
+        target = min((value - settings.slack) / settings.factor, value * settings.factor)
+    request.incumbent, tree.progress[0].target = value, target
     request.cutoff = tree.progress[0].target if settings.early_pruning else value
 
 

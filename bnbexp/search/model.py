@@ -4,6 +4,7 @@ The loop minimises: a maximising problem reports its bounds and values negated. 
 by the item that its parent branches on and by a choice for that item; the root has item -1.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from types import ModuleType
@@ -57,15 +58,15 @@ class Request(Record):
     left_turns: int
     order: int  # its number, should it be opened
     parent: int  # the number of its parent, or -1
-    parent_bound: float
+    parent_bound: float = -math.inf
     sign: float  # -1 if the problem maximises
-    relaxed: float  # the relaxation's own bound
-    bound: float  # the best of that, its parent's and any other
-    value: float  # of its rounded solution
+    relaxed: float = -math.inf  # the relaxation's own bound
+    bound: float = -math.inf  # the best of that, its parent's and any other
+    value: float = math.inf  # of its rounded solution
     strays: bool  # that solution, from a user's rule, moves a fixed item
-    incumbent: float
-    cutoff: float  # a bound from here up means that the child is not opened
-    goal: float  # a solution this good is within tolerance of the child's bound
+    incumbent: float = math.inf
+    cutoff: float = math.inf  # a bound from here up means that the child is not opened
+    goal: float = -math.inf  # a solution this good is within tolerance of the child's bound
     nodes: int  # so far; it also seeds whatever is random
 
 
@@ -93,7 +94,7 @@ class Prober(NamedTuple):
     bounds: Floats
 
 
-NO_PROBES = Prober(ProbeState.zeros(), np.empty(0))
+NO_PROBES = Prober(ProbeState.new(), np.empty(0))
 
 
 @allocating
@@ -149,7 +150,7 @@ class Model:
     def __post_init__(self) -> None:
         n, m, self.timer = self.instance.n, self.instance.m, Timer()
         self.exchange = Exchange(
-            Request.zeros(),
+            Request.new(),
             self.timer.clock,
             np.empty((n + 1, 3), np.int64),
             np.empty(n, np.int64),

@@ -28,7 +28,7 @@ _NONE = -1
 
 
 class State(Record):
-    bound: float
+    bound: float = math.inf
     next_in_pool: int
     next_to_price: int
     next_leader: int
@@ -91,7 +91,7 @@ def new_lp(weights: Ints, demands: Ints, capacities: Ints, bins: Ints) -> Patter
         return columns
 
     return PatternLp(
-        State.zeros(),
+        State.new(),
         weights,
         demands.copy(),
         capacities.copy(),

@@ -21,7 +21,7 @@ class Shadow(Record):
     bounding: Call
     own_bounding: Call
     width: int
-    entered: int  # the order of the child whose path the copy holds, or -1
+    entered: int = -1  # the order of the child whose path the copy holds, or -1
     integer_bounds: bool
 
 
@@ -35,7 +35,7 @@ class Probing(NamedTuple):
 def new_prober(model: Model) -> Prober:
     """For a problem's `build`, if the branching rule may probe."""
     if model.may_read("branching", "probe"):
-        model.prober = Prober(ProbeState.zeros(), np.empty(model.width))
+        model.prober = Prober(ProbeState.new(), np.empty(model.width))
     return model.prober
 
 
@@ -47,10 +47,8 @@ def attach(model: Model, problem: Problem) -> None:
     copy.steps = {name: step for name, step in copy.steps.items() if name in _STEPS}
     copy.exchange.clock[0].poll.code = model.exchange.clock[0].poll.code
     model.timer.share_with(copy.timer)
-    request, shadow = copy.exchange.request[0], Shadow.zeros()
-    request.sign, request.incumbent, request.cutoff = problem.sign, math.inf, math.inf
-    shadow[0].width, shadow[0].entered = model.width, -1
-    shadow[0].integer_bounds = model.integer_bounds
+    copy.exchange.request[0].sign, shadow = problem.sign, Shadow.new()
+    shadow[0].width, shadow[0].integer_bounds = model.width, model.integer_bounds
     copy.calls, model.shadow = shadow[0], copy
     probing = Probing(model.prober, shadow, model.exchange, copy.exchange)
     model.helpers.append((model.prober.state[0].bound_children, Step(bound_children, probing)))

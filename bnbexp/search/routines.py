@@ -17,7 +17,7 @@ import numpy as np
 from bnbexp.errors import RunError
 from bnbexp.jit import background, compiler
 from bnbexp.jit.kernels import Floats, Ints
-from bnbexp.search import loop
+from bnbexp.search import certificate, loop
 from bnbexp.search.model import Model, Routine
 from bnbexp.search.tree import Tree
 
@@ -95,9 +95,8 @@ class Context:
         return size <= self.memory
 
     def raise_floor(self, bound: float) -> None:
-        progress = self._tree.progress[0]
-        if bound > progress.floor:
-            progress.floor = self._model.attainable(bound)
+        if bound > self._tree.progress[0].floor:
+            certificate.raise_floor(self._tree, self._model.attainable(bound))
 
     def count(self, work: int) -> None:
         """For work that is done outside the kernels."""

@@ -1,5 +1,6 @@
 """The arrays that hold a search between two slices of the loop."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,12 +69,14 @@ class Settings(Record):
 
 
 class Progress(Record):
-    target: float  # a bound from here up is within tolerance of the incumbent
-    floor: float  # a bound on the whole problem, from outside the tree
-    parent: int
-    entered: int  # the node whose path the problem holds,
+    """A new one has the root still to make, and so proves nothing."""
+
+    target: float = math.inf  # a bound from here up is within tolerance of the incumbent
+    floor: float = -math.inf  # a bound on the whole problem; `certificate.py` alone writes it
+    parent: int = -1
+    entered: int = -1  # the node whose path the problem holds,
     entered_depth: int  # and its depth
-    children_left: int
+    children_left: int = 1
     returning: int  # this many of the first suspended children wait to be tried again
     first_keyed: int  # nodes before this one had their profiles under another epsilon
     rehash: bool
@@ -87,7 +90,7 @@ class Progress(Record):
 
 
 class Metrics(Record):
-    nodes: int
+    nodes: int = 1
     depth: int
     left_turns: int
     held: int
@@ -118,10 +121,10 @@ def new_tree(exchange: Exchange, best_first: bool, trace_rows: int) -> Tree:
     key_width = len(exchange.profile) and len(exchange.profile) + 1
     size = _FIRST_SIZE if key_width * _FIRST_SIZE < _MAX_FIRST_CELLS else 8
     return Tree(
-        Settings.zeros(),
-        Progress.zeros(),
-        Metrics.zeros(),
-        Steps.zeros(),
+        Settings.new(),
+        Progress.new(),
+        Metrics.new(),
+        Steps.new(),
         exchange,
         TreeNode.empty(size),
         np.empty((size, len(exchange.warm_start))),

@@ -1,5 +1,6 @@
 """Routines wait until the tree has had a head start. Here they go first, and do the work."""
 
+from collections import Counter
 from random import Random
 
 import numpy as np
@@ -18,13 +19,13 @@ from tests.core.test_numbers import exact_makespan, real_instance
 from tests.search.test_improvements import check_down_to_exact, slacks
 from tests.support import brute_force
 from tests.support.odd_instances import most_profit, odd_instance
+from tests.support.routines import ALONE, noting, short_turns
 from tests.support.strategies import instances
 
 AXES = {
     name: [own.axis for own in problem.improvements if own.edition > 1]
     for name, problem in PROBLEMS.items()
 }
-CHOICES = [(name, [axis]) for name in AXES for axis in AXES[name]] + list(AXES.items())
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -35,15 +36,35 @@ def routines_first():
         yield
 
 
+def exactly(problem):
+    return {"alpha": 1} if problem == "knapsack" else {"epsilon": 0}
+
+
 def switched_on(axes):
     return {"preset": "paper", "profiles": "NONE"} | dict.fromkeys(axes, "on")
 
 
-@pytest.mark.parametrize(("problem", "axes"), CHOICES, ids=str)
+@pytest.mark.parametrize("alone", ALONE, ids=str)
+def test_alone_against_brute_force(alone):
+    @settings(max_examples=40)
+    @given(instances(alone.problem), slacks)
+    def on_odd_instances(instance, slack):
+        check_down_to_exact(instance, slack, **alone.axes)
+
+    with short_turns(share=10), noting() as noted:
+        on_odd_instances()
+        for seed in range(20):
+            instance, best = alone.suited(Random(seed))
+            result = solve(instance, **exactly(alone.problem), **alone.axes)
+            assert (result.status, result.value) == ("optimal", best), seed
+    alone.check_that_it_ran(noted)
+
+
+@pytest.mark.parametrize("problem", AXES)
 @settings(max_examples=60)
 @given(st.data(), slacks)
-def test_alone_and_together_against_brute_force(problem, axes, data, slack):
-    check_down_to_exact(data.draw(instances(problem)), slack, **switched_on(axes))
+def test_together_against_brute_force(problem, data, slack):
+    check_down_to_exact(data.draw(instances(problem)), slack, **switched_on(AXES[problem]))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -72,15 +93,20 @@ def too_large_for_brute_force(problem, seed):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_against_cp_sat(problem):
-    exact = {"alpha": 1} if problem == "knapsack" else {"epsilon": 0}
+def test_the_routines_prove_what_cp_sat_does_where_the_tree_alone_cannot(problem):
+    """The tree gets too few nodes to matter."""
+    exact, proved = exactly(problem), Counter()
     for seed in range(25):
         instance = too_large_for_brute_force(problem, seed)
         peer = run_baseline(instance, "cp-sat-strong", *exact.values(), Limits(None, 2))
         low, high = sorted((peer["value"], peer["bound"]))
-        result = solve(instance, **exact, time_limit=0.1, **switched_on(AXES[problem]))
-        ours = sorted((result.value, result.bound))
-        assert max(low, ours[0]) <= min(high, ours[1]), seed
+        for who, axes in (("tree", []), ("routines", AXES[problem])):
+            with short_turns(share=100):
+                result = solve(instance, **exact, node_limit=20, **switched_on(axes))
+            ours = sorted((result.value, result.bound))
+            assert max(low, ours[0]) <= min(high, ours[1]), seed
+            proved[who] += result.status == "optimal"
+    assert proved["routines"] >= proved["tree"] + 3, proved
 
 
 @pytest.mark.parametrize(
@@ -101,7 +127,7 @@ def test_against_cp_sat(problem):
     ],
 )
 def test_a_few_nodes_suffice_where_the_paper_needs_thousands(instance, axes, optimum):
-    options = {"alpha": 1} if instance.problem == "knapsack" else {"epsilon": 0}
+    options = exactly(instance.problem)
     assert solve(instance, **options, node_limit=2000, **switched_on([])).status == "node_limit"
     result = solve(instance, **options, node_limit=200, **switched_on(axes))
     assert (result.status, result.value) == ("optimal", optimum)

@@ -7,8 +7,6 @@ import sys
 import threading
 from random import Random
 
-import pytest
-
 from bnbexp import Identical, Knapsack, solve
 from bnbexp.api import start_search
 from bnbexp.core.problem import name_of
@@ -16,10 +14,11 @@ from bnbexp.core.status import Limits
 from bnbexp.custom.declare import as_instance
 from bnbexp.jit import kernels
 from bnbexp.problems import PROBLEMS
-from bnbexp.search import clock, first_use, linking, routines
+from bnbexp.search import first_use, linking, routines
 from tests.custom import problems
 from tests.support.commands import start
 from tests.support.odd_instances import odd_instance
+from tests.support.routines import short_turns
 
 # Only a user's rule, which is always compiled, leads to these.
 NEVER_PLAIN = """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail probe
@@ -37,19 +36,6 @@ PAPER = {
 
 class Enough(Exception):
     pass
-
-
-@pytest.fixture
-def short_turns(monkeypatch):
-    """Routines go first and in small calls, so that plain Python gets through them all."""
-    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_PAUSES", 1e9)
-    monkeypatch.setattr(routines, "_HEAD_START", 1)
-    monkeypatch.setattr(routines, "_ROUTINE_SHARE", 3000)
-    for name, module in list(sys.modules.items()):
-        frozen = {n for k in kernels.OPTIONS if k.__module__ == name for n in k.__code__.co_names}
-        for constant, value in {"_WORK_A_CALL": 3000, "_LEAST_STEP": 0.9, "_WAIT": 1}.items():
-            if ".tuned." in name and hasattr(module, constant) and constant not in frozen:
-                monkeypatch.setattr(module, constant, value)
 
 
 @contextlib.contextmanager
@@ -100,7 +86,8 @@ def cases(name):
         yield PROBLEMS[name].generate(9, 3, 1), axes, 12
 
 
-def test_they_agree_and_every_kernel_is_reached(short_turns):
+@short_turns()
+def test_they_agree_and_every_kernel_is_reached():
     reached = set()
     many_nodes = (Identical([100 + 7 * k % 23 for k in range(13)], 4), {"selection": "BFS"}, 600)
     for instance, axes, nodes in [many_nodes, *(case for name in PROBLEMS for case in cases(name))]:

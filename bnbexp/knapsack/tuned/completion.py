@@ -58,7 +58,7 @@ def new_completion(
         multipliers=multipliers,
         reduced_profits=profits - multipliers,
         full_profits=profits.astype(float),
-        levels=Level.zeros(levels + 1),
+        levels=Level.new(levels + 1),
         tables=np.empty((levels, pool + 1, top // unit + 1)),
         items=np.empty((levels + 1, pool), np.int64),
         tried=np.zeros((levels, pool + 1), np.int64),

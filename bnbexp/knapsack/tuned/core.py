@@ -64,7 +64,7 @@ class CoreSolver:
         capacity -= capacity % _common_divisor(weights)
         self._greedy = split = int(weights.cumsum().searchsorted(capacity, "right"))
         weight, profit = int(weights[:split].sum()), int(profits[:split].sum())
-        self._rows, self._changed = Core.zeros(), np.empty(len(profits), np.int64)
+        self._rows, self._changed = Core.new(), np.empty(len(profits), np.int64)
         self._core = core = self._rows[0]
         self._step = core.step = _common_divisor(profits)
         core.capacity, core.greedy_profit, core.greedy_room = capacity, profit, capacity - weight

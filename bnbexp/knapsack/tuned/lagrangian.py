@@ -32,14 +32,14 @@ _NOISE = 1e-12  # relative; added to the bound, against rounding errors
 
 
 class Descent(Record):
-    bound: float  # the best so far
+    bound: float = math.inf  # the best so far
     step: float  # a factor on Polyak's
     stalled: int  # steps since that bound
 
 
 def _new_descent(step: float) -> Rows[Descent]:
-    descent = Descent.zeros()
-    descent[0].bound, descent[0].step = math.inf, step
+    descent = Descent.new()
+    descent[0].step = step
     return descent
 
 

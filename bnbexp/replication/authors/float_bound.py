@@ -32,7 +32,7 @@ class FloatBound(NamedTuple):
 
 
 def attach(model: Model) -> None:
-    node, helpers = model.data, Helpers.zeros()
+    node, helpers = model.data, Helpers.new()
     fitting = node.weights[node.weights <= node.capacities.max()]
     if fitting.max(initial=0) > _MAX_WEIGHT or node.profits.sum() > _MAX_PROFIT:
         raise InputError(

@@ -40,7 +40,7 @@ class TheirBound(NamedTuple):
 
 
 def attach(model: Model, bs_start: bool, vertex: bool) -> None:
-    settings, is_bs = Settings.zeros(), model.steps["bounding"].function.__name__ == "binary_search"
+    settings, is_bs = Settings.new(), model.steps["bounding"].function.__name__ == "binary_search"
     settings[0].raises_start = bs_start and is_bs
     model.helpers.append((settings[0].our_bound, model.steps["bounding"]))
     model.steps["bounding"] = Step(bound_as_they_do, TheirBound(model.data, settings))

@@ -83,7 +83,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 
 
 def _open(node: Subproblem, prices: Floats, makespan: int) -> Auction:
-    (n, m), state = node.sizes.shape, State.zeros()
+    (n, m), state = node.sizes.shape, State.new()
     unit = 1 + makespan // min(_MAX_ROOM, _MAX_CELLS // max(n, m))
     sizes, room = np.ascontiguousarray(-(-node.sizes.T // unit)), makespan // unit
     least = np.where(sizes <= room, prices[:, None] * sizes, np.inf).min(axis=0) + _LEAST_PRICE / m

@@ -81,7 +81,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     sizes, by_size = np.ascontiguousarray(times // unit), np.argsort(times, axis=1, kind="stable")
     most = (np.cumsum(np.sort(sizes, axis=1), axis=1) <= top // unit).sum(axis=1)
     prices = context.root_multipliers[:, None] + _LEAST_PRICE / m
-    worth, ascent = (prices * times).min(axis=0) + _LEAST_WORTH, Ascent.zeros()
+    worth, ascent = (prices * times).min(axis=0) + _LEAST_WORTH, Ascent.new()
     ascent[0].standing, ascent[0].slack, ascent[0].step = context.floor // unit, math.inf, 1
     dual = Dual(
         ascent,

@@ -76,7 +76,7 @@ def new_tables(pairs: int) -> Tables:
     values, rising = np.empty(_MAX_CORE, np.float32), np.arange(_MAX_CORE)
     falling = rising[::-1].copy()
     return Tables(
-        Core.zeros(), np.empty(pairs), members, sizes, values, rising, falling, later, earlier
+        Core.new(), np.empty(pairs), members, sizes, values, rising, falling, later, earlier
     )
 
 

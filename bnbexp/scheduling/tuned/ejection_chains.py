@@ -96,7 +96,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 def _new_chains(times: Ints, reduced: Floats, targets: Ints, prices: Floats, start: Ints) -> Chains:
     n, m = times.shape
     chains = Chains(
-        State.zeros(),
+        State.new(),
         times,
         reduced,
         targets,
@@ -106,7 +106,7 @@ def _new_chains(times: Ints, reduced: Floats, targets: Ints, prices: Floats, sta
         loads=np.zeros(m, np.int64),
         jobs=np.empty((m, n), np.int64),
         held=np.bincount(start, minlength=m),
-        labels=Label.zeros(n),
+        labels=Label.new(n),
         queue=np.empty(n, np.int64),
     )
     for machine, count in enumerate(chains.held):

@@ -25,11 +25,11 @@ def root_node(
     job, machine = job.copy(), machine.copy()  # contiguous
     regret = np.median(np.minimum(second - least, most))
     scale = m / max(1, m * regret / _USUAL_REGRET)
-    machines = as_array(Machine.zeros(m))
+    machines = as_array(Machine.new(m))
     machines["room"], machines["places"], machines["toll"] = makespan, places, scale * tolls
     pairs = Pairs(job, machine, times[job, machine], np.zeros(len(job), bool), np.zeros(len(job)))
     worth = scale * least + np.random.RandomState(0).uniform(0, _TIE_BREAK, n)
-    unsettled = Node(Descent.zeros(), machines, pairs, np.full(n, NOWHERE), np.arange(n), worth)
+    unsettled = Node(Descent.new(), machines, pairs, np.full(n, NOWHERE), np.arange(n), worth)
     return child_node(unsettled, np.ones(len(job), bool))
 
 
@@ -56,7 +56,7 @@ def child_node(node: Node, stays: Flags) -> Node | None:
     pairs = Pairs(*(column[kept] for column in node.pairs))
     edges = pairs.machine.searchsorted(np.arange(m + 1))
     machines["first"], machines["last"] = edges[:-1], edges[1:]
-    return Node(Descent.zeros(), machines, pairs, schedule, free, node.worth.copy())
+    return Node(Descent.new(), machines, pairs, schedule, free, node.worth.copy())
 
 
 def using(node: Node, used: Ints) -> Flags:

@@ -17,7 +17,7 @@ def build(instance: Unrelated, variant: Variant) -> Model:
     model = Model(instance, variant, np.arange(n), width=m, warm_start_width=m)
     model.data = node = new_subproblem(model.exchange, scaled, scaled.sizes)
     child, timer = basis.new_basis(n, m), model.timer
-    work, state = simplex.new_workspace(n, m, timer.clock), bounding.LpState.zeros()
+    work, state = simplex.new_workspace(n, m, timer.clock), bounding.LpState.new()
     model.callbacks.append(Callback(lambda: solve_with_glop(child, work, timer), timer.errors))
     state[0].fallback.code = model.callbacks[-1].code
     state[0].drops_long_pairs = variant["bounding"] is not bounding.linear_relaxation
