@@ -13,10 +13,12 @@ from bnbexp.core.status import Limits, Status
 class Outcome(NamedTuple):
     assignment: Assignment | None
     bound: float  # in the instance's scaled numbers; NaN if there is none
-    nodes: int
+    nodes: int | None  # None if it does not count any
     seconds: float
     status: Status  # unless the solution turns out to be within the tolerance
 
+
+MOST_SECONDS = 3600  # of one call into a library's solver, where no time limit is set
 
 Rival = Callable[[Any, float, Limits], Outcome]  # of an instance and a tolerance
 

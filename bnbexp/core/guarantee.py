@@ -1,7 +1,7 @@
 """What a run promises, checked from its reported numbers alone."""
 
 from bnbexp.core.numbers import Number
-from bnbexp.core.problem import Problem
+from bnbexp.core.problem import Problem, reaches
 from bnbexp.core.status import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
@@ -12,13 +12,20 @@ def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> 
     return problem.factor(tolerance) ** (2 if profiles in ("SIM", "EQ") else 1)
 
 
+def is_optimal(problem: Problem, value: Number, bound: Number) -> bool:
+    cost, least = problem.sign * value, problem.sign * bound
+    return cost <= least or (problem.is_users and reaches(cost, least))
+
+
 def is_within(
     problem: Problem, ratio: float, value: Number, bound: Number, precision: float = 0.0
 ) -> bool:
-    if not problem.beats(bound, value):
+    """Of two negative numbers, the sizes are held against each other."""
+    cost, least = problem.sign * value, problem.sign * bound
+    if is_optimal(problem, value, bound):
         return True
-    slack = (_ROUNDING + precision * ratio) * abs(value) + 3e-9
-    return problem.sign * (value - ratio * bound) <= slack
+    slack = (_ROUNDING + precision * ratio) * abs(value) + (0 if problem.is_users else 3e-9)
+    return cost - max(least * ratio, least / ratio) <= slack
 
 
 def breach(
@@ -39,7 +46,7 @@ def breach(
     if status in FINISHED:
         if value is None or bound is None:
             return f"the status is {status}, but the value or the bound is missing"
-        is_apart = problem.beats(bound, value) and abs(value - bound) > precision * value
+        is_apart = problem.beats(bound, value) and abs(value - bound) > precision * abs(value)
         if status == Status.OPTIMAL and is_apart:
             return f"the status is optimal, but the value {value} is not the bound {bound}"
         if not is_within(problem, ratio, value, bound, precision):

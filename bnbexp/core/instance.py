@@ -1,5 +1,6 @@
 """What every instance offers, whatever its problem."""
 
+import copy
 import hashlib
 import json
 from abc import ABC, abstractmethod
@@ -154,6 +155,10 @@ class Instance(ABC):
     def original(self) -> Any:
         """The object that a user's code is given."""
         return self
+
+    def copy(self) -> "Instance":
+        """For a user's code, which may change what it is given."""
+        return copy.deepcopy(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest

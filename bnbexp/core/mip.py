@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TypeVar
 
 from bnbexp.core.instance import Assignment
@@ -40,6 +41,10 @@ def in_time(things: Iterable[T]) -> Iterator[T]:
         yield thing
 
 
+class Inexact(RunError):
+    """From `decode`: the solver's solution is feasible only within a tolerance."""
+
+
 @dataclass
 class Mip:
     """Integer variables in [0, upper], and rows `terms <= side` or `terms == side`."""
@@ -51,8 +56,8 @@ class Mip:
     at_most: list[tuple[Terms, int]] = field(default_factory=list)
     equal: list[tuple[Terms, int]] = field(default_factory=list)
     # A user's program may differ from ours in these:
-    factor: float = 1  # its objective is the instance's scaled one, times this
-    is_whole: bool = True  # so is every number in it
+    factor: Fraction = Fraction(1)  # its objective is the instance's scaled one, times this
+    is_whole: bool = True  # so is every number in its objective, as in its rows
     may_be_infeasible: bool = False
 
     def variable(self, upper: int = 1) -> int:

@@ -23,6 +23,9 @@ Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 SWITCH = ("off", "on")
 ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
 NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this much
+REACH = 1e-9  # relative; a user's value this near to its bound has reached it
+EXACT_IN_FLOATS = 2**53  # past this, floats skip whole numbers
+_ZERO = 1e-13  # what may be left of 0 when a user's floats cancel
 EDITION = 4  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
@@ -32,6 +35,11 @@ def name_of(choice: Choice) -> str:
 
 def users_rules(variant: Variant) -> tuple[Rule, ...]:
     return tuple(rule for rule in variant.values() if isinstance(rule, Rule) and not rule.built_in)
+
+
+def reaches(cost: Number, bound: Number, reach: float = REACH) -> bool:
+    """Whether only float noise lies between them. Whole values 1 apart never count as equal."""
+    return cost - bound <= min(reach * abs(cost), 0.25)
 
 
 class Improvement(NamedTuple):
@@ -116,8 +124,10 @@ class Problem:
 
     def beats(self, value: Number, other: Number) -> bool:
         """Whether the value is better, by more than a user's floats can be off."""
-        noise = NOISE * max(1, min(abs(other), abs(value))) if self.is_users else 0
-        return self.sign * (other - value) > noise
+        lead, (smaller, larger) = self.sign * (other - value), sorted((abs(value), abs(other)))
+        if not self.is_users or (larger < EXACT_IN_FLOATS and value % 1 == other % 1 == 0):
+            return lead > 0
+        return lead > NOISE * smaller and larger > _ZERO
 
     @property
     def tolerance(self) -> str:

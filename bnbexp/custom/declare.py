@@ -12,8 +12,9 @@ import numpy as np
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import ORDER_AXES, Mutations, Problem, name_of
-from bnbexp.custom import model, program
-from bnbexp.custom.instance import ARGUMENTS, UsersInstance, as_json
+from bnbexp.custom import mip, model
+from bnbexp.custom.arguments import encode
+from bnbexp.custom.instance import ARGUMENTS, UsersInstance
 from bnbexp.errors import InputError
 from bnbexp.problems import BUILT_IN, PROBLEMS, register
 from bnbexp.search.selection import bfs, dfs, hub, llb
@@ -62,9 +63,15 @@ def stored_arguments(init: Callable[..., None], arguments: Any, named: Any) -> d
     try:
         bound = inspect.signature(init).bind(None, *arguments, **named)
         bound.apply_defaults()
-        return as_json(dict(list(bound.arguments.items())[1:]))
-    except (TypeError, RecursionError) as error:
+    except TypeError as error:
         return str(error)
+    stored = {}
+    for name, value in list(bound.arguments.items())[1:]:
+        try:
+            stored[name] = encode(value)
+        except (TypeError, RecursionError) as error:
+            return f"{name}: {error}"
+    return stored
 
 
 def declare(cls: Any, digest: str = "", origin: Callable[[], object] | None = None) -> Problem:
@@ -102,7 +109,7 @@ def declare_outline(name: str, stored: dict[str, Any]) -> None:
 
 def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Problem:
     cls, maximise = members.get("users_class"), given["maximise"]
-    mip = program.as_mip if hasattr(cls, "program") else None
+    as_mip = mip.as_mip if hasattr(cls, "program") else None
     return Problem(
         name=name,
         maximise=maximise,
@@ -120,8 +127,8 @@ def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Probl
             {"problem": name, "maximise": maximise, **members},
         ),
         keys=tuple(inspect.signature(cls).parameters) if cls else (),
-        plain_mip=mip,
-        strong_mip=mip,
+        plain_mip=as_mip,
+        strong_mip=as_mip,
         mutations=Mutations(None, _mutated, lambda instance: instance, 1)
         if hasattr(cls, "mutate")
         else None,
@@ -130,7 +137,7 @@ def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Probl
 
 
 def _mutated(instance: UsersInstance, random: Random) -> Instance:
-    copy = instance.from_dict(instance.to_dict()).original  # `mutate` may change its object
+    copy = instance.copy().original  # `mutate` may change its object
     try:
         changed = copy.mutate(np.random.RandomState(random.getrandbits(32)))
     except Exception as error:

@@ -1,25 +1,29 @@
 """An object of a user's class, as an `Instance`."""
 
+import contextlib
 import hashlib
 import itertools
 import json
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bnbexp.core.code import code_of, fingerprint, place_of
-from bnbexp.core.instance import Assignment, Instance, Ints
+from bnbexp.core.instance import Assignment, Certified, Instance, Ints
 from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, Number
+from bnbexp.core.problem import EXACT_IN_FLOATS
+from bnbexp.custom.arguments import decode, encode, has_sets
 from bnbexp.errors import InputError, RunError, where_raised
 from bnbexp.problems import instance_from
 
 ARGUMENTS = "bnbexp_arguments"  # the attribute in which an object keeps what it was made from
+_FLOAT_PRECISION = 1e-15
 
 
 class Unscaled(NamedTuple):
@@ -57,11 +61,15 @@ class UsersInstance(Instance):
         return n
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> Instance:
+    def from_dict(cls, data: dict[str, Any]) -> "UsersInstance":
         if cls.users_class is None:
             raise InputError(f"the class of the problem {cls.problem} is not loaded")
         try:
-            thing = cls.users_class(**as_json(data))  # a copy, which the class may change
+            arguments = decode(data)  # a copy, which the class may change
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        try:
+            thing = cls.users_class(**arguments)
         except Exception as error:
             raise cls.raised("__init__", error) from error
         return cls(thing)
@@ -88,10 +96,25 @@ class UsersInstance(Instance):
     def to_dict(self) -> dict[str, Any]:
         arguments = getattr(self.thing, ARGUMENTS, "the object does not keep them")
         if isinstance(arguments, str):
-            raise self.fault(
-                "__init__", f"got arguments that cannot be stored as JSON: {arguments}"
-            )
+            raise self.fault("__init__", f"got arguments that a study cannot keep: {arguments}")
         return arguments
+
+    def copy(self) -> "UsersInstance":
+        copy = self.from_dict(self.to_dict())
+        copy.name = self.name
+        return copy
+
+    def as_stored(self) -> "UsersInstance":
+        """Made again from its arguments, as a study has it. InputError if it is then another."""
+        copy = self.copy()
+        for name, value in vars(self.thing).items() if not has_sets(self.to_dict()) else ():
+            if name != ARGUMENTS and _differs(value, copy.thing, name):
+                raise self.fault(
+                    "__init__",
+                    f"does not give self.{name} again from the same arguments, which are all that "
+                    "a study keeps; set it from an argument, and do not change it afterwards",
+                )
+        return copy
 
     def json_form(self) -> dict[str, Any]:
         return {"problem": self.problem, **self.to_dict()}
@@ -133,14 +156,18 @@ class UsersInstance(Instance):
             raise
         except Exception as error:
             raise self.raised("evaluate", error) from error
-        return value if type(value) is int else self.number("evaluate", value, finite=True)
+        if type(value) is int and abs(value) < EXACT_IN_FLOATS:
+            return value
+        number = self.number("evaluate", value, finite=True)
+        return int(value) if isinstance(value, Integral) else number
 
     def number(self, method: str, given: Any, finite: bool) -> float:
-        if not isinstance(given, Real) or math.isnan(given) or (finite and math.isinf(given)):
-            raise self.fault(
-                method, f"must give a{' finite' if finite else ''} number, not {given!r:.60}"
-            )
-        return float(given)
+        with contextlib.suppress(OverflowError):
+            if isinstance(given, Real) and not (math.isnan(given) or finite and math.isinf(given)):
+                return float(given)
+        raise self.fault(
+            method, f"must give a{' finite' if finite else ''} number, not {given!r:.60}"
+        )
 
     def evaluate(self, assignment: Assignment) -> Number:
         try:
@@ -156,8 +183,14 @@ class UsersInstance(Instance):
     def unscaled(self, value: Number) -> Number:
         return int(value) if math.isfinite(value) and value == int(value) else float(value)
 
+    def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:
+        """The search compares floats, which cannot tell the largest whole numbers apart."""
+        if max(abs(objective), abs(bound)) < EXACT_IN_FLOATS or math.isinf(bound):
+            return super().certify(assignment, objective, bound)
+        return Certified(self.unscaled(objective), self._safe_bound(bound), 2 * _FLOAT_PRECISION)
+
     def _safe_bound(self, bound: Number) -> Number:
-        return bound
+        return self.unscaled(bound + (1 if self.maximise else -1) * _FLOAT_PRECISION * abs(bound))
 
     @property
     def solutions(self) -> int:
@@ -178,6 +211,14 @@ class UsersInstance(Instance):
         return best
 
 
+def _differs(value: Any, thing: Any, name: str) -> bool:
+    """False where that cannot be told: of a cached property, a mere note, or an odd object."""
+    is_cached = isinstance(getattr(type(thing), name, None), cached_property)
+    with contextlib.suppress(TypeError, RecursionError, AttributeError):
+        return not is_cached and repr(encode(value)) != repr(encode(getattr(thing, name)))
+    return False
+
+
 def _whole(choice: Any) -> int:
     """True and 1.0 count as 1."""
     is_number = isinstance(choice, float | np.floating | np.bool_)
@@ -190,18 +231,3 @@ def _rebuilt(
     if origin:
         origin()
     return instance_from(problem, data, name)
-
-
-def as_json(value: Any) -> Any:
-    """A copy in JSON's types. TypeError if there is none."""
-    if value is None or type(value) in (bool, int, float, str):
-        return value
-    if hasattr(value, "tolist"):
-        return as_json(value.tolist())
-    if isinstance(value, list | tuple | range):
-        return [part if type(part) is int else as_json(part) for part in value]
-    if isinstance(value, set | frozenset):
-        return as_json(sorted(value))
-    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: as_json(part) for key, part in value.items()}
-    raise TypeError(f"{value!r:.40} is no number, text, list, or dict with keys of text")

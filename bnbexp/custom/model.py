@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnbexp.core.problem import NOISE, Variant, name_of
+from bnbexp.core.problem import NOISE, REACH, Variant, name_of, reaches
 from bnbexp.custom.instance import UsersInstance
-from bnbexp.custom.program import Relaxation
+from bnbexp.custom.relaxation import LP_REACH, Relaxation
 from bnbexp.errors import InputError
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints, fill, inlined
@@ -19,7 +19,6 @@ from bnbexp.search.model import Exchange, Model, Prober, ProbeState, Request
 from bnbexp.search.tree import Tree
 
 FREE = -1
-_REACH = 1e-9  # relative: a value this near to its node's bound has reached it
 _BOUND, _VALUE, _INCUMBENT = map(Request.slot, ("bound", "value", "incumbent"))
 
 
@@ -53,7 +52,7 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
     model.choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
     model.data = Fixings(model.exchange, model.choices, np.full(instance.n, FREE, np.int64))
     model.steps |= {"enter": Step(enter, model.data), "fix": Step(fix, model.data)}
-    model.slack, model.prober = 0.0, Prober(ProbeState.zeros(), np.empty(0))
+    model.slack, model.prober = 0.0, Prober(ProbeState.new(), np.empty(0))
     methods = Methods(model, instance)
     model.plain_steps |= {
         "bounding": methods.bound,
@@ -94,7 +93,9 @@ class Methods:
         self._names: dict[str, str] = {}  # of the method on each axis, unless a rule stands there
         is_lp = model.variant["bounding"] == "LP" or not hasattr(instance.thing, "relax")
         self._names["relax"] = "program" if is_lp else "relax"
-        self._relax = Relaxation(instance).solve if is_lp else instance.thing.relax
+        self._lp = Relaxation(instance, model.timer) if is_lp else None
+        self._relax = self._lp.solve if self._lp else instance.thing.relax
+        self._reach = LP_REACH if is_lp else REACH
         self._round, self._branch = (
             self._rule("rounding", "round"),
             self._rule("branching", "branch"),
@@ -162,7 +163,7 @@ class Methods:
             self._numbers[_BOUND] = max(cost, self._numbers[_BOUND])
             cost = max(cost, self._sign * self._own_bound(self._fixed.tolist(), self._shares))
             self._check_against_the_incumbent(cost, "bounding")
-        return incumbent if cost < incumbent and _reaches(incumbent, cost) else cost
+        return incumbent if cost < incumbent and reaches(incumbent, cost, self._reach) else cost
 
     def _check_against_the_incumbent(self, cost: float, axis: str) -> None:
         incumbent = self._numbers[_INCUMBENT]
@@ -185,21 +186,33 @@ class Methods:
         fixed, numbers = self._fixed.tolist(), self._numbers
         is_leaf = FREE not in fixed
         try:
-            solution = fixed if is_leaf else self._round(fixed, self._shares)
-        except (Exception, SystemExit) as error:
-            raise self._raised("rounding", error) from error
-        cost = math.inf if solution is None else self._cost(solution, is_leaf)
+            solution = fixed if is_leaf else self._ask("rounding", self._round)
+            cost = math.inf if solution is None else self._cost(solution, is_leaf)
+        except InputError:
+            if is_leaf or not self._was_misled():
+                raise
+            return math.inf
         if numbers[_BOUND] - cost > NOISE * max(1, abs(cost)) and _keeps(
             solution, self._fixed.tolist()
         ):
             raise self._false_bound(
                 "bounding" if self._own_bound else "relax", self._sign * numbers[_BOUND], cost
             )
-        if is_leaf or _reaches(min(cost, numbers[_INCUMBENT]), numbers[_BOUND]):
+        if is_leaf or reaches(min(cost, numbers[_INCUMBENT]), numbers[_BOUND], self._reach):
             numbers[_BOUND] = max(
                 numbers[_BOUND], cost if is_leaf else min(cost, numbers[_INCUMBENT])
             )
         return cost
+
+    def _ask(self, axis: str, method: Callable[[list[int], Any], Any]) -> Any:
+        try:
+            return method(self._fixed.tolist(), self._shares)
+        except (Exception, SystemExit) as error:
+            raise self._raised(axis, error) from error
+
+    def _was_misled(self) -> bool:
+        """By an inexact answer of GLOP's, so that a method's failure is not the user's."""
+        return bool(self._lp and self._lp.may_mislead(-self._child.relaxed, self._shares))
 
     def _cost(self, solution: Any, is_leaf: bool) -> float:
         instance = self._instance
@@ -229,18 +242,23 @@ class Methods:
 
     def branch(self) -> float:
         try:
-            item = self._branch(self._fixed.tolist(), self._shares)
-        except (Exception, SystemExit) as error:
-            raise self._raised("branching", error) from error
+            item = self._free_item(self._ask("branching", self._branch))
+        except InputError:
+            if not self._was_misled():
+                raise
+            item = self._fixed.tolist().index(FREE)
+        if self._worths:
+            gap, worth = self._numbers[_VALUE] - self._numbers[_BOUND], self._worths[item]
+            self._ks[int(self._child.order)] = gap / worth if worth > 0 else math.inf
+        return item
+
+    def _free_item(self, item: Any) -> int:
         if type(item) is not int:
             if not isinstance(item, np.integer):
                 raise self._fault("branching", f"must return an integer, not {item!r:.60}")
             item = int(item)
         if not 0 <= item < len(self._fixed) or self._fixed[item] != FREE:
             raise self._fault("branching", f"chose {item}, which is not a free item")
-        if self._worths:
-            gap, worth = self._numbers[_VALUE] - self._numbers[_BOUND], self._worths[item]
-            self._ks[int(self._child.order)] = gap / worth if worth > 0 else math.inf
         return item
 
     def _probe(self, item: int) -> list[float]:
@@ -268,11 +286,6 @@ class Methods:
             best, noise = self._model.exchange.best, NOISE * max(1, abs(cost))
             if (bound := own_rules.bound_past(self._model, tree, best, cost + noise)) is not None:
                 raise self._false_bound("bounding" if self._own_bound else "relax", bound, cost)
-
-
-def _reaches(cost: float, bound: float) -> bool:
-    """Whether only float noise lies between them. Whole values 1 apart never count as equal."""
-    return cost - bound <= min(_REACH * abs(cost), 0.25)
 
 
 def _keeps(solution: Any, fixed: list[int]) -> bool:

@@ -1,9 +1,8 @@
 """What library solvers need for knapsacks, and the one that is made for them."""
 
-import math
 import time
 
-from bnbexp.core.baselines import Outcome
+from bnbexp.core.baselines import MOST_SECONDS, Outcome
 from bnbexp.core.instance import Assignment
 from bnbexp.core.status import Limits, Status
 from bnbexp.errors import RunError
@@ -40,7 +39,7 @@ def ortools_knapsack(instance: Knapsack, tolerance: float, limits: Limits) -> Ou
         raise RunError("ortools-knapsack is for a single knapsack")
     profits, weights, capacities = instance.scaled[:3]
     library = KnapsackSolver(SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, "")
-    library.set_time_limit(limits.seconds or math.inf)
+    library.set_time_limit(limits.seconds or MOST_SECONDS)
     start = time.perf_counter()
     library.init(profits, [weights], capacities)
     value, seconds = library.solve(), time.perf_counter() - start

@@ -69,9 +69,9 @@ def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -
         objective = instance.objective(assignment)
     value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
     stands = status == Status.INTERRUPTED or (status == Status.NODE_LIMIT and model.stops_at_limit)
-    if (value == bound or cost == sign * objective) and not stands:
+    if (value == bound or cost == sign * float(objective)) and not stands:
         status = Status.OPTIMAL
-    has_lost = sign * objective > incumbent  # in being made feasible
+    has_lost = sign * float(objective) > incumbent  # in being made feasible
     has_lost = has_lost and not is_within(problem, tree.settings[0].factor, value, bound)
     if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:
         status = Status.PRECISION_LIMIT

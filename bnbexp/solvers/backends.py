@@ -58,12 +58,10 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     return Answer(values, bound, status == solver.OPTIMAL, solver.nodes(), elapsed)
 
 
-def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
+def cp_sat(mip: Mip, seconds: float, gap: float = 0.0) -> Answer:
     """Stop once |value - bound| / value is at most `gap`."""
     from ortools.sat.python import cp_model
 
-    if not mip.is_whole:
-        raise RunError("CP-SAT needs a program whose numbers have at most six decimals")
     model = cp_model.CpModel()
     x = [model.new_int_var(0, upper, "") for upper in in_time(mip.upper)]
 
@@ -81,8 +79,7 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
     solver.parameters.relative_gap_limit = gap
     if mip.magnitude >= CP_SAT_PRESOLVE_LIMIT:
         solver.parameters.cp_model_presolve = False
-    if seconds is not None:
-        solver.parameters.max_time_in_seconds = min(seconds, seconds_left())
+    solver.parameters.max_time_in_seconds = min(seconds, seconds_left())
     start = time.perf_counter()
     status = solver.solve(model)
     elapsed = time.perf_counter() - start
@@ -94,11 +91,13 @@ def cp_sat(mip: Mip, seconds: float | None, gap: float = 0.0) -> Answer:
         return Answer(None, math.nan, False, solver.num_branches, elapsed)
     values = [solver.value(variable) for variable in x]
     finished = status == cp_model.OPTIMAL
-    return Answer(values, solver.best_objective_bound, finished, solver.num_branches, elapsed)
+    # Its `best_objective_bound` is a float, which may lie just past the whole optimum.
+    bound = solver.response_proto.inner_objective_lower_bound * (-1 if mip.maximise else 1)
+    return Answer(values, bound, finished, solver.num_branches, elapsed)
 
 
 def scip(
-    mip: Mip, seconds: float | None, gap: float = 0.0, nodes: int | None = None, plain: bool = False
+    mip: Mip, seconds: float, gap: float = 0.0, nodes: int | None = None, plain: bool = False
 ) -> Answer:
     """PySCIPOpt, stopping once |value - bound| / min(value, bound) is at most `gap`.
 
@@ -116,8 +115,7 @@ def scip(
     objective = quicksum(c * x[v] for v, c in mip.objective)
     model.setObjective(objective, "maximize" if mip.maximise else "minimize")
     model.setParams({"misc/catchctrlc": False, "limits/gap": gap, "limits/totalnodes": nodes or -1})
-    if seconds is not None:
-        model.setParam("limits/time", seconds)
+    model.setParam("limits/time", seconds)
     if mip.magnitude > SCIP_LIMIT:
         model.setParam("numerics/feastol", 1e-9)
     if plain:

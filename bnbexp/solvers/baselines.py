@@ -6,17 +6,18 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from bnbexp.core.baselines import Baseline, Outcome, Rival
+from bnbexp.core.baselines import MOST_SECONDS, Baseline, Outcome, Rival
 from bnbexp.core.code import code_of
-from bnbexp.core.guarantee import is_within
+from bnbexp.core.guarantee import is_optimal, is_within
 from bnbexp.core.instance import Instance
-from bnbexp.core.problem import Problem
+from bnbexp.core.mip import Mip
+from bnbexp.core.problem import REACH, Problem
 from bnbexp.core.status import Limits, Status
 from bnbexp.errors import EndlessRule, InputError, RunError, where_raised
 from bnbexp.jit.background import in_background, wait_for
 from bnbexp.problems import PROBLEMS
 from bnbexp.search.watchdog import grace
-from bnbexp.solvers import backends
+from bnbexp.solvers import backends, claims
 
 PLAIN_SCIP = "scip-plain"  # the paper's baseline: bare branch-and-bound, to optimality
 GREEDY = "greedy"
@@ -54,9 +55,11 @@ def run_baseline(
         objective = instance.objective(assignment)
         record["value"], record["bound"], precision = instance.certify(assignment, objective, bound)
         record |= {"precision": precision} if precision else {}
-        if not problem.beats(bound, objective) or record["value"] == record["bound"]:
+        if is_optimal(problem, objective, bound) or record["value"] == record["bound"]:
             status = Status.OPTIMAL
-        elif is_within(problem, problem.factor(tolerance), objective, bound):
+        elif (ratio := problem.factor(tolerance)) != 1 and is_within(
+            problem, ratio, objective, bound
+        ):
             # Plain SCIP aims at the optimum, so what stopped it stays its status.
             status = status if solver == PLAIN_SCIP else Status.TOLERANCE
     elif assignment is not None:
@@ -68,7 +71,7 @@ def run_baseline(
         status = Status.TIME_LIMIT if seconds > 1.1 * (limits.seconds or math.inf) + 0.2 else status
     return record | {
         "status": status.value,
-        "nodes": max(1, nodes),
+        "nodes": None if nodes is None else max(1, nodes),
         "seconds": round(seconds, 7),
         "assignment": assignment and list(assignment),
     }
@@ -83,35 +86,40 @@ def _greedy(instance: Instance, tolerance: float, limits: Limits) -> Outcome:
 
 def _mip_solver(solver: str, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
     """The node limit binds plain SCIP only: the others' nodes are not ours."""
-    problem, factor, is_scip = PROBLEMS[instance.problem], 1, solver.startswith("scip")
+    problem, is_scip = PROBLEMS[instance.problem], solver.startswith("scip")
     assert problem.strong_mip and problem.plain_mip
-    mip = (problem.strong_mip if solver.endswith("strong") else problem.plain_mip)(instance)
-    if is_scip and problem.coarsening and mip.magnitude > backends.FINE_SCIP_LIMIT:
-        coarse, factor = problem.coarsening.coarsened(instance, backends.FINE_SCIP_LIMIT)
-        mip = PROBLEMS[coarse.problem].plain_mip(coarse)  # type: ignore[misc]
+    whole = (problem.strong_mip if solver.endswith("strong") else problem.plain_mip)(instance)
+    mip, seconds = _fit_for(is_scip, instance, whole), limits.seconds or MOST_SECONDS
     gap = solver_gap(solver, problem.maximise, tolerance)
+    if problem.maximise and not is_scip and any(c < 0 for _, c in mip.objective):
+        gap = 1 - tolerance  # a negative value is larger in size than its bound
+    call: claims.Solver = partial(backends.scip if is_scip else backends.cp_sat, gap=gap)
     if solver == PLAIN_SCIP:
-        answer = backends.scip(mip, limits.seconds, nodes=limits.nodes, plain=True)
-    else:
-        answer = (backends.scip if is_scip else backends.cp_sat)(mip, limits.seconds, gap)
-    assignment = None if answer.values is None else mip.decode(answer.values)
+        call = partial(backends.scip, nodes=limits.nodes, plain=True)
+    answer, assignment = claims.checked_answer(call, mip, seconds)
     if assignment is not None and problem.coarsening:
         assignment = problem.coarsening.repaired(instance, assignment)
-    bound, sign = answer.bound, problem.sign
-    if math.isfinite(bound) and mip.is_whole:  # then so is the objective
-        slack = max(1e-6, 2e-9 * abs(bound) if is_scip else 0)
-        bound = factor * sign * math.ceil(sign * bound - slack)
+    slack = max(1e-6, 2e-9 * abs(answer.bound) if is_scip and mip.is_whole else 0)
     status = Status.PRECISION_LIMIT if answer.finished else Status.TIME_LIMIT
     if solver == PLAIN_SCIP and not answer.finished and answer.nodes >= (limits.nodes or math.inf):
         status = Status.NODE_LIMIT
-    status = Status.INFEASIBLE if answer.is_infeasible else status
-    return Outcome(
-        assignment,
-        bound if mip.factor == 1 else bound / mip.factor,
-        answer.nodes,
-        answer.seconds,
-        status,
-    )
+    if answer.is_infeasible:  # CP-SAT counts exactly, and must agree
+        if not is_scip or backends.cp_sat(claims.for_cp_sat(whole), seconds).is_infeasible:
+            status = Status.INFEASIBLE
+    bound = claims.bound_of(mip, answer.bound, slack)
+    return Outcome(assignment, bound, answer.nodes, answer.seconds, status)
+
+
+def _fit_for(is_scip: bool, instance: Instance, mip: Mip) -> Mip:
+    """A relaxation, where the solver could not tell the instance's numbers apart."""
+    problem = PROBLEMS[instance.problem]
+    if problem.is_users:
+        return claims.for_scip(mip) if is_scip else claims.for_cp_sat(mip)
+    if is_scip and problem.coarsening and mip.magnitude > backends.FINE_SCIP_LIMIT:
+        coarse, unit = problem.coarsening.coarsened(instance, backends.FINE_SCIP_LIMIT)
+        mip = PROBLEMS[coarse.problem].plain_mip(coarse)  # type: ignore[misc]
+        mip.factor /= unit
+    return mip
 
 
 def _users(baseline: Baseline, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
@@ -125,7 +133,7 @@ def _users(baseline: Baseline, instance: Instance, tolerance: float, limits: Lim
     )
     assignment, bound = answer if is_pair else (answer, None)
     if assignment is None:
-        return Outcome(None, math.nan, 1, seconds, Status.NO_SOLUTION)
+        return Outcome(None, math.nan, None, seconds, Status.NO_SOLUTION)
     try:
         assignment = [None if place is None or place == -1 else place for place in assignment]
         value = instance.evaluate(assignment)
@@ -135,14 +143,21 @@ def _users(baseline: Baseline, instance: Instance, tolerance: float, limits: Lim
         raise InputError(f"{baseline.describe()} gave no feasible solution: {error}") from None
     if bound is None:
         bound = problem.greedy(instance)[1] if problem.greedy else math.nan
-    elif math.isclose(bound, value, rel_tol=1e-9):
+    elif _is_noise(bound, value, 1 / instance.scaled.scale):
         bound = instance.objective(_as_integers(assignment))
     else:
         bound = float(bound) * float(instance.scaled.scale)
         bound = (
-            round(bound) if math.isfinite(bound) and math.isclose(bound, round(bound)) else bound
+            round(bound) if math.isfinite(bound) and _is_noise(bound, round(bound), 1) else bound
         )
-    return Outcome(_as_integers(assignment), bound, 1, seconds, Status.FEASIBLE)
+    return Outcome(_as_integers(assignment), bound, None, seconds, Status.FEASIBLE)
+
+
+def _is_noise(bound: Any, value: float, step: Any) -> bool:
+    """Whether a user's floats may have meant the value. Values lie at least `step` apart."""
+    return math.isclose(bound, value, rel_tol=REACH) and abs(bound - value) <= max(
+        step / 4, 4 * math.ulp(value)
+    )
 
 
 def _as_integers(assignment: list[Any]) -> list[int | None]:
@@ -152,12 +167,12 @@ def _as_integers(assignment: list[Any]) -> list[int | None]:
 def _call(
     baseline: Baseline, instance: Instance, tolerance: float, limits: Limits
 ) -> tuple[Any, float]:
+    given = instance.copy().original
+
     def timed() -> tuple[Any, float]:
         start = time.perf_counter()
         try:
-            return baseline.function(
-                instance.original, tolerance, limits.seconds
-            ), time.perf_counter() - start
+            return baseline.function(given, tolerance, limits.seconds), time.perf_counter() - start
         except (Exception, SystemExit) as error:
             cause = where_raised(error, code_of(baseline.function).co_filename)
             raise InputError(f"{baseline.describe()} raised an error: {cause}") from error

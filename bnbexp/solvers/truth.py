@@ -1,20 +1,22 @@
 """An instance's optimum, from a library solver that knows nothing of our search."""
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from bnbexp.core.instance import Assignment, Instance
-from bnbexp.core.mip import time_limit
+from bnbexp.core.mip import Mip, time_limit
 from bnbexp.core.numbers import MAX_PAIRS, Number
+from bnbexp.core.problem import reaches
 from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import RunError
 from bnbexp.problems import PROBLEMS
-from bnbexp.solvers import backends
+from bnbexp.solvers import backends, claims
 
 SOLVERS = ("scip", "cp-sat")
 MAX_ENUMERATED = 2**14  # solutions of a user's instance that may all be tried
-METHOD = 2  # the first one let CP-SAT presolve instances with large numbers
+# Method 1 let CP-SAT presolve large numbers. Up to method 2, a user's program went unscaled.
+SAFE_PRESOLVE, METHOD = 2, 3
 
 
 class Effort(NamedTuple):
@@ -45,7 +47,7 @@ def doubt(instance: Instance, truth: Truth, solutions: Iterable[Assignment] = ()
     """Why a proved optimum must be withdrawn, if it must."""
     if not truth.proven:
         return None
-    if truth.method < METHOD and instance.magnitude >= backends.CP_SAT_PRESOLVE_LIMIT:
+    if truth.method < SAFE_PRESOLVE and instance.magnitude >= backends.CP_SAT_PRESOLVE_LIMIT:
         return f"{truth.value} was proved by a solver setting that errs on numbers this large"
     problem = PROBLEMS[instance.problem]
     for solution in solutions:
@@ -60,45 +62,51 @@ def doubt(instance: Instance, truth: Truth, solutions: Iterable[Assignment] = ()
 
 def find_optimum(instance: Instance, effort: Effort, known: Sequence[Assignment] = ()) -> Truth:
     """The effort's seconds cover building the model too."""
-    if isinstance(instance, UsersInstance) and not PROBLEMS[instance.problem].strong_mip:
-        if instance.solutions <= MAX_ENUMERATED:
-            best = instance.best_by_enumeration()
-            value = None if best is None else instance.evaluate(best)
-            return Truth(value, True, best, *effort, method=METHOD)  # type: ignore[arg-type]
-    elif isinstance(instance, UsersInstance) or instance.n * instance.m <= MAX_PAIRS:
+    problem = PROBLEMS[instance.problem]
+    truth = Truth(None, False, None, *effort, method=METHOD)
+    is_small = isinstance(instance, UsersInstance) and instance.solutions <= MAX_ENUMERATED
+    if problem.strong_mip and (problem.is_users or instance.n * instance.m <= MAX_PAIRS):
         backends.load()
         with contextlib.suppress(TimeoutError), time_limit(effort.seconds):
-            return _solve(instance, effort, known)
-    return Truth(None, False, None, *effort, method=METHOD)
+            mip = problem.strong_mip(instance)
+            if not is_small or (mip.is_whole and mip.magnitude <= backends.SCIP_LIMIT):
+                truth = _solve(instance, mip, effort, known)
+    if isinstance(instance, UsersInstance) and is_small and not truth.proven:
+        best = instance.best_by_enumeration()
+        value = None if best is None else instance.evaluate(best)
+        return Truth(value, True, best, *effort, method=METHOD)  # type: ignore[arg-type]
+    return truth
 
 
-def _solve(instance: Instance, effort: Effort, known: Sequence[Assignment]) -> Truth:
-    """The other solver takes over where one is unfit, or where a `known` solution refutes it."""
-    problem = PROBLEMS[instance.problem]
-    assert problem.strong_mip
-    mip = problem.strong_mip(instance)
-    solvers = (
-        [backends.ortools_scip] if mip.magnitude <= backends.SCIP_LIMIT or not mip.is_whole else []
-    )
-    if mip.is_whole:
-        solvers.insert(int(effort.solver == "scip"), backends.cp_sat)
-    truth = Truth(None, False, None, *effort, method=METHOD)
-    for solver in solvers:
-        answer = solver(mip, effort.seconds)
-        if answer.is_infeasible and not known:
-            return truth._replace(proven=True)
-        if answer.values is None:
-            break
-        assignment = list(mip.decode(answer.values))
-        try:
-            value = instance.evaluate(assignment)
-        except RunError:  # feasible within the solver's tolerance only
-            continue
-        distance = abs(mip.factor * instance.objective(assignment) - answer.bound)
-        proven = answer.finished and distance < (
-            0.5 if mip.is_whole else 1e-6 * max(1, abs(answer.bound))
-        )
-        truth = truth._replace(value=value, proven=proven, assignment=assignment)
-        if not doubt(instance, truth, known):
-            return truth
-    return truth._replace(proven=False)
+def _solve(instance: Instance, mip: Mip, effort: Effort, known: Sequence[Assignment]) -> Truth:
+    """The other solver takes over where one is unfit, or where a `known` solution refutes it.
+
+    That there is no solution is taken from CP-SAT alone, which counts exactly.
+    """
+    sign, truth = -1 if mip.maximise else 1, Truth(None, False, None, *effort, method=METHOD)
+    with contextlib.suppress(TimeoutError):
+        for solver, given in _solvers(mip, effort, PROBLEMS[instance.problem].is_users):
+            answer, assignment = claims.checked_answer(solver, given, effort.seconds)
+            if answer.is_infeasible and solver is backends.cp_sat and truth.value is None:
+                return truth._replace(proven=not known)
+            if assignment is not None:
+                with contextlib.suppress(RunError):  # feasible within the solver's tolerance only
+                    value = instance.evaluate(assignment)
+                    truth = truth._replace(value=value, assignment=list(assignment))
+                    bound = claims.bound_of(given, answer.bound, 0.5 if given.is_whole else 1e-6)
+                    proved = truth._replace(proven=answer.finished)
+                    is_reached = reaches(sign * instance.objective(assignment), sign * bound)
+                    if is_reached and not doubt(instance, proved, known):
+                        return proved
+            if not answer.finished:
+                break
+    return truth
+
+
+def _solvers(mip: Mip, effort: Effort, is_users: bool) -> Iterator[tuple[claims.Solver, Mip]]:
+    """Those that are fit for it, each with its form of the program."""
+    for name in sorted(SOLVERS, key=lambda name: name != effort.solver):
+        if name == "cp-sat":
+            yield backends.cp_sat, claims.for_cp_sat(mip) if is_users else mip
+        elif claims.suits_scip(mip) if is_users else mip.magnitude <= backends.SCIP_LIMIT:
+            yield backends.ortools_scip, claims.for_scip(mip) if is_users else mip

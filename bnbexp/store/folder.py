@@ -18,8 +18,8 @@ from bnbexp.core.instance import Instance
 from bnbexp.custom.declare import declare_outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
-from bnbexp.problems import PROBLEMS, instance_from
-from bnbexp.solvers.truth import METHOD, Truth, doubt
+from bnbexp.problems import BUILT_IN, PROBLEMS, instance_from
+from bnbexp.solvers.truth import METHOD, SAFE_PRESOLVE, Truth, doubt
 
 FORMAT_VERSION = 1
 _PAUSES = (0.05, 0.5, 2)
@@ -38,6 +38,24 @@ class Stored:
     truth_error: str | None = None
     withdrawn: list[str] = field(default_factory=list)  # why optima that were stored do not count
     damaged: list[Path] = field(default_factory=list)
+
+    @property
+    def revised_attempts(self) -> dict[str, list[Record]]:
+        """Without those of earlier releases; see `doubts.py`."""
+        revised = {key: [r for r in old if "revision" in r] for key, old in self.attempts.items()}
+        return {key: records for key, records in revised.items() if records}
+
+    @property
+    def met_a_users_baseline(self) -> bool:
+        """In an earlier release, where that could change the instance for the other runs."""
+        return any(
+            is_users_baseline(key) and any("revision" not in record for record in records)
+            for key, records in self.attempts.items()
+        )
+
+
+def is_users_baseline(key: str) -> bool:
+    return "@" in key.split()[1]
 
 
 def compact(value: Any) -> str:
@@ -95,6 +113,10 @@ class Store:
             truths += [Truth(**unit["truth"])] if unit.get("truth") else []
             for key, record in unit["runs"].items():
                 stored.attempts.setdefault(key, []).append(record)
+        if problem not in BUILT_IN:  # what was computed again replaces what may be false
+            truths = [truth for truth in truths if truth.method >= METHOD] or truths
+            if stored.met_a_users_baseline and (revised := stored.revised_attempts):
+                stored.attempts = revised
         truths = [truth for truth in truths if _stands(truth, problem, stored)]
         stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
         return stored
@@ -165,7 +187,7 @@ def _stands(truth: Truth, problem: str, stored: Stored) -> bool:
         if record.get("value") is not None
         and (truth.value is None or PROBLEMS[problem].beats(record["value"], truth.value))
     ]
-    if not better and truth.method >= METHOD:
+    if not better and truth.method >= SAFE_PRESOLVE:
         return True
     try:
         cause = doubt(instance_from(problem, stored.data), truth, better)

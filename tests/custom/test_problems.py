@@ -6,7 +6,6 @@ import runpy
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -177,10 +176,3 @@ def test_solve_and_stress_on_the_command_line():
     assert Path("o.csv").read_text().splitlines()[1:] == ["g.json,0,1", "g.json,1,0", "g.json,2,1"]
     bnbexp("stress", "stable_set", *plugin, "--n", 9, "--steps", 120)
     assert json.loads(bnbexp("solve", "worst.json", *plugin, "--json"))["nodes"] > 2
-
-
-def test_arguments_that_json_lacks_can_be_solved_but_not_stored():
-    thing = problems.Cover(np.array([1, 2]), {(0, 1): "an edge"})
-    assert api.solve(thing).value == 1
-    with pytest.raises(api.InputError, match="cannot be stored as JSON"):
-        as_instance(thing).to_dict()

@@ -1,11 +1,13 @@
 """The preset `authors`, and each of its details alone."""
 
+import functools
 import heapq
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pyscipopt
 import pytest
 import yaml
 from hypothesis import given, settings
@@ -14,7 +16,7 @@ from hypothesis import strategies as st
 from bnbexp import InputError, Knapsack, solve
 from bnbexp.api import start_search
 from bnbexp.problems import PROBLEMS
-from bnbexp.replication.authors import branching, heap
+from bnbexp.replication.authors import branching, heap, scip_lp
 from tests.analysis.test_verify import forge
 from tests.support import brute_force
 from tests.support.commands import bnbexp, config, runs
@@ -122,3 +124,23 @@ def test_the_queue_is_heapq_with_a_comparison_that_is_true_on_a_tie(steps):
         elif theirs:
             heap.pop_as_heapq(tree), heapq.heappop(theirs)
         assert tree.frontier[: len(theirs)].tolist() == theirs
+
+
+@pytest.mark.parametrize(("version", "models"), [("5.1.1", 3), ("6.0.0", 3), ("6.1.0", 1)])
+def test_a_model_is_reused_only_where_pyscipopt_can(version, models, monkeypatch):
+    used = []
+
+    class Model(pyscipopt.Model):
+        def optimize(self):
+            used.append(self)
+            super().optimize()
+
+    monkeypatch.setattr(pyscipopt, "__version__", version)
+    monkeypatch.setattr(pyscipopt, "Model", Model)
+    monkeypatch.setattr(scip_lp, "_scip", functools.cache(scip_lp._scip.__wrapped__))
+    for _ in range(3):
+        assert (
+            scip_lp.solve(np.array([[3, 4], [5, 2], [4, 4]]), np.zeros(2, int), None, 9).value
+            == 4.5
+        )
+    assert len(set(map(id, used))) == models

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnbexp.core.baselines import MOST_SECONDS
 from bnbexp.errors import RunError
 from bnbexp.jit.kernels import Floats, Ints
 
@@ -27,7 +28,7 @@ class Vertex(NamedTuple):
 
 def version() -> str:
     scip = _scip(True)
-    if _is_old(scip):
+    if not hasattr(scip, "getMajorVersion"):  # the authors' PySCIPOpt 5.1.1
         major, minor = divmod(round(100 * scip.version()), 100)
         return f"{major}.{minor}"
     return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
@@ -42,7 +43,7 @@ def solve(times: Ints, loads: Ints, makespan: int | None, forbidden: int) -> Ver
     from pyscipopt import quicksum
 
     scip, rows = _scip(makespan is None), times.tolist()
-    if _is_old(scip):
+    if not _can_reuse_a_model():
         scip = _scip.__wrapped__(makespan is None)
     scip.freeProb()
     scip.createProbBasic()
@@ -64,9 +65,11 @@ def solve(times: Ints, loads: Ints, makespan: int | None, forbidden: int) -> Ver
     return Vertex(value, jobs, machines, values[jobs, machines])
 
 
-def _is_old(scip: Any) -> bool:
-    """The authors' PySCIPOpt 5.1.1 does not tell the whole version, and cannot reuse a model."""
-    return not hasattr(scip, "getMajorVersion")
+def _can_reuse_a_model() -> bool:
+    """Earlier versions of PySCIPOpt remember the variables of a problem that was freed."""
+    import pyscipopt
+
+    return tuple(map(int, pyscipopt.__version__.split(".")[:2])) >= (6, 1)
 
 
 @functools.cache
@@ -76,6 +79,7 @@ def _scip(is_lr: bool) -> Any:
     scip = Model()
     scip.hideOutput()
     scip.setParams({"misc/catchctrlc": False, "lp/resolvealgorithm": "p"})
+    scip.setParam("limits/time", MOST_SECONDS)
     if not is_lr:
         scip.setParams(dict.fromkeys(_BARE, 0))
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)

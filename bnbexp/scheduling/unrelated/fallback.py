@@ -1,15 +1,14 @@
 """GLOP takes over an LP for which the dual simplex cannot vouch."""
 
 import math
-from concurrent.futures import wait
 
 import numpy as np
 
-from bnbexp.jit.background import in_background
 from bnbexp.jit.kernels import Floats
 from bnbexp.scheduling.unrelated.basis import ARTIFICIAL, Basis
 from bnbexp.scheduling.unrelated.simplex import Workspace
 from bnbexp.search.clock import Timer
+from bnbexp.search.glop import Glop
 
 
 def solve_with_glop(basis: Basis, work: Workspace, timer: Timer) -> bool:
@@ -33,9 +32,8 @@ def solve_with_glop(basis: Basis, work: Workspace, timer: Timer) -> bool:
 
 
 def _glop(times: Floats, timer: Timer) -> tuple[Floats, Floats] | None:
-    from ortools.linear_solver import pywraplp
-
-    solver = pywraplp.Solver.CreateSolver("GLOP")
+    glop = Glop(sum(times.shape), times.size, 2 * times.size)
+    solver = glop.solver
     makespan = solver.NumVar(-math.inf, math.inf, "")
     loads = [solver.Add(-makespan <= 0) for _ in times]
     jobs = [solver.Constraint(1, 1) for _ in times[0]]
@@ -47,14 +45,7 @@ def _glop(times: Floats, timer: Timer) -> tuple[Floats, Floats] | None:
         loads[machine].SetCoefficient(x[machine, job], times[machine, job])
         jobs[job].SetCoefficient(x[machine, job], 1)
     solver.Minimize(makespan)
-    # GLOP's own verdict on precision is absolute, and would turn down every LP with long times.
-    solver.SetSolverSpecificParametersAsString("change_status_to_imprecise: false")
-    solving = in_background(solver.Solve)
-    while wait([solving], 0.01).not_done:
-        if timer.is_up():
-            solver.InterruptSolve()  # its thread ends soon after
-            return None
-    if solving.result() != solver.OPTIMAL:
+    if not glop.solve(timer):
         return None
     shares = np.full(times.shape, math.nan)
     for pair, variable in x.items():
