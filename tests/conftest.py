@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -19,6 +20,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["BNBEXP_COMPILE"] = "always"
+_STATE = tempfile.TemporaryDirectory()  # the record of trusted plug-ins stays out of the real home
+os.environ["XDG_STATE_HOME"] = _STATE.name
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

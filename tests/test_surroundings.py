@@ -125,3 +125,12 @@ def test_the_ground_truths_time_limit_covers_building_the_model(monkeypatch):
     monkeypatch.setattr(backends, "ortools_scip", None)  # it must not get that far
     truth = find_optimum(PROBLEMS["knapsack"].generate(10_000, 10, 0), Effort(seconds=0.01))
     assert (truth.value, truth.proven) == (None, False)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere file names are always Unicode")
+@pytest.mark.parametrize("key", ["name", "plugins"])
+def test_a_name_that_the_locale_cannot_spell_is_one_line(key):
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    process = start("run", config(**{key: "étude"}), env=plain)
+    (line,) = process.communicate(timeout=200)[1].splitlines()
+    assert process.returncode == 2 and "locale cannot spell" in line

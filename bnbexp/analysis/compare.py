@@ -1,6 +1,7 @@
 """Paired comparisons of variants: ratios with intervals, and a test."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _COLUMNS = [
     "lost",
     "cut_off",
 ]
+_ALL_OPEN = "a limit cut off every pair before its order was known"
 _SHORTHANDS = {"size": ["n", "m"], "family": ["group"]}
 _EFFORTS = ("nodes", "seconds", "probes", "nodes_to_optimum")  # a limit cuts these off
 
@@ -40,9 +42,11 @@ def compare(
     """Each other variant against one, on the same instances; by default the best built-in one.
 
     `ratio` is the geometric mean of variant / against, with its 95% interval from `low` to `high`.
-    `p` is from the paired t-test on the logarithms, with Holm's correction for the table's rows.
+    `p` is from the paired t-test on the logarithms, with Holm's correction for the table's rows;
+    where the best variant is picked from these runs, for all rows that another pick would give.
     An instance counts once, however often it was repeated. `won` and `lost` count the instances
     with less and with more of the metric, and `cut_off` those on which a limit stopped either side.
+    Where limits leave every pair open there is no ratio, and a column `note` says so.
     `by` is `size`, `family` or a column. With the runs of several experiments, a variant is named
     `experiment: variant`, and without `against` each is held against its like in the first one.
     """
@@ -52,7 +56,8 @@ def compare(
         raise InputError(f"no run has the metric {metric}")
     runs = runs.assign(**{column: runs[key] for key, column in keys.items() if key != column})
     rows, fields = [], ["digest" if "digest" in runs else "instance", metric, "finished"]
-    for variant, other, first, second in _pairings(runs, against, metric):
+    pairings, picks = _pairings(runs, against, metric)
+    for variant, other, first, second in pairings:
         for values, part in first.groupby(list(keys), sort=False) if keys else [((), first)]:
             pairs = part[fields].merge(second[fields], on=fields[0], suffixes=("_1", "_2"))
             if len(pairs):
@@ -66,7 +71,11 @@ def compare(
                     }
                 )
     table = pd.DataFrame(rows, columns=[_COLUMNS[0], *keys.values(), *_COLUMNS[1:]])
-    return table.assign(p=holm(table.p.to_numpy(float)))
+    if table.ratio.isna().any():
+        table["note"] = np.where(table.ratio.isna(), _ALL_OPEN, "")
+    pairs_possible = picks * (len(pairings) + 1) - picks * (picks + 1) // 2
+    unseen = table.p.count() * (pairs_possible / max(1, len(pairings)) - 1)
+    return table.assign(p=holm(table.p.to_numpy(float), math.ceil(max(0, unseen))))
 
 
 def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
@@ -100,27 +109,34 @@ def _one_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
 
 def _pairings(
     runs: pd.DataFrame, against: str | None, metric: str
-) -> Iterator[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
+) -> tuple[list[tuple[str, str, pd.DataFrame, pd.DataFrame]], int]:
+    """Each variant with the one that it is held against; and among how many that was picked."""
     first, are_several = runs.experiment.iloc[0], runs.experiment.nunique() > 1
     names = runs.experiment + ": " + runs.variant if are_several else runs.variant
     groups = dict(list(runs.groupby(names.to_numpy(), sort=False)))
     likes = {name: f"{first}: {part.variant.iloc[0]}" for name, part in groups.items()}
     likes = {name: like for name, like in likes.items() if like != name and like in groups}
+    picks = 1
     if against is not None or not likes:
+        if not against:
+            picks = max(1, _built_in(runs[runs.experiment == first]).variant.nunique())
         against = against or best_built_in(runs[runs.experiment == first], metric)
         known = {name.lower(): name for name in groups}
         known = {name.lower().partition(": ")[2]: name for name in reversed(groups)} | known
         if str(against).lower() not in known:
             raise InputError(unknown("variant", against, groups))
         likes = {name: known[against.lower()] for name in groups if name != known[against.lower()]}
-    for name, like in likes.items():
-        yield name, like, groups[name], groups[like]
+    return [(name, like, groups[name], groups[like]) for name, like in likes.items()], picks
+
+
+def _built_in(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[(runs.solver == OWN_SOLVER) & ~runs.get("by_user", runs.solver.isna())]
 
 
 def best_built_in(runs: pd.DataFrame, metric: str = "nodes") -> str:
     """The variant of our own rules with the least geometric mean; else the first."""
-    ours = runs[(runs.solver == OWN_SOLVER) & ~runs.get("by_user", runs.solver.isna())]
-    means = ours.groupby("variant", sort=False)[metric].agg(geometric_mean, METRICS[metric].shift)
+    by_variant = _built_in(runs).groupby("variant", sort=False)
+    means = by_variant[metric].agg(geometric_mean, METRICS[metric].shift)
     return str(means.idxmin() if means.notna().any() else runs.variant.iloc[0])
 
 
@@ -131,11 +147,13 @@ def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
         effects.log_ratios(pairs, metric, censor=metric in _EFFORTS).groupby(pairs.instance).mean()
     )
     logs = logs.mask(logs.abs() < 1e-12, 0.0)
+    if metric in _EFFORTS and effects.is_open(pairs, metric).all():
+        logs *= np.nan
     low = high = p = np.nan
-    if len(logs) > 1 and np.ptp(logs) > 1e-12:
+    if logs.count() > 1 and np.ptp(logs) > 1e-12:
         test = stats.ttest_1samp(logs, 0.0)
         (low, high), p = test.confidence_interval(0.95), test.pvalue
-    elif len(logs) > 1:  # without any spread, only the signs can be tested
+    elif logs.count() > 1:  # without any spread, only the signs can be tested
         low = high = logs.iloc[0]
         p = stats.binomtest(len(logs), len(logs)).pvalue if low else 1.0
     stopped = (~pairs.finished_1 | ~pairs.finished_2).groupby(pairs.instance).any()
@@ -155,9 +173,10 @@ def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
     }
 
 
-def holm(p: np.ndarray) -> np.ndarray:
-    """Holm's (1979) correction. A NaN stays one, and is no comparison."""
+def holm(p: np.ndarray, unseen: int = 0) -> np.ndarray:
+    """Holm's (1979) correction, for these tests and `unseen` more. A NaN is no test."""
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
     corrected = p.copy()
-    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    left = unseen + np.arange(len(order), 0, -1)
+    corrected[order] = np.maximum.accumulate(p[order] * left).clip(max=1)
     return corrected

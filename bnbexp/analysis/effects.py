@@ -49,14 +49,22 @@ def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
         for side in "12"
     )
     ratios = first - second
-    if not censor:
-        return ratios
-    open_order = (~pairs.finished_1 & (ratios < 0)) | (~pairs.finished_2 & (ratios > 0))
-    return ratios.mask(open_order, 0.0)
+    return ratios.mask(is_open(pairs, metric), 0.0) if censor else ratios
+
+
+def is_open(pairs: pd.DataFrame, metric: str) -> pd.Series:
+    """Whether a limit stopped the run that has cost no more so far."""
+    first, second = pairs[f"{metric}_1"], pairs[f"{metric}_2"]
+    return (~pairs.finished_1 & (first <= second)) | (~pairs.finished_2 & (second <= first))
 
 
 def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
-    """The geometric mean of first / second, with each instance counted once."""
+    """The geometric mean of first / second, with each instance counted once.
+
+    NaN where limits leave every pair open.
+    """
+    if censor and len(pairs) and is_open(pairs, metric).all():
+        return Effect(np.nan, np.nan, np.nan, pairs.instance.nunique())
     logs = bootstrap_mean(log_ratios(pairs, metric, censor).groupby(pairs.instance).mean())
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
 

@@ -19,7 +19,8 @@ def with_intervals(table: pd.DataFrame) -> pd.DataFrame:
         ratio, low, high = (
             table[f"{name} {part}"].map(short).astype(str) for part in ("ratio", "from", "to")
         )
-        table = table.assign(**{f"{name} ratio": ratio + " [" + low + ", " + high + "]"})
+        text = ratio + " [" + low + ", " + high + "]"
+        table = table.assign(**{f"{name} ratio": text.where(table[f"{name} ratio"].notna(), "-")})
         table = table.drop(columns=[f"{name} from", f"{name} to"])
         table = table.rename(columns={f"{name} ratio": f"ratio of {name} [95% interval]"})
     return table

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bnbexp.analysis.labels import Kind, kind_of, label_kinds
+from bnbexp.analysis.means import METRICS
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem, name_of
@@ -136,16 +137,34 @@ def tolerances_of(runs: pd.DataFrame) -> list[float]:
     return sorted(runs[problem.tolerance].unique().tolist(), reverse=problem.maximise)
 
 
-def at_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
-    """The runs that did not fail, at one tolerance, by default the tightest; adds `finished`."""
-    runs = runs[runs.status != "error"]
-    name, present = problem_of(runs).tolerance, tolerances_of(runs)
+def at_tolerance(runs: pd.DataFrame, tolerance: float | None, failed: bool = False) -> pd.DataFrame:
+    """The runs at one tolerance, by default the tightest; adds `finished`.
+
+    Those that `failed` are kept only if asked for, as unfinished and without any metric.
+    """
+    is_sound = runs.status != "error"
+    name, present = problem_of(runs[is_sound]).tolerance, tolerances_of(runs[is_sound])
+    if failed:
+        runs = runs.assign(**{key: runs[key].where(is_sound) for key in METRICS if key in runs})
+    else:
+        runs = runs[is_sound]
     if tolerance is not None and tolerance not in present:
         raise InputError(
             f"{runs.experiment.iloc[0]}: {unknown(name, tolerance, map(str, present))}"
         )
     runs = runs[runs[name] == (present[0] if tolerance is None else tolerance)]
     return with_finished(runs)
+
+
+def along_column(
+    runs: pd.DataFrame, tolerance: float | None, x: str | None
+) -> tuple[pd.DataFrame, str]:
+    """The runs for a plot against x, and words for their tolerance. If that is x, all count."""
+    sound = runs[runs.status != "error"]
+    if tolerance is None and x == problem_of(sound).tolerance:
+        return with_finished(sound), ""
+    selected = at_tolerance(runs, tolerance)
+    return selected, describe_tolerance(selected)
 
 
 def with_finished(runs: pd.DataFrame) -> pd.DataFrame:

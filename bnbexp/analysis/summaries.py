@@ -63,7 +63,13 @@ def overview(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """Instances by variants; infinite where unfinished. Only instances that all variants ran."""
+    """Instances by variants; infinite where unfinished or failed.
+
+    Left out are instances that still wait for a run, and a variant that does not count the metric.
+    """
+    has_ended = runs.seconds.notna()
+    uncounted = set(runs.variant[has_ended]) - set(runs.variant[runs[metric].notna()])
+    runs = runs[~runs.variant.isin(uncounted)]
     cost = runs.assign(cost=runs[metric].where(runs.finished, np.inf))
     each = ["instance", *cost.columns.intersection(["repeat"])]
     table = cost.pivot_table("cost", each, "variant", aggfunc="first", sort=False)
@@ -93,8 +99,8 @@ def _shares_up_to(table: pd.DataFrame) -> pd.DataFrame:
 def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
     """By size and in all: geometric-mean seconds, runs finished, and the speed-up of `tuned`.
 
-    An unfinished run counts with the time at which it was stopped. The speed-up is over the faster
-    of SCIP and CP-SAT on each single instance.
+    An unfinished run counts with the time at which it was stopped. The times leave out an instance
+    on which a run failed. The speed-up is over the faster of SCIP and CP-SAT on each instance.
     """
     rows = []
     parts = [
@@ -102,9 +108,9 @@ def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
     ]
     for size, sample in [*parts, ("all", runs)]:
         seconds = sample.pivot_table("seconds", "instance", "variant", sort=False).dropna()
-        row: dict[str, object] = {"size": size, "instances": len(seconds)}
-        for variant in seconds:
-            row[f"{variant} s"] = geometric_mean(seconds[variant])
+        row: dict[str, object] = {"size": size, "instances": sample.instance.nunique()}
+        for variant in sample.variant.unique():
+            row[f"{variant} s"] = geometric_mean(seconds.get(variant, ()))
             row[f"{variant} finished"] = int(sample.finished[sample.variant == variant].sum())
         rivals = seconds.filter(["SCIP", "CP-SAT"])
         if "tuned" in seconds and not rivals.empty:

@@ -33,10 +33,10 @@ def short(number: float) -> str:
 
 def summary_table(problem: Problem, rows: list[Row]) -> str:
     """For the tightest tolerance; the report has them all."""
-    rows = [row for row in rows if row["status"] != "error"]
-    if not rows:
+    tolerances = [row[problem.tolerance] for row in rows if row["status"] != "error"]
+    if not tolerances:
         return ""
-    tightest = (max if problem.maximise else min)(row[problem.tolerance] for row in rows)
+    tightest = (max if problem.maximise else min)(tolerances)
     groups: dict[Kind, list[Row]] = {}
     for row in rows:
         if row[problem.tolerance] == tightest:
@@ -46,21 +46,17 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
     ]
     for kind, label in label_kinds(problem, groups).items():
         group = groups[kind]
-        nodes, gap, seconds = (
-            geometric_mean(
-                (max(1, r[name]) if name == "nodes" else r.get(name) for r in group),
-                METRICS[name].shift,
-            )
-            for name in ("nodes", "gap", "seconds")
-        )
-        times = [row["seconds"] for row in group]
+        sound = [row for row in group if row["status"] != "error"]
+        nodes = geometric_mean(max(1, row["nodes"]) for row in sound if row["nodes"] is not None)
+        gap = geometric_mean((row.get("gap") for row in sound), METRICS["gap"].shift)
+        times = [row["seconds"] for row in sound] or [math.nan]
         mean = math.fsum(times) / len(times)
         spread = math.sqrt(sum((time - mean) ** 2 for time in times) / max(1, len(times) - 1))
         lines.append(
             (
                 label + " *" * (kind == proposed_kind(problem)),
                 f"{sum(row['status'] in FINISHED for row in group)}/{len(group)}",
-                *map(short, (nodes, 100 * gap, seconds)),
+                *map(short, (nodes, 100 * gap, geometric_mean(times))),
                 f"{short(mean)} ± {short(spread)}",
             )
         )

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bnbexp.analysis.earlier import other_instances, refutations
 from bnbexp.analysis.limits import standings
 from bnbexp.analysis.replay import Replay
 from bnbexp.analysis.theorems import LimitsOf, is_covered, is_plain, tolerance_of
@@ -18,7 +19,7 @@ from bnbexp.core.guarantee import breach, promised_ratio
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
-from bnbexp.core.status import FINISHED
+from bnbexp.core.status import FINISHED, Status
 from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_verbatim
@@ -27,20 +28,23 @@ from bnbexp.solvers.truth import MAX_ENUMERATED
 from bnbexp.store import table
 from bnbexp.store.code import stored_plugins
 from bnbexp.store.folder import Store, Stored
+from bnbexp.store.status import describe_doubts
 from bnbexp.store.table import Row
 
 _LEAST_NODES = 25  # of one replayed run
+_DOUBTS_NAMED = 20
 _RUNS_AGAIN = 3  # of each variant with a user's code
 _MAX_ENUMERATED_IN_ALL = 500_000  # solutions, in one study
 _WITHOUT_CODE = (
-    "NOT CHECKED: whatever needs this study's plug-ins, which are no longer where they were, or "
-    "have changed. If you trust the folder, --run-code runs its own copy of them"
+    "NOT CHECKED: whatever needs this study's plug-ins, which have moved or changed, or which you "
+    "have not run for this folder. If you trust the folder, --run-code runs them"
 )
 
 
 class Audit(NamedTuple):
     runs: int
     missing: int
+    in_doubt: int
     breaches: list[str]
     margins: list[str]  # how close the runs come to each limit
 
@@ -48,7 +52,7 @@ class Audit(NamedTuple):
 def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     """About this many children of the searches are made again."""
     plan = table.outline(store)
-    plugins = stored_plugins(plan, run_code)
+    plugins = stored_plugins(store.folder, plan, run_code)
     problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
     can_evaluate = plugins is not None or not problem.is_users
     by_name = {
@@ -64,7 +68,14 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
         breaches += [f"{entry['instance']}: {cause}" for cause in causes]
     breaches += _table_breaches(store, plan, rows)
     sound = [row for row in rows if row["status"] != "error"]
+    doubted = [row for row in sound if row["in_doubt"]]
+    if not problem.is_users:
+        breaches += refutations(store, problem, doubted)
+    elif plugins is not None and "revision" not in plan:
+        breaches += other_instances(store, plan, plugins)
     margins = [
+        *describe_doubts(rows, _DOUBTS_NAMED),
+        _unchecked_claims(sound, enumeration.tried),
         *_ratio_margin(problem, sound),
         *enumeration.margin(),
         *[_WITHOUT_CODE] * (plugins is None),
@@ -85,7 +96,21 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     margins += [f"Ran {len(again):,} runs of your code again, to see that they repeat"] * bool(
         again
     )
-    return Audit(len(rows), table.planned(plan) - len(rows), breaches, margins)
+    return Audit(len(rows), table.planned(plan) - len(rows), len(doubted), breaches, margins)
+
+
+def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
+    claims = [row for row in rows if row["status"] in (Status.OPTIMAL, Status.INFEASIBLE)]
+    alone = sum(
+        not (row["optimum_proven"] and not row["optimum_in_doubt"])
+        and row.get("known_optimum") is None
+        and row["digest"] not in enumerated
+        for row in claims
+    )
+    return (
+        f"Claims of optimality: {len(claims):,}, of which {alone:,} could be checked against "
+        "nothing" + ": no proved or known optimum, and no brute force" * bool(alone)
+    )
 
 
 def _replays(
@@ -114,8 +139,9 @@ def _runs_again(
     """Whole runs with a user's code: of each variant, the largest that are small enough."""
     variants: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        is_small = row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2
-        if is_plain(row) and (row["by_user"] or problem.is_users) and is_small:
+        if not is_plain(row) or row["in_doubt"] or not (row["by_user"] or problem.is_users):
+            continue
+        if row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2:
             variants.setdefault(tuple(row["titles"].values()), []).append(row)
     for runs in variants.values():
         for row in sorted(runs, key=lambda row: -row["nodes"])[:_RUNS_AGAIN]:
@@ -129,7 +155,8 @@ class _Enumeration:
     """Brute force, on as many of a user's instances as are small enough."""
 
     def __init__(self) -> None:
-        self._instances, self._solutions = 0, 0
+        self.tried: set[str] = set()  # digests
+        self._solutions = 0
 
     def optimum(self, instance: Instance) -> list[Number]:
         """Empty if it was not tried, or if there is no solution."""
@@ -137,16 +164,13 @@ class _Enumeration:
             return []
         if self._solutions + instance.solutions > _MAX_ENUMERATED_IN_ALL:
             return []
-        self._instances, self._solutions = self._instances + 1, self._solutions + instance.solutions
+        self.tried.add(instance.digest)
+        self._solutions += instance.solutions
         best = instance.best_by_enumeration()
         return [] if best is None else [instance.evaluate(best)]
 
     def margin(self) -> list[str]:
-        return (
-            [f"Compared with brute force on {self._instances:,} instances"]
-            if self._instances
-            else []
-        )
+        return [f"Compared with brute force on {len(self.tried):,} instances"] * bool(self.tried)
 
 
 def _instance_breaches(

@@ -40,6 +40,10 @@ class _Commands(click.Group):
             where = f"{error.filename}: " if error.filename else ""
             click.echo(f"Error: {where}{error.strerror or error}", err=True)
             sys.exit(1)
+        except UnicodeEncodeError as error:
+            cause = f"this system's locale cannot spell {error.object!a:.200}; set PYTHONUTF8=1"
+            click.echo(f"Error: {cause}", err=True)
+            sys.exit(2)
         except KeyboardInterrupt:
             click.echo("\nInterrupted. What was finished is kept.", err=True)
             if threading.active_count() > 1:  # compiled code or the compiler, which cannot stop

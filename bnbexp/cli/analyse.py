@@ -27,14 +27,15 @@ _MAX_BREACHES = 20
     "--metric",
     "metrics",
     multiple=True,
-    default=("nodes", "gap", "seconds"),
-    show_default=True,
-    help="Or depth, left_turns, nodes_to_optimum, probes. May be repeated.",
+    help="Also depth, left_turns, nodes_to_optimum, probes. May be repeated.  "
+    "[default: nodes, gap, seconds]",
 )
 @click.option(
     "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
 )
-@click.option("--x", metavar="COLUMN", help="Plot against a rule's parameter, or n or m.")
+@click.option(
+    "--x", metavar="COLUMN", help="Plot against a rule's parameter, n, m or the tolerance."
+)
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
 @click.option("--update", is_flag=True, help="Keep the figures that are newer than their runs.")
 def plot(
@@ -159,8 +160,11 @@ def compare(results: Path, other: Path | None, **given: Any) -> None:
     )
     if table.empty:
         raise InputError(f"{results}: no two variants were run on one instance")
-    click.echo(f"Paired ratios of {given['metric']}, with 95% intervals; p with Holm's correction")
-    click.echo(aligned(export.shown(table), left=list(table).index("against") + 1))
+    title = f"Paired ratios of {given['metric']}, with 95% intervals; p with Holm's correction"
+    notes = set(table.get("note", ())) - {""}
+    click.echo(title + "".join(f". Where there is no ratio, {note}" for note in notes))
+    numbers = table.drop(columns="note", errors="ignore")
+    click.echo(aligned(export.shown(numbers), left=list(table).index("against") + 1))
 
 
 def _compare_with_published(results: Path, published_csv: Path) -> None:
@@ -198,7 +202,7 @@ def _compare_with_published(results: Path, published_csv: Path) -> None:
 
 @click.command()
 @_results
-@click.option("--all", "every", is_flag=True, help="List every failed run.")
+@click.option("--all", "every", is_flag=True, help="List every run that failed or is in doubt.")
 def status(results: Path, every: bool) -> None:
     """Count done, failed and missing runs, with the cause of each failure."""
     from bnbexp.store import table
@@ -207,7 +211,7 @@ def status(results: Path, every: bool) -> None:
 
     failed = 0
     for store in find_stores(results):
-        state = progress(store, table.current_rows(store))
+        state = progress(store, table.current_rows(store), None if every else 20)
         click.echo(f"{store.folder}: {state.describe(None if every else 3)}")
         failed += state.failed
     sys.exit(1 if failed else 0)
@@ -223,7 +227,7 @@ def status(results: Path, every: bool) -> None:
     help="Nodes of each experiment to make again, to check the proofs' steps on them.",
 )
 @click.option(
-    "--run-code", is_flag=True, help="Run the folder's own copy of its plug-ins, if need be."
+    "--run-code", is_flag=True, help="Run its plug-ins, if need be the folder's own copy."
 )
 def verify(results: Path, replay: int, run_code: bool) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
@@ -235,8 +239,10 @@ def verify(results: Path, replay: int, run_code: bool) -> None:
     audits = pool.gather(
         [(store.folder, partial(_audit, store, replay, run_code)) for store in stores]
     )
-    for store, (runs, missing, breaches, margins) in zip(stores, audits, strict=True):
+    for store, (runs, missing, in_doubt, breaches, margins) in zip(stores, audits, strict=True):
         outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
+        if in_doubt:
+            outcome = f"{in_doubt:,} IN DOUBT" + f", {outcome}" * bool(breaches)
         lines = [
             f"{store.folder}: {runs:,} runs checked, {outcome}"
             + f"; {missing:,} runs are missing" * bool(missing)

@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,6 +47,9 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
     help="Override a key, such as limits.nodes=500.",
 )
 @_fresh
+@click.option(
+    "--run-code", is_flag=True, help="For a result folder's config: run the code that it keeps."
+)
 def run(
     configs: tuple[Path, ...],
     out: Path,
@@ -56,6 +60,7 @@ def run(
     no_wait: bool,
     overrides: tuple[str, ...],
     fresh_optima: bool,
+    run_code: bool,
 ) -> None:
     """Run experiments. Whatever the results folder already holds is not computed again."""
     from bnbexp.config.plan import load_plans
@@ -64,7 +69,7 @@ def run(
 
     if no_wait and not profile_path:
         raise click.UsageError("--no-wait goes with --slurm")
-    plans = load_plans(list(configs), overrides)
+    plans = load_plans(list(configs), overrides, partial(experiment.read_config, run_code=run_code))
     profile = load_profile(profile_path) if profile_path else None
     queued = set()
     if profile and not dry_run:

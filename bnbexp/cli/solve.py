@@ -1,11 +1,16 @@
 """`bnbexp solve`: one file, no config."""
 
+import contextlib
+import ctypes
 import dataclasses
 import json
+import os
 import re
+import signal
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -69,7 +74,38 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--draw-bounds", type=PATH, metavar="IMAGE", help="Value and bound over time.")
 @click.option("--draw-tree", type=PATH, metavar="IMAGE", help="The search tree of a small run.")
 def solve(file: Path, **given: Any) -> None:
-    """Solve the instances in FILE. Ctrl-C prints the best solution so far."""
+    """Solve the instances in FILE. Ctrl-C or SIGTERM prints the best solution so far."""
+    output = _prints_to_stderr() if given["as_json"] else contextlib.nullcontext(sys.stdout)
+    with _sigterm_as_ctrl_c(), output as stdout:
+        _solve(file, given, stdout)
+
+
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextlib.contextmanager
+def _prints_to_stderr() -> Iterator[TextIO]:
+    """Whatever a user's code, or a program that it calls, prints. Gives the real stdout."""
+    stdout: Any = sys.stdout
+    with contextlib.ExitStack() as stack:
+        if sys.stdout is sys.__stdout__ and sys.__stderr__:
+            stdout.flush()
+            stdout = stack.enter_context(open(os.dup(1), "w", encoding="utf-8"))
+            os.dup2(2, 1)
+            stack.callback(os.dup2, stdout.fileno(), 1)
+            if sys.platform != "win32":
+                stack.callback(ctypes.CDLL(None).fflush, None)  # what C has printed
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield stdout
+
+
+def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     from bnbexp import api
     from bnbexp.cli import solution
     from bnbexp.config.plugins import read_plugin, rules_of
@@ -111,7 +147,7 @@ def solve(file: Path, **given: Any) -> None:
         result = api.search(instance, variant, tolerance, limits, extras, _progress())
         describe = solution.as_json if given["as_json"] else solution.as_text
         with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
-            click.echo(describe(instance, reading, result))
+            click.echo(describe(instance, reading, result), stdout)
             interrupted = result.status == "interrupted" or timer.alarm.interrupted
             if output:
                 solved.append(

@@ -1,6 +1,7 @@
 """A config, checked and expanded into all that it asks for."""
 
 import glob
+import os
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -53,10 +54,12 @@ class Plan:
         return replace(self, runs=self.expand(edition), edition=edition)
 
 
-def load_plans(paths: list[Path], overrides: Sequence[str] = ()) -> list[Plan]:
+def load_plans(
+    paths: list[Path], overrides: Sequence[str] = (), read: Callable[..., Plan] | None = None
+) -> list[Plan]:
     plans: dict[str, Plan] = {}
     classes: dict[str, Plan] = {}
-    for plan in (load_plan(path, overrides) for path in dict.fromkeys(paths)):
+    for plan in ((read or load_plan)(path, overrides) for path in dict.fromkeys(paths)):
         other = plans.setdefault(plan.name.lower(), plan)
         if other is not plan:
             raise InputError(f"{plan.path}: name: {other.path} is named {other.name} too")
@@ -72,8 +75,13 @@ def load_plans(paths: list[Path], overrides: Sequence[str] = ()) -> list[Plan]:
     return list(plans.values())
 
 
-def load_plan(source: Path | Mapping[str, Any], overrides: Sequence[str] = ()) -> Plan:
-    data, objects = by_name(source) if isinstance(source, Mapping) else (None, ())
+def load_plan(
+    source: Path | Mapping[str, Any], overrides: Sequence[str] = (), stored: tuple[Plugin, ...] = ()
+) -> Plan:
+    """`stored` are the objects that a result folder has kept for its config."""
+    data, objects = by_name(source) if isinstance(source, Mapping) else (None, stored)
+    for plugin in stored:
+        load(plugin)
     path = source if isinstance(source, Path) else Path("study")
     file = YamlFile(path, data)
     for setting in overrides:
@@ -90,10 +98,15 @@ def load_plan(source: Path | Mapping[str, Any], overrides: Sequence[str] = ()) -
     plugins = _with_the_class(file, problem, plugins)
     problem = PROBLEMS[problem.name]
     name = path.stem if config.name is None else config.name
-    if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 150:
+    if (
+        not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name)
+        or len(name.encode(errors="replace")) > 150
+    ):
         raise file.error(
             ("name",), "it names a folder: keep it short, with no slash or leading dot"
         )
+    if not _can_name_a_file(name):
+        raise file.error(("name",), "this system's locale cannot spell it; set PYTHONUTF8=1")
     if sys.platform == "win32" and re.search(_NOT_ON_WINDOWS, name, re.IGNORECASE):
         raise file.error(("name",), 'Windows allows no folder of this name; avoid < > : " | ? *')
     if "grid" in config.model_fields_set and {} in config.grid:
@@ -143,6 +156,14 @@ def load_plan(source: Path | Mapping[str, Any], overrides: Sequence[str] = ()) -
         optima,
         tuple(overrides),
     )
+
+
+def _can_name_a_file(name: str) -> bool:
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def _with_the_class(

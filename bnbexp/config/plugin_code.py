@@ -2,17 +2,19 @@
 
 import contextlib
 import hashlib
-import importlib
+import importlib.util
 import linecache
 import os
 import site
 import sys
 import traceback
 import types
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from bnbexp.core.code import file_of, imports_of
 from bnbexp.errors import InputError, where_raised
 
 _LIBRARIES = tuple(
@@ -23,6 +25,35 @@ _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
 
 _recordings: list[tuple[str, set[Path]]] = []  # a plug-in's folder, and the files read so far
 _is_listening = False
+_texts: dict[Path, bytes] = {}  # of the modules beside plug-ins, when they were last seen
+
+
+def modules_beside(source: str, folder: str) -> set[Path]:
+    """The files in its folder that a plug-in may import, even within a function. Nothing is run."""
+    found: set[Path] = set()
+    waiting: list[tuple[str | bytes, str]] = [(source, "")]
+    while waiting:
+        text, package = waiting.pop()
+        with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+            for name in imports_of(compile(text, "", "exec", dont_inherit=True), package):
+                if (file := file_of(name, Path(folder))) and file not in found:
+                    found.add(file)
+                    home = name if file.stem == "__init__" else name.rpartition(".")[0]
+                    waiting.append((file.read_bytes(), home))
+    return found
+
+
+def forget_edited(files: set[Path]) -> None:
+    """Python would keep a module that a function has imported, or its bytecode of that second."""
+    edited = {str(file) for file in files if _texts.get(file) not in (None, file.read_bytes())}
+    for name, module in list(sys.modules.items()) if edited else ():
+        if getattr(module, "__file__", None) in edited:
+            del sys.modules[name]
+    for file in files:
+        _texts[file], bytecode = file.read_bytes(), importlib.util.cache_from_source(str(file))
+        with contextlib.suppress(OSError):
+            if os.path.getmtime(bytecode) < file.stat().st_mtime + 1:
+                os.remove(bytecode)
 
 
 def execute(path: str, source: str, folder: str) -> tuple[dict[str, Any], set[Path]]:

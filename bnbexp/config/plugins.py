@@ -38,16 +38,29 @@ class Plugin(NamedTuple):
     inputs: tuple[tuple[str, str], ...] = ()  # the other files that it reads, each with a hash
     pickled: bytes = b""  # an object that has no file. Its source is then only for reading,
     fingerprint: str = ""  # and this stands for its content.
+    later: tuple[tuple[str, str], ...] = ()  # like `inputs`: modules that it imports only later
+
+    @property
+    def files(self) -> dict[str, str]:
+        return dict(sorted(self.inputs + self.later))
 
     @property
     def digest(self) -> str:
         """Of all that its rules depend on. Stored runs are found by it."""
-        content = self.source + "".join(sorted(digest for _, digest in self.inputs))
-        return self.fingerprint or hashlib.sha256(content.encode()).hexdigest()[:12]
+        if len(self.files) < 2 and not self.later:
+            return self.first_digest
+        named = [f"{Path(file).name} {digest}" for file, digest in self.files.items()]
+        return self.fingerprint or _short_hash("\n".join([self.source, *named]))
+
+    @property
+    def first_digest(self) -> str:
+        """Earlier releases had only this, which is blind to swapped files and to later imports."""
+        hashes = "".join(sorted(digest for _, digest in self.inputs))
+        return self.fingerprint or _short_hash(self.source + hashes)
 
     def sources(self) -> dict[str, str]:
         """Its own code and that of the modules beside it, by file name."""
-        modules = [Path(file) for file, _ in self.inputs if file.endswith(".py")]
+        modules = [Path(file) for file in self.files if file.endswith(".py")]
         return {file.name: read_verbatim(file) for file in modules} | {
             Path(self.path).name: self.source
         }
@@ -57,13 +70,17 @@ _executed: dict[Plugin, list[Made]] = {}
 
 
 def read_plugin(path: Path) -> Plugin:
+    return _execute(Plugin(str(path), source_of(path), str(path.parent.resolve())))
+
+
+def source_of(path: Path) -> str:
     source = with_plain_newlines(read_verbatim(path, MAX_BYTES))
     try:
         with warnings.catch_warnings(action="ignore"):
             compile(source, path, "exec", dont_inherit=True)
     except SyntaxError:  # code that is copied from a web page may be indented with no-break spaces
         source = read_text(path)
-    return _execute(Plugin(str(path), source, str(path.parent.resolve())))
+    return source
 
 
 def plugin_of(thing: Any) -> Plugin:
@@ -92,6 +109,14 @@ def load(plugin: Plugin) -> list[Made]:
             "run the config again"
         )
     return [register(made) if isinstance(made, Problem) else made for made in _executed[plugin]]
+
+
+def with_fingerprint(plugin: Plugin, digest: str) -> Plugin:
+    """The same code, under the digest by which an earlier release knew it."""
+    made = [getattr(each, "instance_type", None) or each for each in _executed[plugin]]
+    plugin = plugin._replace(fingerprint=digest)
+    _note(plugin, [getattr(each, "users_class", each) for each in made])
+    return plugin
 
 
 def rules_of(plugins: tuple[Plugin, ...]) -> list[Rule]:
@@ -127,7 +152,15 @@ def _built_in_names() -> set[tuple[str, str, str]]:
     return names
 
 
-def _hash(path: Path) -> str:
+def _short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _with_hashes(files: set[Path]) -> tuple[tuple[str, str], ...]:
+    return tuple((str(file), file_hash(file)) for file in sorted(files))
+
+
+def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -137,8 +170,10 @@ def _execute(plugin: Plugin) -> Plugin:
     if plugin.pickled:
         _note(plugin, [pickle.loads(plugin.pickled)])
         return plugin
+    modules = plugin_code.modules_beside(plugin.source, plugin.folder)
+    plugin_code.forget_edited(modules)
     namespace, files = plugin_code.execute(plugin.path, plugin.source, plugin.folder)
-    plugin = plugin._replace(inputs=tuple((str(file), _hash(file)) for file in sorted(files)))
+    plugin = plugin._replace(inputs=_with_hashes(files), later=_with_hashes(modules - files))
     found = dict.fromkeys(filter(_is_marked, namespace.values()))
     if not found:
         raise InputError(

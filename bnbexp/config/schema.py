@@ -49,6 +49,16 @@ def _switch(value: Any) -> Any:
     return {} if value is True else {"solver": value} if isinstance(value, str) else value
 
 
+def _optima(value: Any) -> Any:
+    """A file's name, or a number for each instance."""
+    if not isinstance(value, str | dict | None):
+        raise ValueError(f"expected a file, or `instance: optimum` pairs, not {value!r:.40}")
+    for name, optimum in value.items() if isinstance(value, dict) else ():
+        if type(optimum) not in (int, float) or optimum - optimum != 0:
+            raise ValueError(f"the optimum of {name} must be a number, not {optimum!r:.40}")
+    return value
+
+
 Many = Annotated[list[T], BeforeValidator(_listed), Field(min_length=1)]
 AnyNumber = Annotated[list[T], BeforeValidator(_listed)]
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
@@ -101,7 +111,7 @@ class Config(Section):
     question: Text | None = None
     growth: Literal["n", "m", "alpha", "epsilon"] | None = None
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 1
-    known_optima: Text | dict[str, float] | None = None
+    known_optima: Annotated[Any, BeforeValidator(_optima)] = None
     problem: str
     instances: Many[InstanceBlock]
     grid: Many[dict[str, Many[Any]]] = [{}]

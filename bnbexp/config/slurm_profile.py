@@ -33,6 +33,11 @@ _OURS = ("array", "help", "test-only", "usage", "version", "wait", "wrap")
 def _in_slurms_spelling(given: dict[str, Any]) -> dict[str, Any]:
     options = {name.lstrip("-").replace("_", "-"): value for name, value in given.items()}
     for name, value in options.items():
+        text = "".join(map(str, value if isinstance(value, list) else [value]))
+        if not re.fullmatch(r"[\w-]+", name):
+            raise ValueError(f"{name!r:.40} is no option of sbatch")
+        if re.search(r"[\x00-\x08\n-\x1f]", text):
+            raise ValueError(f"the value of `{name}` has a line break; keep it on one line")
         if name in _SWITCHES or name in _OURS:
             options[name] = value = _YES_OR_NO.get(str(value).lower(), value)
         if name in _OURS and value is not False:

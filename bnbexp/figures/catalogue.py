@@ -9,6 +9,7 @@ from bnbexp.analysis import summaries
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import (
     Experiment,
+    along_column,
     at_tolerance,
     describe_tolerance,
     problem_of,
@@ -30,6 +31,7 @@ from bnbexp.figures.styles import in_distinct_colours, styles_of
 from bnbexp.figures.trends import along, draw_trend
 
 _MAX_TRENDS = 6
+_USUAL_METRICS = ("nodes", "gap", "seconds")
 
 
 class Choice(NamedTuple):
@@ -46,28 +48,32 @@ def choose_charts(
     m: int | None,
     x: str | None,
 ) -> Choice:
-    """What `bnbexp plot` draws."""
-    runs = experiment.usable
+    """What `bnbexp plot` draws. Without `metrics`, those that suit the study."""
+    runs, asked, metrics = experiment.usable, metrics, metrics or _USUAL_METRICS
     if runs.empty:
         return Choice([], 0, f"{experiment.name}: no run has ended well yet")
+    none_has = f"{experiment.name}: no run has {' or '.join(metrics)}"
     try:
         tolerance = alpha if problem_of(runs).maximise else epsilon
         selected = at_tolerance(runs, tolerance)
         if x:
-            return Choice(
-                [
-                    trend_chart(selected, metric, x)
-                    for metric in metrics
-                    if selected[metric].notna().any()
-                ],
-                len(selected),
-            )
-        if charts := growth_charts(experiment):  # the usual charts have a place for every size
-            return Choice(charts, len(runs))
+            selected, title = along_column(runs if m is None else with_m(runs, m), tolerance, x)
+            present = [metric for metric in metrics if selected[metric].notna().any()]
+            charts = [trend_chart(selected, metric, x, title) for metric in present]
+            return Choice(charts, len(selected), "" if charts else none_has)
+        if experiment.plan.get("growth"):  # the usual charts have a place for every size
+            part = runs if tolerance is None else selected
+            part = part if m is None else with_m(part, m)
+            if charts := growth_charts(Experiment(experiment.store, part), asked):
+                return Choice(charts, len(part))
         if varies_departures(runs):  # it has too many variants for any other chart
-            return Choice([means_chart(selected, metrics[0])], len(selected))
+            part = selected if m is None else with_m(selected, m)
+            present = [metric for metric in asked or metrics[:1] if part[metric].notna().any()]
+            charts = [means_chart(part, metric) for metric in present]
+            return Choice(charts, len(part), "" if charts else none_has)
         charts = [chart for name in metrics for chart in metric_charts(selected, name, m)]
-        charts += [chart for name in metrics for chart in curve_charts(selected, name)]
+        with_failed = at_tolerance(experiment.runs, tolerance, failed=True)
+        charts += [chart for name in metrics for chart in curve_charts(with_failed, name)]
         charts += profile_charts(runs, tolerance) if "nodes" in metrics else []
         charts += [
             chart for name in metrics for chart in parameter_charts(experiment, selected, name)
@@ -75,8 +81,7 @@ def choose_charts(
         charts += filter(None, [k_chart(runs)])
     except InputError as error:
         return Choice([], 0, str(error))
-    why_none = "" if charts else f"{experiment.name}: no run has {' or '.join(metrics)}"
-    return Choice(charts, len(selected), why_none)
+    return Choice(charts, len(selected), "" if charts else none_has)
 
 
 def varies_departures(runs: pd.DataFrame) -> bool:
@@ -85,33 +90,37 @@ def varies_departures(runs: pd.DataFrame) -> bool:
     return bool(departures) and runs[runs.solver == OWN_SOLVER].groupby(departures).ngroups > 2
 
 
-def growth_charts(experiment: Experiment) -> list[Chart]:
-    """Nodes, and what the theorem limits, for a study with a `growth` key."""
+def growth_charts(experiment: Experiment, metrics: tuple[str, ...] = ()) -> list[Chart]:
+    """For a study with a `growth` key: by default its nodes, and what the theorem limits."""
     runs, axis = experiment.usable, experiment.plan.get("growth")
     runs = runs[runs.solver == OWN_SOLVER]
     if axis in ("alpha", "epsilon"):  # an exact search lies at infinity
         runs = runs[runs[axis] != (1 if axis == "alpha" else 0)]
     if not axis or runs.empty:
         return []
-    metrics = ("nodes", "left_turns" if runs.left_turns.notna().all() else "depth")
-    charts = [growth_chart(runs, axis, metric, LimitsOf(experiment.store)) for metric in metrics]
-    return [charts[0], *filter(None, [k_chart(runs)]), charts[1]]
+    usual = ("nodes", "left_turns" if runs.left_turns.notna().all() else "depth")
+    charts = [
+        growth_chart(runs, axis, metric, LimitsOf(experiment.store))
+        for metric in metrics or usual
+        if runs[metric].notna().any()
+    ]
+    return charts if metrics else [charts[0], *filter(None, [k_chart(runs)]), charts[1]]
 
 
-def trend_chart(runs: pd.DataFrame, metric: str, x: str) -> Chart:
+def trend_chart(runs: pd.DataFrame, metric: str, x: str, tolerance: str) -> Chart:
+    """`tolerance` has words for it, and is empty where it is x."""
     data, lines = along(runs, metric, x)
-    panel = Panel(
-        describe_tolerance(runs), data, (in_distinct_colours(styles_of(lines)), x, metric)
-    )
+    panel = Panel(tolerance, data, (in_distinct_colours(styles_of(lines)), x, metric))
     caption = f"{METRICS[metric].title} against {x}, over all instances, with 95% intervals."
-    return Chart(f"{metric}-by-{x}-{_tag(runs)}", caption, draw_trend, [panel])
+    name = f"{metric}-by-{x}-{_tag(runs) if tolerance else 'all'}"
+    return Chart(name, caption, draw_trend, [panel])
 
 
 def parameter_charts(experiment: Experiment, runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
     """One for each parameter that is swept over numbers."""
     for name in experiment.parameters if runs[metric].notna().any() else ():
         if name in runs.select_dtypes("number") and runs[name].nunique() > 1:
-            yield trend_chart(runs, metric, name)
+            yield trend_chart(runs, metric, name, describe_tolerance(runs))
 
 
 def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:

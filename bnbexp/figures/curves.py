@@ -26,8 +26,9 @@ def plot_performance(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Dolan-Moré performance profiles, in seconds or nodes. A run at a limit never counts."""
-    return _plot("performance", at_tolerance(runs, tolerance), metric, colours, labels, ax)
+    """Dolan-Moré performance profiles, in seconds or nodes. A stopped or failed run is unsolved."""
+    runs = at_tolerance(runs, tolerance, failed=True)
+    return _plot("performance", runs, metric, colours, labels, ax)
 
 
 def plot_solved(
@@ -40,7 +41,7 @@ def plot_solved(
     ax: Axes | None = None,
 ) -> Axes:
     """The share of instances that each variant finishes within a budget of seconds or nodes."""
-    return _plot("solved", at_tolerance(runs, tolerance), metric, colours, labels, ax)
+    return _plot("solved", at_tolerance(runs, tolerance, failed=True), metric, colours, labels, ax)
 
 
 def _plot(
@@ -60,6 +61,7 @@ def draw_curves(
 ) -> None:
     low, high = (data.x.min(), 1.5 * data.x.max()) if data.x.notna().any() else (1, 2)
     low = max(low, 1e-7)
+    styles = {variant: style for variant, style in styles.items() if variant in set(data.variant)}
     for index, (variant, style) in enumerate(styles.items()):
         points = data[data.variant == variant].dropna()
         x, y = (

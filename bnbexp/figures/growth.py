@@ -25,6 +25,7 @@ from bnbexp.figures.styles import (
 )
 
 _X = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
+_LOWEST = {"seconds": 1e-7, "k": 1e-3, "gap": 0}  # that is drawn; a count starts at 1
 _NEAR = 30  # a theorem's limit is drawn where the variant that it covers comes within this factor
 _DODGE = 2.2  # points between the lines of two variants, so that none hides another
 
@@ -117,10 +118,13 @@ def draw_growth(
     ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, metric: str, title: str
 ) -> None:
     figure, has_ranges = ax.get_figure(root=True), bool((data.most > 1.5 * data.least).any())
-    ax.set(xscale="log", yscale="log")
+    lowest = _LOWEST.get(metric, 1)
+    ax.set(xscale="log", yscale="log" if lowest else "linear")
     for index, (variant, style) in enumerate(styles.items()):
         points = data[data.variant == variant].sort_values(x)
-        usual, least, most = (points[name].clip(lower=1) for name in ("usual", "least", "most"))
+        usual, least, most = (
+            points[name].clip(lower=lowest) for name in ("usual", "least", "most")
+        )
         shift = _DODGE * (index - (len(styles) - 1) / 2)
         beside, above = (offset_copy(ax.transData, figure, shift, y, "points") for y in (0, 6))
         look: dict = style.line() | style.points(4) | {"linewidth": 1.6 if style.proposed else 1.1}
@@ -130,7 +134,8 @@ def draw_growth(
         ax.plot(
             points[x][points.at_limit > 0], most[points.at_limit > 0], transform=above, **LIMIT_MARK
         )
-        ax.update_datalim(np.c_[[*points[x], *points[x]], [*least, *most]])
+        corners = np.c_[[*points[x], *points[x]], [*least, *most]]
+        ax.update_datalim(corners[~np.isnan(corners).any(axis=1)])
     handles: list = [style.handle(variant, line=True) for variant, style in styles.items()]
     top = np.log10(max(1, data.most.max()) * 10)
     for name, limit in data.dropna(subset="log10_limit").groupby("variant", sort=False):
@@ -150,7 +155,10 @@ def draw_growth(
     ax.margins(0.08)
     ax.autoscale_view()
     canvas.use_log(ax, "x")
-    canvas.use_log(ax, "y")
+    if lowest:
+        canvas.use_log(ax, "y")
+    else:
+        canvas.scale_metric(ax, metric)
     handles += [limit_handle()] * bool(data.at_limit.sum())
     if has_ranges:
         label = "other ties and child orders"

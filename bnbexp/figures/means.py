@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.results import at_tolerance, describe_tolerance
+from bnbexp.analysis.results import along_column
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
@@ -37,20 +37,20 @@ def plot_means(
 ) -> Axes:
     """Each variant's geometric mean, with its 95% interval, at each size or at those with this m.
 
-    With `x`, a rule's parameter or another column of numbers takes the place of the sizes.
+    With `x`, a rule's parameter, the tolerance or another column takes the place of the sizes.
     """
-    metric, runs = summaries.check_metric(metric), at_tolerance(runs, tolerance)
+    metric, (runs, title) = summaries.check_metric(metric), along_column(runs, tolerance, x)
     runs = runs if m is None else with_m(runs, m)
     if x is not None:
         data, lines = along(runs, metric, x)
         styles, ax = styles_of(lines, colours, labels), canvas.axes_or_new(ax)
         if colours is None:
             styles = in_distinct_colours(styles)
-        draw_trend(ax, data, styles, x, metric, describe_tolerance(runs))
+        draw_trend(ax, data, styles, x, metric, title)
         return ax
     styles, ax = styles_of(runs, colours, labels), canvas.axes_or_new(ax, 9)
     data = summaries.means(runs, metric, [*SIZE, "variant"])
-    draw_means(ax, data, styles, metric, describe_tolerance(runs))
+    draw_means(ax, data, styles, metric, title)
     return ax
 
 

@@ -144,11 +144,9 @@ class YamlFile:
             if "\ufffd" in node.value:
                 raise self.error(key, "these letters are in an unknown encoding; save as UTF-8")
             words = [part for part in key if isinstance(part, str)]
-            if (
-                "parameters" not in words
-                and _NAMES.intersection(words)
-                and node.value[:1].isdigit()
-            ):
+            is_optimum = words[:1] == ["known_optima"] and len(words) > 1
+            is_name = "parameters" not in words and _NAMES.intersection(words) and not is_optimum
+            if is_name and node.value[:1].isdigit():
                 return node.value
             is_number = "parameters" not in words and _NUMBER.fullmatch(node.value.strip())
             return _scalar(node.value.strip()) if is_number or not node.style else node.value

@@ -48,6 +48,8 @@ def paired(runs: pd.DataFrame, axis: str, first: str, second: str, metric: str) 
 
 
 def ratio_text(what: str, effect: Effect) -> str:
+    if pd.isna(effect.estimate):
+        return f"{what}: no ratio, since a limit cut off every pair before its order was known"
     estimate, low, high = (f"{x:,.0f}" if x >= 100 else f"{x:#.3g}" for x in effect[:3])
     return f"{what}: {estimate} [{low}, {high}], {effect.instances} instances"
 

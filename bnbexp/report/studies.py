@@ -71,7 +71,8 @@ def _add_results(
         selected, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
         content["tolerances"] += [view.tolerance] * (not brief)
         stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
-        tables = _tables(parts, stem, selected, view, is_the_papers(experiment))
+        with_failed = at_tolerance(experiment.runs, tolerance, failed=True)
+        tables = _tables(parts, stem, with_failed, view, is_the_papers(experiment))
         if brief and rank:
             continue  # its tables are still written as files
         content["tables"] += tables
@@ -80,20 +81,24 @@ def _add_results(
                 catalogue.means_chart(selected, metric),
                 *catalogue.parameter_charts(experiment, selected, metric),
             ]
-            charts += () if brief else catalogue.curve_charts(selected, metric)
+            charts += () if brief else catalogue.curve_charts(with_failed, metric)
             content["figures"] += [parts.figure(c, view._replace(metric=metric)) for c in charts]
     content["figures"] += map(parts.figure, filter(None, [k_chart(runs)]))
     for chart in catalogue.profile_charts(runs, None):
         content["figures"].append(parts.figure(chart, View(metric="nodes")))
 
 
-def _effects(runs: pd.DataFrame, against: str) -> pd.DataFrame:
-    compared = {metric: compare(runs, against, metric=metric) for metric in ("nodes", "seconds")}
-    table = compared["nodes"][["variant", "against", "instances", "cut_off", "p"]].copy()
-    for metric, ratios in compared.items():
-        table[[f"{metric} ratio", f"{metric} from", f"{metric} to"]] = ratios[
-            ["ratio", "low", "high"]
-        ]
+def _effects(runs: pd.DataFrame, against: str, is_picked: bool) -> pd.DataFrame:
+    """A baseline that counts no nodes has its ratio of seconds only."""
+    seconds = compare(runs, against, metric="seconds").set_index("variant")
+    nodes = seconds[:0]
+    if runs.nodes[runs.variant == against].notna().any():
+        nodes = compare(runs, None if is_picked else against).set_index("variant")
+    table = seconds[["against", "instances", "cut_off"]].assign(p=nodes.p.reindex(seconds.index))
+    for metric, ratios in (("nodes", nodes), ("seconds", seconds)):
+        for part, column in (("ratio", "ratio"), ("from", "low"), ("to", "high")):
+            table[f"{metric} {part}"] = ratios[column].reindex(seconds.index)
+    table = table.reset_index()
     names = {"p": "p for nodes", "cut_off": "cut off by a limit"}
     return table[[column for column in table if column not in names] + list(names)].rename(
         columns=names
@@ -105,8 +110,9 @@ def _tables(
 ) -> list[dict[str, Any]]:
     caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
     tables = [parts.table(stem, caption, summaries.overview(runs), view)]
-    against = runs.variant.iloc[0] if is_papers else best_built_in(runs)
-    if len(paired := _effects(runs, against)):
+    sound = runs[runs.status != "error"]
+    against = sound.variant.iloc[0] if is_papers else best_built_in(sound)
+    if len(paired := _effects(sound, against, is_picked=not is_papers)):
         which = "" if is_papers or runs.by_user.all() else ", the best built-in variant here"
         caption = f"Paired effects against {against}{which}; p is corrected for their number"
         tables.append(parts.table(f"{stem}-effects", caption, paired, view))

@@ -4,13 +4,14 @@ import contextlib
 import hashlib
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import yaml
 
-from bnbexp.config.plan import Plan
+from bnbexp.config.plan import Plan, load_plan
 from bnbexp.core.problem import EDITION
 from bnbexp.custom.declare import outline
 from bnbexp.errors import InputError, RunError
@@ -21,8 +22,9 @@ from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
 from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
-from bnbexp.store import provenance, table
-from bnbexp.store.code import describe_plugins
+from bnbexp.store import provenance, table, trust
+from bnbexp.store.code import describe_plugins, pickled_plugins
+from bnbexp.store.doubts import REVISION
 from bnbexp.store.folder import Store
 from bnbexp.store.library import check_replaceable, write_library
 
@@ -46,6 +48,18 @@ class Work(NamedTuple):
             f"\n{plan.name}: `tuned` stays what it was when this folder was begun; "
             "for today's, choose another name or --out"
         )
+
+
+def read_config(path: Path, overrides: Sequence[str], run_code: bool) -> Plan:
+    """A result folder's own config may need the objects of a notebook, which the folder keeps."""
+    stored = Store(path.parent).read("plan.json") if path.name == "config.yaml" else None
+    objects = pickled_plugins(stored or {})
+    if objects and not run_code:
+        raise InputError(
+            f"{path}: this study needs code that its folder keeps, from a notebook or a script; "
+            "if you trust the folder, add --run-code"
+        )
+    return load_plan(path, overrides, objects)
 
 
 def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = False) -> list[Work]:
@@ -76,6 +90,9 @@ def begin(works: list[Work]) -> list[Unit]:
         register(plan.problem)
         resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
         write_whole(store.folder / "config.yaml", resolved)
+        for plugin in plan.plugins:
+            if not plugin.pickled:
+                trust.remember(store.folder, plugin)
         for path in damaged:
             store.set_aside(path)
     return units
@@ -164,6 +181,7 @@ def _outline(plan: Plan) -> table.Outline:
         "problem": plan.problem.name,
         **{key: plan.resolved[key] for key in ("question", "growth") if key in plan.resolved},
         "edition": plan.edition,
+        "revision": REVISION,
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
         **describe_plugins(plan.plugins),

@@ -5,11 +5,13 @@ from pathlib import Path
 from bnbexp.config.plan import Plan
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
+from bnbexp.problems import PROBLEMS
 from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth, doubt
-from bnbexp.store.folder import Store
+from bnbexp.store.doubts import doubt_of_optimum
+from bnbexp.store.folder import Store, Stored
 from bnbexp.store.library import Library, bundled
-from bnbexp.store.table import best_attempt
+from bnbexp.store.table import standing_record
 
 Shard = tuple[int, int]  # I of N, counting from 1
 
@@ -27,14 +29,16 @@ class Optima:
 
     def find(self, instance: Instance) -> Truth | None:
         self._library = self._library or Library(self._folders)
-        if truth := self._library.find(instance):
+        problem, truth = PROBLEMS[instance.problem], self._library.find(instance)
+        if truth and not doubt_of_optimum(problem, truth, Stored()):
             return truth
         for store in self._stores:
             try:
-                truth = store.load(instance.digest).truth
+                stored = store.load(instance.digest)
             except InputError:  # a newer format
                 continue
-            if truth and truth.proven:
+            truth = stored.truth
+            if truth and truth.proven and not doubt_of_optimum(problem, truth, stored):
                 return truth._replace(reused=True)
         return None
 
@@ -51,10 +55,13 @@ def pending_units(
         damaged += stored.damaged
         stored_truth = stored.truth if plan.effort else None
         stored_truth = None if stored_truth and stored_truth.reused and not optima else stored_truth
-        outcomes = (
-            (run, *best_attempt(plan.problem, fields, stored, stored_truth)) for run, fields in runs
+        missing = tuple(
+            run
+            for run, fields in runs
+            if not standing_record(plan.problem, fields, stored, stored_truth)
         )
-        missing = tuple(run for run, record, cause in outcomes if record is None or cause)
+        if doubt_of_optimum(plan.problem, stored_truth, stored):
+            stored_truth = None
         truth, effort = None, None
         if plan.effort and not (stored_truth and stored_truth.proven):
             truth = optima.find(instance) if optima and not stored.withdrawn else None

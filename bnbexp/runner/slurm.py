@@ -28,7 +28,9 @@ ENDING = "ending"  # a task in its epilog: it may be over, or be on its way back
 def check_available(out: Path) -> None:
     if re.search(r"[%\\]", str(out.resolve())):
         raise InputError(f"{out.resolve()}: Slurm would read % and \\ in this path as a pattern")
-    for command in ("sbatch", "squeue"):
+    if "\n" in str(out.resolve()):
+        raise InputError(f"{str(out)!r}: a path with a line break cannot go into a batch script")
+    for command in ("sbatch", "squeue", "srun"):
         if not shutil.which(command):
             raise InputError(f"--slurm: `{command}` is not on the PATH; is this a login node?")
     try:

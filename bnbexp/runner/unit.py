@@ -1,5 +1,6 @@
 """A unit of work: one instance, the runs that it lacks, and its optimum."""
 
+import contextlib
 import functools
 import itertools
 import platform
@@ -18,12 +19,15 @@ from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import EndlessRule, InputError, RunError
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner.pool import LastWords
+from bnbexp.runner.programs import ending_programs
 from bnbexp.search.driver import Extras, Search
 from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, doubt, find_optimum
 from bnbexp.store import provenance
+from bnbexp.store.doubts import REVISION
 from bnbexp.store.folder import Record, Store
+from bnbexp.store.table import standing_record
 
 
 @dataclass(frozen=True)
@@ -76,16 +80,22 @@ def compute(unit: Unit) -> LastWords | None:
     return None
 
 
+def _own(instance: Instance) -> Instance:
+    """A user's methods may change their object, and no other run must see that."""
+    return instance.copy() if isinstance(instance, UsersInstance) else instance
+
+
 def _variant_of(run: Run) -> tuple[Any, ...]:
     return list(run.choices.values()), run.solver, run.repeat
 
 
 def _copies(unit: Unit) -> dict[str, Record]:
-    copies = {}
+    copies, problem = {}, PROBLEMS[unit.instance.problem]
     for store in unit.sources:
-        for key, attempts in store.load(unit.instance.digest).attempts.items():
-            for record in (record for record in attempts if record["status"] != "error"):
-                copies[key] = record | {"copied_from": store.folder.name}
+        stored = store.load(unit.instance.digest)
+        for run in unit.runs:
+            if record := standing_record(problem, run._asdict(), stored, None):
+                copies[run.key] = record | {"copied_from": store.folder.name}
     return copies
 
 
@@ -97,9 +107,15 @@ def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
     sign = PROBLEMS[unit.instance.problem].sign
     known = [best["assignment"] for best in sorted(solved, key=lambda r: sign * r["value"])[:1]]
     truth = unit.truth or stored.truth
-    cause = truth and doubt(unit.instance, truth, known)
+    cause = truth and doubt(_own(unit.instance), truth, known)
     effort = unit.effort_if_refuted if cause else unit.effort
-    truth = find_optimum(unit.instance, effort, known) if effort else None if cause else unit.truth
+    truth = (
+        find_optimum(_own(unit.instance), effort, known)
+        if effort
+        else None
+        if cause
+        else unit.truth
+    )
     return {"truth": truth and truth._asdict(), **({"withdrawn": cause} if cause else {})}
 
 
@@ -158,12 +174,15 @@ def example_searches(units: list[Unit]) -> list[Search]:
     for need, smallest in sorted(needs.items(), key=lambda pair: pair[0]):
         variant, problem = _variant(*need), PROBLEMS[need[0]]
         searches.append(
-            Search(problem, problem.generate(4, 2, 0) if problem.families else smallest, variant)
+            Search(
+                problem, problem.generate(4, 2, 0) if problem.families else smallest.copy(), variant
+            )
         )
     return searches
 
 
 def _store(unit: Unit, content: dict[str, Any]) -> None:
+    content["runs"] = {key: each | {"revision": REVISION} for key, each in content["runs"].items()}
     unit.store.add(unit.instance, {"host": f"{platform.node()} ({provenance.cpu()})", **content})
 
 
@@ -171,8 +190,10 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     try:
         if run.solver == OWN_SOLVER:
             return _search(unit, run, earlier)
-        with global_generators(run.repeat):
-            return run_baseline(unit.instance, _baseline(unit, run), run.tolerance, unit.limits)
+        solver = _baseline(unit, run)
+        programs = ending_programs() if isinstance(solver, Baseline) else contextlib.nullcontext()
+        with programs, global_generators(run.repeat):
+            return run_baseline(_own(unit.instance), solver, run.tolerance, unit.limits)
     except EndlessRule:
         raise
     except Exception as error:
@@ -189,7 +210,7 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
     search = (
         earlier.pop("search", None)
-        or Search(problem, unit.instance, variant, Extras(run.repeat)).link()
+        or Search(problem, _own(unit.instance), variant, Extras(run.repeat)).link()
     )
     result = search.run(run.tolerance, unit.limits, from_the_start=True)
     if search.begins_tighter_ones:

@@ -42,7 +42,7 @@ class Timer:
     """The Python side of a clock."""
 
     def __init__(self) -> None:
-        self.clock: Rows[Clock] = Clock.zeros()
+        self.clock: Rows[Clock] = Clock.new()
         self.errors: list[BaseException] = []  # raised in callbacks, and waiting to be raised again
         self.alarm = alarm = _Alarm()
         self.seconds_saved = 0.0  # by answers that were remembered; they count as spent
@@ -84,17 +84,21 @@ class Timer:
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
-        """Let Ctrl-C stop the search in good order, unless the program handles it itself."""
+        """Let Ctrl-C stop the search in good order, unless the program handles it itself.
+
+        So does SIGTERM, where the program has given it the handler of Ctrl-C.
+        """
         self.alarm.interrupted = False
         is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, self.alarm.interrupt)
+        signals = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+        caught = [each for each in signals if signal.getsignal(each) is signal.default_int_handler]
+        for each in caught:
+            signal.signal(each, self.alarm.interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for each in caught:
+                signal.signal(each, signal.default_int_handler)
 
 
 class _Alarm:

@@ -5,8 +5,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from bnbexp.config.plugins import Plugin, load, read_plugin
-from bnbexp.formats.text import read_verbatim, with_plain_newlines
+from bnbexp.config.plugins import Plugin, load, read_plugin, source_of, with_fingerprint
+from bnbexp.store import trust
+
+_copies: list[tempfile.TemporaryDirectory[str]] = []  # kept, since a function may import from one
 
 
 def describe_plugins(plugins: tuple[Plugin, ...]) -> dict[str, Any]:
@@ -29,39 +31,52 @@ def describe_plugins(plugins: tuple[Plugin, ...]) -> dict[str, Any]:
     return {"plugins": sources, "plugin_origins": origins}
 
 
-def stored_plugins(plan: dict[str, Any], run_code: bool) -> tuple[Plugin, ...] | None:
+def stored_plugins(folder: Path, plan: dict[str, Any], run_code: bool) -> tuple[Plugin, ...] | None:
     """Load them as they were, or give None.
 
-    A folder may come from anyone, so its own copy of the code runs only with `run_code`. A file
-    that still lies unchanged where the study was run from needs no such leave.
+    A folder may come from anyone, so code runs only with `run_code`, or if this user has run
+    that very code for this folder.
     """
     plugins = []
     for origin in plan.get("plugin_origins", [None] * len(plan["plugins"])):
-        plugin = origin and (
-            _from_its_file(plan, origin) or (run_code and _from_the_folder(plan, origin))
-        )
-        if not plugin or plugin.digest != origin["digest"]:
+        plugin = origin and _from_its_file(folder, plan, origin, run_code)
+        if origin and run_code and not plugin:
+            plugin = _as_it_was(_from_the_folder(plan, origin), origin)
+        if not plugin:
             return None
         load(plugin)
         plugins.append(plugin)
     return tuple(plugins)
 
 
-def _from_its_file(plan: dict[str, Any], origin: dict[str, str]) -> Plugin | None:
+def pickled_plugins(plan: dict[str, Any]) -> tuple[Plugin, ...]:
+    """Those that were objects in a notebook or a script. They are not loaded yet."""
+    origins = plan.get("plugin_origins", ())
+    return tuple(_from_the_folder(plan, origin) for origin in origins if "pickled" in origin)
+
+
+def _from_its_file(
+    folder: Path, plan: dict[str, Any], origin: dict[str, str], run_code: bool
+) -> Plugin | None:
     path = Path(origin.get("path", ""))
-    if not path.is_file() or path != path.resolve():
+    if not path.is_file() or not (run_code or trust.was_run(folder, path)):
         return None
-    is_unchanged = with_plain_newlines(read_verbatim(path)) == plan["plugins"][origin["file"]]
-    plugin = read_plugin(path) if is_unchanged else None
-    return plugin if plugin and plugin.digest == origin["digest"] else None
+    is_unchanged = source_of(path) == plan["plugins"][origin["file"]]
+    return _as_it_was(read_plugin(path), origin) if is_unchanged else None
+
+
+def _as_it_was(plugin: Plugin, origin: dict[str, str]) -> Plugin | None:
+    if plugin.digest == origin["digest"]:
+        return plugin
+    is_earlier = plugin.first_digest == origin["digest"]
+    return with_fingerprint(plugin, origin["digest"]) if is_earlier else None
 
 
 def _from_the_folder(plan: dict[str, Any], origin: dict[str, str]) -> Plugin:
     if "pickled" in origin:
-        return Plugin(
-            origin["file"], "", "", (), base64.b64decode(origin["pickled"]), origin["digest"]
-        )
-    with tempfile.TemporaryDirectory() as folder:
-        for name, code in plan["plugins"].items():
-            Path(folder, Path(name).name).write_text(code, "utf-8", newline="")
-        return read_plugin(Path(folder, Path(origin["file"]).name))
+        source, pickled = plan["plugins"][origin["file"]], base64.b64decode(origin["pickled"])
+        return Plugin(origin["file"], source, "", (), pickled, origin["digest"])
+    _copies.append(copy := tempfile.TemporaryDirectory())
+    for name, code in plan["plugins"].items():
+        Path(copy.name, Path(name).name).write_text(code, "utf-8", newline="")
+    return read_plugin(Path(copy.name, Path(origin["file"]).name))

@@ -13,8 +13,8 @@ class Progress(NamedTuple):
     failures: dict[str, list[str]]  # by cause: what failed
     unproved: int  # instances whose optimum was asked for and is not proved
     withdrawn: dict[str, str]  # by instance: why an optimum that was stored no longer counts
-
     refuted: dict[str, str]  # by instance: how a run contradicts its known optimum
+    doubts: list[str]  # about what an earlier release has stored
 
     @property
     def failed(self) -> int:
@@ -25,6 +25,7 @@ class Progress(NamedTuple):
         if self.unproved:
             lines[0] += f"; no proved optimum, so no gap, for {self.unproved:,} instances"
         lines += [f"  {name}: {cause}" for name, cause in (self.withdrawn | self.refuted).items()]
+        lines += [f"  {line}" for line in self.doubts]
         for cause, what in self.failures.items():
             lines.append(f"  {len(what):,} failed: {cause}")
             lines += [f"    {name}" for name in what[:examples]]
@@ -32,7 +33,26 @@ class Progress(NamedTuple):
         return "\n".join(lines)
 
 
-def progress(store: Store, rows: list[Row]) -> Progress:
+def describe_doubts(rows: list[Row], examples: int | None) -> list[str]:
+    """By cause, with the rows' names below it."""
+    doubts: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row["in_doubt"] and row["status"] != "error":
+            doubts.setdefault(row["in_doubt"], {})[f"{row['instance']}  {row['key']}"] = None
+        if row["optimum_in_doubt"]:
+            doubts.setdefault(row["optimum_in_doubt"], {})[f"{row['instance']}  the optimum"] = None
+    lines = []
+    for cause, names in doubts.items():
+        lines.append(
+            f"{len(names):,} IN DOUBT, from an earlier release: {cause}. Run the config again"
+        )
+        lines += [f"  {name}" for name in list(names)[:examples]]
+        if examples and len(names) > examples:
+            lines.append("  ...; `bnbexp status --all` names all")
+    return lines
+
+
+def progress(store: Store, rows: list[Row], examples: int | None = 20) -> Progress:
     plan = table.outline(store)
     failures: dict[str, list[str]] = {}
     for row in rows:
@@ -57,4 +77,5 @@ def progress(store: Store, rows: list[Row]) -> Progress:
         if row.get("message") and row["status"] != "error"
     }
     missing = table.planned(plan) - len(rows)
-    return Progress(done, missing, failures, len(unproved), withdrawn, refuted)
+    doubts = describe_doubts(rows, examples)
+    return Progress(done, missing, failures, len(unproved), withdrawn, refuted, doubts)

@@ -13,7 +13,13 @@ from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
 from bnbexp.problems import AXES, PROBLEMS
 from bnbexp.solvers.truth import Truth
-from bnbexp.store.folder import Record, Store, Stored, compact
+from bnbexp.store.doubts import (
+    REVISION,
+    doubt_of_instance,
+    doubt_of_optimum,
+    doubt_of_run,
+)
+from bnbexp.store.folder import Record, Store, Stored, compact, is_users_baseline
 
 _LATER_TEXT = ("bound_rule", "parameters", "scip_version")
 _LATER_NUMBERS = ("precision", "repeat", "probes", "k", "known_optimum")
@@ -51,6 +57,8 @@ _RESERVED = {
     "family",
     "found_at",
     "withdrawn",
+    "in_doubt",
+    "optimum_in_doubt",
     "titles",
     "by_user",
 }
@@ -64,13 +72,24 @@ def best_attempt(
 ) -> tuple[Record | None, str | None]:
     """A run's record, if it has one, and why it failed, if no attempt succeeded."""
     record, cause = None, None
-    for record in stored.attempts.get(run["key"], ()):
+    attempts = stored.attempts.get(run["key"], ())
+    if any("revision" in record for record in attempts):  # it was computed again, for a reason
+        attempts = [record for record in attempts if "revision" in record]
+    for record in attempts:
         known = truth.value if truth else None
         if record.get("bound_rule") or record.get("bound_from"):  # a user's, and so unproved
             known = _best_value(problem, stored, truth)
         if (cause := _failure(problem, run, record, known)) is None:
             break
     return record, cause
+
+
+def standing_record(
+    problem: Problem, run: dict[str, Any], stored: Stored, truth: Truth | None
+) -> Record | None:
+    """A run's record, unless it has to be computed."""
+    record, cause = best_attempt(problem, run, stored, truth)
+    return None if cause or (record and doubt_of_run(problem, run, record, stored)) else record
 
 
 def _failure(
@@ -133,11 +152,16 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
         truth = stored.truth if plan["ground_truth"] else None
         shared = {"problem": problem.name, "optimum_proven": bool(truth and truth.proven), **entry}
         shared |= {"withdrawn": stored.withdrawn, "optimum": truth and truth.value}
+        shared["optimum_in_doubt"] = doubt_of_optimum(problem, truth, stored)
+        of_instance = doubt_of_instance(problem, plan, entry, stored)
         for run, described in runs:
             record, cause = best_attempt(problem, run, stored, truth)
             if record is None:
                 continue
-            row = shared | described | record
+            row = shared | described | {k: v for k, v in record.items() if k != "revision"}
+            row["in_doubt"] = doubt_of_run(problem, run, record, stored) or of_instance
+            if is_users_baseline(run["key"]):
+                row["nodes"] = None  # a user's baseline counts none; earlier releases stored 1
             if cause:
                 row |= {"status": "error", "message": cause}
             else:
@@ -251,4 +275,12 @@ def current_rows(store: Store) -> list[Row]:
 
 def _state(store: Store, plan: Outline) -> str:
     names = [path.name for entry in plan["instances"] for path in store.files(entry["digest"])]
+    if _is_derived_otherwise_now(store, plan):
+        names.append(str(REVISION))
     return hashlib.sha256(compact([plan, names]).encode()).hexdigest()[:20]
+
+
+def _is_derived_otherwise_now(store: Store, plan: Outline) -> bool:
+    """Then the table of an earlier release is stale. Any other stays as that release wrote it."""
+    has_users_code = "users_problem" in plan or any("@" in run["key"] for run in plan["runs"])
+    return "revision" not in plan and (has_users_code or b"\r" in store.read_bytes("runs.csv"))

@@ -75,3 +75,23 @@ def test_the_command_within_a_folder_and_between_two():
     assert "DFS + CE  HUB + CE" in bnbexp("compare", "old")
     lines = bnbexp("compare", "old", "new", "--by", "size").splitlines()
     assert len(lines) == 6 and "old: HUB + CE" in lines[2] and lines[-1].split()[-1] != "0"
+
+
+def test_picking_the_best_of_equal_variants_makes_no_more_false_findings():
+    random = np.random.RandomState(0)
+    runs, findings = made_up(**dict.fromkeys("ABCDEFGHIJKL", [1] * 10)), 0
+    for _ in range(100):
+        table = compare(runs.assign(nodes=100 * np.exp(random.normal(0, 1, len(runs)))))
+        findings += table.p.min() < 0.05
+    assert 0 < findings <= 7
+
+
+def test_where_limits_leave_every_pair_open_there_is_no_ratio():
+    runs = made_up(A=[30] * 6, B=[30] * 6, C=[5] * 6)
+    runs.loc[runs.variant != "C", "status"] = "node_limit"
+    table = compare(runs, against="A").set_index("variant")
+    assert table.loc["B", ["ratio", "low", "high", "p"]].isna().all() and table.cut_off["B"] == 6
+    assert "a limit cut off every pair" in table.note["B"]
+    assert table.ratio["C"] == pytest.approx(1 / 6) and not table.note["C"]
+    bnbexp("run", config(instances={"sizes": [50, 5], "seeds": 3}, limits={"nodes": 1}))
+    assert "no ratio, a limit cut off every pair" in bnbexp("compare")

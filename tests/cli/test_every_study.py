@@ -1,5 +1,6 @@
 """Whatever small study a config can describe, no command ends in a traceback."""
 
+import itertools
 import os
 import tempfile
 from pathlib import Path
@@ -9,11 +10,13 @@ from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bnbexp import InputError
+from bnbexp.api import choose_variant
 from bnbexp.cli import main
 from bnbexp.core.problem import name_of
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.baselines import baselines_of
-from tests.support.commands import bnbexp, config, unit_files
+from tests.support.commands import bnbexp, config, runs, unit_files
 
 FAILING = "import bnbexp\n@bnbexp.selection_rule\ndef failing(node):\n    return float('nan')\n"
 
@@ -47,6 +50,39 @@ def draw_study(problem, random):
     return study
 
 
+def has_meaning(problem, grid):
+    """Some pairs of choices have none, and are refused."""
+    axes = {axis: grid[axis] for axis in problem.axes if axis in grid and axis != "selection"}
+    for preset, *choices in itertools.product(grid.get("preset", ["paper"]), *axes.values()):
+        try:
+            choose_variant(problem, preset, dict(zip(axes, choices, strict=True)))
+        except InputError:
+            return False
+    return True
+
+
+def failures(rows):
+    """Only those that the study asks for may occur."""
+    failed = [row for row in rows if row["status"] == "error"]
+    assert all(r["selection"] == "FAILING" or "single knapsack" in r["message"] for r in failed)
+    return failed
+
+
+def has_values(study, metric):
+    """Whether a run that `plot` would draw has the metric."""
+    rows = [row for row in runs(without=()) if row["status"] != "error"]
+    name, exact = ("alpha", 1) if "alpha" in study["grid"] else ("epsilon", 0)
+    drawn = [
+        row
+        for row in rows
+        if study["growth"] and row["solver"] == "bnb"
+        if study["growth"] != name or float(row[name]) != exact
+    ]
+    tightest = min((abs(float(row[name]) - exact) for row in rows), default=None)
+    drawn = drawn or [row for row in rows if abs(float(row[name]) - exact) == tightest]
+    return any(row[metric] for row in drawn)
+
+
 def exit_code(*arguments):
     result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
     assert "Traceback" not in result.output and "the worker" not in result.output, result.output
@@ -58,15 +94,22 @@ def exit_code(*arguments):
 @given(st.randoms(use_true_random=True))
 def test_every_command_answers(problem, random):
     os.chdir(tempfile.mkdtemp(dir=Path.cwd()))
-    study = config(**draw_study(PROBLEMS[problem], random))
-    shard = random.choice(["1/1", "1/1", "1/1", "2/2", "9/9"])
-    if exit_code("run", study, "--shard", shard) == 2:  # a pair of axes that has no meaning
-        return
+    drawn = draw_study(PROBLEMS[problem], random)
+    while not has_meaning(PROBLEMS[problem], drawn["grid"]):
+        assert exit_code("run", config(**drawn)) == 2
+        drawn = draw_study(PROBLEMS[problem], random)
+    study, shard = config(**drawn), random.choice(["1/1", "1/1", "1/1", "2/2", "9/9"])
+    ran = exit_code("run", study, "--shard", shard)
+    assert ran == bool(failures(runs())) and (runs() or shard != "1/1"), study.read_text()
     for unit in unit_files()[: random.choice([0, 0, 0, 1])]:
         unit.unlink()
-    assert exit_code("status") < 2 and exit_code("verify", "--replay", 50) < 2
+    assert exit_code("status") == bool(failed := failures(runs()))
+    breaches = bnbexp("verify", "--replay", 50, status=int(bool(failed))).splitlines()[0]
+    assert (f"{len(failed):,} BREACHES" if failed else "no breach") in breaches
     assert exit_code("report") == 0, study.read_text()
-    exit_code("plot", "--metric", random.choice(["nodes", "gap", "seconds", "left_turns"]))
+    metric = random.choice(["nodes", "gap", "seconds", "left_turns"])
+    code, figures = exit_code("plot", "--metric", metric), list(Path().rglob(f"{metric}*.png"))
+    assert (code, bool(figures)) == ((0, True) if has_values(drawn, metric) else (2, False))
 
 
 @pytest.mark.parametrize(

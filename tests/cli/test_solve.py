@@ -105,3 +105,20 @@ def test_a_long_search_shows_progress_and_ctrl_c_prints_the_best_so_far():
         process.kill()
     assert (process.returncode, answer["status"]) == (130, "interrupted")
     assert instance.evaluate(answer["assignment"]) == answer["value"] < answer["bound"]
+
+
+def test_sigterm_is_as_ctrl_c_and_prints_stay_out_of_the_json():
+    Path("i.json").write_text(json.dumps(PROBLEMS["knapsack"].generate(100, 15, 0).to_dict()))
+    Path("loud.py").write_text(
+        "import bnbexp, os, signal\nprint('loaded')\n"
+        "@bnbexp.selection_rule(compile=False)\ndef loud(node):\n"
+        "    if node.order == 3:\n"
+        "        print('in Python'), os.system('echo from a shell')\n"
+        "        signal.raise_signal(signal.SIGTERM)\n"
+        "    return -node.depth"
+    )
+    options = ("--plugin", "loud.py", "--selection", "loud", "--preset", "paper", "--alpha", 1)
+    process = start("solve", "i.json", "--json", *options)
+    output, messages = process.communicate(timeout=200)
+    assert process.returncode == 130 and json.loads(output)["status"] == "interrupted"
+    assert all(words in messages for words in ("loaded", "in Python", "from a shell"))

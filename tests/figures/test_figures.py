@@ -73,3 +73,22 @@ def test_twelve_variants_look_different_and_keep_their_look():
     ]
     some = styles_of(runs[runs.selection == "BFS"])
     assert some == {label: styles[label] for label in some}
+
+
+def test_the_tolerance_can_be_the_x_axis():
+    runs = api.run_experiment(config())
+    line = api.plot_means(runs, "nodes", x="alpha", ax=new_axes()).lines[0]
+    means = runs[runs.selection == "HUB"].groupby("alpha").nodes.agg(gmean)
+    assert line.get_xydata() == pytest.approx(means.reset_index().to_numpy())
+    bnbexp("plot", "--x", "alpha", "--metric", "seconds")
+    assert set(pd.read_csv("results/tiny/figures/seconds-by-alpha-all.csv").alpha) == {0.8, 0.97}
+
+
+def test_a_growth_study_draws_the_metric_and_the_tolerance_that_are_asked_for():
+    runs = api.run_experiment(config(growth="n"))
+    bnbexp("plot", "--metric", "seconds", "--metric", "gap", "--alpha", 0.8)
+    figures = Path("results/tiny/figures")
+    assert {path.stem for path in figures.glob("*.png")} == {"seconds-growth", "gap-growth"}
+    means = runs[runs.alpha == 0.8].groupby(["variant", "n"]).seconds.agg(gmean)
+    drawn = pd.read_csv(figures / "seconds-growth.csv").usual
+    assert sorted(drawn) == pytest.approx(sorted(means))

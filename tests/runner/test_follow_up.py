@@ -182,3 +182,15 @@ def test_set_overrides_a_key_and_the_folder_records_it(setting, words):
     assert "limits.nodes=7" in json.loads(Path("results/tiny/plan.json").read_text())["overrides"]
     assert "to compute: 0 runs" in bnbexp("run", "results/tiny/config.yaml")
     assert words in bnbexp("run", "tiny.yaml", "--set", setting, status=2)
+
+
+def test_known_optima_may_stand_in_the_config_and_so_in_a_stored_one():
+    Path("7.json").write_text('{"profits": [6, 7, 9], "weights": [2, 3, 4], "capacities": [5]}')
+    Path("k.yaml").write_text(
+        "problem: knapsack\ninstances: {files: 7.json}\nknown_optima: {7: 13}"
+    )
+    bnbexp("run", "k.yaml")
+    bnbexp("run", "results/k/config.yaml", "--out", "again")
+    assert runs("again/k")[0]["known_optimum"] == runs("results/k")[0]["optimum"] == "13"
+    refusal = bnbexp("run", "k.yaml", "--set", "known_optima={7: many}", status=2)
+    assert "the optimum of 7 must be a number" in refusal

@@ -3,6 +3,8 @@
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from bnbexp.config.plan import load_plans
 from bnbexp.config.slurm_profile import Profile, load_profile
 from bnbexp.runner import experiment, slurm
@@ -84,3 +86,20 @@ def test_options_that_would_hide_the_array_are_dropped_or_refused():
     assert options == {"no-requeue": True, "kill-on-invalid-dep": "no"}
     Path("site.yaml").write_text("sbatch: {wait: yes}")
     assert "leave out `wait`" in bnbexp("run", config(), "--slurm", "site.yaml", status=2)
+
+
+@pytest.mark.parametrize(
+    "options", ['{comment: "a\\necho b"}', '{comment: [a, "b\\rc"]}', '{"a\\necho b": c}']
+)
+def test_a_line_break_cannot_reach_the_batch_script(options):
+    Path("cluster.yaml").write_text(f"sbatch: {options}")
+    with pytest.raises(
+        ValueError, match=r"cluster\.yaml, line 1: sbatch: .*(line break|no option)"
+    ):
+        load_profile(Path("cluster.yaml"))
+
+
+def test_a_missing_srun_is_named(monkeypatch):
+    monkeypatch.setattr(slurm.shutil, "which", lambda command: command != "srun")
+    with pytest.raises(ValueError, match="`srun` is not on the PATH"):
+        slurm.check_available(Path("results"))

@@ -51,7 +51,7 @@ def test_a_machines_bound_and_losses_are_those_of_enumeration(random):
     worth = np.maximum(0, sizes + [random.uniform(-4, 4) for _ in range(n)])
     room = random.randint(0, sizes.sum())
     fitting = subsets(n)[subsets(n) @ sizes <= room]
-    machine, tables = Machine.zeros()[0], core_tables.new_tables(n)
+    machine, tables = Machine.new()[0], core_tables.new_tables(n)
     machine.last, machine.room, machine.places = n, room, fitting.sum(axis=1).max()
     machine.toll, reach = random.choice([0, 0, 5]), random.choice([0, 3, 1000])
     pairs = Pairs(np.arange(n), np.zeros(n, int), sizes, np.zeros(n, bool), np.zeros(n))

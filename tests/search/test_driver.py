@@ -123,7 +123,7 @@ def test_the_kernels_give_the_same_as_plain_python():
 
 def test_a_search_that_stops_before_its_root_claims_only_what_greedy_shows():
     """The core's dynamic program counts work before the root has any bound."""
-    instance = read(INPUTS / "stopped-early.json")
+    instance = read(INPUTS / "in-doubt/stopped-early.json")
     search = start_search(instance, "tuned", {})
     stopped = search.run(1, Limits(), lambda _: signal.raise_signal(signal.SIGINT))
     assert search.model.timer.work > 0 and search.progress.opened == 0

@@ -1,5 +1,6 @@
 """What is stored can be trusted, and what is a user's is not lost."""
 
+import csv
 import json
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from bnbexp import load_results
 from bnbexp.analysis.latex import latex_of
 from bnbexp.config.plan import load_plan
 from bnbexp.config.slurm_profile import load_profile
@@ -136,3 +138,11 @@ def test_going_on_from_a_looser_tolerance_and_reuse_change_no_row():
         assert runs("results/alone") == [r for r in runs() if float(r["alpha"]) == alpha]
     bnbexp("run", config(**study, name="copy", reuse="tiny", grid={"alpha": alphas, **rules}))
     assert runs("results/copy", without=()) == runs(without=())
+
+
+def test_a_lone_carriage_return_stays_within_its_cell():
+    label = "a\r=cmd()"
+    bnbexp("run", config(instances={"label": label, "sizes": [5, 2]}))
+    with open("results/tiny/runs.csv", newline="") as file:
+        assert [row["group"] for row in csv.DictReader(file)] == [label] * 4
+    assert set(load_results("results").group) == {label} and "no breach" in bnbexp("verify")
