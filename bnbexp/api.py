@@ -15,8 +15,8 @@ from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
 from bnbexp.custom.declare import as_instance
 from bnbexp.errors import InputError, RunError, warn
+from bnbexp.formats.options import Options
 from bnbexp.formats.reader import read_file
-from bnbexp.formats.source import Options
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import trace as tracing
 from bnbexp.search.driver import Extras, Search, Watcher
@@ -40,13 +40,15 @@ def read_all(
     sheet: str | None = None,
     header: int | None = None,
     totals: int | None = None,
+    lines: str | int | None = None,
+    problem: str | None = None,
 ) -> list[Instance]:
     """Every instance in a file. The format is found from the content; the keywords serve tables.
 
     Where a second reading is plausible, a warning names it.
     """
-    options = Options(capacities, machines, speeds, transpose, columns, skip, sheet, header, totals)
-    return read_file(Path(path), format, options).instances
+    of_tables = (capacities, machines, speeds, transpose, columns, skip, sheet, header, totals)
+    return read_file(Path(path), Options(*of_tables, lines, format, problem)).instances
 
 
 def read(path: str | PathLike[str], format: str | None = None, **table_options: Any) -> Instance:

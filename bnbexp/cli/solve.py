@@ -52,6 +52,7 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--time-limit", type=float, metavar="SECONDS")
 @click.option("--memory-mb", type=float, default=2048, show_default=True, help="For the tree.")
 @click.option("--format", help="The file's format, where its content does not tell.")
+@click.option("--problem", metavar="NAME", help="What the file holds; unrelated for a time matrix.")
 @click.option("--capacities", callback=_numbers, metavar="C1,C2", help="For a table of items.")
 @click.option("--machines", type=int, help="For a table of job lengths.")
 @click.option("--speeds", callback=_numbers, metavar="S1,S2", help="For a table of job lengths.")
@@ -59,9 +60,10 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option(
     "--columns",
     metavar="weight,profit",
-    help="The columns' order; or which is which: profit=price,weight=3; or a matrix's machines.",
+    help="The columns' order; or which is which: profit=price,count=3; or a matrix's machines.",
 )
-@click.option("--skip", type=click.IntRange(0), metavar="LINES", help="Leading lines of counts.")
+@click.option("--lines", metavar="2-3,5-", help="The lines to read, as an editor numbers them.")
+@click.option("--skip", type=click.IntRange(0), metavar="N", help="Leading lines, but blank ones.")
 @click.option("--header", type=click.IntRange(0), metavar="ROWS", help="Of headings; 0 for none.")
 @click.option("--totals", type=click.IntRange(0), metavar="ROWS", help="Last rows to leave out.")
 @click.option("--sheet", help="Of a workbook.  [default: the first with numbers]")
@@ -109,8 +111,8 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     from bnbexp import api
     from bnbexp.cli import solution
     from bnbexp.config.plugins import read_plugin, rules_of
+    from bnbexp.formats.options import Options
     from bnbexp.formats.reader import read_file
-    from bnbexp.formats.source import Options
     from bnbexp.formats.text import write_whole
     from bnbexp.problems import PROBLEMS
     from bnbexp.search.clock import Timer
@@ -131,7 +133,7 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     axes = axes_of(given)
     limits = api.check_limits(given["node_limit"], given["time_limit"], given["memory_mb"])
     rules = rules_of(tuple(map(read_plugin, given["plugins"])))
-    reading = read_file(file, given["format"], Options(*(given[name] for name in Options._fields)))
+    reading = read_file(file, Options(*(given[name] for name in Options._fields)))
     instances = reading.instances
     if output and len(set(map(solution.csv_columns, instances))) > 1:
         raise InputError(f"{file}: --output cannot hold both packings and schedules")

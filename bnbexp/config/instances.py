@@ -14,14 +14,15 @@ from bnbexp.core.families import Family
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.errors import unknown
+from bnbexp.formats.options import Options
 from bnbexp.formats.reader import read_file
-from bnbexp.formats.source import Options
 from bnbexp.formats.text import NO_BREAK_SPACES
 from bnbexp.formats.yaml_file import Key, YamlFile
 
 MAX_RUNS = 2_000_000
 MAX_PAIRS_IN_ALL = 50_000_000
-_FILE_KEYS = ("label", "files", "format", *Options._fields)
+_OPTIONS = [name for name in Options._fields if name != "problem"]  # that is the config's
+_FILE_KEYS = ("label", "files", *_OPTIONS)
 _GENERATOR_KEYS = ("label", "sizes", "n", "m", "seeds", "family", "parameters", *RANGES)
 
 
@@ -92,7 +93,7 @@ def _read(
 ) -> Iterator[Entry]:
     """The table of known optima may lie among the files."""
     folder = file.path.parent
-    options = Options(*(getattr(block, name) for name in Options._fields))
+    options = Options(**{name: getattr(block, name) for name in _OPTIONS}, problem=problem.name)
     for pattern in block.files or []:
         names = matching_files(folder, pattern)
         names = [
@@ -101,12 +102,9 @@ def _read(
         if not names:
             raise file.error((*key, "files"), f"no file matches {pattern} in {file.path.parent}/")
         for name in names:
-            instances = read_file(file.path.parent / name, block.format, options).instances
+            instances = read_file(file.path.parent / name, options).instances
             uses = Counter(instance.name for instance in instances)
             for number, instance in enumerate(instances, start=1):
-                if instance.problem != problem.name:
-                    cause = f"{name} is an instance of {instance.problem}, not of {problem.name}"
-                    raise file.error((*key, "files"), cause)
                 part = instance.name if uses[instance.name] == 1 else number
                 full = f"{name}:{part}" if len(instances) > 1 else name
                 prefix = f"{block.label}/" if block.label else ""

@@ -90,6 +90,7 @@ class InstanceBlock(Section):
     transpose: bool = False
     columns: str | list[Text] | dict[str, Text] | None = None
     skip: Annotated[int, Field(ge=0)] | None = None
+    lines: Text | None = None
     sheet: Text | None = None
     header: Annotated[int, Field(ge=0)] | None = None
     totals: Annotated[int, Field(ge=0)] | None = None

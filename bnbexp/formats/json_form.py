@@ -8,8 +8,7 @@ from typing import Any
 
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, unknown
-from bnbexp.formats.size import check_json
-from bnbexp.formats.source import Row, Source
+from bnbexp.formats.source import Source
 from bnbexp.problems import BUILT_IN, PROBLEMS, instance_from
 
 FORMAT_VERSION = 1
@@ -23,36 +22,16 @@ def looks_like_json(source: Source) -> bool:
     return _OPENING.match(source.text[:2000]) is not None
 
 
-def named_lengths(source: Source) -> list[Row] | None:
-    """An object of names and numbers, as test runners keep their timings, as a headed table."""
-    check_json(source.text)
-    opening = _OPENING.match(source.text[:2000])
-    text = source.text[opening.end() if opening else 0 :]
-    if (
-        not text.startswith("{")
-        or "[" in re.sub(r'"(\\.|[^"\\])*"', "", text[:9999]).partition('"')[0]
-    ):
-        return None
-    try:
-        data = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=list
-        )
-    except (ValueError, RecursionError):
-        return None
-    keys = {key for key, _ in data}
-    is_instance = "problem" in keys or any(keys <= set(each.keys) for each in PROBLEMS.values())
-    if is_instance or any(isinstance(value, list) for _, value in data):
-        return None
-    data = [(name, "" if value is None else str(value)) for name, value in data]
-    lines = [line for line, text in source.lines if re.search(r'"\s*:', text)]
-    lines = lines if len(lines) == len(data) else lines[:1] * len(data)
-    return [Row(1, ["name", "time"]), *map(Row, lines, map(list, data))]
+def after_its_title(text: str) -> str:
+    """With blank lines in place of those above the JSON."""
+    opening = _OPENING.match(text[:2000])
+    start = opening.end() if opening else 0
+    return "\n" * text.count("\n", 0, start) + text[start:]
 
 
 def read_json(source: Source) -> list[Instance]:
     decoder = json.JSONDecoder(parse_float=_real, object_pairs_hook=_without_repeats)
-    opening = _OPENING.match(source.text[:2000])
-    text, start, line = source.text, opening.end() if opening else 0, 1
+    text, start, line = after_its_title(source.text), 0, 1
     instances, counted = [], 0
     while following := re.compile(r"\S").search(text, start):
         line, counted = line + text.count("\n", counted, following.start()), following.start()

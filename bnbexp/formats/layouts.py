@@ -9,7 +9,8 @@ from typing import NamedTuple
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.errors import InputError
-from bnbexp.formats.source import Options, Row, Source, is_number
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Row, Source, is_number
 from bnbexp.formats.tables.words import FORBIDDEN, column_list, meaning_of
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Unrelated

@@ -1,42 +1,21 @@
 """An instance file's numbered lines, and numbers with the line they came from."""
 
 import re
-from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from bnbexp.core.numbers import Number, checked
 from bnbexp.errors import InputError
+from bnbexp.formats.advice import Advice, Change, Doubt, Refusal, confirmation, other_reading
+from bnbexp.formats.options import Options, named_lines, spans_of
 from bnbexp.formats.size import check_text
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
 
 
-class Options(NamedTuple):
-    """What a file cannot say for itself."""
-
-    capacities: Sequence[float] | None = None
-    machines: int | None = None
-    speeds: Sequence[float] | None = None
-    transpose: bool = False
-    columns: str | Sequence[str] | None = None
-    skip: int | None = None
-    sheet: str | None = None
-    header: int | None = None  # rows of headings
-    totals: int | None = None  # last rows that are no data
-
-    @property
-    def places(self) -> list[str]:
-        """Those given that say what the knapsacks or machines are."""
-        return [flag for flag in self.flags if flag in ("--capacities", "--machines", "--speeds")]
-
-    @property
-    def flags(self) -> list[str]:
-        """Those that were given."""
-        given = self._asdict().items()
-        return [f"--{name}" for name, value in given if value is not None and value is not False]
+Numbered = TypeVar("Numbered", bound=tuple[int, Any])  # a line's number, and its content
 
 
 class Row(NamedTuple):
@@ -49,39 +28,82 @@ def is_number(cell: str) -> bool:
 
 
 class Source:
-    """It also collects, in words, how the file is read and what may be wrong with that."""
+    """It also collects how the file is read, and what may be wrong with that."""
 
-    def __init__(self, path: Path, text: str, skip: int = 0) -> None:
-        self.path, self.text, self._skip = path, text, skip
+    def __init__(self, path: Path, text: str, options: Options | None = None) -> None:
+        self.path, self._whole, self._options = path, text, options or Options()
         self.notes: list[str] = []
-        self.doubts: list[str] = []
+        self.doubts: list[Doubt] = []
+        self.unused_lines: set[int] = set()
+        self.unused_columns: list[str] = []
         if not text.strip(' \t\f\n,;"'):
             raise InputError(f"{path}: the file is empty")
 
     @cached_property
+    def text(self) -> str:
+        """The lines that `--lines` leaves out are blank in it, so that all keep their numbers."""
+        if self._options.lines is None:
+            return self._whole
+        chosen = dict(self.lines)
+        return "\n".join(chosen.get(line, "") for line in range(1, max(chosen) + 1))
+
+    @cached_property
     def lines(self) -> list[tuple[int, str]]:
-        """Those that hold anything. They are counted before they are split."""
-        check_text(self.text)
-        numbered = enumerate(self.text.split("\n"), start=1)
+        """Those that hold anything, and are chosen. They are counted before they are split."""
+        check_text(self._whole)
+        numbered = enumerate(self._whole.split("\n"), start=1)
         lines = [(line, text) for line, text in numbered if text.strip(' \t\f,;"')]
-        if self._skip >= len(lines):
-            raise self.error(None, f"--skip {self._skip} leaves none of its {len(lines)} lines")
-        return lines[self._skip :]
+        return self.chosen(lines, self._options)
 
-    def error(self, line: int | None, cause: object) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
+    def chosen(self, lines: list[Numbered], options: Options) -> list[Numbered]:
+        """Of all that hold anything, those that `--lines` names, or else `--skip` leaves."""
+        if options.lines is not None:
+            return self._named(lines, spans_of(options.lines))
+        if not (skip := options.skip):
+            return lines
+        if skip >= len(lines):
+            raise self.error(None, f"--skip {skip} leaves none of its {len(lines)} lines")
+        skipped = [line for line, _ in lines[:skip]]
+        self.unused_lines |= set(skipped)
+        self.notes.append(f"these lines are skipped: {named_lines(skipped).partition(' ')[2]}")
+        if skipped[-1] != skip:
+            self.warn(
+                f"skipping does not count blank lines, and so skipped {named_lines(skipped)}",
+                other_reading(f"the table starts after line {skip}", {"lines": f"{skip + 1}-"}),
+                confirmation({"lines": f"{lines[skip][0]}-"}),
+            )
+        return lines[skip:]
 
-    def doubt(self, reading: str, other: str, selects: str | None, confirms: str) -> None:
+    def _named(self, lines: list[Numbered], spans: list[tuple[int, float]]) -> list[Numbered]:
+        if (beyond := max(first for first, _ in spans)) > lines[-1][0]:
+            raise self.error(None, f"there is no line {beyond}: the last is {lines[-1][0]}")
+        kept = [each for each in lines if any(a <= each[0] <= b for a, b in spans)]
+        if not kept:
+            raise self.error(None, "the chosen lines are blank")
+        others = {line for line, _ in lines} - {line for line, _ in kept}
+        self.note_unused("not chosen", sorted(others))
+        return kept
+
+    def without_first(self, count: int, following: int) -> Change:
+        """The option that starts at the line `following`, which has `count` filled lines above."""
+        if self._options.cuts_lines or following != count + 1:
+            return {"lines": f"{following}-"}
+        return {"skip": count}
+
+    def error(self, line: int | None, cause: object) -> Refusal:
+        return Refusal(f"{self.path}{f', line {line}' if line else ''}: {cause}")
+
+    def warn(self, reading: str, *advice: Advice) -> None:
+        self.doubts.append(Doubt(reading, advice))
+
+    def doubt(self, reading: str, other: str, selects: Change, confirms: Change) -> None:
         """A guess, the other reading, and the options that decide for that and for the guess."""
-        advice = f"give {selects}" if selects else "remove it"
-        self.doubts.append(f"{reading}. If {other}, {advice}; if not, {confirms} ends this warning")
+        advice = other_reading(other, selects)._replace(otherwise=f". If {other}, correct the file")
+        self.warn(reading, advice, confirmation(confirms))
 
     def note_unused(self, what: str, lines: list[int]) -> None:
-        if lines:
-            listed = ", ".join(map(str, lines[:12])) + f" and {len(lines) - 12} more" * (
-                len(lines) > 12
-            )
-            self.notes.append(f"not used, as {what}: line{'s' * (len(lines) > 1)} {listed}")
+        self.unused_lines |= set(lines)
+        self.notes += [f"not used, as {what}: {named_lines(lines)}"] * bool(lines)
 
     def number(self, line: int, cell: str) -> Number:
         """A cell's number, with a decimal point or a decimal comma."""

@@ -34,6 +34,7 @@ _NAMES = {
     "account",
     "partition",
     "sbatch",
+    "lines",
     "sheet",
     "columns",
     "time",

@@ -77,7 +77,7 @@ def test_values_that_floats_cannot_tell_apart_come_with_a_precision():
     assert api.solve(Most([2**52, 2**52 + 1], [([1, 1], "<=", 1)]), alpha=1).value == 2**52 + 1
 
 
-@pytest.mark.parametrize("unit", [1e-9, 1e-12 / 3])
+@pytest.mark.parametrize("unit", [1e-11, 1e-12 / 3])
 def test_the_ground_truth_of_a_tiny_objective(unit):
     for seed in range(5):
         profits, weights = np.random.RandomState(seed).randint(1, 99, (2, 20)).tolist()

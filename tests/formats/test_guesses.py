@@ -152,7 +152,7 @@ def test_workbooks():
         read(workbook([*rows, ["c", "=B2+1"]], replacements=zeros), machines=2)
     empty_text = [(r'<c r="C4"', '<c r="C4" t="str"')]
     assert read(workbook([*rows, [None, None, '=""']], replacements=empty_text), machines=2) == jobs
-    with pytest.warns(UserWarning, match="--sheet 'more' is another"):
+    with pytest.warns(UserWarning, match="'more' holds numbers too. If that is meant, corr"):
         file = workbook(rows, lambda book: book.create_sheet("more").append(["=1+1"]))
         assert read(file, machines=2) == jobs
 

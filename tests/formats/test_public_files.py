@@ -6,7 +6,7 @@ import pytest
 from bnbexp import InputError, read_all, solve
 from tests.support.places import OUTSIDE, needs_outside_data
 
-pytestmark = needs_outside_data
+pytestmark = [needs_outside_data, pytest.mark.filterwarnings("error::UserWarning")]
 FORMATS = {
     "mkp_json": "json",
     "mkp_dellamico": "dellamico",

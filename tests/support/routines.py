@@ -128,7 +128,7 @@ def noting():
 
     def running(context, kernel, *arguments):
         noted[f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"] += 1
-        noted["before_the_root"] += context._tree.progress[0].opened == 0
+        noted["before_the_root"] += not context._tree.progress[0].opened
         return run(context, kernel, *arguments)
 
     def taking_turn(turns, memory):

@@ -1,13 +1,20 @@
 """A table's columns: which holds what, by its heading or as `--columns` says."""
 
+import re
 from dataclasses import dataclass, field
 
-from bnbexp.core.numbers import Number
+from bnbexp.core.numbers import MAX_ITEMS, Number
 from bnbexp.errors import unknown
-from bnbexp.formats.source import Options, Row, Source, is_number
-from bnbexp.formats.tables.words import FORBIDDEN, is_label, match, meaning_of
+from bnbexp.formats.advice import WHAT_WE_SOLVE, Advice, confirmation
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Row, Source, is_number
+from bnbexp.formats.tables.words import FORBIDDEN, is_label, is_quantity, match, meaning_of
 
-_MEANINGS = ("profit", "weight", "time", "name", "job", "machine")
+_MEANINGS = ("profit", "weight", "time", "name", "job", "machine", "count")
+
+
+def counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
+    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in starts)
 
 
 @dataclass
@@ -18,6 +25,7 @@ class Table:
     body: list[Row]
     chosen: dict[str, int] = field(default_factory=dict)  # by meaning, from --columns
     picked: list[int] = field(default_factory=list)  # from --columns, with no meaning of their own
+    is_ordered: bool = False  # --columns has spoken for every column of numbers
 
     @property
     def columns(self) -> range:
@@ -28,6 +36,12 @@ class Table:
 
     def name(self, column: int) -> str:
         return repr(self.heading(column)) if self.heading(column) else str(column + 1)
+
+    def reference(self, column: int) -> str:
+        """As `--columns` takes it."""
+        heading = self.heading(column)
+        is_plain = re.fullmatch(r"[^\W\d]\w*", heading) and self._find(heading) == column
+        return heading if is_plain else str(column + 1)
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.body]
@@ -47,12 +61,19 @@ class Table:
             self.picked = [self._find(name) for name in names]
             if set(meanings) in ({"profit", "weight"}, {"time"}):
                 self.chosen, self.picked = dict(zip(meanings, self.picked, strict=True)), []
-        elif len(names) == len(self.columns) and set(_MEANINGS[:3]) & set(meanings):
-            self.chosen = dict(zip(meanings, self.columns, strict=True))
+        elif set(_MEANINGS[:3]) & set(meanings) and (ordered := self._ordered(len(names))):
+            self.chosen, self.is_ordered = dict(zip(meanings, ordered, strict=True)), True
         else:
             self.picked = [self._find(name) for name in names]
         if len(set(self.picked)) < len(self.picked):
             raise self.source.error(None, "--columns names a column twice")
+
+    def _ordered(self, count: int) -> list[int] | None:
+        """The columns that an order names: all, or all that are neither names nor ids."""
+        data = self.data_columns()
+        ids = [column for column in data if self.body[1:] and counts(self.cells(column))][:1]
+        options = (list(self.columns), data, [column for column in data if column not in ids])
+        return next((columns for columns in options if len(columns) == count), None)
 
     def _find(self, name: str) -> int:
         headings = [self.heading(column).lower() for column in self.columns]
@@ -61,8 +82,8 @@ class Table:
         if name.isdecimal() and int(name) - 1 in self.columns:
             return int(name) - 1
         choices = [self.heading(column) or str(column + 1) for column in self.columns[:20]]
-        hint = f"; an order must name all {len(headings)}, with - for one to leave out"
-        raise self.source.error(None, f"--columns: {unknown('column', name, choices)}{hint}")
+        hint = "; an order must name every column of numbers, with - for one to leave out"
+        raise self.source.error(None, f"{unknown('column', name, choices)}{hint}")
 
     def meaning(self, meaning: str) -> int | None:
         """The column whose heading fits best. One of text, such as `size` in S, M, L, fits last."""
@@ -76,8 +97,9 @@ class Table:
         found = [column for column, fit in fits.items() if fit == max(fits.values())]
         if len(found) > 1:
             choices = " or ".join(map(self.name, found))
-            advice = f"say which, as in --columns '{meaning}={self.heading(found[0])}'"
-            raise self.source.error(self.header.line, f"the {meaning} may be {choices}; {advice}")
+            each = tuple({"columns": f"{meaning}={self.reference(c)}"} for c in found[:3])
+            error = self.source.error(self.header.line, f"the {meaning} may be {choices}")
+            raise error.advising(Advice("; say which, with {}", each), closing=WHAT_WE_SOLVE)
         return found[0] if found else None
 
     def _is_text(self, column: int) -> bool:
@@ -94,14 +116,23 @@ class Table:
         labels = [
             c for c in self.columns if is_label(self.heading(c)) and (c == 0 or self.heading(c))
         ]
-        data = [
-            c for c in self.columns if not (self.header and c in labels) and not self._is_text(c)
-        ]
+        others = [*(labels if self.header else ()), self.chosen.get("count")]
+        data = [c for c in self.columns if c not in others and not self._is_text(c)]
         return data if len(self.columns) > 1 else [0]
+
+    def repeat_rows(self) -> None:
+        """Each as often as its count says."""
+        column, rows = self.chosen["count"], self.body
+        copies = [self.source.count(row.line, row.cells[column]) for row in rows]
+        if sum(copies) > MAX_ITEMS:
+            raise self.source.error(None, f"{sum(copies):,} copies are past the size limit")
+        self.body = [row for row, count in zip(rows, copies, strict=True) for _ in range(count)]
+        self.source.notes.append(f"the column {self.name(column)} counts the copies of each row")
 
     def finish(self, used: list[int], ids: int | None = None) -> tuple[str, ...] | None:
         """Report the columns that go unused, and return the rows' names if one holds them."""
         data = [column for column in self.data_columns() if column != ids]
+        used = [*used, *(column for name, column in self.chosen.items() if name == "count")]
         labels = [
             c for c in self.columns if c not in used + data and self.body and all(self.cells(c))
         ]
@@ -111,9 +142,21 @@ class Table:
         if unused := [column for column in self.columns if column not in (*used, names)]:
             listed = f"the column{'s' * (len(unused) > 1)} {', '.join(map(self.name, unused)):.200}"
             self.source.notes.append(f"not used: {listed}")
-            if set(unused) & set(data) and not self.options.columns:
-                self.source.doubts.append(f"not used: {listed}; --columns chooses others")
-        self.source.notes += [
-            f"names are in the column {self.name(c)}" for c in [names] if c is not None
-        ]
-        return None if names is None else tuple(self.cells(names))
+            self.source.unused_columns = list(map(self.name, unused))
+            self._doubt_unused(f"not used: {listed}", [c for c in unused if c in data], used)
+        if names is None:
+            return None
+        self.source.notes.append(f"names are in the column {self.name(names)}")
+        return tuple(self.cells(names))
+
+    def _doubt_unused(self, reading: str, numbers: list[int], used: list[int]) -> None:
+        """Whoever has named the columns is told only of one that is headed as a quantity."""
+        quantities = [c for c in numbers if is_quantity(self.heading(c))]
+        if self.is_ordered or not (quantities if self.options.columns else numbers):
+            return
+        as_copies = tuple({"columns": f"count={self.reference(c)}"} for c in quantities or numbers)
+        meanings = ("profit", "weight") if self.options.capacities is not None else ("time",)
+        order = dict(zip(used, meanings, strict=False))
+        confirms = {"columns": ",".join(order.get(column, "-") for column in self.columns)}
+        advice = Advice("; {} reads it as a number of copies", as_copies[:3])
+        self.source.warn(reading, advice, confirmation(confirms))

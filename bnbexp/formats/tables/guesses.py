@@ -8,17 +8,20 @@ import math
 import re
 from collections import Counter
 
-from bnbexp.formats.source import Options, Row, Source, is_number
+from bnbexp.formats.advice import Change, confirmation, other_reading
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Row, Source, is_number
 from bnbexp.formats.tables import words
-from bnbexp.formats.tables.columns import Table
+from bnbexp.formats.tables.columns import Table, counts
 from bnbexp.formats.tables.words import is_figure, is_known, is_label, is_word
 
 _SURE_COUNT = 4  # fewer numbers than this count 1, 2, 3 by chance too often to be taken for ids
 
 _TOTAL = re.compile(r"(sub-?|grand )?totals?:?|sum:?", re.IGNORECASE)
-_NO_HEADINGS = ("data", "--header 0")
+_NO_HEADINGS = ("data", {"header": 0})
+_AS_DATA = confirmation({"header": 0})
 
-Reading = tuple[str, str]  # in words, and the option that selects it
+Reading = tuple[str, Change]  # in words, and the option that selects it
 
 
 def _guess(source: Source, what: str, is_first: bool, first: Reading, second: Reading) -> None:
@@ -30,12 +33,8 @@ def _quoted(row: Row) -> str:
     return f"line {row.line}, {', '.join(filter(None, row.cells))!r:.40},"
 
 
-def _columns(columns: list[int]) -> str:
-    return f"--columns {','.join(str(column + 1) for column in columns)}"
-
-
-def counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
-    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in starts)
+def by_number(columns: list[int]) -> Change:
+    return {"columns": ",".join(str(column + 1) for column in columns)}
 
 
 def _are_alike(names: list[str]) -> bool:
@@ -54,7 +53,8 @@ def without_titles(source: Source, rows: list[Row], width: int) -> list[Row]:
     cells = rows[start - 1].cells
     may_be_data = len(cells) == width or any(map(is_figure, cells)) or " " not in " ".join(cells)
     if start and may_be_data and any(map(is_figure, rows[start].cells)):
-        _guess(source, _quoted(rows[start - 1]), True, ("a title", f"--skip {start}"), _NO_HEADINGS)
+        as_title = "a title", source.without_first(start, rows[start].line)
+        _guess(source, _quoted(rows[start - 1]), True, as_title, _NO_HEADINGS)
     return rows[start:]
 
 
@@ -67,8 +67,8 @@ def _is_title(cells: list[str], below: list[str], width: int) -> bool:
     return filled < sum(map(bool, below)) or sum(map(is_known, cells)) < sum(map(is_known, below))
 
 
-def heading_rows(source: Source, rows: list[Row], options: Options, named: bool) -> int:
-    """0, 1, or 2 with a row of units. `named`: by --format."""
+def heading_rows(source: Source, rows: list[Row], options: Options) -> int:
+    """0, 1, or 2 with a row of units."""
     if options.header is not None or len(rows) == 1:
         return options.header or int(options.header is None and all(map(is_word, rows[0].cells)))
     columns = list(zip(*(row.cells for row in rows[1:200]), strict=False))
@@ -78,14 +78,11 @@ def heading_rows(source: Source, rows: list[Row], options: Options, named: bool)
     has_corner = bool(names) or (len(numeric) > 1 and is_word(first[0]))
     tops = [first[c] for c in numeric if c < len(first) and not (c == 0 and has_corner)]
     is_heading, is_sure = _judge_first_row(first[0], tops, names, has_corner)
-    if (
-        not is_sure
-        and tops == first
-        and (named or (first == ["0"] and source.path.suffix not in (".csv", ".xlsx")))
-    ):
+    is_plain_zero = first == ["0"] and source.path.suffix not in (".csv", ".xlsx")
+    if not is_sure and tops == first and (options.format or options.lines or is_plain_zero):
         return 0
     if not is_sure:
-        _guess(source, _quoted(rows[0]), is_heading, ("headings", "--header 1"), _NO_HEADINGS)
+        _guess(source, _quoted(rows[0]), is_heading, ("headings", {"header": 1}), _NO_HEADINGS)
     units = [second[c] for c in numeric if not (c == 0 and names)]
     if is_heading and names and not second[0] and set(units) == {"-"}:  # no unit
         return 2
@@ -95,7 +92,7 @@ def heading_rows(source: Source, rows: list[Row], options: Options, named: bool)
         return 2
     if names and not second[0].lower().startswith("unit"):
         return 1
-    _guess(source, _quoted(rows[1]), True, ("units", "--header 2"), ("data", "--header 1"))
+    _guess(source, _quoted(rows[1]), True, ("units", {"header": 2}), ("data", {"header": 1}))
     return 2
 
 
@@ -127,11 +124,13 @@ def drop_totals(table: Table) -> None:
     body, source, count = table.body, table.source, table.options.totals or 0
     while table.options.totals is None and len(body) - count > 1:
         *above, last = body[: len(body) - count]
+        if table.options.lines and not _TOTAL.fullmatch(last.cells[0]):
+            break
         signs = _signs_of_a_total(table, above, last.cells)
         if above[1:] and _names_a_total(above[-1].cells):  # a total, and below it a mean
             signs = max(signs, _signs_of_a_total(table, above[:-1], last.cells))
         if signs:
-            readings = ("a total", f"--totals {count + 1}"), ("data", f"--totals {count}")
+            readings = ("a total", {"totals": count + 1}), ("data", {"totals": count})
             _guess(source, _quoted(last), signs > 1, *readings)
         if signs < 2:
             break
@@ -140,7 +139,8 @@ def drop_totals(table: Table) -> None:
     source.note_unused("totals", [row.line for row in body[len(table.body) :]])
     for row in table.body[:-1] if table.options.totals is None else ():
         if _TOTAL.fullmatch(row.cells[0]):
-            source.doubt(f"{_quoted(row)} was read as data", "it is a total", None, "--totals 0")
+            others = {"lines": f"-{row.line - 1},{row.line + 1}-"}
+            source.doubt(f"{_quoted(row)} was read as data", "it is a total", others, {"totals": 0})
 
 
 def _names_a_total(cells: list[str]) -> bool:
@@ -182,49 +182,44 @@ def without_ids(table: Table, data: list[int]) -> tuple[list[int], int | None]:
         if counts(cells, (0, 1, serial)):
             is_id = len(cells) >= _SURE_COUNT and len(rest) > 1 and not serial
             what = f"the column {table.name(column)}, which counts from {cells[0]},"
-            as_data = "--columns with its number" if table.options.places else _columns(data)
-            readings = ("ids", _columns(rest)), ("data", as_data)
+            as_data = data
+            if table.options.places:
+                as_data = [column, *rest[:1]] if table.options.capacities is not None else [column]
+            readings = ("ids", by_number(rest)), ("data", by_number(as_data))
             is_id = is_id or bool(table.options.places)
             _guess(table.source, what, is_id, *readings)
             return (rest, column) if is_id else (data, None)
     return data, None
 
 
-def doubt_matrix(table: Table, columns: list[int], times: list[list[float]]) -> None:
-    headings = [table.heading(column) for column in columns]
-    has_jobs = any(re.match(r"job|task", table.heading(c), re.I) for c in table.columns)
-    has_machines = _are_alike(headings) or any("machine" in heading.lower() for heading in headings)
-    is_schedule = has_jobs or has_machines or max(map(max, times)) == math.inf
-    if len(columns) == 2 and not is_schedule and not table.options.transpose:
-        what = f"the pair of columns {' and '.join(map(table.name, columns))}"
-        readings = ("two machines", _columns(columns)), ("profits and weights", "--capacities")
-        _guess(table.source, what, True, *readings)
+def doubt_row_sums(table: Table, columns: list[int], times: list[list[float]]) -> None:
     if len(columns) > 2 and times[1:] and all(math.isclose(sum(t[:-1]), t[-1]) for t in times):
-        readings = ("a machine", _columns(columns)), ("the rows' sums", _columns(columns[:-1]))
+        readings = ("a machine", by_number(columns)), ("the rows' sums", by_number(columns[:-1]))
         _guess(table.source, f"the column {table.name(columns[-1])}", True, *readings)
 
 
 def doubt_leading_counts(table: Table, times: list[float], m: int) -> None:
     """A bare list often opens with how many jobs follow, with m, or with a capacity."""
-    n, lead = len(times), 0
+    n, source, lead = len(times), table.source, 0
     if n > 2 and (n - 2 in times[:2] or (times[0] == m != n - 1 and times[1] > n - 2)):
-        lead, what = 2, "counts, perhaps of a file that is cut off, or a count and a capacity"
+        lead = 2
     elif n > 1 and times[0] in (n - 1, m):
-        lead, what = 1, "a count"
+        lead = 1
     if lead:
         reading = f"every number was read as a job, {' and '.join(map(str, times[:lead]))} too"
-        table.source.doubt(
-            reading,
-            f"that is {what}",
-            f"--skip {lead}" if len(table.columns) == 1 else None,
-            "--header 0",
-        )
+        others = ("the first is a count", "both are counts, perhaps of a file that is cut off")
+        advice = [
+            other_reading(other, source.without_first(count, table.body[count].line))
+            for count, other in enumerate(others[:lead], start=1)
+            if len(table.columns) == 1
+        ]
+        source.warn(reading + ", which may be a count" * (not advice), *advice, _AS_DATA)
     if n == 512 * 16:
-        table.source.doubt(
-            "each number was read as a job",
-            "they are Braun et al.'s 512 by 16",
-            "--format braun",
-            "--header 0",
+        braun = {"format": "braun"}
+        source.warn(
+            "each number was read as a job, though Braun et al.'s files have as many",
+            other_reading("it is one of those", braun),
+            _AS_DATA,
         )
 
 
@@ -262,12 +257,13 @@ def long_form(table: Table) -> tuple[int, int, int] | None:
     is_long = not options.places or (
         is_sure and options.machines == len(kinds[machine]) and len(pairs) == rows
     )
-    long = f"--columns job={job + 1},machine={machine + 1},time={time + 1}"
+    long = {"columns": f"job={job + 1},machine={machine + 1},time={time + 1}"}
     pair = f"the pair of columns {table.name(job)} and {table.name(machine)}"
     if not is_long:
-        readings = ("names", f"--columns time={time + 1}"), ("a job and its machine", long)
+        alone = long | {"machines": None, "speeds": None}
+        readings = ("names", {"columns": f"time={time + 1}"}), ("a job and its machine", alone)
         _guess(table.source, pair, True, *readings)
     elif not is_sure:
-        swapped = f"--columns job={machine + 1},machine={job + 1},time={time + 1}"
+        swapped = {"columns": f"job={machine + 1},machine={job + 1},time={time + 1}"}
         _guess(table.source, pair, True, ("job and machine", long), ("machine and job", swapped))
     return (job, machine, time) if is_long else None

@@ -1,24 +1,31 @@
-"""From rows of cells to items, job lengths, or the times of jobs on machines."""
+"""From rows of cells to a table, and from that to items, job lengths, or pairs with their times."""
 
-import math
-import re
+import itertools
 from collections import Counter
 from decimal import Decimal
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
-from bnbexp.formats.source import Options, Row, Source, is_number
+from bnbexp.formats.advice import (
+    WHAT_WE_SOLVE,
+    Advice,
+    Change,
+    Refusal,
+    confirmation,
+    other_reading,
+)
+from bnbexp.formats.options import Options, named_lines
+from bnbexp.formats.source import Row, Source, is_number
 from bnbexp.formats.tables import guesses
-from bnbexp.formats.tables.columns import Table
+from bnbexp.formats.tables.columns import Table, counts
+from bnbexp.formats.tables.matrix import read_matrix, time_in
 from bnbexp.formats.tables.rows import NotATable, without_empty_columns
 from bnbexp.formats.tables.words import (
     CLOCK,
-    FORBIDDEN,
     column_list,
     is_figure,
     is_known,
     is_no_machine,
-    match,
 )
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
@@ -26,11 +33,9 @@ from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 LONG_FORM = "a row for each job and machine"
 
 
-def read_table(
-    source: Source, rows: list[Row], options: Options, named: bool
-) -> tuple[Instance, str]:
-    """The instance, and a phrase for the kind of table. `named`: by --format."""
-    table = _table(source, without_empty_columns(rows), options, named)
+def read_table(source: Source, rows: list[Row], options: Options) -> tuple[Instance, str]:
+    """The instance, and a phrase for the kind of table."""
+    table = _table(source, without_empty_columns(rows), options)
     source.check_marks(table.body)
     if options.columns:
         table.choose(column_list(options.columns))
@@ -38,16 +43,18 @@ def read_table(
     guesses.drop_totals(table)
     if pairs := guesses.long_form(table):
         return _pairs(table, *pairs), LONG_FORM
+    if "count" in table.chosen:
+        table.repeat_rows()
     if options.capacities is not None:
         return _items(table)
-    return (_lengths(table), "a list of job lengths") if options.places else _matrix(table, named)
+    return (_lengths(table), "a list of job lengths") if options.places else read_matrix(table)
 
 
-def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Table:
+def _table(source: Source, rows: list[Row], options: Options) -> Table:
     width, usual = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0]
     if rows[1:] and not any(is_figure(cell) for row in rows[:50] for cell in row.cells):
         raise NotATable(f"{source.path}: the table holds no numbers")
-    if options.header != 0:
+    if options.header != 0 and not options.lines:
         rows = without_empty_columns(guesses.without_titles(source, rows, width))
     if _has_row_names_as_in_r(source, rows):
         rows[0].cells.insert(0, "")
@@ -57,7 +64,7 @@ def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Ta
             Row(rows[0].line, list(cells))
             for cells in zip(*(row.cells for row in rows), strict=True)
         ]
-    count = guesses.heading_rows(source, rows, options, named)
+    count = guesses.heading_rows(source, rows, options)
     source.notes += [
         f"line {line} holds headings: {', '.join(cells):.60}" for line, cells in rows[:count]
     ]
@@ -68,9 +75,10 @@ def _table(source: Source, rows: list[Row], options: Options, named: bool) -> Ta
         and 3 * sum(any(map(is_figure, row.cells)) for row in rows[:99]) < min(99, len(rows)) + 1
     ):
         raise NotATable(f"{source.path}, line {rows[0].line}: many of its lines hold no number")
-    source.doubts += ["the table has no rows of numbers, so the instance is empty"] * (
-        not rows[count:]
-    )
+    if not rows[count:]:
+        source.warn("the table has no rows of numbers, so the instance is empty")
+    if not (options.transpose and options.places):  # a row of numbers is lost if it is a heading
+        source.unused_lines |= {row.line for row in rows[:count] if any(map(is_figure, row.cells))}
     return Table(source, options, rows[0] if count else None, rows[count:])
 
 
@@ -88,20 +96,31 @@ def _check_widths(
     """A few odd rows are a fault in a table. Many mean that the file is none."""
     width = len(rows[0].cells)
     if width <= 1 and sum("," in row.cells[0] for row in rows[:9]) > 1 and not options.places:
-        raise NotATable("its rows differ in length")
+        raise NotATable("its rows differ in length").advising(*_for_the_even_rows(source, rows))
     for line, cells in rows[1:]:
         if len(cells) != width:
-            message = f"this row has {len(cells)} cells, not {width}"
-            if line == rows[1].line:
-                message += f", as line {rows[0].line} has; if that gives counts, add --skip 1"
-            error = source.error(line, message)
-            raise error if are_mostly_alike or is_known(rows[0].cells[-1]) else NotATable(error)
+            cause = f"this row has {len(cells)} cells, not {width} as line {rows[0].line} has"
+            error = source.error(line, cause)
+            error = error if are_mostly_alike or is_known(rows[0].cells[-1]) else NotATable(error)
+            raise error.advising(*_for_the_even_rows(source, rows), closing=WHAT_WE_SOLVE)
+
+
+def _for_the_even_rows(source: Source, rows: list[Row]) -> list[Advice]:
+    """The stretch of rows of one width with the most cells, unless such rows stand outside it."""
+    stretches = [list(same) for _, same in itertools.groupby(rows, lambda row: len(row.cells))]
+    even = max(stretches, key=lambda stretch: len(stretch) * len(stretch[0].cells))
+    if not stretches[1:] or sum(len(row.cells) == len(even[0].cells) for row in rows) > len(even):
+        return []
+    change = {"lines": f"{even[0].line}-{even[-1].line}"}
+    if even is stretches[-1]:
+        change = source.without_first(len(rows) - len(even), even[0].line)
+    return [other_reading(f"only {named_lines([row.line for row in even])} hold the table", change)]
 
 
 def _clocks_as_seconds(table: Table) -> None:
     """Only where --columns says so, or no other column can hold the times."""
     has_others = any(
-        not guesses.counts(table.cells(c)) and any(map(is_number, table.cells(c)))
+        not counts(table.cells(c)) and any(map(is_number, table.cells(c)))
         for c in table.data_columns()
     )
     for column in [*table.chosen.values(), *table.picked] or (() if has_others else table.columns):
@@ -128,32 +147,20 @@ def _items(table: Table) -> tuple[Instance, str]:
             or {profit, weight} - {None, *data}
             or any(is_no_machine(table.heading(c)) for c in set(data) - {profit, weight})
         ):
-            raise table.source.error(
-                (table.header or table.body[0]).line,
-                "a table of items needs the headings profit and weight, or --columns "
-                "profit=A,weight=B with a heading or a column's number for A and B",
-            )
+            raise _which_are_the_items(table, data)
         if profit is None and weight is None:
-            swapped, same = (
-                f"--columns profit={a + 1},weight={b + 1}" for a, b in (data[::-1], data)
-            )
+            swapped, same = _as_items(table, *data[::-1]), _as_items(table, *data)
             table.source.doubt(
                 f"column {table.name(data[0])} was taken as the profit",
                 "it is the weight",
                 swapped,
                 same,
             )
-            if (
-                not table.header
-                and table.options.header is None
-                and str(len(table.body) - 1) in table.body[0].cells
-            ):
-                table.source.doubt(
-                    "the first line was read as an item",
-                    "it gives counts",
-                    "--skip 1",
-                    "--header 0",
-                )
+            is_bare = not (table.header or table.options.lines or table.options.header == 0)
+            if is_bare and table.body[1:] and str(len(table.body) - 1) in table.body[0].cells:
+                rest = table.source.without_first(1, table.body[1].line)
+                reading = "the first line was read as an item"
+                table.source.doubt(reading, "it gives counts", rest, {"header": 0})
         profit, weight = data[::-1] if profit == data[1] or weight == data[0] else data
     table.source.notes.append(
         f"the profit is the column {table.name(profit)}, and the weight {table.name(weight)}"
@@ -161,6 +168,21 @@ def _items(table: Table) -> tuple[Instance, str]:
     instance = Knapsack(table.numbers(profit), table.numbers(weight), table.options.capacities)  # type: ignore[arg-type]
     instance.item_names = table.finish([profit, weight], ids)
     return instance, f"columns {table.name(profit)} and {table.name(weight)}"
+
+
+def _as_items(table: Table, profit: int, weight: int) -> Change:
+    return {"columns": f"profit={table.reference(profit)},weight={table.reference(weight)}"}
+
+
+def _which_are_the_items(table: Table, data: list[int]) -> Refusal:
+    line, cause = (table.header or table.body[0]).line, "needs the headings profit and weight"
+    last_two = tuple(_as_items(table, *pair) for pair in itertools.permutations(data[-2:], 2))
+    across = [{"transpose": True}] * (len(table.body) == 2)
+    return table.source.error(line, f"a table of items {cause}").advising(
+        Advice(", or their columns named, as in {}", last_two),
+        other_reading("its rows are profits and weights", *across),
+        closing=WHAT_WE_SOLVE,
+    )
 
 
 def _lengths(table: Table) -> Instance:
@@ -172,12 +194,12 @@ def _lengths(table: Table) -> Instance:
         guesses.without_ids(table, table.data_columns()) if headed is None else ([headed], None)
     )
     if table.body and not (len(columns) == 1 or (len(table.body) == 1 and columns)):
-        advice = "head one column `time`, or give --columns time=A with its heading or number for A"
-        raise table.source.error(table.body[0].line, f"with --machines or --speeds, {advice}")
+        each = tuple({"columns": f"time={table.reference(column)}"} for column in columns[-3:])
+        error = table.source.error(table.body[0].line, "job lengths need one column headed `time`")
+        raise error.advising(Advice(", or named, as in {}", each))
     for column in [c for c in columns if headed is None and is_no_machine(table.heading(c))]:
-        table.source.doubts.append(
-            f"the column {table.name(column)} was taken as job lengths; --columns chooses"
-        )
+        confirms = confirmation({"columns": f"time={table.reference(column)}"})
+        table.source.warn(f"the column {table.name(column)} was taken as job lengths", confirms)
     times = [number for column in columns for number in table.numbers(column)]
     instance = (
         Identical(times, options.machines or 0)
@@ -186,15 +208,10 @@ def _lengths(table: Table) -> Instance:
     )
     names = table.finish(columns, ids)
     instance.item_names = names if len(columns) == 1 else None
-    if not (table.header or options.skip or options.header == 0) and len(table.columns) == len(
-        columns
-    ):
+    is_bare = not (table.header or options.cuts_lines or options.header == 0)
+    if is_bare and len(table.columns) == len(columns):
         guesses.doubt_leading_counts(table, times, instance.m)
     return instance
-
-
-def _time(source: Source, line: int, cell: str) -> Number:
-    return math.inf if cell.lower() in FORBIDDEN else source.number(line, cell)
 
 
 def _pairs(table: Table, job: int, machine: int, time: int) -> Instance:
@@ -204,80 +221,12 @@ def _pairs(table: Table, job: int, machine: int, time: int) -> Instance:
             raise table.source.error(
                 line, "this pair of a job and a machine is repeated or unnamed"
             )
-        times[cells[job]][cells[machine]] = _time(table.source, line, cells[time])
+        times[cells[job]][cells[machine]] = time_in(table.source, line, cells[time])
     instance = Unrelated(times)
     if table.options.speeds is not None or table.options.machines not in (None, instance.m):
-        raise table.source.error(
-            None, f"it names {instance.m} machines; leave out {table.options.places[0]}"
-        )
+        raise table.source.error(None, f"it names {instance.m} machines itself, with their times")
     table.source.notes.append(
         f"{instance.n * instance.m - len(table.body)} pairs have no row, and are forbidden"
     )
     table.finish([job, machine, time])
     return instance
-
-
-def _matrix(table: Table, named: bool) -> tuple[Instance, str]:
-    source, body, transpose = table.source, table.body, table.options.transpose
-    columns, ids, is_sure = (
-        table.picked or table.data_columns(),
-        None,
-        table.picked or (named and not table.header),
-    )
-    if not table.picked:
-        _refuse_other_tables(table, columns)
-    if not columns:
-        raise NotATable("the table holds no numbers")
-    columns, ids = (columns, None) if is_sure else guesses.without_ids(table, columns)
-    times = [[_time(source, line, cells[c] or "inf") for c in columns] for line, cells in body]
-    if len(columns) == 1 and not transpose:
-        raise source.error(
-            None, "one column of times: give --machines M or --speeds, or --transpose for one job"
-        )
-    headings = [table.heading(column) for column in columns]
-    jobs_across = all(re.match(r"job|task|j\d", heading, re.I) for heading in headings)
-    if (
-        table.header
-        and not transpose
-        and (jobs_across or all(re.match(r"machine", row.cells[0], re.I) for row in body))
-    ):
-        raise source.error(table.header.line, "the rows seem to be machines; give --transpose")
-    if empty := [line for line, cells in body for column in columns if not cells[column]]:
-        source.doubts.append(
-            f"{len(empty)} cells are empty, the first on line {empty[0]}; each forbids its job "
-            "on its machine. Write inf where that is meant"
-        )
-    if not is_sure:
-        guesses.doubt_matrix(table, columns, times)
-    across = tuple(headings) if all(headings) and not guesses.counts(headings, (0,)) else None
-    jobs, machines = (table.finish(columns, ids), across)[:: -1 if transpose else 1]
-    times = [list(job) for job in zip(*times, strict=True)] if transpose else times
-    for job in (job for job, row in enumerate(times) if min(row) == math.inf):
-        name = repr(jobs[job]) if jobs else job
-        raise source.error(None if transpose else body[job].line, f"job {name} has no machine")
-    instance = Unrelated(times)
-    instance.item_names, instance.place_names = jobs, machines
-    rows_are = "machines as rows" if transpose else "jobs as rows (see --transpose)"
-    return instance, f"a time matrix with {rows_are}"
-
-
-def _refuse_other_tables(table: Table, columns: list[int]) -> None:
-    """A table of items, or of jobs with due dates, is never taken for a time matrix."""
-    headings = [table.heading(column) for column in table.columns]
-    fits = {m: [c for c in columns if match(headings[c], m)] for m in ("profit", "weight", "time")}
-    if (fits["profit"] and fits["weight"]) or "profit" in table.chosen:
-        raise table.source.error(None, "a table of items needs --capacities, such as 50,80")
-    foreign = [c for c, heading in enumerate(headings) if is_no_machine(heading)]
-    foreign = [c for c in foreign if c in columns or "item" in headings[c].lower()]
-    lengths = [c for c in fits["time"] if match(headings[c], "time") > 2 or foreign]
-    if "time" in table.chosen or (len(lengths) == 1 == len(fits["time"]) and len(columns) > 1):
-        column = table.name(table.chosen.get("time", next(iter(lengths), 0)))
-        raise table.source.error(
-            None, f"the column {column} holds job lengths: give --machines M or --speeds"
-        )
-    if foreign:
-        raise table.source.error(
-            None,
-            f"the heading {table.name(foreign[0])} does not name a machine. For items give "
-            "--capacities, for job lengths --machines, and for a time matrix its --columns",
-        )

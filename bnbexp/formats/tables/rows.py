@@ -4,18 +4,19 @@ import csv
 import re
 from collections.abc import Iterator
 
-from bnbexp.errors import InputError
-from bnbexp.formats.source import Options, Row, Source
-from bnbexp.formats.tables.words import GROUPED, match
+from bnbexp.formats.advice import Refusal
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Row, Source, is_number
+from bnbexp.formats.tables.words import GROUPED, is_known, match
 
 _CLOSED = re.compile(r'(^|[,;\t|]) *"[^"]*(""[^"]*)*"')
 _OPEN = re.compile(r'(^|[,;\t|]) *"')
 _COMMENT = re.compile(r'"?(sep=|#+(\s[^\d\t]|$))')
 _MAX_BROKEN_LINES = 50
-_MAX_GRID = 8_000_000
+MAX_GRID = 8_000_000
 
 
-class NotATable(InputError):
+class NotATable(Refusal):
     """The file is hardly a table at all."""
 
 
@@ -27,9 +28,32 @@ def split_table(source: Source, options: Options) -> list[Row]:
     source.note_unused("comments", [line for line, text in records if _is_comment(text)])
     delimiter = _delimiter([text for _, text in lines], options)
     try:
-        return [Row(line, _cells(text.removeprefix("# "), delimiter)) for line, text in lines]
+        rows = [Row(line, _cells(text.removeprefix("# "), delimiter)) for line, text in lines]
+        return _split_at_spaces_too(rows, dict(lines)) if delimiter == "\t" else rows
     except csv.Error as error:
         raise NotATable(f"not a table: {error}") from None
+
+
+def _split_at_spaces_too(rows: list[Row], texts: dict[int, str]) -> list[Row]:
+    """Where spaces stand for some tabs: between numbers, or in a row that is short of cells."""
+
+    def parts(cell: str) -> list[str]:
+        return cell.split() if " " in cell and all(map(is_number, cell.split())) else [cell]
+
+    rows = [Row(line, [part for cell in cells for part in parts(cell)]) for line, cells in rows]
+    width = max(sum(map(bool, row.cells)) for row in rows)
+    has_numbers = False  # in a row above; a title comes before any such row
+    for line, cells in rows:
+        words = texts[line].split() if len(cells) < width else []
+        if len(words) == width and (has_numbers or all(map(is_known, words)) or _is_data(words)):
+            cells[:] = words
+        has_numbers |= any(map(is_number, cells))
+    return rows
+
+
+def _is_data(words: list[str]) -> bool:
+    """`Week 12` may be a title."""
+    return sum(map(is_number, words)) > 1
 
 
 def _delimiter(lines: list[str], options: Options) -> str:
@@ -86,7 +110,7 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def without_empty_columns(rows: list[Row]) -> list[Row]:
     width = max(len(row.cells) for row in rows)
-    if width * len(rows) > _MAX_GRID:
+    if width * len(rows) > MAX_GRID:
         raise NotATable(f"{len(rows):,} rows of up to {width:,} cells are past the size limit")
     used = [c for c in range(width) if any(c < len(row.cells) and row.cells[c] for row in rows)]
     if len(used) == width:

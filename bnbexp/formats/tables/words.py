@@ -19,7 +19,8 @@ _WORDS = {  # the first is the name that `--columns` uses; the next counts above
 }
 _LETTERS = {"profit": "pv", "weight": "w", "time": "pt"}
 _DATES = {"due", "deadline", "release", "arrival", "start", "end", "finish", "ready", "setup"}
-_NOT_TIMES = _DATES | {"priority", "quantity", "qty", "count", "demand", "capacity", "cost", "item"}
+_QUANTITIES = {"quantity", "qty", "count"}
+_NOT_TIMES = _DATES | _QUANTITIES | {"priority", "demand", "capacity", "cost", "item"}
 SUMMARIES = {"total", "sum", "mean", "average"}
 _LABEL = re.compile(r"((job|task|item|machine)s?\b.*?)?(name|id|no\.?|nr\.?|index|#)?", re.I)
 
@@ -61,6 +62,19 @@ def is_no_machine(heading: str) -> bool:
     of_items = max(match(heading, "profit"), match(heading, "weight")) not in (0, 2)
     words = {word.removesuffix("s") for word in words_of(heading)}
     return of_items or bool(words & _NOT_TIMES) or (bool(words) and words <= SUMMARIES)
+
+
+def is_quantity(heading: str) -> bool:
+    return bool(_QUANTITIES & set(words_of(heading)))
+
+
+def are_jobs(names: Sequence[str]) -> bool:
+    """Like J1, or Task B."""
+    return all(re.fullmatch(r"(?i)(job|task)([\W_]+\w+|\d+|\w)|j[\W_]?\d+", n) for n in names)
+
+
+def are_machines(names: Sequence[str]) -> bool:
+    return all(re.match(r"(?i)machine|m[\W_]?\d+$", name) for name in names)
 
 
 def is_known(heading: str) -> bool:

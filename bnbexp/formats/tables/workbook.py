@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnbexp.errors import InputError, unknown
-from bnbexp.formats.source import Options, Row, Source
+from bnbexp.formats.advice import confirmation
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Row, Source
 
 _MAX_UNPACKED = 200 * 2**20
 _MAX_CELLS = 5_000_000
@@ -52,23 +54,21 @@ def read_sheet(path: Path, options: Options) -> tuple[Source, list[Row]]:
         raise InputError(
             f"row {uncomputed[0]} has a formula that was never worked out; open and save it"
         )
-    if not (rows := rows[options.skip or 0 :]):
+    if not rows:
         raise InputError("the workbook holds no numbers")
     source, name = (
         Source(path, "\n".join("\t".join(row.cells) for row in rows).replace(";", " ")),
         filled[0],
     )
     source.notes.append(f"the sheet {name!r}")
-    source.doubts += [
-        f"the sheet {name!r} was read; --sheet {other!r} is another" for other in filled[1:2]
-    ]
+    if filled[1:]:
+        reading = f"the sheet {name!r} was read, though {filled[1]!r} holds numbers too"
+        source.doubt(reading, "that is meant", {"sheet": filled[1]}, {"sheet": name})
     if hidden:
-        said = f"what is hidden was read too: {', '.join(hidden):.80}"
-        source.notes.append(said)
-        source.doubts += [f"{said}; delete it, or confirm with --sheet {name!r}"] * (
-            not options.sheet
-        )
-    return source, rows
+        source.notes.append(said := f"what is hidden was read too: {', '.join(hidden):.80}")
+        if not options.sheet:
+            source.warn(f"{said}. Delete it if it is not meant", confirmation({"sheet": name}))
+    return source, source.chosen(rows, options)
 
 
 def _sheets(path: Path, wanted: str | None) -> dict[str, Sheet]:
