@@ -24,7 +24,7 @@ def as_table(source: Source, options: Options) -> tuple[list[Row], Options] | No
     """The rows, and the options with what the file says itself. None if it holds instances."""
     text = after_its_title(source.text)
     is_ours = re.search(r'"(problem"\s*:|(profits|weights|times)"\s*:\s*\[)', text)
-    if is_ours or (values := _values(text)) is None:
+    if is_ours or (values := _values(source, text)) is None:
         return None
     options, first = options._replace(header=1), values[0]
     if values[1:] or not isinstance(first, _Object):
@@ -47,7 +47,7 @@ def as_table(source: Source, options: Options) -> tuple[list[Row], Options] | No
     return [Row(1, ["name", "time"]), *rows], options
 
 
-def _values(text: str) -> list[Any] | None:
+def _values(source: Source, text: str) -> list[Any] | None:
     """One, or one a line; numbers stay as they are written. None unless they may be a table."""
     as_written: Any = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), str)
     decoder, values, start = json.JSONDecoder(object_pairs_hook=_Object, **as_written), [], 0
@@ -55,7 +55,9 @@ def _values(text: str) -> list[Any] | None:
         while following := re.compile(r"\S").search(text, start):
             value, start = decoder.raw_decode(text, following.start())
             values.append(value)
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        if values and isinstance(error, json.JSONDecodeError):
+            raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
         return None
     is_one = len(values) == 1 and (isinstance(values[0], _Object) or _are_records(values[0]))
     return values if is_one or _are_records(values) else None
@@ -97,6 +99,8 @@ def _with_places(source: Source, options: Options, beside: list[tuple[str, Any]]
     for key, value in beside:
         cells = [_cell(part) for part in (value if type(value) is list else [value])]
         name, are_numbers = _PLACES.get(key.lower()), all(map(is_number, cells))
+        if name and not are_numbers and not isinstance(value, list) and not options.places:
+            raise source.error(None, f"the key {key!r} must hold a number, not {cells[0]!r:.40}")
         if name and are_numbers and not options.places and (name != "machines" or len(cells) == 1):
             numbers: Any = [source.number(0, cell) for cell in cells]
             places: Any = {name: source.count(0, cells[0]) if name == "machines" else numbers}
