@@ -35,10 +35,10 @@ def _extended(problem: Problem, *packages: str) -> Problem:
     return problem
 
 
-_AUTHORS = "bnbexp.replication.authors"
-register(_extended(KNAPSACK, "bnbexp.knapsack.tuned", _AUTHORS))
+_AUTHORS = "bnbexp.authors"
+register(_extended(KNAPSACK, "bnbexp.tuned.knapsack", _AUTHORS))
 for _schedules in (UNRELATED, UNIFORM, IDENTICAL):
-    register(_extended(_schedules, "bnbexp.scheduling.tuned", _AUTHORS))
+    register(_extended(_schedules, "bnbexp.tuned.scheduling", _AUTHORS))
 
 BUILT_IN = tuple(PROBLEMS)
 AXES = tuple(dict.fromkeys(axis for problem in PROBLEMS.values() for axis in problem.axes))

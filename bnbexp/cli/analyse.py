@@ -12,8 +12,8 @@ from bnbexp.cli.common import PATH, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
-    from bnbexp.analysis.verify import Audit
     from bnbexp.store.folder import Store
+    from bnbexp.verify.audit import Audit
 
 _results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
@@ -234,7 +234,7 @@ def verify(results: Path, replay: int, run_code: bool) -> None:
     from bnbexp.runner import pool
     from bnbexp.store.folder import find_stores
 
-    importlib.import_module("bnbexp.analysis.verify")  # once, before the workers are forked
+    importlib.import_module("bnbexp.verify.audit")  # once, before the workers are forked
     breached, stores = False, find_stores(results)
     audits = pool.gather(
         [(store.folder, partial(_audit, store, replay, run_code)) for store in stores]
@@ -255,8 +255,8 @@ def verify(results: Path, replay: int, run_code: bool) -> None:
 
 def _audit(store: "Store", children: int, run_code: bool) -> "Audit":
     """Runs under the preset `authors` are held against the published rows too."""
-    from bnbexp.analysis.verify import audit
     from bnbexp.store.table import outline
+    from bnbexp.verify.audit import audit
 
     found = audit(store, children, run_code)
     if any("authors" in run["choices"].values() for run in outline(store)["runs"]):

@@ -143,9 +143,9 @@ def _describe(target: "Target", trial: "Trial") -> str:
 
 def _limits(target: "Target", trial: "Trial") -> list[str]:
     """What the paper's own variant could have reached at most."""
-    from bnbexp.analysis.limits import limit_text
-    from bnbexp.analysis.theorems import theorems_of
     from bnbexp.core.theory import Case
+    from bnbexp.verify.limits import limit_text
+    from bnbexp.verify.theorems import theorems_of
 
     case = Case(trial.instance.n, trial.instance.m, target.tolerance)
     return [

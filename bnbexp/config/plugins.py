@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from bnbexp.config import plugin_code
 from bnbexp.core.baselines import Baseline
 from bnbexp.core.code import fingerprint
 from bnbexp.core.families import Family
@@ -19,6 +18,7 @@ from bnbexp.core.rules import Rule
 from bnbexp.custom.declare import MARK, declare
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.text import MAX_BYTES, read_text, read_verbatim, with_plain_newlines
+from bnbexp.plugins import loading
 from bnbexp.problems import PROBLEMS, register
 from bnbexp.solvers.baselines import baselines_of
 
@@ -170,9 +170,9 @@ def _execute(plugin: Plugin) -> Plugin:
     if plugin.pickled:
         _note(plugin, [pickle.loads(plugin.pickled)])
         return plugin
-    modules = plugin_code.modules_beside(plugin.source, plugin.folder)
-    plugin_code.forget_edited(modules)
-    namespace, files = plugin_code.execute(plugin.path, plugin.source, plugin.folder)
+    modules = loading.modules_beside(plugin.source, plugin.folder)
+    loading.forget_edited(modules)
+    namespace, files = loading.execute(plugin.path, plugin.source, plugin.folder)
     plugin = plugin._replace(inputs=_with_hashes(files), later=_with_hashes(modules - files))
     found = dict.fromkeys(filter(_is_marked, namespace.values()))
     if not found:

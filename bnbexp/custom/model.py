@@ -14,7 +14,7 @@ from bnbexp.errors import InputError
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints, fill, inlined
 from bnbexp.jit.records import as_array, floats_of
-from bnbexp.search import own_rules, plain_rules
+from bnbexp.plugins import own_rules, plain_rules
 from bnbexp.search.model import Exchange, Model, Prober, ProbeState, Request
 from bnbexp.search.tree import Tree
 

@@ -16,7 +16,6 @@ from bnbexp.analysis.results import (
     tolerances_of,
 )
 from bnbexp.analysis.summaries import SIZE
-from bnbexp.analysis.theorems import LimitsOf
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import ORDER_AXES
@@ -29,6 +28,7 @@ from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
 from bnbexp.figures.styles import in_distinct_colours, styles_of
 from bnbexp.figures.trends import along, draw_trend
+from bnbexp.verify.theorems import LimitsOf
 
 _MAX_TRENDS = 6
 _USUAL_METRICS = ("nodes", "gap", "seconds")

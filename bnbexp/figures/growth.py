@@ -11,7 +11,6 @@ from matplotlib.transforms import offset_copy
 from bnbexp.analysis import summaries
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import describe_tolerance, problem_of, with_finished
-from bnbexp.analysis.theorems import LimitsOf, is_covered, theorems_of
 from bnbexp.core.problem import ORDER_AXES, Problem
 from bnbexp.figures import canvas
 from bnbexp.figures.panels import Chart, Panel
@@ -23,6 +22,7 @@ from bnbexp.figures.styles import (
     limit_handle,
     styles_of,
 )
+from bnbexp.verify.theorems import LimitsOf, is_covered, theorems_of
 
 _X = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
 _LOWEST = {"seconds": 1e-7, "k": 1e-3, "gap": 0}  # that is drawn; a count starts at 1

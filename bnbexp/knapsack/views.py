@@ -11,8 +11,8 @@ from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, re
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import FREE, OUT, Subproblem, write_fixed
+from bnbexp.plugins.probing import new_prober
 from bnbexp.search.model import Model, Prober, probe, snapped
-from bnbexp.search.probing import new_prober
 
 
 class KnapsackNode(NamedTuple):

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bnbexp.analysis import export, latex
+from bnbexp.analysis import export
 from bnbexp.figures import canvas
 from bnbexp.figures.panels import Chart, write_charts
 from bnbexp.formats.text import write_whole
+from bnbexp.report import latex
 
 _WIDTH = (latex.PAGE_WIDTH - 0.5) / 72.27  # inches
 _LEGEND_ROW = 0.16  # inches

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bnbexp.analysis import export, latex
+from bnbexp.analysis import export
 from bnbexp.figures.panels import Chart
 from bnbexp.formats.text import write_whole
+from bnbexp.report import latex
 
 _MAX_ROWS = 100  # of a table on the page; its files have all
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis.limits import Standing, broken_by_rivals, standings
 from bnbexp.analysis.results import Experiment, problem_of
-from bnbexp.analysis.theorems import LimitsOf, theorems_of
+from bnbexp.verify.limits import Standing, broken_by_rivals, standings
+from bnbexp.verify.theorems import LimitsOf, theorems_of
 
 # For each theorem and metric: a study, how it stands, and how many rival runs break the limit.
 Found = list[tuple[tuple[str, str], str, Standing | None, int]]

@@ -10,6 +10,7 @@ from bnbexp.errors import InputError
 from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
 from bnbexp.jit.records import Record, Rows
+from bnbexp.plugins.probing import new_prober
 from bnbexp.scheduling.subproblem import (
     Subproblem,
     fastest_machine,
@@ -19,7 +20,6 @@ from bnbexp.scheduling.subproblem import (
     tally,
 )
 from bnbexp.search.model import Model, Prober, probe, snapped
-from bnbexp.search.probing import new_prober
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000

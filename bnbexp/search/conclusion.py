@@ -8,11 +8,12 @@ from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.status import FINISHED, Status
 from bnbexp.errors import RunError
-from bnbexp.search import certificate, own_rules
+from bnbexp.plugins import own_rules
+from bnbexp.search import certificate
 from bnbexp.search.model import Model
 from bnbexp.search.result import Result
-from bnbexp.search.routines import Context
 from bnbexp.search.tree import Tree
+from bnbexp.tuned.routines import Context
 
 _WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
 

@@ -15,14 +15,15 @@ from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.status import Limits, Status
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
-from bnbexp.search import certificate, linking, loop, own_rules, plain_rules, probing, seeding
+from bnbexp.plugins import own_rules, plain_rules, probing, seeding
+from bnbexp.plugins.watchdog import watched
+from bnbexp.search import certificate, linking, loop
 from bnbexp.search.conclusion import conclude
 from bnbexp.search.model import STEPS, Model
 from bnbexp.search.result import Result, Sample
-from bnbexp.search.routines import Context, Turns
 from bnbexp.search.selection import hub, llb
 from bnbexp.search.tree import Tree, full_arrays, grown, new_tree, size_of
-from bnbexp.search.watchdog import watched
+from bnbexp.tuned.routines import Context, Turns
 
 _NO_LIMIT = 2**62
 _BYTES_A_SECOND = 5e8  # a slow machine's pace in copying a tree to fresh memory

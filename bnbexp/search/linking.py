@@ -7,7 +7,8 @@ import numpy as np
 
 from bnbexp.jit import compiler
 from bnbexp.jit.calls import INTERPRETED, Callback, Signature, Step
-from bnbexp.search import loop, own_rules
+from bnbexp.plugins import own_rules
+from bnbexp.search import loop
 from bnbexp.search.model import Model
 from bnbexp.search.tree import Tree
 

@@ -15,8 +15,8 @@ from bnbexp.core.problem import REACH, Problem
 from bnbexp.core.status import Limits, Status
 from bnbexp.errors import EndlessRule, InputError, RunError, where_raised
 from bnbexp.jit.background import in_background, wait_for
+from bnbexp.plugins.watchdog import grace
 from bnbexp.problems import PROBLEMS
-from bnbexp.search.watchdog import grace
 from bnbexp.solvers import backends, claims
 
 PLAIN_SCIP = "scip-plain"  # the paper's baseline: bare branch-and-bound, to optimality

@@ -9,10 +9,10 @@ import json
 import os
 from pathlib import Path
 
-from bnbexp.config.plugin_code import modules_beside
 from bnbexp.config.plugins import Plugin, file_hash, source_of
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
+from bnbexp.plugins.loading import modules_beside
 
 
 def remember(folder: Path, plugin: Plugin) -> None:

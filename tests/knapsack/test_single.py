@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bnbexp import Knapsack, solve
-from bnbexp.knapsack.tuned import single
+from bnbexp.tuned.knapsack import single
 from tests.support.brute_force import bellmans_optimum
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -41,7 +41,7 @@ def test_the_optimum_is_bellmans(kind, aid, monkeypatch):
     original = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *given: calls.append(1) or original(*given))
     monkeypatch.setattr(single, "_DOUBTFUL", (4, 12, 24))
-    monkeypatch.setattr("bnbexp.knapsack.tuned.core._FIRST_WORK", 500)
+    monkeypatch.setattr("bnbexp.tuned.knapsack.core._FIRST_WORK", 500)
     for seed in range(40):
         random = np.random.RandomState(seed)
         profits, weights = items(kind, random)

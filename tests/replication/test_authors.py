@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 from bnbexp import InputError, Knapsack, solve
 from bnbexp.api import start_search
+from bnbexp.authors import branching, heap, scip_lp
 from bnbexp.problems import PROBLEMS
-from bnbexp.replication.authors import branching, heap, scip_lp
 from tests.analysis.test_verify import forge
 from tests.support import brute_force
 from tests.support.commands import bnbexp, config, runs

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bnbexp.analysis.latex import latex_of
+from bnbexp.report.latex import latex_of
 from tests.support.commands import bnbexp
 from tests.support.places import CONFIGS
 

@@ -13,11 +13,11 @@ from bnbexp import Unrelated, solve
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
-from bnbexp.scheduling.tuned import core_tables, lagrangian_tree
-from bnbexp.scheduling.tuned.core_tables import Machine, Pairs
-from bnbexp.scheduling.tuned.count_prices import count_prices
-from bnbexp.search.routines import Context
 from bnbexp.solvers.baselines import run_baseline
+from bnbexp.tuned.routines import Context
+from bnbexp.tuned.scheduling import core_tables, lagrangian_tree
+from bnbexp.tuned.scheduling.core_tables import Machine, Pairs
+from bnbexp.tuned.scheduling.count_multipliers import count_prices
 from tests.support.odd_instances import least_makespan, odd_instance
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

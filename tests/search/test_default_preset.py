@@ -12,7 +12,8 @@ from bnbexp import Identical, Knapsack, RunError, Unrelated, rounding_rule, solv
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
-from bnbexp.search import clock, routines
+from bnbexp.search import clock
+from bnbexp.tuned import routines
 from tests.support import brute_force
 from tests.support.odd_instances import check_default_preset, odd_instance
 

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
 from bnbexp.core.status import Limits
-from bnbexp.knapsack.tuned import branch_and_price, buckets, heaviest_first
 from bnbexp.problems import PROBLEMS
-from bnbexp.scheduling.tuned import patterns
-from bnbexp.search import routines
 from bnbexp.solvers.baselines import run_baseline
+from bnbexp.tuned import routines
+from bnbexp.tuned.knapsack import branch_and_price, buckets, heaviest_first
+from bnbexp.tuned.scheduling import patterns
 from tests.core.test_numbers import exact_makespan, real_instance
 from tests.search.test_improvements import check_down_to_exact, slacks
 from tests.support import brute_force

@@ -14,7 +14,8 @@ from bnbexp.core.status import Limits
 from bnbexp.custom.declare import as_instance
 from bnbexp.jit import kernels
 from bnbexp.problems import PROBLEMS
-from bnbexp.search import first_use, linking, routines
+from bnbexp.search import first_use, linking
+from bnbexp.tuned import routines
 from tests.custom import problems
 from tests.support.commands import start
 from tests.support.odd_instances import odd_instance
@@ -100,7 +101,7 @@ def test_they_agree_and_every_kernel_is_reached():
         plain = course(cover, {}, True, 40, 99)
     assert plain == course(cover, {}, False, 40, 99)
     missed = {f"{k.__module__}.{k.__name__}" for k in kernels.OPTIONS if k.__code__ not in reached}
-    missed.discard("bnbexp.search.probing._enter")
+    missed.discard("bnbexp.plugins.probing._enter")
     assert {name for name in missed if name.rpartition(".")[2] not in NEVER_PLAIN} == set()
 
 

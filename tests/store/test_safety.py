@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from bnbexp import load_results
-from bnbexp.analysis.latex import latex_of
 from bnbexp.config.plan import load_plan
 from bnbexp.config.slurm_profile import load_profile
 from bnbexp.problems import PROBLEMS
+from bnbexp.report.latex import latex_of
 from bnbexp.runner import unit
 from bnbexp.solvers.truth import Truth
 from tests.support.commands import bnbexp, config, runs, snapshot, unit_files

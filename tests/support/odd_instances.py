@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
-from bnbexp.search import routines
+from bnbexp.tuned import routines
 
 _RANGES = [(1, 9), (1, 30), (20, 100), (90, 100), (1, 1000), (10**5, 10**6), (1, 10**10)]
 _FAR = 2**61

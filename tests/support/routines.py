@@ -11,7 +11,8 @@ import pytest
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated
 from bnbexp.jit import kernels
-from bnbexp.search import clock, routines
+from bnbexp.search import clock
+from bnbexp.tuned import routines
 from tests.support.odd_instances import least_makespan, most_profit, odd_instance
 
 

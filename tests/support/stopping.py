@@ -11,7 +11,8 @@ from bnbexp import refine
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.jit import background, kernels
-from bnbexp.search import clock, routines, tree
+from bnbexp.search import clock, tree
+from bnbexp.tuned import routines
 
 
 @contextlib.contextmanager

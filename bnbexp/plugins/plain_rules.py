@@ -1,0 +1,81 @@
+"""Users' rules that stay plain Python.
+
+They see what a compiled rule sees, and are checked alike.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from bnbexp.core.rules import Rule
+from bnbexp.errors import InputError, where_raised
+from bnbexp.plugins import own_rules
+from bnbexp.search.model import Model
+
+
+def attach(model: Model) -> None:
+    for step in model.views:
+        if own_rules.is_own(model, step) and not model.rule(step).compile:
+            model.plain_steps[step] = _plain_step(model, step)
+    if model.shadow:
+        attach(model.shadow)
+
+
+def _plain_step(model: Model, step: str) -> Callable[[], float]:
+    rule, (caller, data, _) = model.rule(step), model.steps[step]
+    ask, answers = checked(rule), [None]
+
+    def remember(node: Any) -> Any:
+        answers[0] = ask(node)
+        return answers[0]
+
+    def run() -> float:
+        if math.isnan(outcome := caller(data, remember)):
+            raise own_rules.refusal(model, rule, answers[0])
+        return outcome
+
+    return run
+
+
+def checked(rule: Rule) -> Callable[[Any], Any]:
+    """The rule, made anew for one search. What it raises or gets wrong becomes an InputError."""
+    convert, wanted = _ANSWERS[rule.axis]
+    try:
+        function = rule.for_one_search()
+    except Exception as error:
+        raise InputError(f"{rule.describe()} failed: {where_raised(error, rule.file)}") from error
+
+    def ask(node: Any) -> Any:
+        try:
+            answer = function(node)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            cause = where_raised(error, rule.file)
+            raise InputError(f"{rule.describe()} raised an error: {cause}") from error
+        try:
+            return convert(answer)
+        except (TypeError, ValueError, OverflowError):
+            message = f"{rule.describe()} must return {wanted}, not {answer!r:.60}"
+            raise InputError(message) from None
+
+    return ask
+
+
+def _number(answer: Any) -> float:
+    return float(answer + 0)  # which text is not
+
+
+def _places(answer: Any) -> Any:
+    return np.array([-1 if place is None else operator.index(place) for place in answer], np.int64)
+
+
+_ANSWERS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "selection": (_number, "a number"),
+    "branching": (operator.index, "an integer"),
+    "bounding": (_number, "a number"),
+    "rounding": (_places, "a list of integers"),
+}

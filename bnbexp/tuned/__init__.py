@@ -1,0 +1,1 @@
+"""Our improvements, which the paper does not have."""

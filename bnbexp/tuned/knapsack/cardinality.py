@@ -1,0 +1,90 @@
+"""A single knapsack's LP bound, with the number of packed items limited (Martello and Toth 1997).
+
+It is what closes the instances whose profits follow their weights.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from bnbexp.jit.kernels import Floats, Ints
+from bnbexp.tuned.routines import Context
+
+_MAX_STEPS = 45
+_WORK_AN_ITEM, _ITEMS_A_TURN = 30, 20_000  # in the LPs
+_CLOSE_ENOUGH = 1e-3
+_MOST_BONUS = 8  # times the greatest profit
+_NOISE = 1e-12  # relative; added to the bound, against rounding errors
+
+
+class _Tangent(NamedTuple):
+    """To the bound, which is a convex function of the toll."""
+
+    toll: float
+    bound: float
+    slope: float
+    price: float  # of a unit of weight
+
+
+class Relaxation(NamedTuple):
+    bound: float  # on the packings that beat the best
+    limit: int  # they hold no more items if the toll is positive, and otherwise no fewer
+    toll: float
+    reduced_profits: Floats  # less the toll, and the price of the weight
+
+
+def relax_with_cardinality(
+    context: Context, profits: Ints, weights: Ints, capacity: int, best: int
+) -> Generator[None, None, Relaxation | None]:
+    """None where the LP packs neither too many items to fit, nor too few to beat `best`."""
+    most = int(np.sort(weights).cumsum().searchsorted(capacity, "right"))
+    least = int(np.sort(profits)[::-1].cumsum().searchsorted(best, "right")) + 1
+    if least > most:
+        return Relaxation(best, most, 0.0, np.zeros(len(profits)))
+    whole = int(weights.cumsum().searchsorted(capacity, "right"))  # items that the LP packs whole
+    if least <= whole < most:
+        return None
+    # The multiplier of the limit is a toll on each item, or a bonus where it is negative.
+    limit, reach = (most if whole == most else least), float(profits.max())
+
+    def tangent(toll: float) -> _Tangent:
+        value, count, price = _lp(profits, weights, capacity, toll)
+        context.count(_WORK_AN_ITEM * len(profits))
+        bound = value + toll * limit + _NOISE * (value + abs(toll) * limit + reach)
+        return _Tangent(toll, bound, limit - count, price)
+
+    low, high = map(tangent, (0.0, reach) if whole == most else (-_MOST_BONUS * reach, 0.0))
+    lowest = min(low, high, key=lambda each: each.bound)
+    for step in range(_MAX_STEPS):  # Kelley's method: try where the two tangents meet
+        if not low.slope < 0 < high.slope or lowest.bound < best + 1:
+            break
+        rise = high.bound - low.bound - high.slope * (high.toll - low.toll)
+        middle = tangent(low.toll + rise / (low.slope - high.slope))
+        lowest = min(lowest, middle, key=lambda each: each.bound)
+        unreachable = low.bound + low.slope * (middle.toll - low.toll)  # where they meet
+        if lowest.bound - unreachable < _CLOSE_ENOUGH + 4 * _NOISE * lowest.bound:
+            break
+        low, high = (middle, high) if middle.slope < 0 else (low, middle)
+        if (step + 1) * len(profits) > _ITEMS_A_TURN:
+            yield
+    reduced_profits = profits - lowest.toll - lowest.price * weights
+    return Relaxation(lowest.bound, limit, lowest.toll, reduced_profits)
+
+
+def _lp(profits: Ints, weights: Ints, capacity: int, toll: float) -> tuple[float, float, float]:
+    """Its value, the items that it packs, and the price of a unit of weight.
+
+    The value comes from the dual, so that no sorting error can lower it.
+    """
+    gainful = np.flatnonzero(profits > toll)
+    values, weights = profits[gainful] - toll, weights[gainful]
+    ratios = values / np.maximum(weights, 1e-9)
+    order = (-ratios).argsort()
+    loads = weights[order].cumsum()
+    split = int(loads.searchsorted(capacity, "right"))
+    if split == len(order):
+        return float(values.sum()), split, 0.0
+    price, left = float(ratios[order[split]]), capacity - (loads[split - 1] if split else 0)
+    value = price * capacity + np.maximum(values - price * weights, 0).sum()
+    return float(value), split + left / weights[order[split]], price

@@ -1,0 +1,149 @@
+"""An auction for a schedule of a given makespan on unrelated machines, after Bertsekas (1988).
+
+No machine ever passes the makespan, so some jobs wait. A waiting job raises its worth and bids for
+the machine where it displaces least. That machine solves a knapsack, and the losers wait in turn.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bnbexp.jit.kernels import Floats, Ints, copy_into, inlined, kernel
+from bnbexp.jit.records import Record, Rows
+from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.search.model import Model
+from bnbexp.search.random import draw
+from bnbexp.tuned.routines import Context
+from bnbexp.tuned.shared.bellman import fill_table
+
+_MAX_ROOM = 4096  # past these, times are divided and rounded up
+_MAX_CELLS = 2_000_000
+_MAX_JOBS_A_MACHINE = 60  # on average; with more, rounding the LP loses little
+_WORK_A_CALL = 2_000_000
+_RAISES = (0.3, 0.1, 0.6, 0.2, 0.05)  # of a job's least cost, in one bid; an auction has one
+_COST_WEIGHT = 2.0  # of the time that a job takes, beside what it displaces
+_LEAST_PRICE = 0.001  # of all machines together, so that no machine's time is free
+_SUITING_COST = 1.5  # times its least: a waiting job joins a knapsack only where it costs less
+_OTHER_BIDDERS = 6  # waiting jobs that join a knapsack
+
+
+class State(Record):
+    waiting: int
+    seed: int
+    raise_by: float
+
+
+class Auction(NamedTuple):
+    state: Rows[State]
+    sizes: Ints  # [machine, job]
+    prices: Floats  # of a unit of each machine's time
+    least: Floats  # each job's least price times size
+    worth: Floats
+    pool: Ints  # the waiting jobs
+    jobs: Ints  # a row a machine,
+    held: Ints  # of this length
+    kept: Floats  # [machine, room]: the most worth of its jobs that fits
+    table: Floats
+    items: Ints
+
+
+def attach(model: Model) -> None:
+    if 0 < model.instance.n <= _MAX_JOBS_A_MACHINE * model.instance.m:
+        model.routines.append(partial(_routine, model.data))
+
+
+def _routine(node: Subproblem, context: Context) -> Iterator[None]:
+    """Aim in turn just below the incumbent, and at what would end the search."""
+    (n, m), failures = node.sizes.shape, 0
+    cells = min(_MAX_CELLS, (n + m) * min(_MAX_ROOM, context.incumbent + 1))
+    if not context.reserve(32 * cells + 40 * n * m):  # an auction opens before the last is freed
+        return
+    for turn in itertools.count(1):
+        makespan = min(context.incumbent - 1, context.goal if failures % 2 else context.incumbent)
+        auction = _open(node, context.root_multipliers + _LEAST_PRICE / m, makespan)
+        auction.state[0].seed, auction.state[0].raise_by = (
+            turn,
+            _RAISES[failures // 2 % len(_RAISES)],
+        )
+        context.count(10 * n * m + 50_000)
+        every_job_fits = np.isfinite(auction.least).all()
+        for _ in range(10 + 2 * failures if every_job_fits else 0):
+            context.count(context.run(_bid, auction, _WORK_A_CALL))
+            if auction.state[0].waiting == 0 or not context.floor <= makespan < context.incumbent:
+                break
+            yield
+        if auction.state[0].waiting == 0:
+            _offer(node, context, auction)
+        else:
+            failures += 1
+        yield
+
+
+def _open(node: Subproblem, prices: Floats, makespan: int) -> Auction:
+    (n, m), state = node.sizes.shape, State.new()
+    unit = 1 + makespan // min(_MAX_ROOM, _MAX_CELLS // max(n, m))
+    sizes, room = np.ascontiguousarray(-(-node.sizes.T // unit)), makespan // unit
+    least = np.where(sizes <= room, prices[:, None] * sizes, np.inf).min(axis=0) + _LEAST_PRICE / m
+    state[0].waiting, jobs, count = n, np.empty((m, n), np.int64), np.zeros(m, np.int64)
+    tables = np.zeros((m, room + 1)), np.empty((n + 1, room + 1)), np.empty(n, np.int64)
+    return Auction(state, sizes, prices, least, least.copy(), np.arange(n), jobs, count, *tables)
+
+
+def _offer(node: Subproblem, context: Context, auction: Auction) -> None:
+    schedule, makespan = np.empty(len(node.sizes), np.int64), 0
+    for machine, count in enumerate(auction.held):
+        schedule[jobs := auction.jobs[machine, :count]] = machine
+        makespan = max(makespan, node.sizes[jobs, machine].sum())
+    context.offer(makespan, schedule)
+
+
+@kernel
+def _bid(auction: Auction, budget: int) -> int:
+    """Returns its work."""
+    state, room, work = auction.state[0], auction.kept.shape[1] - 1, 0
+    while state.waiting and work < budget:
+        state.seed, slot = draw(state.seed, state.waiting)
+        job, best, lowest, displaced = auction.pool[slot], 0, np.inf, 0.0
+        for machine in range(len(auction.sizes)):
+            size = auction.sizes[machine, job]
+            if size <= room:
+                loss = auction.kept[machine, room] - auction.kept[machine, room - size]
+                cost = loss + _COST_WEIGHT * auction.prices[machine] * size
+                if cost < lowest:
+                    best, lowest, displaced = machine, cost, loss
+        state.seed, luck = draw(state.seed, 1000)
+        auction.worth[job] += state.raise_by * auction.least[job] * (0.5 + luck / 1000)
+        work += 4 * len(auction.sizes) + 20
+        if auction.worth[job] > displaced:
+            state.waiting -= 1
+            auction.pool[slot] = auction.pool[state.waiting]
+            work += 2 * _admit(auction, job, best) * (20 + room // 4) + 3 * state.waiting
+    return work
+
+
+@inlined
+def _admit(auction: Auction, job: int, machine: int) -> int:
+    """Fill the machine around the job. Returns how many jobs competed."""
+    state, sizes, jobs = auction.state[0], auction.sizes[machine], auction.jobs[machine]
+    count, waiting, top = auction.held[machine], 0, auction.kept.shape[1] - 1
+    copy_into(auction.items[:count], jobs[:count])
+    for other in auction.pool[: state.waiting]:
+        suits = auction.prices[machine] * sizes[other] < _SUITING_COST * auction.least[other]
+        if suits and count < auction.held[machine] + _OTHER_BIDDERS:
+            auction.items[count], count = other, count + 1
+        else:
+            auction.pool[waiting], waiting = other, waiting + 1
+    room, held, jobs[0] = top - sizes[job], 1, job
+    fill_table(auction.table, auction.items[:count], sizes, auction.worth, room)
+    for rank, other in enumerate(auction.items[:count]):
+        if auction.table[rank, room] > auction.table[rank + 1, room]:
+            jobs[held], held, room = other, held + 1, room - sizes[other]
+        else:
+            auction.pool[waiting], waiting = other, waiting + 1
+    state.waiting, auction.held[machine] = waiting, held
+    fill_table(auction.table, jobs[:held], sizes, auction.worth, top)
+    copy_into(auction.kept[machine], auction.table[0])
+    return count + 1

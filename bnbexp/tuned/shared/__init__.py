@@ -1,0 +1,1 @@
+"""What the improvements of several problems share."""

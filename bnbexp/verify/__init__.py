@@ -1,0 +1,1 @@
+"""Re-checks result folders: solutions, bounds, and the theorems' limits."""

@@ -1,0 +1,275 @@
+"""Re-checks a result folder from its instances and solutions, with no trust in the search."""
+
+import contextlib
+import csv
+import io
+import itertools
+import json
+import random
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bnbexp.config.plugins import Plugin, rules_of
+from bnbexp.core.guarantee import breach, promised_ratio
+from bnbexp.core.instance import Instance
+from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Problem
+from bnbexp.core.status import FINISHED, Status
+from bnbexp.custom.instance import UsersInstance
+from bnbexp.errors import InputError, RunError
+from bnbexp.formats.text import read_verbatim
+from bnbexp.problems import PROBLEMS, instance_from
+from bnbexp.solvers.truth import MAX_ENUMERATED
+from bnbexp.store import table
+from bnbexp.store.code import stored_plugins
+from bnbexp.store.folder import Store, Stored
+from bnbexp.store.status import describe_doubts
+from bnbexp.store.table import Row
+from bnbexp.verify.earlier import other_instances, refutations
+from bnbexp.verify.limits import standings
+from bnbexp.verify.replay import Replay
+from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain, tolerance_of
+
+_LEAST_NODES = 25  # of one replayed run
+_DOUBTS_NAMED = 20
+_RUNS_AGAIN = 3  # of each variant with a user's code
+_MAX_ENUMERATED_IN_ALL = 500_000  # solutions, in one study
+_WITHOUT_CODE = (
+    "NOT CHECKED: whatever needs this study's plug-ins, which have moved or changed, or which you "
+    "have not run for this folder. If you trust the folder, --run-code runs them"
+)
+
+
+class Audit(NamedTuple):
+    runs: int
+    missing: int
+    in_doubt: int
+    breaches: list[str]
+    margins: list[str]  # how close the runs come to each limit
+
+
+def audit(store: Store, children: int, run_code: bool = False) -> Audit:
+    """About this many children of the searches are made again."""
+    plan = table.outline(store)
+    plugins = stored_plugins(store.folder, plan, run_code)
+    problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
+    can_evaluate = plugins is not None or not problem.is_users
+    by_name = {
+        name: list(runs) for name, runs in itertools.groupby(rows, lambda row: row["instance"])
+    }
+    breaches: list[str] = []
+    enumeration = _Enumeration()
+    for entry in sorted(plan["instances"], key=lambda entry: entry["n"]):
+        stored, runs = store.load(entry["digest"]), by_name.get(entry["instance"], [])
+        causes = _instance_breaches(
+            problem, stored, entry["digest"], runs, enumeration if can_evaluate else None
+        )
+        breaches += [f"{entry['instance']}: {cause}" for cause in causes]
+    breaches += _table_breaches(store, plan, rows)
+    sound = [row for row in rows if row["status"] != "error"]
+    doubted = [row for row in sound if row["in_doubt"]]
+    if not problem.is_users:
+        breaches += refutations(store, problem, doubted)
+    elif plugins is not None and "revision" not in plan:
+        breaches += other_instances(store, plan, plugins)
+    margins = [
+        *describe_doubts(rows, _DOUBTS_NAMED),
+        _unchecked_claims(sound, enumeration.tried),
+        *_ratio_margin(problem, sound),
+        *enumeration.margin(),
+        *[_WITHOUT_CODE] * (plugins is None),
+    ]
+    for standing in standings(sound, LimitsOf(store), plan["limits"]["nodes"]):
+        margins.append(str(standing))
+        breaches += [
+            f"{usage.row['instance']}: {usage.row['key']}: {usage}, by {standing.name}"
+            for usage in standing.broken
+        ]
+    children = 0 if breaches else children
+    checked: Counter[str] = Counter()
+    again = list(_runs_again(store, problem, sound, plugins, children)) if plugins else []
+    for row, replay in itertools.chain(_replays(store, problem, sound, children), again):
+        checked += replay.checked
+        breaches += [f"{row['instance']}: {row['key']}: {c}" for c in replay.breaches.values()]
+    margins += [f"Checked at {count:,} replayed nodes: {fact}" for fact, count in checked.items()]
+    margins += [f"Ran {len(again):,} runs of your code again, to see that they repeat"] * bool(
+        again
+    )
+    return Audit(len(rows), table.planned(plan) - len(rows), len(doubted), breaches, margins)
+
+
+def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
+    claims = [row for row in rows if row["status"] in (Status.OPTIMAL, Status.INFEASIBLE)]
+    alone = sum(
+        not (row["optimum_proven"] and not row["optimum_in_doubt"])
+        and row.get("known_optimum") is None
+        and row["digest"] not in enumerated
+        for row in claims
+    )
+    return (
+        f"Claims of optimality: {len(claims):,}, of which {alone:,} could be checked against "
+        "nothing" + ": no proved or known optimum, and no brute force" * bool(alone)
+    )
+
+
+def _replays(
+    store: Store, problem: Problem, rows: list[Row], children: int
+) -> Iterator[tuple[Row, Replay]]:
+    """The first nodes of a seeded sample of the runs, until about this many children are made."""
+    rows = [
+        row
+        for row in rows
+        if problem.theory and is_covered(row, {}) and row["nodes"] > 1 and row["n"] * row["m"] < 1e5
+    ]
+    random.Random(0).shuffle(rows)
+    for left, row in zip(range(len(rows), 0, -1), rows, strict=True):
+        if children <= 0:
+            return
+        nodes = min(row["nodes"], max(_LEAST_NODES, children // (left * (row["m"] + 1))))
+        replay = Replay(instance_from(problem.name, store.load(row["digest"]).data or {}), row)
+        replay.run(nodes)
+        children -= nodes * (row["m"] + 1)
+        yield row, replay
+
+
+def _runs_again(
+    store: Store, problem: Problem, rows: list[Row], plugins: tuple[Plugin, ...], children: int
+) -> Iterator[tuple[Row, Replay]]:
+    """Whole runs with a user's code: of each variant, the largest that are small enough."""
+    variants: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        if not is_plain(row) or row["in_doubt"] or not (row["by_user"] or problem.is_users):
+            continue
+        if row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2:
+            variants.setdefault(tuple(row["titles"].values()), []).append(row)
+    for runs in variants.values():
+        for row in sorted(runs, key=lambda row: -row["nodes"])[:_RUNS_AGAIN]:
+            instance = instance_from(problem.name, store.load(row["digest"]).data or {})
+            replay = Replay(instance, row, rules_of(plugins))
+            replay.run(row["nodes"])
+            yield row, replay
+
+
+class _Enumeration:
+    """Brute force, on as many of a user's instances as are small enough."""
+
+    def __init__(self) -> None:
+        self.tried: set[str] = set()  # digests
+        self._solutions = 0
+
+    def optimum(self, instance: Instance) -> list[Number]:
+        """Empty if it was not tried, or if there is no solution."""
+        if not isinstance(instance, UsersInstance) or instance.solutions > MAX_ENUMERATED:
+            return []
+        if self._solutions + instance.solutions > _MAX_ENUMERATED_IN_ALL:
+            return []
+        self.tried.add(instance.digest)
+        self._solutions += instance.solutions
+        best = instance.best_by_enumeration()
+        return [] if best is None else [instance.evaluate(best)]
+
+    def margin(self) -> list[str]:
+        return [f"Compared with brute force on {len(self.tried):,} instances"] * bool(self.tried)
+
+
+def _instance_breaches(
+    problem: Problem, stored: Stored, digest: str, rows: list[Row], enumeration: _Enumeration | None
+) -> Iterator[str]:
+    """Without an enumeration, the problem's class is not at hand, and only numbers are compared."""
+    for path in stored.damaged:
+        yield f"{path} is cut off or was changed after it was written"
+    if stored.data is None:
+        return
+    instance, known = None, []
+    if enumeration:
+        with contextlib.suppress(InputError, TypeError):
+            instance = instance_from(problem.name, stored.data)
+        if instance is None or instance.digest != digest:
+            yield "the stored instance is not the planned one"
+            return
+        known = enumeration.optimum(instance)
+    if (truth := stored.truth) and truth.proven and known:
+        if truth.value is None or problem.beats(known[0], truth.value):
+            yield f"brute force finds {known[0]}, which beats the program's optimum {truth.value}"
+    if truth and truth.value is not None:
+        if cause := _misvalued(instance, truth._asdict()):
+            yield f"the optimum's witness: {cause}"
+        known.append(truth.value)
+    elif stored.withdrawn:
+        yield f"its optimum is withdrawn, since {stored.withdrawn[0]}; run the config again"
+    sound = []
+    for row in rows:
+        if cause := _misvalued(instance, row) or row.get("message"):
+            yield f"{row['key']}: {cause}"
+        else:
+            sound.append(row)
+            known += [row["value"]] * (row["value"] is not None)
+    best = (max if problem.maximise else min)(known, default=None)
+    for row in sound:  # every run's bound against every other run's solution
+        ratio = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        numbers = (row["value"], row["bound"], best, row.get("precision", 0))
+        if cause := breach(problem, ratio, row["status"], *numbers):
+            blame = f"{row['bound_from']} gave a false bound: " if "bound_from" in row else ""
+            yield f"{row['key']}: {blame}{cause}"
+
+
+def _misvalued(instance: Instance | None, record: Row) -> str | None:
+    if instance is None or record.get("value") is None:
+        return None
+    try:
+        value = instance.evaluate(record["assignment"] or [])
+    except RunError as error:
+        return str(error)
+    return (
+        None
+        if value == record["value"]
+        else f"the solution is worth {value}, not {record['value']}"
+    )
+
+
+def _table_breaches(store: Store, plan: table.Outline, rows: list[Row]) -> Iterator[str]:
+    """The files that people read must say what the unit files say."""
+    if table.is_stale(store):  # and so they are derived afresh, now or whenever they are read
+        table.current_csv(store)
+        return
+    for name, expected in table.derived_files(plan, rows).items():
+        try:
+            found = _records(name, read_verbatim(store.folder / name))
+            wanted = _records(name, expected.encode(errors="replace").decode())  # as it is written
+        except (ValueError, csv.Error) as error:
+            yield f"{name} cannot be read: {error}"
+            continue
+        if len(found) != len(wanted):
+            yield f"{name} has {len(found)} runs, and the unit files {len(wanted)}"
+            continue
+        for number, (ours, true) in enumerate(zip(found, wanted, strict=True), start=1):
+            for key in true:
+                if ours.get(key) != true[key] and (key in ours or key not in table.LATER_COLUMNS):
+                    change = f"{ours.get(key)!s:.60}, not {true[key]!s:.60}"
+                    yield f"{name}, run {number}: {key} is {change}"
+
+
+def _records(name: str, text: str) -> list[Row]:
+    if name.endswith(".csv"):
+        return list(csv.DictReader(io.StringIO(text, newline="")))
+    return [dict(json.loads(line)) for line in text.split("\n") if line]
+
+
+def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
+    shares = []
+    for row in rows:
+        promise = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        if (
+            row["status"] in FINISHED
+            and row["optimum_proven"]
+            and row["optimum"]
+            and row["value"]
+            and promise != 1
+        ):
+            ratio = row["value"] / row["optimum"]
+            shares.append(((ratio - 1) / (promise - 1), ratio, promise))
+    if shares:
+        _, ratio, promise = max(shares)
+        closest = f"value / optimum {ratio:.4f}, promised {promise:.4f}"
+        yield f"Promised ratio, {len(shares):,} runs; closest: {closest}"

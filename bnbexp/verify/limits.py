@@ -1,0 +1,85 @@
+"""How a study's runs stand to the theorems' limits."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bnbexp.core.theory import Theorem
+from bnbexp.problems import PROBLEMS
+from bnbexp.verify.theorems import LimitsOf, Row, could_break, is_covered, is_plain, theorems_of
+
+
+class Usage(NamedTuple):
+    """One run under one limit."""
+
+    is_test: bool  # it branched, and could have broken the limit
+    share: float  # the logarithm of how much of the limit it uses
+    row: Row
+    metric: str
+    log_limit: float
+
+    @property
+    def breaks(self) -> bool:
+        return self.share > 1e-12
+
+    @property
+    def closeness(self) -> tuple[bool, float, float]:
+        """Of two runs that use the same share of their limits, the larger says more."""
+        return self.is_test, round(self.share, 9), self.log_limit
+
+    def __str__(self) -> str:
+        amount = f"{self.metric.replace('_', ' ')} {int(self.row[self.metric]):,}"
+        return f"{amount} of at most {limit_text(self.log_limit)}"
+
+
+class Standing(NamedTuple):
+    name: str  # of the theorem,
+    covers: str  # and its rules
+    covered: int
+    tested: int
+    closest: Usage
+    broken: list[Usage]
+
+    def __str__(self) -> str:
+        name = f"{self.name}, on {self.closest.metric.replace('_', ' ')}"
+        if not self.tested and not self.broken:
+            why = f"none of {self.covered:,} runs both branched and could have broken it"
+            return f"{name}: NOT TESTED, since {why}"
+        outcome = "broken" if self.broken else "passed"
+        return f"{name}: {outcome} on {self.tested:,} runs that could; closest: {self.closest}"
+
+
+def limit_text(log: float) -> str:
+    return f"{math.floor(10**log * (1 + 1e-12)):,}" if log < 9 else f"10^({log:.3g})"
+
+
+def standings(rows: Sequence[Row], limits: LimitsOf, node_limit: int | None) -> Iterator[Standing]:
+    for theorem in theorems_of(PROBLEMS[rows[0]["problem"]]) if rows else ():
+        covered = [row for row in rows if is_covered(row, theorem.choices)]
+        if usages := list(_usages(theorem, covered, limits, node_limit)):
+            closest = max(usages, key=lambda usage: usage.closeness)
+            tested, broken = sum(usage.is_test for usage in usages), [u for u in usages if u.breaks]
+            covers = " + ".join("/".join(names) for names in theorem.choices.values())
+            yield Standing(theorem.name, covers, len(usages), tested, closest, broken)
+
+
+def broken_by_rivals(theorem: Theorem, rows: Sequence[Row], limits: LimitsOf) -> int:
+    """How many runs of other rules pass its limit, which shows that the limit can be broken."""
+    rivals = [
+        r for r in rows if r["nodes"] > 1 and is_plain(r) and not is_covered(r, theorem.choices)
+    ]
+    return sum(usage.breaks for usage in _usages(theorem, rivals, limits, None, as_if_covered=True))
+
+
+def _usages(
+    theorem: Theorem,
+    rows: Sequence[Row],
+    limits: LimitsOf,
+    node_limit: int | None,
+    as_if_covered: bool = False,
+) -> Iterator[Usage]:
+    for row in rows:
+        if (log_limit := limits(theorem, row, as_if_covered)) is not None:
+            share = math.log10(max(row[theorem.metric], 0.1)) - log_limit
+            is_test = could_break(theorem, row, log_limit, node_limit)
+            yield Usage(is_test, share, row, theorem.metric, log_limit)

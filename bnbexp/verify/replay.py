@@ -1,0 +1,113 @@
+"""Runs a stored run's search again, and puts the problem's facts to each node."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable
+
+from bnbexp.core.instance import Instance
+from bnbexp.core.rules import Rule
+from bnbexp.core.status import FINISHED, Limits, Status
+from bnbexp.core.theory import Expanded, Fixings, Seen, Theory
+from bnbexp.core.variant import find_choice
+from bnbexp.problems import PROBLEMS
+from bnbexp.search.driver import Extras, Search
+from bnbexp.verify.theorems import Row, is_covered, tolerance_of
+
+
+class Replay:
+    def __init__(self, instance: Instance, row: Row, rules: Iterable[Rule] = ()) -> None:
+        problem, self._row = PROBLEMS[row["problem"]], row
+        variant = {
+            axis: find_choice(problem, axis, row["titles"][axis], rules) for axis in problem.axes
+        }
+        self._search = Search(problem, instance, variant, Extras(row["repeat"]))
+        facts = problem.theory.facts if problem.theory else ()
+        self._facts = [fact for fact in facts if is_covered(row, fact.choices)]
+        if self._facts:
+            self._search.pace = 1  # one child at a time
+            self._worths = self._theory.worths(self._search.model.data)
+        self._opened: list[Seen] = []
+        self._profiles: set[Hashable] = set()
+        self._expanded = 1
+        self.checked: Counter[str] = Counter()  # nodes, by fact
+        self.breaches: dict[str, str] = {}  # the first, by fact
+
+    @property
+    def _theory(self) -> Theory:
+        assert self._search.problem.theory
+        return self._search.problem.theory
+
+    def run(self, nodes: int) -> None:
+        """For up to this many nodes, and never more than the stored run had."""
+        row, nodes = self._row, min(nodes, self._row["nodes"])
+        result = self._search.run(
+            tolerance_of(row), Limits(nodes), self._watch if self._facts else None
+        )
+        if result.status == Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        is_whole = result.status in FINISHED or nodes == row["nodes"]
+        if row["status"] in (*FINISHED, Status.NODE_LIMIT) and is_whole:
+            if (result.nodes, result.value, result.bound) != (
+                row["nodes"],
+                row["value"],
+                row["bound"],
+            ):
+                hint = "; does your code draw from a generator of its own?" * bool(
+                    self._search.model.plain_steps
+                )
+                self.breaches["replay"] = (
+                    f"run again, it has {result.nodes} nodes, the value {result.value} "
+                    f"and the bound {result.bound}{hint}"
+                )
+
+    def _watch(self, search: Search) -> None:
+        if search.metrics.nodes > self._expanded:
+            self._expanded += 1
+            incumbent = search.problem.sign * search.child.incumbent
+            self._ask("when_expanded", Expanded(self._opened[search.progress.parent], incumbent))
+        if search.child.value < math.inf:  # a child was rounded
+            self._ask("when_made", self._look())
+            search.child.value = math.inf
+
+    def _ask(self, moment: str, subject: Seen | Expanded) -> None:
+        for fact in self._facts:
+            holds = (test := getattr(fact, moment)) and test(subject)
+            self.checked[fact.name] += holds is not None
+            if holds is not None and not holds:
+                cause = f"at node {self._expanded} it is false that: {fact.name}"
+                self.breaches.setdefault(fact.name, cause)
+
+    def _look(self) -> Seen:
+        search, child = self._search, self._search.child
+        parent = self._opened[child.parent] if child.depth else None
+        fixings = [*parent.fixings, (int(child.item), int(child.choice))] if parent else []
+        is_open = search.progress.opened > child.order
+        node = Seen(
+            search.instance.m,
+            search.tolerance,
+            self._worths,
+            search.problem.maximise,
+            search.problem.sign * child.relaxed,
+            parent.bound if parent else None,
+            search.problem.sign * child.value,
+            fixings,
+            self._theory.fractional(search.model.data),
+            int(search.tree.nodes[child.order].branch) if is_open else None,
+            self._repeats_profile(fixings) if is_open and fixings else None,
+        )
+        if is_open:
+            self._opened.append(node)
+        return node
+
+    def _repeats_profile(self, fixings: Fixings) -> bool | None:
+        scheme, search = self._row["profiles"], self._search
+        if scheme == "NONE" or not self._theory.profile:
+            return None
+        profile = self._theory.profile(
+            search.model.data, scheme, fixings, search.tolerance, self._opened[0].bound
+        )
+        if profile is None:
+            return None
+        repeats = profile in self._profiles
+        self._profiles.add(profile)
+        return repeats
