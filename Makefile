@@ -49,7 +49,7 @@ smoke: setup
 	$(BIN)/bnbexp plot "$(OUT)/tiny"
 
 benchmark: setup
-	$(BIN)/python scripts/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)
+	$(BIN)/python scripts/bench/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

@@ -11,7 +11,7 @@ from bnbexp import __version__
 from tests.support.commands import bnbexp
 from tests.support.places import CONFIGS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 
 
 def blocks(page):

@@ -21,7 +21,7 @@ _LETTERS = {"capacities": "C", "machines": "M", "speeds": "S1,S2"}
 
 WHAT_WE_SOLVE = """
 bnbexp solves knapsacks in which an item has one profit and one weight, and the makespan of jobs
-on parallel machines. For any other, docs/problems.md explains a problem of your own."""
+on parallel machines. For any other, docs/guide/problems.md explains a problem of your own."""
 
 
 class Advice(NamedTuple):

@@ -1,4 +1,4 @@
-"""Theorem 1, and the steps of its proof. `docs/theorems.md` proves the sharpened limits."""
+"""Theorem 1, and the steps of its proof. `docs/paper/theorems.md` proves the sharpened limits."""
 
 import functools
 import math

@@ -1,4 +1,4 @@
-"""A result folder. `docs/results.md` describes its files.
+"""A result folder. `docs/guide/results.md` describes its files.
 
 A unit file is named after its content and never changed, so processes share a folder without
 locks, folders merge by copying, and a damaged file gives itself away.

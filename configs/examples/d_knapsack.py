@@ -1,4 +1,4 @@
-"""One knapsack, in which each item has d weights. docs/problems.md explains it."""
+"""One knapsack, in which each item has d weights. docs/guide/problems.md explains it."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The heaviest set of vertices with no edge inside it. docs/problems.md explains it."""
+"""The heaviest set of vertices with no edge inside it. docs/guide/problems.md explains it."""
 
 import itertools
 

@@ -1,6 +1,6 @@
 """Three standard rules of integer programming, for unrelated machines.
 
-docs/rules.md explains them.
+docs/guide/rules.md explains them.
 """
 
 import math

@@ -116,7 +116,7 @@ def test_read_in_silence(text, options, meant):
         ("NAME a/ROWS/ N cost/COLUMNS/ x cost 1/RHS/ENDATA", "", "this is an MPS file"),
         ("Maximize/ 3 x + 2 y/Subject To/ x + y <= 1/End", "--skip 1", "this is an LP file"),
         ("max: 3 x + 2 y;/x + y <= 1;", "", "this is an LP file"),
-        ("1/2 3/5 8 6/7 4 9/2 3 4/3 2 2/5 4", "--skip 1", "docs/problems.md"),
+        ("1/2 3/5 8 6/7 4 9/2 3 4/3 2 2/5 4", "--skip 1", "docs/guide/problems.md"),
         ("profit,weight 1,weight 2/5,2,3/7,4,1", "--capacities 9", "one profit and one weight"),
         ('{"capacity": "?", "items": [{"weight": 2, "value": 5}]}', "", "must hold a number"),
         ('[{"weight": 2, "value": 5}]/end', "--capacities 9", "line 2: not valid JSON"),

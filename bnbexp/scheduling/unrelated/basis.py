@@ -1,4 +1,4 @@
-"""A basis of the makespan LP, and the ways to change it. `docs/lp.md` has the mathematics.
+"""A basis of the makespan LP, and the ways to change it. `docs/paper/lp.md` has the mathematics.
 
     minimise T  subject to  load[i] + slack[i] = T  and  sum over i of x[j, i] = 1
 

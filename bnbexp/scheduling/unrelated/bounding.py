@@ -1,4 +1,4 @@
-"""The two bounds of unrelated machines. `docs/lp.md` has the mathematics of their LP."""
+"""The two bounds of unrelated machines. `docs/paper/lp.md` has the mathematics of their LP."""
 
 import math
 from typing import NamedTuple

@@ -15,7 +15,7 @@ from bnbexp.analysis import export, summaries
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, tolerances_of
 from bnbexp.analysis.summary_table import aligned
 
-CONFIGS = Path(__file__).resolve().parents[1] / "configs"
+CONFIGS = Path(__file__).resolve().parents[2] / "configs"
 
 
 def bnbexp(*arguments: object) -> None:

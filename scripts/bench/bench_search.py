@@ -11,7 +11,7 @@ from bnbexp import branching_rule, rounding_rule, solve
 from bnbexp.knapsack.problem import KNAPSACK
 from bnbexp.scheduling.problem import UNRELATED
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 from tests.support import plain_knapsack
 
 NODES = 2000

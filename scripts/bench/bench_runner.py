@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-STUDY = Path(__file__).resolve().parents[1] / "configs" / "knapsack.yaml"
+STUDY = Path(__file__).resolve().parents[2] / "configs" / "knapsack.yaml"
 
 
 def measure(*arguments: object) -> tuple[float, float]:
