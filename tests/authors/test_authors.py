@@ -12,12 +12,12 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tests.analysis.test_verify import forge
 
 from bnbexp import InputError, Knapsack, solve
 from bnbexp.api import start_search
 from bnbexp.authors import branching, heap, scip_lp
 from bnbexp.problems import PROBLEMS
-from tests.analysis.test_verify import forge
 from tests.support import brute_force
 from tests.support.commands import bnbexp, config, runs
 from tests.support.places import CONFIGS, OUTSIDE, PUBLISHED, ROOT, needs_outside_data

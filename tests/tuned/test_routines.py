@@ -16,11 +16,11 @@ from bnbexp.tuned import routines
 from bnbexp.tuned.knapsack import branch_and_price, buckets, heaviest_first
 from bnbexp.tuned.scheduling import patterns
 from tests.core.test_numbers import exact_makespan, real_instance
-from tests.search.test_improvements import check_down_to_exact, slacks
 from tests.support import brute_force
 from tests.support.odd_instances import most_profit, odd_instance
 from tests.support.routines import ALONE, noting, short_turns
 from tests.support.strategies import instances
+from tests.tuned.test_improvements import check_down_to_exact, slacks
 
 AXES = {
     name: [own.axis for own in problem.improvements if own.edition > 1]
