@@ -1,12 +1,13 @@
 """The registry of problems. Ours are entered here, and a user's when its class is declared."""
 
-import importlib
-import importlib.util
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.knapsack.problem import KNAPSACK
+from bnbexp.plugins import guard
 from bnbexp.scheduling.problem import IDENTICAL, UNIFORM, UNRELATED
 
 PROBLEMS: dict[str, Problem] = {}
@@ -25,20 +26,30 @@ def instance_from(problem: str, data: dict[str, Any], name: str = "") -> Instanc
     return instance
 
 
-def _extended(problem: Problem, *packages: str) -> Problem:
-    """This is the only link to these packages: without them, the paper's algorithms are whole."""
-    for package in packages:
-        if importlib.util.find_spec(package.rpartition(".")[0]) and importlib.util.find_spec(
-            package
-        ):
-            problem = importlib.import_module(package).extend(problem)
-    return problem
+@contextlib.contextmanager
+def _unless_deleted(package: str) -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        if error.name != package:
+            raise
 
 
-_AUTHORS = "bnbexp.authors"
-register(_extended(KNAPSACK, "bnbexp.tuned.knapsack", _AUTHORS))
-for _schedules in (UNRELATED, UNIFORM, IDENTICAL):
-    register(_extended(_schedules, "bnbexp.tuned.scheduling", _AUTHORS))
+# These are the only links to two packages that can be deleted, and leave the paper whole.
+_extensions = []
+with _unless_deleted("bnbexp.tuned"):
+    from bnbexp.tuned import preset
+
+    _extensions.append(preset.extend)
+with _unless_deleted("bnbexp.authors"):
+    from bnbexp.authors import extend
+
+    _extensions.append(extend)
+
+for _problem in (KNAPSACK, UNRELATED, UNIFORM, IDENTICAL):
+    for _extend in (*_extensions, guard.extend):
+        _problem = _extend(_problem)
+    register(_problem)
 
 BUILT_IN = tuple(PROBLEMS)
 AXES = tuple(dict.fromkeys(axis for problem in PROBLEMS.values() for axis in problem.axes))

@@ -17,8 +17,8 @@ from bnbexp.problems import BUILT_IN, PROBLEMS
 from tests.support.commands import bnbexp, python, runs, snapshot
 from tests.support.places import ROOT
 
-LAYERS = """errors jit core search knapsack scheduling problems custom solvers formats config store
-runner analysis stress figures replication report api cli"""
+LAYERS = """errors jit core search plugins knapsack scheduling tuned authors problems custom solvers
+formats config store runner analysis verify stress figures replication report api cli"""
 RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Status Uniform
 Unrelated bounding_rule branching_rule instance_family load_results plot_bounds plot_distribution
 plot_means plot_performance plot_solution plot_solved plot_tree read read_all refine rounding_rule
@@ -28,7 +28,10 @@ run_experiment selection_rule solve baseline compare problem"""
 MAY_NAME_PROBLEMS = (
     "knapsack/",
     "scheduling/",
+    "tuned/",
+    "authors/",
     "replication/",
+    "formats/detection.py",
     "formats/tables/",
     "formats/layouts.py",
     "problems.py",
@@ -46,6 +49,7 @@ def test_help_imports_nothing_heavy():
 
 def test_a_package_imports_only_from_those_before_it():
     layers = LAYERS.split()
+    assert {path.stem for path in ROOT.glob("bnbexp/[a-z]*")} - {"py"} == set(layers)
     for index, layer in enumerate(layers):
         for path in [*ROOT.glob(f"bnbexp/{layer}/**/*.py"), *ROOT.glob(f"bnbexp/{layer}.py")]:
             for node in ast.walk(ast.parse(path.read_text())):
@@ -85,10 +89,14 @@ def test_the_papers_algorithms_are_whole_without_the_tuned_packages_and_the_auth
     program = (
         "import bnbexp; from bnbexp.problems import PROBLEMS\n"
         "for p in PROBLEMS.values():\n"
-        "  print(bool(p.switches), bnbexp.solve(p.generate(7, 3, 0), preset='paper').nodes)"
+        "  print(bool(p.switches), bnbexp.solve(p.generate(7, 3, 0), preset='paper').nodes)\n"
+        "try: bnbexp.solve(p.generate(7, 3, 0), preset='tuned')\n"
+        "except bnbexp.InputError as error: print(error)"
     )
     nodes = [api.solve(p.generate(7, 3, 0), preset="paper").nodes for p in PROBLEMS.values()]
-    assert python(program, jit=False) == [f"False {count}" for count in nodes]
+    *counts, refusal = python(program, jit=False)
+    assert counts == [f"False {count}" for count in nodes]
+    assert "tuned" in refusal and "paper" in refusal
 
 
 def test_what_the_first_release_pickled_loads():

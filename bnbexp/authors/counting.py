@@ -6,15 +6,14 @@ ends unfinished once its count is past the limit.
 `stop_test`: the ratio is a float quotient, and a schedule's must be strictly below 1 + epsilon.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import inlined
 from bnbexp.search import frontier
-from bnbexp.search.loop import FINISHED, GO_ON, NODE_LIMIT
 from bnbexp.search.model import Model
+from bnbexp.search.stopping import FINISHED, GO_ON, NODE_LIMIT
 from bnbexp.search.tree import Tree
 
 Test = Callable[[Tree], bool]
@@ -22,19 +21,17 @@ Test = Callable[[Tree], bool]
 
 def attach(model: Model, queueing: bool, node_count: bool, stop_test: bool) -> None:
     if queueing or node_count:
-        model.steps["keep"] = Step(
-            keep_fractional if queueing else keep_fractional_root, model.data
-        )
+        review = keep_fractional if queueing else keep_fractional_root
+        model.steps["review"] = Step(review, model.data)
     if node_count or stop_test:
         stop = stop_as_they_count if node_count else stop_as_we_count
-        model.add_on_tree("stop", stop, quotient_is_within if stop_test else bound_is_within)
-    model.stops_at_limit = node_count
+        model.steps.add_on_tree("stop", stop, quotient_is_within if stop_test else bound_is_within)
+    model.reporting.stops_at_limit = node_count
 
 
 @inlined
 def keep_fractional(node: Any) -> float:
-    was_rounded = node.exchange.request[0].value < math.inf
-    return 1.0 if was_rounded and node.state[0].fractional_count > 0 else 0.0
+    return 1.0 if node.state[0].fractional_count > 0 else 0.0
 
 
 @inlined
@@ -62,7 +59,7 @@ def stop_as_we_count(tree: Tree, is_within: Test) -> float:
 
 @inlined
 def bound_is_within(tree: Tree) -> bool:
-    return frontier.lowest_bound(tree) >= tree.progress[0].target
+    return frontier.lowest_bound(tree) >= tree.progress[0].stopping_bound
 
 
 @inlined

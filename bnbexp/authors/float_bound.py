@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.errors import InputError
-from bnbexp.jit.calls import Call, Step, call
+from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import Floats, inlined
-from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import Subproblem
 from bnbexp.search.model import Model
+from bnbexp.search.steps import Wrapped
 
 # They take a share within 10^-6 of 1 for whole, which past this would overfill a knapsack.
 _MAX_WEIGHT = 500_000
@@ -21,29 +21,21 @@ _MAX_PROFIT = 10**9  # in all; the noise stays far below 1
 _NOISE = 1e-12
 
 
-class Helpers(Record):
-    exact_bound: Call
-
-
 class FloatBound(NamedTuple):
     node: Subproblem
-    helpers: Rows[Helpers]
     rooms: Floats
 
 
 def attach(model: Model) -> None:
-    node, helpers = model.data, Helpers.new()
+    node = model.data
     fitting = node.weights[node.weights <= node.capacities.max()]
     if fitting.max(initial=0) > _MAX_WEIGHT or node.profits.sum() > _MAX_PROFIT:
         raise InputError(
             f"the authors' float bound is safe only for whole weights up to {_MAX_WEIGHT:,} and "
             f"profits that add up to {_MAX_PROFIT:,}; set bound_sum to ours"
         )
-    model.helpers.append((helpers[0].exact_bound, model.steps["bounding"]))
-    model.steps["bounding"] = Step(
-        dantzig_in_floats, FloatBound(node, helpers, np.empty(model.instance.m))
-    )
-    model.safe_bound = _without_noise
+    model.steps.wrap("bounding", dantzig_in_floats, FloatBound(node, np.empty(model.instance.m)))
+    model.reporting.safe_bound = _without_noise
 
 
 def _without_noise(cost: float) -> float:
@@ -54,17 +46,17 @@ def _without_noise(cost: float) -> float:
 
 
 @inlined
-def dantzig_in_floats(work: FloatBound) -> float:
+def dantzig_in_floats(step: Wrapped) -> float:
     """Which items are fractional is as in exact numbers, and so is a whole solution's value."""
-    node, child = work.node, work.node.exchange.request[0]
-    exact = call(work.helpers[0].exact_bound)
+    node, child = step.data.node, step.data.node.exchange.request[0]
+    exact = call(step.inner[0])
     child.bound = -math.inf  # it may be a little better than its parent's
     if node.state[0].fractional_count == 0 or exact > child.cutoff + 0.01:
         return exact
-    total, m = _free_profit(node, work.rooms), len(node.room)
+    total, m = _free_profit(node, step.data.rooms), len(node.room)
     for row in range(child.depth - 1):
-        if node.exchange.path[row, 1] < m:
-            total += node.profits[node.exchange.path[row, 0]]
+        if node.exchange.path[row].choice < m:
+            total += node.profits[node.exchange.path[row].item]
     if child.depth > 0 and child.choice < m:
         total += node.profits[child.item]
     return -total

@@ -8,8 +8,10 @@ from bnbexp.search.tree import Tree
 
 
 def attach(model: Model) -> None:
-    model.add_on_tree("push", push_as_heapq)
-    model.add_on_tree("pop", pop_as_heapq)
+    queueing = model.steps.queueing[0]
+    model.steps.slots |= {"push": queueing.push, "pop": queueing.pop}
+    model.steps.add_on_tree("push", push_as_heapq)
+    model.steps.add_on_tree("pop", pop_as_heapq)
 
 
 @inlined

@@ -14,12 +14,14 @@ import numpy as np
 from bnbexp.authors import scip_lp
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, RunError
-from bnbexp.jit.calls import Call, Callback, Step, call
+from bnbexp.jit.calls import Call, call
 from bnbexp.jit.kernels import inlined
 from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import NOWHERE, Subproblem, add_part, tally
+from bnbexp.scheduling.unrelated.bounding import linear_relaxation
 from bnbexp.search.clock import STOP
 from bnbexp.search.model import Model
+from bnbexp.search.steps import Wrapped
 
 _WHOLE = 1e-6  # a share this near to 0 or 1
 _NOISE = 1e-9  # relative, of SCIP's objective value
@@ -27,7 +29,6 @@ _MAX_TIME = 500_000  # past it, those tolerances would blur whole makespans
 
 
 class Settings(Record):
-    our_bound: Call
     vertex: Call  # optional
     bound: float  # ours, for `vertex`
     margin: float  # by which our bound may pass the incumbent where SCIP's does not
@@ -40,10 +41,9 @@ class TheirBound(NamedTuple):
 
 
 def attach(model: Model, bs_start: bool, vertex: bool) -> None:
-    settings, is_bs = Settings.new(), model.steps["bounding"].function.__name__ == "binary_search"
+    settings, is_bs = Settings.new(), model.rule("bounding") is not linear_relaxation
     settings[0].raises_start = bs_start and is_bs
-    model.helpers.append((settings[0].our_bound, model.steps["bounding"]))
-    model.steps["bounding"] = Step(bound_as_they_do, TheirBound(model.data, settings))
+    model.steps.wrap("bounding", bound_as_they_do, TheirBound(model.data, settings))
     if vertex:
         if model.data.shortest.sum() > _MAX_TIME:
             raise InputError(
@@ -51,10 +51,10 @@ def attach(model: Model, bs_start: bool, vertex: bool) -> None:
                 "vertex to ours"
             )
         take = functools.partial(_take_vertex, model, settings[0], is_bs)
-        model.callbacks.append(Callback(take, model.timer.errors))
-        settings[0].vertex.code, settings[0].margin = model.callbacks[-1].code, 0 if is_bs else 1e-4
-        model.safe_bound = _without_noise
-        model.remarks = lambda tree: {"scip_version": scip_lp.version()}
+        settings[0].vertex.code = model.steps.address_of(take, model.timer.errors)
+        settings[0].margin = 0 if is_bs else 1e-4
+        model.reporting.safe_bound = _without_noise
+        model.reporting.columns["scip_version"] = lambda tree: scip_lp.version()
 
 
 def _without_noise(cost: float) -> float:
@@ -65,11 +65,12 @@ def _without_noise(cost: float) -> float:
 
 
 @inlined
-def bound_as_they_do(work: TheirBound) -> float:
+def bound_as_they_do(step: Wrapped) -> float:
+    work = step.data
     settings, child = work.settings[0], work.node.exchange.request[0]
     cutoff = child.cutoff
     child.cutoff += settings.margin
-    bound = call(settings.our_bound)
+    bound = call(step.inner[0])
     child.cutoff = cutoff
     if settings.raises_start:
         bound = max(bound, _latest_earliest_end(work.node))
@@ -104,7 +105,7 @@ def _take_vertex(model: Model, settings: Settings, is_bs: bool) -> float:
     jobs, makespan = np.flatnonzero(node.free), int(bound) if is_bs else None
     key = np.where(node.free, -1, node.fixed).astype(np.int16).tobytes() + repr(makespan).encode()
     if key in solved:
-        model.timer.seconds_saved += solved[key][1]
+        model.timer.count_as_spent(solved[key][1])
     else:
         start = time.perf_counter()
         vertex = scip_lp.solve(node.sizes[jobs], node.overheads, makespan, node.state[0].forbidden)

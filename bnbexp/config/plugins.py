@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from bnbexp.core.baselines import Baseline
-from bnbexp.core.code import fingerprint
 from bnbexp.core.families import Family
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.rules import Rule
@@ -19,6 +18,7 @@ from bnbexp.custom.declare import MARK, declare
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.text import MAX_BYTES, read_text, read_verbatim, with_plain_newlines
 from bnbexp.plugins import loading
+from bnbexp.plugins.fingerprint import fingerprint
 from bnbexp.problems import PROBLEMS, register
 from bnbexp.solvers.baselines import baselines_of
 

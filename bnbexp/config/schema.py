@@ -1,4 +1,4 @@
-"""The keys of a config, and the shape of their values. `docs/guide/configs.md` says what they mean."""
+"""The keys of a config, and the shape of their values. See `docs/guide/configs.md`."""
 
 from typing import Annotated, Any, Literal, TypeVar
 

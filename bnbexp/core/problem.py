@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Real
 from random import Random
 from typing import Any, NamedTuple
@@ -46,9 +46,10 @@ class Improvement(NamedTuple):
     """An axis with the values off and on, which the paper does not have."""
 
     axis: str
-    attach: Callable[[Any], None]  # adds it to a `Model`
+    attach: Callable[[Any, Any], None]  # adds it to a `Model`, or to that model's `Tuning`
     edition: int = 1  # from which the tuned preset turns it on,
     retired: float = math.inf  # and from which it leaves it off again
+    in_probes: bool = False  # it changes a child's bound, and so a probe's
 
 
 class Mutations(NamedTuple):
@@ -91,26 +92,19 @@ class Problem:
     titles: Mapping[str, str] = field(default_factory=dict)  # for figures, by a family's name
     usual_m: int = 0  # at which the paper draws its figures
     is_users: bool = False  # then its values may carry noise, and it may have no solution
-    departures: tuple[
-        str, ...
-    ] = ()  # axes on which any other choice than the first leaves the paper
+    departures: tuple[str, ...] = ()  # axes on which only the first choice is the paper's
     presets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # beside paper and tuned
     # Says why a choice for an axis has no meaning here, alone or with the rest of a variant.
     objection: Callable[[Variant], str | None] = lambda variant: None
     improvements: tuple[Improvement, ...] = ()
-    tuned_choices: tuple[tuple[str, str], ...] = ()  # where `tuned` departs on the other axes
-
-    def improved(self, improvements: tuple[Improvement, ...], **choices: str) -> "Problem":
-        axes = {**self.axes, **{improvement.axis: SWITCH for improvement in improvements}}
-        tuned_choices = tuple(choices.items())
-        return replace(self, axes=axes, improvements=improvements, tuned_choices=tuned_choices)
+    tuned_choices: Mapping[str, str] = field(default_factory=dict)  # on the other axes
 
     def tuned(self, edition: int = EDITION) -> dict[str, str]:
         """Where the tuned preset departs from the paper's proposal."""
         switches = {
             each.axis: "on" for each in self.improvements if each.edition <= edition < each.retired
         }
-        return dict(self.tuned_choices) | switches
+        return {**self.tuned_choices, **switches}
 
     def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:
         """An instance of a built-in family, by default the paper's."""

@@ -16,6 +16,8 @@ def find_preset(problem: Problem, given: object) -> str:
     known = (*PRESETS, *problem.presets)
     if str(given).lower() not in known:
         raise InputError(unknown("preset", given, known))
+    if str(given).lower() == "tuned" and not (problem.improvements or problem.is_users):
+        raise InputError("the preset tuned needs the package bnbexp.tuned; choose paper")
     return str(given).lower()
 
 

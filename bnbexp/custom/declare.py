@@ -16,6 +16,7 @@ from bnbexp.custom import mip, model
 from bnbexp.custom.arguments import encode
 from bnbexp.custom.instance import ARGUMENTS, UsersInstance
 from bnbexp.errors import InputError
+from bnbexp.plugins import guard
 from bnbexp.problems import BUILT_IN, PROBLEMS, register
 from bnbexp.search.selection import bfs, dfs, hub, llb
 
@@ -110,7 +111,7 @@ def declare_outline(name: str, stored: dict[str, Any]) -> None:
 def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Problem:
     cls, maximise = members.get("users_class"), given["maximise"]
     as_mip = mip.as_mip if hasattr(cls, "program") else None
-    return Problem(
+    declared = Problem(
         name=name,
         maximise=maximise,
         axes={
@@ -134,6 +135,7 @@ def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Probl
         else None,
         is_users=True,
     )
+    return guard.extend(declared)
 
 
 def _mutated(instance: UsersInstance, random: Random) -> Instance:

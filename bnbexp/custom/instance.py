@@ -14,12 +14,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from bnbexp.core.code import code_of, fingerprint, place_of
+from bnbexp.core.code import code_of, place_of
 from bnbexp.core.instance import Assignment, Certified, Instance, Ints
 from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, Number
 from bnbexp.core.problem import EXACT_IN_FLOATS
 from bnbexp.custom.arguments import decode, encode, has_sets
 from bnbexp.errors import InputError, RunError, where_raised
+from bnbexp.plugins.fingerprint import fingerprint
 from bnbexp.problems import instance_from
 
 ARGUMENTS = "bnbexp_arguments"  # the attribute in which an object keeps what it was made from

@@ -15,7 +15,9 @@ from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints, fill, inlined
 from bnbexp.jit.records import as_array, floats_of
 from bnbexp.plugins import own_rules, plain_rules
-from bnbexp.search.model import Exchange, Model, Prober, ProbeState, Request
+from bnbexp.search.model import Model, Numbering
+from bnbexp.search.seams import Guard
+from bnbexp.search.state import Exchange, Request
 from bnbexp.search.tree import Tree
 
 FREE = -1
@@ -48,18 +50,18 @@ class UsersNode(NamedTuple):
 
 def build(instance: UsersInstance, variant: Variant) -> Model:
     is_binary = instance.choices == 2  # "take it" then comes first, and is a left turn
-    model = Model(instance, variant, np.arange(instance.n), instance.choices, int(is_binary))
-    model.choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
-    model.data = Fixings(model.exchange, model.choices, np.full(instance.n, FREE, np.int64))
+    choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
+    model = Model(Numbering(instance, np.arange(instance.n), choices), variant, instance.choices)
+    model.settings.left_choices, model.settings.slack = int(is_binary), 0
+    model.data = Fixings(model.exchange, choices, np.full(instance.n, FREE, np.int64))
     model.steps |= {"enter": Step(enter, model.data), "fix": Step(fix, model.data)}
-    model.slack, model.prober = 0.0, Prober(ProbeState.new(), np.empty(0))
-    methods = Methods(model, instance)
-    model.plain_steps |= {
+    model.guard = methods = Methods(model, instance)
+    model.steps.plain = {
         "bounding": methods.bound,
         "rounding": methods.round,
         "branching": methods.branch,
     }
-    model.remarks, model.check_solution = methods.largest_k, methods.check_path
+    model.reporting.columns |= {"k": methods.largest_k, "probes": lambda tree: methods.probes}
     return model
 
 
@@ -67,7 +69,7 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
 def enter(node: Fixings) -> float:
     fill(node.fixed, FREE)
     for row in range(node.exchange.request[0].depth - 1):
-        node.fixed[node.exchange.path[row, 0]] = node.choices[node.exchange.path[row, 1]]
+        node.fixed[node.exchange.path[row].item] = node.choices[node.exchange.path[row].choice]
     return 0.0
 
 
@@ -78,7 +80,7 @@ def fix(node: Fixings) -> float:
     return 1.0
 
 
-class Methods:
+class Methods(Guard):
     """Each gets a list of its own, so that it may change it. Costs are the loop's: it minimises."""
 
     def __init__(self, model: Model, instance: UsersInstance) -> None:
@@ -86,6 +88,7 @@ class Methods:
         self._child, self._numbers = model.exchange.request[0], floats_of(model.exchange.request)
         self._sign = -1 if instance.maximise else 1
         self._shares: Any = None
+        self.probes = 0
         self._worths = _worths(instance)
         self._ks: dict[int, float] = {}  # by the order of each opened node
         self._best: list[int | None] = []  # the incumbent; empty until there is one
@@ -169,7 +172,7 @@ class Methods:
         incumbent = self._numbers[_INCUMBENT]
         if cost - incumbent > NOISE * max(1, abs(incumbent)):
             if self._best_cost != incumbent:
-                self._best = self._model.assignment(self._model.exchange.best)
+                self._best = self._model.numbering.assignment(self._model.exchange.best)
                 self._best_cost = incumbent
             if _keeps(self._best, self._fixed.tolist()):
                 raise self._false_bound(axis, self._sign * cost, incumbent)
@@ -221,7 +224,9 @@ class Methods:
                 solution = instance.solution(solution)
             cost = float(self._sign * instance.value_of(solution[:]))
             if cost < self._numbers[_INCUMBENT]:
-                self._model.exchange.best[:] = self._model.solution(instance.solution(solution))
+                self._model.exchange.best[:] = self._model.numbering.solution(
+                    instance.solution(solution)
+                )
         except InputError:
             self._check_form(solution)
             raise
@@ -264,7 +269,7 @@ class Methods:
     def _probe(self, item: int) -> list[float]:
         if not 0 <= operator.index(item) < len(self._fixed) or self._fixed[item] != FREE:
             raise ValueError("only what is free can be probed")
-        self._model.prober.state[0].probes += 1
+        self.probes += 1
         bounds = []
         for choice in self._model.data.choices.tolist():
             fixed = self._fixed.tolist()
@@ -272,14 +277,14 @@ class Methods:
             bounds.append(self._sign * max(self._numbers[_BOUND], self._relaxed(fixed)[0]))
         return bounds
 
-    def largest_k(self, tree: Tree) -> dict[str, float]:
+    def largest_k(self, tree: Tree) -> float | None:
         is_open = as_array(tree.nodes)["open"][: tree.progress[0].opened].tolist()
         branched = [
             k for order, k in self._ks.items() if order < len(is_open) and not is_open[order]
         ]
-        return {"k": max(branched)} if branched else {}
+        return max(branched, default=None)
 
-    def check_path(self, tree: Tree) -> None:
+    def check(self, tree: Tree) -> None:
         """A solution may have come from another node, or from `start`."""
         cost = self._numbers[_INCUMBENT]
         if tree.progress[0].opened:

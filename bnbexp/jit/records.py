@@ -24,8 +24,8 @@ class Rows(Protocol[Row]):
 class Record:
     """Declare the fields as in a dataclass: int, Int32, float, bool, or another record.
 
-    A field without a default starts at 0. A record within a record must come before any bool,
-    since NumPy does not align it.
+    A field without a default starts at 0. A record that holds another must fill whole words,
+    since NumPy does not align it: use no bool there.
     """
 
     dtype: ClassVar[np.dtype[Any]]

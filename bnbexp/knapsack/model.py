@@ -8,12 +8,13 @@ from bnbexp.knapsack import subproblem, views
 from bnbexp.knapsack.bounding import dantzig
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.knapsack.subproblem import FREE, State, Subproblem
-from bnbexp.search.model import Model
+from bnbexp.search.model import Model, Numbering
 
 
 def build(instance: Knapsack, variant: Variant) -> Model:
     n, m, order = instance.n, instance.m, instance.ratio_order
-    model = Model(instance, variant, order, width=m + 1, left_choices=m)
+    model = Model(Numbering(instance, order), variant, width=m + 1)
+    model.settings.left_choices = m
     profits, weights = instance.arrays.take(order, 1)
     capacities = np.array(instance.scaled.capacities, np.int64)
     model.data = node = Subproblem(
@@ -30,5 +31,5 @@ def build(instance: Knapsack, variant: Variant) -> Model:
     model.steps["enter"] = Step(subproblem.enter, node)
     model.steps["fix"] = Step(subproblem.fix, node)
     model.add("branching", views.branch, views.node_view, views.new_workspace(model, "branching"))
-    model.add_relaxation(dantzig, node, lambda: views.new_workspace(model, "rounding"), views)
+    model.add_relaxation(dantzig, node, views)
     return model

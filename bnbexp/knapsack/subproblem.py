@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from bnbexp.jit.kernels import Flags, Ints, fill, inlined
 from bnbexp.jit.records import Record, Rows
-from bnbexp.search.model import Exchange
+from bnbexp.search.state import Exchange
 
 OUT, FREE = -1, -2  # in place of a knapsack's number
 
@@ -36,7 +36,7 @@ def enter(node: Subproblem) -> float:
         node.room[knapsack] = node.capacities[knapsack]
     node.state[0].fixed_profit, node.state[0].last_item = 0, -1
     for row in range(node.exchange.request[0].depth - 1):
-        _put(node, node.exchange.path[row, 0], node.exchange.path[row, 1])
+        _put(node, node.exchange.path[row].item, node.exchange.path[row].choice)
     return 0.0
 
 

@@ -11,8 +11,9 @@ from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, re
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import FREE, OUT, Subproblem, write_fixed
-from bnbexp.plugins.probing import new_prober
-from bnbexp.search.model import Model, Prober, probe, snapped
+from bnbexp.plugins.own_rules import snapped
+from bnbexp.plugins.probing import Prober, new_prober, probe
+from bnbexp.search.model import Model
 
 
 class KnapsackNode(NamedTuple):
@@ -70,11 +71,9 @@ def new_workspace(model: Model, axis: str) -> Workspace:
     is_seen = not is_branching or model.may_read(axis, "shares")
     n, m = (model.instance.n, model.instance.m) if is_seen else (0, 0)
     arrays = np.empty(n, np.int64), np.empty((m, m)), np.empty(m, np.int64)
-    work = Workspace(
-        model.data, *arrays, Helpers.new(), new_prober(model) if is_branching else model.prober
-    )
+    work = Workspace(model.data, *arrays, Helpers.new(), new_prober(model, axis))
     if is_seen and is_branching:
-        model.helpers.append((work.helpers[0].write_solution, Step(write_solution, work)))
+        model.steps.helpers.append((work.helpers[0].write_solution, Step(write_solution, work)))
     return work
 
 

@@ -1,18 +1,19 @@
 """Compiles a user's function as it stands now.
 
-Numba freezes the globals that a function reads. So each search takes a snapshot of them, and a
-function is compiled again when they have changed.
+Numba freezes the globals that a function reads. So it gets a copy of them, and a function is
+compiled again when its fingerprint has changed.
 """
 
-import hashlib
 import re
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from bnbexp.core.code import code_of, names_in
 from bnbexp.jit.compiler import prepared_numba
+from bnbexp.plugins.fingerprint import fingerprint
 
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|Failed in nopython mode pipeline.*| of type \w+\(.*")
 _LIBRARIES = ("numpy", "numba", "math", "cmath", "builtins", "operator", "random", "heapq")
@@ -22,7 +23,7 @@ _dispatchers: dict[Any, Any] = {}
 
 def dispatcher(function: Callable[..., Any]) -> Any:
     """The function for Numba, with every index checked. Helpers that it calls are included."""
-    key = _snapshot(function, (), frozenset())
+    key = code_of(function), fingerprint(function)
     if key not in _dispatchers:
         _dispatchers[key] = _frozen(function, {})
     return _dispatchers[key]
@@ -52,34 +53,8 @@ def _is_library(module: str) -> bool:
     return module.partition(".")[0] in _LIBRARIES
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
 def _reads(namespace: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
     return {name: namespace[name] for name in names if name in namespace}
-
-
-def _snapshot(value: Any, names: tuple[str, ...], within: frozenset[int]) -> Any:
-    """Equal for two values only if compiled code would behave the same with either."""
-    if id(value) in within:
-        return None
-    within |= {id(value)}
-    if function := _plain_function(value):
-        names = tuple(_names(function.__code__))
-        cells = [cell.cell_contents for cell in function.__closure__ or ()]
-        parts = [*_reads(function.__globals__, names).values(), *cells, function.__defaults__]
-        return (function.__code__, *(_snapshot(part, names, within) for part in parts))
-    if isinstance(value, types.ModuleType) and not _is_library(value.__name__):
-        return tuple(_snapshot(v, names, within) for v in _reads(vars(value), names).values())
-    if isinstance(value, np.ndarray):
-        return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).digest()
-    if isinstance(value, tuple):
-        return type(value), tuple(_snapshot(part, names, within) for part in value)
-    return type(value), repr(value)
 
 
 def _frozen(value: Any, done: dict[int, Any], names: tuple[str, ...] = ()) -> Any:
@@ -87,7 +62,7 @@ def _frozen(value: Any, done: dict[int, Any], names: tuple[str, ...] = ()) -> An
     if id(value) in done:
         return done[id(value)]
     if function := _plain_function(value):
-        names, namespace = tuple(_names(function.__code__)), {"__name__": __name__}
+        names, namespace = tuple(names_in(function.__code__)), {"__name__": __name__}
         cells = tuple(types.CellType() for _ in function.__closure__ or ())
         copy = types.FunctionType(function.__code__, namespace, None, function.__defaults__, cells)
         done[id(value)] = prepared_numba().njit(boundscheck=True)(copy)

@@ -1,8 +1,11 @@
 """Runs a plug-in file as a module, and notes the other files that it depends on."""
 
 import contextlib
+import dis
+import functools
 import hashlib
 import importlib.util
+import itertools
 import linecache
 import os
 import site
@@ -10,11 +13,10 @@ import sys
 import traceback
 import types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from bnbexp.core.code import file_of, imports_of
 from bnbexp.errors import InputError, where_raised
 
 _LIBRARIES = tuple(
@@ -30,17 +32,58 @@ _texts: dict[Path, bytes] = {}  # of the modules beside plug-ins, when they were
 
 def modules_beside(source: str, folder: str) -> set[Path]:
     """The files in its folder that a plug-in may import, even within a function. Nothing is run."""
-    found: set[Path] = set()
-    waiting: list[tuple[str | bytes, str]] = [(source, "")]
+    return set(imported_files(_compiled(source), lambda name: _file_of(name, Path(folder))))
+
+
+def imported_files(code: types.CodeType, find: Callable[[str], Path | None]) -> list[Path]:
+    """Of the modules that some code may import, directly or not: those that can be found."""
+    files: dict[str, Path] = {}
+    waiting = list(_imports_of(code, ""))
     while waiting:
-        text, package = waiting.pop()
-        with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
-            for name in imports_of(compile(text, "", "exec", dont_inherit=True), package):
-                if (file := file_of(name, Path(folder))) and file not in found:
-                    found.add(file)
-                    home = name if file.stem == "__init__" else name.rpartition(".")[0]
-                    waiting.append((file.read_bytes(), home))
-    return found
+        name = waiting.pop()
+        if name not in files and (file := find(name)):
+            files[name] = file
+            package = name if file.stem == "__init__" else name.rpartition(".")[0]
+            waiting += _imports_of(_compiled(file.read_bytes()), package)
+    return [files[name] for name in sorted(files)]
+
+
+def users_file(module: str) -> Path | None:
+    """Where Python would find it, unless that is among the libraries."""
+    top = module.partition(".")[0]
+    with contextlib.suppress(ImportError, ValueError):
+        spec = importlib.util.find_spec(top) if top not in ("bnbexp", "__main__") else None
+        places = [*(spec.submodule_search_locations or ()), spec.origin or ""] if spec else []
+        if places and os.path.isabs(places[0]) and not places[0].startswith(_LIBRARIES):
+            return _file_of(module, Path(places[0]).parent)
+    return None
+
+
+def _file_of(module: str, folder: Path) -> Path | None:
+    place = folder.joinpath(*module.split("."))
+    return next(filter(Path.is_file, (place / "__init__.py", place.with_suffix(".py"))), None)
+
+
+def _compiled(source: str | bytes) -> types.CodeType:
+    """Empty if it is broken, which shows when it is run."""
+    with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+        return compile(source, "", "exec", dont_inherit=True)
+    return compile("", "", "exec")
+
+
+@functools.lru_cache(1000)
+def _imports_of(code: types.CodeType, package: str) -> tuple[str, ...]:
+    """At any depth, each with the packages above it."""
+    found: list[str] = []
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with contextlib.suppress(ImportError):  # a relative one, outside any package
+                home = importlib.util.resolve_name("." * level.argval + step.argval, package)
+                found += itertools.accumulate(home.split("."), "{}.{}".format)
+                found += (f"{home}.{name}" for name in names.argval or ())
+    inner = [constant for constant in code.co_consts if isinstance(constant, types.CodeType)]
+    return *found, *(name for each in inner for name in _imports_of(each, package))
 
 
 def forget_edited(files: set[Path]) -> None:

@@ -2,17 +2,22 @@
 
 import math
 import traceback
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnbexp.core.problem import Problem
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, RunError
 from bnbexp.jit import compiler
-from bnbexp.jit.kernels import Ints
-from bnbexp.jit.records import as_array
+from bnbexp.jit.calls import Call, call
+from bnbexp.jit.kernels import Ints, inlined
+from bnbexp.jit.records import Record, Rows, as_array
 from bnbexp.plugins import freezing
+from bnbexp.search import certificate
 from bnbexp.search.model import Model
+from bnbexp.search.state import Ledger
+from bnbexp.search.steps import Wrapped
 from bnbexp.search.tree import Tree
 
 _FAULTS = {
@@ -23,11 +28,49 @@ _FAULTS = {
 }
 
 
-def is_own(model: Model, step: str) -> bool:
-    return step in model.views and model.is_users(step)
+class OwnBound(Record):
+    bounding: Call
+    has_failed: int
 
 
-def address(model: Model, step: str, shape: compiler.Layout) -> int:
+class _AroundRounding(NamedTuple):
+    own: Rows[OwnBound]
+    ledger: Ledger
+
+
+def add_own_bound(model: Model) -> Rows[OwnBound] | None:
+    """A user's bound is asked for where the relaxation leaves the child to be rounded."""
+    if "own_bounding" not in model.steps:
+        return None
+    own = OwnBound.new()
+    model.steps.slots["own_bounding"] = own[0].bounding
+    model.steps.wrap("rounding", bound_and_round, _AroundRounding(own, model.ledger))
+    return own
+
+
+@inlined
+def bound_and_round(step: Wrapped) -> float:
+    own, child = step.data.own[0], step.data.ledger.exchange.request[0]
+    bound = call(own.bounding)
+    own.has_failed = math.isnan(bound)
+    if own.has_failed:
+        return math.nan
+    child.bound = max(child.bound, bound)
+    child.value = call(step.inner[0])
+    certificate.offer(step.data.ledger, child.value)
+    own.has_failed = child.value < child.bound and not child.strays
+    return math.nan if own.has_failed else child.value
+
+
+@inlined
+def snapped(bound: float) -> float:
+    """A user's bound, less the float noise that would put it just past a whole optimum."""
+    whole = np.rint(bound)
+    return whole if abs(bound - whole) <= 1e-7 + 1e-14 * abs(whole) else bound + 0.0
+
+
+def address(model: Model, step: str) -> int:
+    shape = compiler.layout(model.steps[step].data)
     rule, view = model.rule(step), model.views[step](model.steps[step].data)
     try:
         function = freezing.dispatcher(rule.for_one_search())
@@ -46,8 +89,6 @@ def address(model: Model, step: str, shape: compiler.Layout) -> int:
 
 def failure(model: Model, step: str) -> Exception:
     """The child is still in hand, so the rule can be asked again in plain Python, to see why."""
-    if not is_own(model, step):
-        return RunError(f"the built-in {step} failed; please report this instance")
     rule = model.rule(step)
     fault = _FAULTS[rule.axis]
     child = model.exchange.request[0]
@@ -81,12 +122,22 @@ def false_bound(model: Model, bound: float, cost: float) -> InputError:
     )
 
 
+def check_bounds(problem: Problem, model: Model, tree: Tree) -> None:
+    """Against the incumbent and the greedy solution, on their paths through the tree."""
+    if problem.greedy and (tree.progress[0].opened or not tree.progress[0].children_left):
+        greedy = model.numbering.solution(problem.greedy(model.instance)[0])
+        for solution in (model.exchange.best, greedy):
+            cost = problem.sign * model.numbering.objective(solution)
+            if (bound := bound_past(model, tree, solution, cost)) is not None:
+                raise false_bound(model, bound, cost)
+
+
 def bound_past(model: Model, tree: Tree, solution: Ints, cost: float) -> float | None:
     """The bound of a node that holds the solution, in the kernels' numbering, and cuts it off."""
     nodes, node = as_array(tree.nodes)[: max(1, tree.progress[0].opened)], 0
     while nodes[node].bound <= cost:
         place = solution[nodes[node].branch] if tree.progress[0].opened else 0
-        choice = place if place >= 0 else model.width - 1
+        choice = place if place >= 0 else model.settings.width - 1
         children = np.flatnonzero((nodes["parent"] == node) & (nodes["choice"] == choice))
         if not len(children):
             return None
@@ -96,10 +147,10 @@ def bound_past(model: Model, tree: Tree, solution: Ints, cost: float) -> float |
 
 def _check_result(rule: Rule, function: Any, view: Any) -> None:
     numba = compiler.prepared_numba()
-    call = function.typingctx.resolve_function_type(
+    signature = function.typingctx.resolve_function_type(
         numba.typeof(function), [numba.typeof(view)], {}
     )
-    result, kinds = call.return_type, numba.types
+    result, kinds = signature.return_type, numba.types
     if rule.axis == "rounding":
         is_row = isinstance(result, kinds.List) or getattr(result, "ndim", 0) == 1
         valid, wanted = is_row and isinstance(result.dtype, kinds.Integer), "an array of integers"
@@ -115,7 +166,7 @@ def _infeasibility(model: Model, answer: Any) -> str:
     if len(answer) != model.instance.n:
         return f"it has {len(answer)} entries, not {model.instance.n}"
     try:
-        model.instance.evaluate(model.assignment(np.asarray(answer)))
+        model.instance.evaluate(model.numbering.assignment(np.asarray(answer)))
     except RunError as error:
         return str(error)
     return "it gives another answer in plain Python"

@@ -16,15 +16,7 @@ from bnbexp.plugins import own_rules
 from bnbexp.search.model import Model
 
 
-def attach(model: Model) -> None:
-    for step in model.views:
-        if own_rules.is_own(model, step) and not model.rule(step).compile:
-            model.plain_steps[step] = _plain_step(model, step)
-    if model.shadow:
-        attach(model.shadow)
-
-
-def _plain_step(model: Model, step: str) -> Callable[[], float]:
+def plain_step(model: Model, step: str) -> Callable[[], float]:
     rule, (caller, data, _) = model.rule(step), model.steps[step]
     ask, answers = checked(rule), [None]
 

@@ -26,7 +26,7 @@ def watched(model: Model, seconds: float | None, work: Callable[[], T]) -> T:
     Plain Python without a time limit needs neither, and stays where a debugger expects it.
     """
     rules = users_rules(model.variant)
-    if not model.compiled_rules and not (seconds and model.plain_steps):
+    if not model.guard.compiled and not (seconds and model.steps.plain):
         return work()
     timer, clock, overdue_since = model.timer, model.timer.clock[0], math.inf
 

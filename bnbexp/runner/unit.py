@@ -227,10 +227,8 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
 
 
 def _remarks(search: Search, result: Result) -> Record:
-    caveats: Record = {
-        name: getattr(result, name) for name in ("precision", "probes") if getattr(result, name)
-    }
-    caveats |= search.model.remarks(search.tree)
+    caveats: Record = search.model.reporting.values(search.tree)
+    caveats |= {"precision": result.precision} if result.precision else {}
     if isinstance(search.instance, UsersInstance):
         is_lp = search.variant["bounding"] == "LP" or not hasattr(search.instance.thing, "relax")
         caveats["bound_from"] = search.instance.describe("program" if is_lp else "relax")

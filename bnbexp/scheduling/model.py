@@ -13,5 +13,5 @@ def add_rules(model: Model, binary_search: Rule, lp: Any) -> None:
     node = model.data
     model.steps["fix"] = Step(subproblem.fix, node)
     model.add("branching", views.branch, views.node_view, views.new_workspace(model, "branching"))
-    model.add_relaxation(binary_search, lp, lambda: views.new_workspace(model, "rounding"), views)
+    model.add_relaxation(binary_search, lp, views)
     profiles.attach(model)

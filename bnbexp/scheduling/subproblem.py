@@ -7,7 +7,7 @@ import numpy as np
 from bnbexp.jit.kernels import Flags, Ints, copy_into, fill, inlined
 from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.scaling import ScaledSchedule
-from bnbexp.search.model import Exchange
+from bnbexp.search.state import Exchange
 
 NOWHERE = -1
 
@@ -109,7 +109,7 @@ def enter(node: Subproblem) -> float:
     fill(node.free, True)
     fill(node.overheads, 0)
     for row in range(node.exchange.request[0].depth - 1):
-        _put(node, node.exchange.path[row, 0], node.exchange.path[row, 1])
+        _put(node, node.exchange.path[row].item, node.exchange.path[row].choice)
     node.state[0].last_job = -1
     return 0.0
 

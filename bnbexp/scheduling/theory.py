@@ -1,4 +1,4 @@
-"""Theorems 2 to 4, and the steps of their proofs. `docs/paper/theorems.md` proves the sharpened ones."""
+"""Theorems 2 to 4, and the steps of their proofs. `docs/paper/theorems.md` proves our own."""
 
 import itertools
 import math

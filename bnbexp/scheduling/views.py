@@ -10,7 +10,8 @@ from bnbexp.errors import InputError
 from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
 from bnbexp.jit.records import Record, Rows
-from bnbexp.plugins.probing import new_prober
+from bnbexp.plugins.own_rules import snapped
+from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.scheduling.subproblem import (
     Subproblem,
     fastest_machine,
@@ -19,7 +20,7 @@ from bnbexp.scheduling.subproblem import (
     size,
     tally,
 )
-from bnbexp.search.model import Model, Prober, probe, snapped
+from bnbexp.search.model import Model
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000
@@ -103,10 +104,10 @@ def new_workspace(model: Model, axis: str) -> Workspace:
         rank=np.zeros(n if sees_shares else 0, np.int64),
         too_long=too_long,
         helpers=Helpers.new(),
-        prober=new_prober(model) if is_branching else model.prober,
+        prober=new_prober(model, axis),
     )
     if sees_shares and is_branching:
-        model.helpers.append((work.helpers[0].write_shares, Step(write_shares, work)))
+        model.steps.helpers.append((work.helpers[0].write_shares, Step(write_shares, work)))
     return work
 
 

@@ -1,6 +1,6 @@
-"""The bound that a search has proved so far. Every reported bound is read here, and nowhere else.
+"""The two bounds that a search has on its optimum. They are changed and read here alone.
 
-It rests on the bounds of finished nodes, and on the floor: a bound on the whole problem.
+The lower one rests on the bounds of finished nodes, and on a dual bound for the whole problem.
 """
 
 import math
@@ -8,14 +8,32 @@ import math
 from bnbexp.jit.kernels import inlined
 from bnbexp.jit.records import as_array
 from bnbexp.search.frontier import node_of
+from bnbexp.search.state import Ledger
 from bnbexp.search.tree import Tree
 
 
 @inlined
-def raise_floor(tree: Tree, bound: float) -> None:
+def offer(ledger: Ledger | Tree, cost: float) -> None:
+    """Of a solution that has been written to `best`, if it beats the incumbent."""
+    if cost < ledger.exchange.request[0].incumbent:
+        ledger.metrics[0].found_at = ledger.metrics[0].nodes
+        set_incumbent(ledger, cost)
+
+
+@inlined
+def set_incumbent(ledger: Ledger | Tree, cost: float) -> None:
+    request, settings, enough = ledger.exchange.request[0], ledger.settings[0], cost
+    if settings.factor != 1:  # the product is the lower one where the objective is negative
+        enough = min((cost - settings.slack) / settings.factor, cost * settings.factor)
+    request.incumbent, ledger.progress[0].stopping_bound = cost, enough
+    request.cutoff = enough if settings.early_pruning else cost
+
+
+@inlined
+def raise_bound(ledger: Ledger | Tree, bound: float) -> None:
     """The caller has proved that no solution costs less than `bound`. NaN proves nothing."""
-    if bound > tree.progress[0].floor:
-        tree.progress[0].floor = bound
+    if bound > ledger.progress[0].dual_bound:
+        ledger.progress[0].dual_bound = bound
 
 
 def lowest_cost(tree: Tree) -> float:
@@ -33,4 +51,4 @@ def lowest_cost(tree: Tree) -> float:
         lowest = suspended["bound"].min(initial=lowest, where=~suspended["held"])
         if tree.metrics[0].held:  # a held node's stand-in is at most 1 + epsilon times worse
             lowest = max(suspended["bound"].min(initial=lowest), lowest / tree.settings[0].factor)
-    return min(incumbent, max(lowest, progress.floor))
+    return min(incumbent, max(lowest, progress.dual_bound))

@@ -39,13 +39,14 @@ def must_stop(clock: Clock, work: int) -> bool:
 
 
 class Timer:
-    """The Python side of a clock."""
+    """The Python side of a clock. It alone keeps a search's seconds, and knows when they are up."""
 
     def __init__(self) -> None:
         self.clock: Rows[Clock] = Clock.new()
         self.errors: list[BaseException] = []  # raised in callbacks, and waiting to be raised again
         self.alarm = alarm = _Alarm()
-        self.seconds_saved = 0.0  # by answers that were remembered; they count as spent
+        self.is_interpreted = False  # the kernels run as plain Python
+        self._origin = time.perf_counter()
         self._callback = Callback(alarm.order, self.errors)
         self._row = row = self.clock[0]
         row.poll.code = self._callback.code
@@ -55,15 +56,30 @@ class Timer:
     def work(self) -> int:
         return int(self._row.work)
 
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._origin
+
+    def start(self, spent: float, left: float) -> None:
+        now = time.perf_counter()
+        self._origin, self.alarm.deadline = now - spent, now + left
+
+    def count_as_spent(self, seconds: float) -> None:
+        """Those that an answer took when it was first worked out."""
+        self._origin -= seconds
+
+    def has_time_for(self, seconds: float) -> bool:
+        return time.perf_counter() + seconds < self.alarm.deadline
+
     def share_with(self, other: "Timer") -> None:
         """Let another timer go by this one's deadline, and keep its errors here."""
         other.alarm, other.errors = self.alarm, self.errors
 
     def set_pace(self, interpreted: bool, calls_python: bool) -> None:
         """Plain Python does far less work in a millisecond, and a user's may do any amount."""
-        self._row.interval = (
-            1 if calls_python else _WORK_BETWEEN_POLLS // (500 if interpreted else 1)
-        )
+        self.is_interpreted = interpreted
+        usual = _WORK_BETWEEN_POLLS // 500 if interpreted else _WORK_BETWEEN_POLLS
+        self._row.interval = 1 if calls_python else usual
         self._row.next_poll = self._row.work + self._row.interval
 
     def resume(self) -> None:
@@ -74,12 +90,13 @@ class Timer:
 
     @contextlib.contextmanager
     def suspended(self) -> Iterator[None]:
-        """For compiling: the deadline moves, and Ctrl-C raises KeyboardInterrupt as usual."""
+        """For compiling, which is off the clock. Ctrl-C raises KeyboardInterrupt as usual."""
         start, self.alarm.patient = time.perf_counter(), False
         try:
             yield
         finally:
-            self.alarm.deadline += time.perf_counter() - start
+            self._origin += (seconds := time.perf_counter() - start)
+            self.alarm.deadline += seconds
             self.alarm.patient = True
 
     @contextlib.contextmanager

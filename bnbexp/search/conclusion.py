@@ -3,17 +3,14 @@
 import math
 
 from bnbexp.core.guarantee import is_within
-from bnbexp.core.instance import Assignment
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.status import FINISHED, Status
 from bnbexp.errors import RunError
-from bnbexp.plugins import own_rules
 from bnbexp.search import certificate
 from bnbexp.search.model import Model
 from bnbexp.search.result import Result
 from bnbexp.search.tree import Tree
-from bnbexp.tuned.routines import Context
 
 _WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
 
@@ -27,6 +24,7 @@ def conclude(problem: Problem, model: Model, tree: Tree, status: Status, seconds
         _fall_back_on_greedy(problem, model, tree)  # the root was cut short
     answer = _with_solution if child.incumbent < math.inf else _without_solution
     status, value, bound, assignment, precision = answer(problem, model, tree, status)
+    columns = model.reporting.values(tree)
     return Result(
         status,
         value,  # type: ignore[arg-type]
@@ -34,14 +32,14 @@ def conclude(problem: Problem, model: Model, tree: Tree, status: Status, seconds
         assignment,  # type: ignore[arg-type]
         int(metrics.nodes),
         int(metrics.depth),
-        int(metrics.left_turns) if model.left_choices else None,
+        int(metrics.left_turns) if model.settings.left_choices else None,
         int(metrics.held),
-        model.fallbacks(),
+        columns.get("lp_fallbacks", 0),
         seconds,
         name_of(model.variant["bounding"]) if model.is_users("bounding") else None,
         float(precision),
-        int(model.prober.state[0].probes),
-        model.remarks(tree).get("k"),
+        columns.get("probes", 0),
+        columns.get("k"),
     )
 
 
@@ -54,22 +52,22 @@ def _without_solution(problem: Problem, model: Model, tree: Tree, status: Status
 
 def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
     instance, sign, incumbent = model.instance, problem.sign, tree.exchange.request[0].incumbent
-    assignment = model.assignment(model.exchange.best)
-    objective = model.objective(model.exchange.best)
-    cost = min(incumbent, model.safe_bound(float(certificate.lowest_cost(tree))))
+    assignment = model.numbering.assignment(model.exchange.best)
+    objective = model.numbering.objective(model.exchange.best)
+    cost = min(incumbent, model.reporting.safe_bound(float(certificate.lowest_cost(tree))))
     if sign * float(objective) != incumbent:
         raise RunError(
             f"the search reports {instance.unscaled(sign * float(incumbent))}, "
             f"but its solution is worth {instance.evaluate(assignment)}"
         )
-    model.check_solution(tree)
-    if "own_bounding" in model.steps:
-        _check_own_bounds(problem, model, tree, assignment)
+    model.guard.check(tree)
     if not instance.scaled.exact:
         assignment = list(instance.made_feasible(assignment))
         objective = instance.objective(assignment)
     value, bound, precision = instance.certify(assignment, objective, sign * float(cost))
-    stands = status == Status.INTERRUPTED or (status == Status.NODE_LIMIT and model.stops_at_limit)
+    stands = status == Status.INTERRUPTED or (
+        status == Status.NODE_LIMIT and model.reporting.stops_at_limit
+    )
     if (value == bound or cost == sign * float(objective)) and not stands:
         status = Status.OPTIMAL
     has_lost = sign * float(objective) > incumbent  # in being made feasible
@@ -79,19 +77,11 @@ def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -
     return status, value, bound, assignment, precision
 
 
-def _check_own_bounds(problem: Problem, model: Model, tree: Tree, assignment: Assignment) -> None:
-    if problem.greedy and (tree.progress[0].opened or not tree.progress[0].children_left):
-        for known in (assignment, problem.greedy(model.instance)[0]):
-            cost = problem.sign * model.instance.objective(known)
-            bound = own_rules.bound_past(model, tree, model.solution(known), cost)
-            if bound is not None:
-                raise own_rules.false_bound(model, bound, cost)
-
-
 def _fall_back_on_greedy(problem: Problem, model: Model, tree: Tree) -> None:
     if problem.greedy:
-        context, (assignment, bound) = Context(model, tree), problem.greedy(model.instance)
-        context.offer(
-            problem.sign * model.instance.objective(assignment), model.solution(assignment)
-        )
-        context.raise_floor(problem.sign * bound)
+        assignment, bound = problem.greedy(model.instance)
+        cost = problem.sign * model.instance.objective(assignment)
+        if cost < tree.exchange.request[0].incumbent:
+            model.exchange.best[:] = model.numbering.solution(assignment)
+        certificate.offer(tree, float(cost))
+        certificate.raise_bound(tree, problem.sign * bound)

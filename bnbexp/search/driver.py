@@ -1,4 +1,4 @@
-"""Runs the loop in slices: limits, growth, routines and refinement happen between them."""
+"""Runs the loop in slices: limits, growth, a partner's turns and refinement happen between them."""
 
 import math
 import threading
@@ -15,16 +15,14 @@ from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.status import Limits, Status
 from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
-from bnbexp.plugins import own_rules, plain_rules, probing, seeding
-from bnbexp.plugins.watchdog import watched
-from bnbexp.search import certificate, linking, loop
+from bnbexp.search import certificate, linking, loop, stopping
 from bnbexp.search.conclusion import conclude
-from bnbexp.search.model import STEPS, Model
+from bnbexp.search.model import Model
 from bnbexp.search.result import Result, Sample
 from bnbexp.search.selection import hub, llb
 from bnbexp.search.tree import Tree, full_arrays, grown, new_tree, size_of
-from bnbexp.tuned.routines import Context, Turns
 
+_STATUSES = {stopping.FINISHED: Status.TOLERANCE, stopping.NODE_LIMIT: Status.NODE_LIMIT}
 _NO_LIMIT = 2**62
 _BYTES_A_SECOND = 5e8  # a slow machine's pace in copying a tree to fresh memory
 
@@ -55,60 +53,49 @@ class Search:
         self._lock = threading.Lock()
         self._loop: Callable[[Tree], int] | None = None
         start = time.perf_counter()
-        self.model = _build(problem, instance, variant)
+        self.model: Model = problem.build(instance, variant)
         best_first = variant["selection"] is (hub if problem.maximise else llb)
-        self.tree = new_tree(self.model.exchange, best_first, extras.trace_rows)
+        self.tree = new_tree(self.model.ledger, self.model.steps, best_first, extras.trace_rows)
         self.settings, self.progress = self.tree.settings[0], self.tree.progress[0]
         self.metrics, self.child = self.tree.metrics[0], self.model.exchange.request[0]
-        self._configure()
-        self._context = Context(self.model, self.tree)
-        self._turns = Turns(self.model, self._context)
+        ties, _, seed = name_of(variant["ties"]).partition("-")
+        self.settings.ties = {"newest": 1, "oldest": -1}.get(ties, 0)
+        self.settings.tie_seed = int(seed or 0) + 10**9 * extras.seed
+        self.settings.reverse = variant["child_order"] == "reversed"
+        self.settings.child_work = instance.n + instance.m + 50
+        self.child.sign = problem.sign
         if extras.start is not None:
-            self.model.exchange.best[:] = self.model.solution(extras.start)
+            self.model.exchange.best[:] = self.model.numbering.solution(extras.start)
             self.child.incumbent = problem.sign * instance.objective(extras.start)
         self.seconds = time.perf_counter() - start
 
-    def _configure(self) -> None:
-        settings, model = self.settings, self.model
-        ties, _, seed = name_of(self.variant["ties"]).partition("-")
-        settings.ties = {"newest": 1, "oldest": -1}.get(ties, 0)
-        settings.tie_seed = int(seed or 0) + 10**9 * self.extras.seed
-        settings.width, settings.left_choices = model.width, model.left_choices
-        settings.reverse, settings.slack = self.variant["child_order"] == "reversed", model.slack
-        settings.early_pruning, settings.integer_bounds = model.early_pruning, model.integer_bounds
-        settings.child_work = self.instance.n + self.instance.m + 50
-        self.child.sign = self.problem.sign
-
     def link(self, interpreted: bool = False) -> "Search":
         """Compile, off the clock; or prepare to run the kernels as plain Python."""
-        self._context.interpreted = interpreted = interpreted or compiler.is_switched_off()
+        interpreted = interpreted or compiler.is_switched_off()
         self._loop = linking.link(self.model, self.tree, interpreted)
-        self.model.timer.set_pace(interpreted, calls_python=bool(self.model.plain_steps))
-        seeding.prepare(self.model)
+        self.model.timer.set_pace(interpreted, calls_python=bool(self.model.steps.plain))
         return self
 
     def compile_in_mid_search(self) -> None:
-        start = time.perf_counter()
         with self.model.timer.suspended():
             self.link()
-        self._context.seconds_compiling += time.perf_counter() - start
 
     @property
     def interpreted(self) -> bool:
-        return self._context.interpreted
+        return self.model.timer.is_interpreted
 
     @property
     def _may_end_before_the_root(self) -> bool:
         """Then the loop is compiled only when it is needed."""
         is_built_in = not users_rules(self.variant) and not compiler.is_switched_off()
-        return self._turns.is_starting and is_built_in
+        return self.model.partner.comes_first and is_built_in
 
     @property
     def begins_tighter_ones(self) -> bool:
         """Whether a new search at any tighter tolerance would make the same nodes first."""
         improved = any(self.variant[axis] == "on" for axis in self.problem.switches)
-        draws = self.model.plain_steps or any(rule.may_draw for rule in self.model.compiled_rules)
-        return not (improved or draws) and (self._finest_profiles or not self.model.set_profiles)
+        has_coarse_profiles = self.model.set_profiles and not self._finest_profiles
+        return not (improved or self.model.guard.may_draw or has_coarse_profiles)
 
     def run(
         self,
@@ -128,7 +115,7 @@ class Search:
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
                 work = partial(self._run, tolerance, limits, watcher, first)
-                status = watched(self.model, limits.seconds, work)
+                status = self.model.guard.watch(work, self.extras.seed, limits.seconds)
                 result = conclude(self.problem, self.model, self.tree, status, self.seconds)
                 object.__setattr__(result, "search", self)
                 return result
@@ -138,58 +125,50 @@ class Search:
     def _run(
         self, tolerance: float, limits: Limits, watcher: Watcher | None, first: bool
     ) -> Status:
-        timer, alarm = self.model.timer, self.model.timer.alarm
-        start = time.perf_counter() - self.seconds - self._context.seconds_compiling
-        start += timer.seconds_saved
-        alarm.deadline = time.perf_counter() - first * self.seconds + (limits.seconds or math.inf)
+        timer, status = self.model.timer, None
+        timer.start(self.seconds, (limits.seconds or math.inf) - (self.seconds if first else 0))
         allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
         self.settings.node_limit = allowed + (0 if first else int(self.metrics.nodes))
         if tolerance != self.tolerance:
             self._aim_at(tolerance, keep_held=first and self._finest_profiles)
-        status = None
-        with seeding.seeded(self.model, self.extras.seed, int(self.metrics.nodes)):
-            while status is None:
-                status = self._take_turn(limits)
-                now = time.perf_counter()
-                self.seconds = now - start - self._context.seconds_compiling + timer.seconds_saved
-                if self.history is not None and self._has_both_bounds():
-                    self.history.append(Sample(self.seconds, self.value, self.bound))
-                if watcher:
-                    watcher(self)
-                if alarm.interrupted:
-                    status = Status.INTERRUPTED
-                elif now >= alarm.deadline:
-                    status = status or Status.TIME_LIMIT
+        while status is None:
+            status = self._take_turn(limits)
+            self.seconds = timer.seconds
+            if self.history is not None and self._has_both_bounds():
+                self.history.append(Sample(self.seconds, self.value, self.bound))
+            if watcher:
+                watcher(self)
+            if timer.alarm.interrupted:
+                status = Status.INTERRUPTED
+            elif not timer.has_time_for(0):
+                status = status or Status.TIME_LIMIT
         return status
 
     def _aim_at(self, tolerance: float, keep_held: bool) -> None:
         """Set the tolerance. Suspended children come back unless they are within the new one."""
         progress, self.tolerance = self.progress, tolerance
         self.settings.factor, progress.entered = self.problem.factor(tolerance), -1
-        loop.set_incumbent(self.tree, self.child.incumbent)
+        certificate.set_incumbent(self.tree, self.child.incumbent)
         if keep_held:
             self._profiled = tolerance
         elif progress.suspended_size:
             suspended = as_array(self.tree.suspended)[: progress.suspended_size]
             suspended["held"] = False
-            within = suspended["bound"] >= progress.target
+            within = suspended["bound"] >= progress.stopping_bound
             suspended[:] = suspended[np.argsort(within, kind="stable")]
             progress.returning = int(np.count_nonzero(~within))
 
     def _take_turn(self, limits: Limits) -> Status | None:
-        """A slice of the tree's, or a step of a routine's."""
+        """A step of the partner's, or a slice of the tree's."""
         self.model.timer.resume()
-        turns = self._turns
-        if self.progress.floor >= self.progress.target and not turns.tree_is_in_turn:
+        partner = self.model.partner
+        if partner.has_closed_the_gap:
             return Status.TOLERANCE
         try:
-            if not turns.is_starting:
-                if self._loop is None:
-                    self.compile_in_mid_search()
-                if (allowance := turns.tree_allowance()) or self.progress.opened == 0:
-                    return self._advance(max(1, allowance), limits)
-                self._context.raise_floor(self.tree.nodes[0].bound)
-            turns.run_routine(limits.memory_mb * 2**20 - size_of(self.tree))
+            if self._loop is None and not partner.comes_first:
+                self.compile_in_mid_search()
+            if work := partner.take_turn(self.tree, limits.memory_mb * 2**20):
+                return self._advance(work, limits)
         except KeyboardInterrupt:  # while a kernel was compiled
             if not self.model.timer.alarm.interrupted:
                 raise
@@ -209,29 +188,29 @@ class Search:
         self.settings.work_limit = before + int(work)
         assert self._loop
         outcome = self._loop(self.tree)
-        self._turns.charge_tree(timer.work - before)
-        if outcome == loop.FAILED:
+        self.model.partner.count_for_the_tree(timer.work - before)
+        if outcome == stopping.FAILED:
             self.progress.entered = -1
         if timer.errors:
             raise timer.errors.pop()
-        if outcome == loop.FAILED:
-            raise own_rules.failure(self.model, STEPS[self.progress.failed])
-        if outcome == loop.FULL:
+        if outcome == stopping.FAILED:
+            raise self.model.guard.failure(loop.FALLIBLE[self.progress.failed])
+        if outcome == stopping.FULL:
             return self._grow(limits)
-        return {loop.FINISHED: Status.TOLERANCE, loop.NODE_LIMIT: Status.NODE_LIMIT}.get(outcome)
+        return _STATUSES.get(outcome)
 
     def _grow(self, limits: Limits) -> Status | None:
         copied = size_of(self.tree, full_arrays(self.tree))
         seconds = copied / _BYTES_A_SECOND
-        if seconds > 0.1 and time.perf_counter() + seconds > self.model.timer.alarm.deadline:
+        if seconds > 0.1 and not self.model.timer.has_time_for(seconds):
             return Status.TIME_LIMIT
-        memory = limits.memory_mb * 2**20 - self._turns.memory
-        if self.model.routines:  # the old arrays count too, though not for the paper's variants
-            memory -= copied
+        memory = limits.memory_mb * 2**20 - self.model.partner.memory
+        if self.model.partner.is_present:
+            memory -= copied  # the old arrays count too, though not for the paper's variants
         if not (larger := grown(self.tree, memory)):
             return Status.MEMORY_LIMIT
         self.tree = larger
-        if self.model.on_tree:
+        if self.model.steps.on_tree:
             self.link(self.interpreted)
         return None
 
@@ -254,13 +233,3 @@ class Search:
         if not self._has_both_bounds():
             return "no solution yet" if self.progress.opened else "solving the root"
         return f"{self.metrics.nodes:>13,} nodes  value {self.value:.12g}  bound {self.bound:.12g}"
-
-
-def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
-    model: Model = problem.build(instance, variant)
-    for improvement in problem.improvements:
-        if variant[improvement.axis] == "on":
-            improvement.attach(model)
-    probing.attach(model, problem)
-    plain_rules.attach(model)
-    return model

@@ -26,7 +26,7 @@ def first_answer(
     search = make()
     if _is_worth_trying(search):
         allowed = min(_seconds_left, (limits.seconds or math.inf) / 2)
-        if search.model.plain_steps:  # the user's methods take the time, and are not to be rushed
+        if search.model.steps.plain:  # the user's methods take the time, and are not to be rushed
             return _hand_over(search.link(interpreted=True), tolerance, limits, watcher)
         result = search.link(interpreted=True).run(tolerance, limits._replace(seconds=allowed))
         _seconds_left -= result.seconds
@@ -38,7 +38,7 @@ def first_answer(
 
 
 def _hand_over(search: Search, tolerance: float, limits: Limits, watcher: Watcher | None) -> Result:
-    """The same search goes on in compiled code, which it can where it has no routines."""
+    """The same search goes on in compiled code, which it can where it has no partner."""
 
     def look(search: Search) -> None:
         global _seconds_left
@@ -57,7 +57,7 @@ def _is_worth_trying(search: Search) -> bool:
         and _seconds_left > 0
         and os.environ.get("BNBEXP_COMPILE") != "always"
         and not compiler.is_switched_off()
-        and not search.model.compiled_rules
-        and not (users_rules(search.variant) and search.model.routines)
+        and not search.model.guard.compiled
+        and not (users_rules(search.variant) and search.model.partner.is_present)
         and bool(linking.uncompiled(search.model, search.tree))
     )

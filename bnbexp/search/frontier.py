@@ -3,7 +3,7 @@
 import math
 
 from bnbexp.jit.calls import call
-from bnbexp.jit.kernels import inlined
+from bnbexp.jit.kernels import copy_into, inlined
 from bnbexp.search import heap
 from bnbexp.search.random import scramble
 from bnbexp.search.tree import Tree
@@ -17,23 +17,26 @@ def node_of(rank: int) -> int:
 
 
 @inlined
-def push(tree: Tree, priority: float) -> None:
-    """Open the node that is next in line."""
-    progress, settings = tree.progress[0], tree.settings[0]
-    node = progress.opened
+def push(tree: Tree, item: int, priority: float) -> None:
+    """Open the child in hand, whose own children will fix this item."""
+    progress, settings, child = tree.progress[0], tree.settings[0], tree.exchange.request[0]
+    node, kept = progress.opened, tree.nodes[progress.opened]
+    kept.parent, kept.fixes, kept.choice = child.parent, child.item, child.choice
+    kept.bound, kept.depth, kept.left_turns = child.bound, child.depth, child.left_turns
+    kept.branch, kept.open = item, True
+    copy_into(tree.warm_starts[node], tree.exchange.warm_start)
     rank = settings.ties * node
     if settings.ties == 0:
         rank = (scramble(scramble(settings.tie_seed) + node) << _NODE_BITS) | node
-    tree.nodes[node].open = True
-    if tree.steps[0].push.code:
+    if tree.queueing[0].push.code:
         last = tree.frontier[progress.frontier_size]
         last.key, last.rank = priority, rank
-        call(tree.steps[0].push)
+        call(tree.queueing[0].push)
     else:
         heap.push(tree.frontier, progress.frontier_size, priority, rank)
     progress.frontier_size += 1
     if len(tree.bounds):
-        heap.push(tree.bounds, progress.bounds_size, -tree.nodes[node].bound, node)
+        heap.push(tree.bounds, progress.bounds_size, -child.bound, node)
         progress.bounds_size += 1
     progress.opened += 1
 
@@ -42,8 +45,8 @@ def push(tree: Tree, priority: float) -> None:
 def pop(tree: Tree) -> int:
     """Close the node of the highest priority, and return it."""
     progress, node = tree.progress[0], node_of(tree.frontier[0].rank)
-    if tree.steps[0].pop.code:
-        call(tree.steps[0].pop)
+    if tree.queueing[0].pop.code:
+        call(tree.queueing[0].pop)
     else:
         heap.pop(tree.frontier, progress.frontier_size)
     progress.frontier_size -= 1
@@ -71,25 +74,3 @@ def suspend(tree: Tree, parent: int, choice: int, bound: float, held: bool) -> N
     entry.parent, entry.choice, entry.bound, entry.held = parent, choice, bound, held
     progress.suspended_size += 1
     tree.metrics[0].held += held
-
-
-@inlined
-def next_child(tree: Tree) -> tuple[int, int]:
-    """The parent and choice of the child to make. It stays next until `finish_child`."""
-    progress, settings = tree.progress[0], tree.settings[0]
-    if progress.children_left == 0:
-        entry = tree.suspended[progress.returning - 1]
-        return entry.parent + 0, entry.choice + 0  # widened to 64 bits
-    left = progress.children_left
-    return progress.parent, left - 1 if settings.reverse else settings.width - left
-
-
-@inlined
-def finish_child(tree: Tree) -> None:
-    progress = tree.progress[0]
-    if progress.children_left:
-        progress.children_left -= 1
-    else:
-        progress.returning -= 1
-        progress.suspended_size -= 1
-        tree.suspended[progress.returning] = tree.suspended[progress.suspended_size]

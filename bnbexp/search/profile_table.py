@@ -1,5 +1,6 @@
 """Which profiles are taken: a hash table with open addressing, whose slots hold node + 1."""
 
+from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import Ints, copy_into, inlined, kernel
 from bnbexp.search.tree import Tree
 
@@ -7,19 +8,23 @@ _MASK = 2**31 - 1
 
 
 @inlined
-def is_taken(tree: Tree, has_profile: bool) -> bool:
+def is_taken(tree: Tree) -> bool:
     """Whether a node of its level has the profile of the child in hand. If not, it now has."""
-    node = tree.progress[0].opened
-    key = tree.keys[node]
-    key[0] = tree.nodes[node].depth if has_profile else -1
+    child = tree.exchange.request[0]
+    if not tree.steps[0].profile.code or child.depth == 0:
+        return False
+    key, has_profile = tree.keys[child.order], call(tree.steps[0].profile) == 1
+    key[0] = child.depth if has_profile else -1
     copy_into(key[1:], tree.exchange.profile)
-    return has_profile and not _claim(tree.keys, tree.slots, node)
+    return has_profile and not _claim(tree.keys, tree.slots, child.order)
 
 
 @inlined
 def refill(tree: Tree) -> None:
-    """After the table has grown."""
+    """If the table has grown."""
     progress = tree.progress[0]
+    if not progress.rehash:
+        return
     for node in range(progress.first_keyed, progress.opened):
         if tree.keys[node, 0] >= 0:
             _claim(tree.keys, tree.slots, node)

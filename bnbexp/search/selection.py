@@ -1,8 +1,11 @@
 """Selection rules. Each gives a node's priority, and the highest is selected."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+from bnbexp.jit.kernels import inlined
 from bnbexp.search.built_in import built_in
+from bnbexp.search.state import Exchange
 
 
 class Node(NamedTuple):
@@ -39,3 +42,16 @@ def dfs(node: Node) -> float:
 def bfs(node: Node) -> float:
     """Breadth-first search: the shallowest node."""
     return -node.depth
+
+
+@inlined
+def view(exchange: Exchange) -> Node:
+    child = exchange.request[0]
+    bound, value = child.sign * child.bound, child.sign * child.value
+    incumbent = child.sign * child.incumbent
+    return Node(bound, value, child.depth, child.left_turns, child.order, child.parent, incumbent)
+
+
+@inlined
+def prioritise(exchange: Exchange, rule: Callable[[Node], float]) -> float:
+    return rule(view(exchange))

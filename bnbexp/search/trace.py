@@ -30,7 +30,7 @@ def trace_of(model: Model, tree: Tree) -> "pd.DataFrame":
     fates[closed] = "branched"
     if count == len(made):  # early pruning sets a node aside when it is selected
         fates[closed[selected[closed] == np.inf]] = (
-            "within_tolerance" if model.early_pruning else "branched"
+            "within_tolerance" if model.settings.early_pruning else "branched"
         )
 
     def of_children(values: np.ndarray) -> "pd.Series":
@@ -40,8 +40,8 @@ def trace_of(model: Model, tree: Tree) -> "pd.DataFrame":
         return tree.exchange.request[0].sign * costs / float(model.instance.scaled.scale) + 0.0
 
     choices = made["choice"][is_child]
-    if model.choices is not None:
-        choices = model.choices[choices]
+    if model.numbering.choices is not None:
+        choices = model.numbering.choices[choices]
     else:
         choices = np.where(choices < model.instance.m, choices, -1)
     table = pd.DataFrame(
@@ -49,7 +49,7 @@ def trace_of(model: Model, tree: Tree) -> "pd.DataFrame":
             "node": np.arange(len(made)),
             "parent": of_children(parents),
             "depth": made["depth"].astype(int),
-            "item": of_children(model.order[made["item"][is_child]]),
+            "item": of_children(model.numbering.order[made["item"][is_child]]),
             "choice": of_children(choices),
             "bound": in_user_units(made["bound"]),
             "value": np.where(np.isinf(made["value"]), np.nan, in_user_units(made["value"])),

@@ -1,6 +1,5 @@
 """The arrays that hold a search between two slices of the loop."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from bnbexp.jit.kernels import Floats, Ints
 from bnbexp.jit.records import Int32, Record, Rows
 from bnbexp.search.heap import Entry
-from bnbexp.search.model import Exchange, Steps
+from bnbexp.search.state import Exchange, Ledger, Metrics, Progress, Settings
+from bnbexp.search.steps import Queueing, Steps, Wiring
 
 _FIRST_SIZE = 512
 _MAX_NODES = 2**30  # node numbers are 32-bit
@@ -53,57 +53,13 @@ class Made(Record):
     fate: Int32
 
 
-class Settings(Record):
-    factor: float  # alpha, or 1 + epsilon
-    slack: float  # see `Model`
-    width: int  # choices for an item
-    left_choices: int  # the choices below this one are left turns
-    ties: int  # 1 for the newest node, -1 for the oldest, 0 for a random one
-    tie_seed: int
-    reverse: bool
-    early_pruning: bool
-    integer_bounds: bool
-    child_work: int  # what a child counts on the clock
-    node_limit: int
-    work_limit: int  # the slice ends when the clock has counted this much
-
-
-class Progress(Record):
-    """A new one has the root still to make, and so proves nothing."""
-
-    target: float = math.inf  # a bound from here up is within tolerance of the incumbent
-    floor: float = -math.inf  # a bound on the whole problem; `certificate.py` alone writes it
-    parent: int = -1
-    entered: int = -1  # the node whose path the problem holds,
-    entered_depth: int  # and its depth
-    children_left: int = 1
-    returning: int  # this many of the first suspended children wait to be tried again
-    first_keyed: int  # nodes before this one had their profiles under another epsilon
-    rehash: bool
-    next_local_search: int  # a node count
-    failed: int  # the step that gave NaN
-    # Entries in use
-    opened: int
-    frontier_size: int
-    bounds_size: int
-    suspended_size: int
-
-
-class Metrics(Record):
-    nodes: int = 1
-    depth: int
-    left_turns: int
-    held: int
-    made: int  # children, the pruned ones too
-    found_at: int  # the node count at which the incumbent was found
-
-
 class Tree(NamedTuple):
     settings: Rows[Settings]
     progress: Rows[Progress]
     metrics: Rows[Metrics]
-    steps: Rows[Steps]
     exchange: Exchange
+    steps: Rows[Steps]
+    queueing: Rows[Queueing]
     nodes: Rows[TreeNode]
     warm_starts: Floats  # a row a node
     keys: Ints  # a row a node: its depth and profile
@@ -117,15 +73,14 @@ class Tree(NamedTuple):
 _BY_NODE = ("nodes", "warm_starts", "keys", "slots", "frontier", "bounds")
 
 
-def new_tree(exchange: Exchange, best_first: bool, trace_rows: int) -> Tree:
+def new_tree(ledger: Ledger, steps: Wiring, best_first: bool, trace_rows: int) -> Tree:
+    exchange = ledger.exchange
     key_width = len(exchange.profile) and len(exchange.profile) + 1
     size = _FIRST_SIZE if key_width * _FIRST_SIZE < _MAX_FIRST_CELLS else 8
     return Tree(
-        Settings.new(),
-        Progress.new(),
-        Metrics.new(),
-        Steps.new(),
-        exchange,
+        *ledger,
+        steps.calls,
+        steps.queueing,
         TreeNode.empty(size),
         np.empty((size, len(exchange.warm_start))),
         np.empty((size, key_width), np.int64),

@@ -1,1 +1,1 @@
-"""Our improvements, which the paper does not have."""
+"""Our improvements, which the paper does not have. This package can be deleted."""

@@ -53,7 +53,7 @@ class Replay:
                 row["bound"],
             ):
                 hint = "; does your code draw from a generator of its own?" * bool(
-                    self._search.model.plain_steps
+                    self._search.model.steps.plain
                 )
                 self.breaches["replay"] = (
                     f"run again, it has {result.nodes} nodes, the value {result.value} "

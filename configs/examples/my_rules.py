@@ -1,4 +1,4 @@
-"""A rule for each axis, and a family. `own-rules.yaml` runs them; docs/guide/rules.md explains them."""
+"""A rule for each axis, and a family. `own-rules.yaml` runs them; see docs/guide/rules.md."""
 
 import numpy as np
 

@@ -20,7 +20,7 @@ from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "e5ecf04"
+RELEASE = "4f840fc"
 TURNS = 9
 CASES = [
     *(("knapsack", 100, 15, {"selection": s}) for s in ("HUB", "DFS", "BFS")),

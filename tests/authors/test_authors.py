@@ -12,7 +12,6 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.analysis.test_verify import forge
 
 from bnbexp import InputError, Knapsack, solve
 from bnbexp.api import start_search
@@ -22,6 +21,7 @@ from tests.support import brute_force
 from tests.support.commands import bnbexp, config, runs
 from tests.support.places import CONFIGS, OUTSIDE, PUBLISHED, ROOT, needs_outside_data
 from tests.support.strategies import instances
+from tests.verify.test_verify import forge
 
 DETAILS = [
     (name, axis)

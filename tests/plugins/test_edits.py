@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import bnbexp as api
-from bnbexp.core.code import fingerprint
+from bnbexp.plugins.fingerprint import fingerprint
 from tests.support.commands import bnbexp, config, runs, start
 
 HEAD = "import functools, numpy as np, types\n"

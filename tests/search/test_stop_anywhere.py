@@ -69,7 +69,8 @@ def test_a_users_problem(bounding):
 
 @pytest.mark.parametrize("problem", BUILT_IN)
 def test_a_new_search_knows_nothing(problem):
-    search = start_search(PROBLEMS[problem].generate(6, 2, 0), "tuned", {})
+    axes = {"common_divisor": "off"} if "common_divisor" in PROBLEMS[problem].axes else {}
+    search = start_search(PROBLEMS[problem].generate(6, 2, 0), "tuned", axes)
     child, infinity = search.child, float("inf")
     assert certificate.lowest_cost(search.tree) == child.bound == child.relaxed == -infinity
-    assert child.incumbent == child.cutoff == search.progress.target == infinity
+    assert child.incumbent == child.cutoff == search.progress.stopping_bound == infinity

@@ -15,15 +15,14 @@ from bnbexp.custom.declare import as_instance
 from bnbexp.jit import kernels
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import first_use, linking
-from bnbexp.tuned import routines
 from tests.custom import problems
 from tests.support.commands import start
 from tests.support.odd_instances import odd_instance
-from tests.support.routines import short_turns
+from tests.support.routines import search_with, short_turns
 
 # Only a user's rule, which is always compiled, leads to these.
 NEVER_PLAIN = """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail probe
-    write_solution write_shares bound_children _seed_generators""".split()
+    write_solution write_shares bound_children _seed_generators bound_and_round""".split()
 PAPER = {
     "knapsack": [{"branching": "PPW", "selection": "DFS"}, {"branching": "K", "selection": "BFS"}],
     "unrelated": [
@@ -56,7 +55,7 @@ def course(instance, axes, interpreted, turns, nodes):
     search = start_search(instance, "paper", axes).link(interpreted)
 
     def watch(search):
-        numbers = (search.child.incumbent, search.progress.floor, search.model.timer.work)
+        numbers = (search.child.incumbent, search.progress.dual_bound, search.model.timer.work)
         best = search.model.exchange.best.tolist() if numbers[0] < float("inf") else None
         seen.append((int(search.metrics.nodes), *numbers, best))
         if len(seen) == turns:
@@ -77,6 +76,7 @@ def cases(name):
     if name == "knapsack":
         weights = [2 * (900 + 37 * k * k % 700) for k in range(14)]
         yield Knapsack(weights, weights, [15_001]), {"bucket_dp": "on"}, 5000
+        yield Knapsack(weights, weights, [15_001]), {"subset_sums": True, "integer_bounds": True}, 5
         even = [4 + 2 * (k % 4) for k in range(50)]  # the core must try them all
         yield Knapsack([*even, 41], [*even, 55], [171]), {"core_dp": "on", "core_first": "on"}, 5
     if name == "unrelated":
@@ -115,10 +115,7 @@ def endless(context):
 
 
 def stuck_search():
-    search = start_search(Identical([12, 8, 8, 6, 5, 5, 4], 3), "paper", {})
-    search.model.start = endless
-    search._turns = routines.Turns(search.model, search._context)
-    return search.link(interpreted=True)
+    return search_with(endless, Identical([12, 8, 8, 6, 5, 5, 4], 3)).link(interpreted=True)
 
 
 def test_plain_python_is_stopped_by_the_time_limit_wherever_it_is():

@@ -17,9 +17,13 @@ class Relaxed(NamedTuple):
 def relax_node(instance, fixings, multipliers=None, **axes):
     """`fixings` are (job, machine) pairs. The last makes a child of the node with the others."""
     search = start_search(instance, "paper", {"profiles": "NONE", **axes}).link()
-    progress, nodes, order = search.progress, search.tree.nodes, search.model.order.tolist()
+    progress, nodes, order = (
+        search.progress,
+        search.tree.nodes,
+        search.model.numbering.order.tolist(),
+    )
     search.settings.factor, search.settings.node_limit, search.settings.work_limit = 1, 10, 1
-    progress.target = search.child.cutoff = math.inf
+    progress.stopping_bound = search.child.cutoff = math.inf
     as_array(nodes)["left_turns"] = 0
     for depth, (job, machine) in enumerate(fixings):
         parent, child = nodes[depth], nodes[depth + 1]
@@ -32,4 +36,5 @@ def relax_node(instance, fixings, multipliers=None, **axes):
     node = search.model.data
     fractional = [order[job] for job in node.fractional[: node.state[0].fractional_count]]
     schedule = [int(node.machine[order.index(job)]) for job in range(instance.n)]
-    return Relaxed(nodes[len(fixings)].bound, fractional, schedule, search.model.fallbacks())
+    fallbacks = search.model.reporting.values(search.tree).get("lp_fallbacks", 0)
+    return Relaxed(search.child.bound, fractional, schedule, fallbacks)

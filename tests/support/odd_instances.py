@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
-from bnbexp.tuned import routines
+from bnbexp.tuned import turns
 
 _RANGES = [(1, 9), (1, 30), (20, 100), (90, 100), (1, 1000), (10**5, 10**6), (1, 10**10)]
 _FAR = 2**61
@@ -63,12 +63,12 @@ def check_default_preset(problem, random, **axes):
     """One solve. In half of them the routines go first, or the tree would leave them little."""
     instance, best = odd_instance(problem, random)
     slack, maximise = random.choice([0, 0, 0, 0.001, 0.03]), problem == "knapsack"
-    usual = routines._HEAD_START, routines._ROUTINE_SHARE
-    routines._HEAD_START, routines._ROUTINE_SHARE = random.choice([usual, (1, 20)])
+    usual = turns._HEAD_START, turns._ROUTINE_SHARE
+    turns._HEAD_START, turns._ROUTINE_SHARE = random.choice([usual, (1, 20)])
     try:
         result = solve(instance, **{"alpha": 1 - slack} if maximise else {"epsilon": slack}, **axes)
     finally:
-        routines._HEAD_START, routines._ROUTINE_SHARE = usual
+        turns._HEAD_START, turns._ROUTINE_SHARE = usual
     low, high = sorted((result.value, result.bound))
     assert result.status in ("optimal", "tolerance"), (instance.to_dict(), result)
     assert instance.evaluate(result.assignment) == result.value, instance.to_dict()

@@ -1,6 +1,7 @@
 """Each routine alone: its switches, instances that it takes on, and what shows that it ran."""
 
 import contextlib
+import math
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -10,9 +11,12 @@ import numpy as np
 import pytest
 
 from bnbexp import Identical, Knapsack, Uniform, Unrelated
+from bnbexp.api import start_search
 from bnbexp.jit import kernels
 from bnbexp.search import clock
-from bnbexp.tuned import routines
+from bnbexp.tuned import turns
+from bnbexp.tuned.context import Context
+from bnbexp.tuned.tuning import Tuning
 from tests.support.odd_instances import least_makespan, most_profit, odd_instance
 
 
@@ -81,25 +85,27 @@ class Alone(NamedTuple):
 
 
 ALONE = [
-    Alone("knapsack", "core_dp", one_knapsack, "core._expand floor offer"),
-    Alone("knapsack", "core_dp core_first", one_knapsack, "core._expand before_the_root floor"),
-    Alone("knapsack", "core_dp exact_split", tight_knapsacks, "pair_repacking.repack floor offer"),
-    Alone("knapsack", "bucket_dp", one_knapsack, "heaviest_first._decide floor offer"),
-    Alone("knapsack", "lagrangian", tight_knapsacks, "lagrangian._descend floor"),
-    Alone("knapsack", "repacking", tight_knapsacks, "repacking._walk offer"),
-    Alone("knapsack", "branch_and_price", tight_knapsacks, "pattern_lp.solve floor offer"),
-    Alone("unrelated", "auction", close_times, "auction._bid offer"),
-    Alone("unrelated", "counting", close_times, "floor"),
-    Alone("unrelated", "configuration_lp", close_times, "configurations._ascend floor"),
-    Alone("unrelated", "ejection_chains", close_times, "ejection_chains._improve offer"),
-    Alone("unrelated", "lagrangian_tree", close_times, "worths.descend floor offer"),
+    Alone("knapsack", "core_dp", one_knapsack, "core._expand bound solution"),
+    Alone("knapsack", "core_dp core_first", one_knapsack, "core._expand before_the_root bound"),
+    Alone(
+        "knapsack", "core_dp exact_split", tight_knapsacks, "pair_repacking.repack solution bound"
+    ),
+    Alone("knapsack", "bucket_dp", one_knapsack, "heaviest_first._decide bound solution"),
+    Alone("knapsack", "lagrangian", tight_knapsacks, "lagrangian._descend bound"),
+    Alone("knapsack", "repacking", tight_knapsacks, "repacking._walk solution"),
+    Alone("knapsack", "branch_and_price", tight_knapsacks, "pattern_lp.solve bound solution"),
+    Alone("unrelated", "auction", close_times, "auction._bid solution"),
+    Alone("unrelated", "counting", close_times, "bound"),
+    Alone("unrelated", "configuration_lp", close_times, "configurations._ascend bound"),
+    Alone("unrelated", "ejection_chains", close_times, "ejection_chains._improve solution"),
+    Alone("unrelated", "lagrangian_tree", close_times, "job_multipliers.descend bound solution"),
     *(
         Alone(problem, switch, suited, signs)
         for problem, suited in (("identical", on_identical), ("uniform", on_uniform))
         for switch, signs in (
-            ("repacking", "pair_repacking.repack offer"),
-            ("pattern_lp", "pattern_lp.solve floor"),
-            ("common_divisor", "floor"),
+            ("repacking", "pair_repacking.repack solution"),
+            ("pattern_lp", "pattern_lp.solve bound"),
+            ("common_divisor", "first_bound"),
         )
     ),
 ]
@@ -110,10 +116,10 @@ def short_turns(share=3000):
     """Routines go first and in small calls, so that small instances get through them all."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(clock, "_SECONDS_BETWEEN_PAUSES", 1e9)
-        patch.setattr(routines, "_HEAD_START", 1)
-        patch.setattr(routines, "_ROUTINE_SHARE", share)
+        patch.setattr(turns, "_HEAD_START", 1)
+        patch.setattr(turns, "_ROUTINE_SHARE", share)
         for name, module in list(sys.modules.items()):
-            if name.startswith("bnbexp.") and ".tuned." in name:
+            if name.startswith("bnbexp.tuned."):
                 own = [k for k in kernels.OPTIONS if k.__module__ == name]
                 frozen = {constant for k in own for constant in k.__code__.co_names}
                 for constant, value in (("_WORK_A_CALL", 3000), ("_LEAST_STEP", 0.9), ("_WAIT", 1)):
@@ -125,21 +131,34 @@ def short_turns(share=3000):
 @contextlib.contextmanager
 def noting():
     """Counts the routines' kernels by name, and how often a routine gained a bound or a value."""
-    noted, run, take_turn = Counter(), routines.Context.run, routines.Turns.run_routine
+    noted, run, run_routine = Counter(), Context.run, turns.Turns._run
 
     def running(context, kernel, *arguments):
         noted[f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"] += 1
-        noted["before_the_root"] += not context._tree.progress[0].opened
+        noted["before_the_root"] += not context._progress.opened
         return run(context, kernel, *arguments)
 
-    def taking_turn(turns, memory):
-        progress, child = turns._context._tree.progress[0], turns._context._tree.exchange.request[0]
-        floor, incumbent = float(progress.floor), float(child.incumbent)
-        take_turn(turns, memory)
-        noted["floor"] += bool(progress.floor > floor)
-        noted["offer"] += bool(child.incumbent < incumbent)
+    def running_routine(partner, *arguments):
+        progress, child = partner._context._progress, partner._context._child
+        bound, incumbent = float(progress.dual_bound), float(child.incumbent)
+        run_routine(partner, *arguments)
+        noted["bound"] += bool(progress.dual_bound > bound)
+        noted["solution"] += bool(child.incumbent < incumbent)
 
+    def beginning(partner, model, tuning):
+        begin(partner, model, tuning)
+        noted["first_bound"] += bool(partner._progress.dual_bound > -math.inf)
+
+    begin = turns.Turns.__init__
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(routines.Context, "run", running)
-        patch.setattr(routines.Turns, "run_routine", taking_turn)
+        patch.setattr(turns.Turns, "__init__", beginning)
+        patch.setattr(Context, "run", running)
+        patch.setattr(turns.Turns, "_run", running_routine)
         yield noted
+
+
+def search_with(routine, instance):
+    """The paper's search, with this routine before its root."""
+    search = start_search(instance, "paper", {})
+    search.model.partner = turns.Turns(search.model, Tuning(before_the_root={"ties": routine}))
+    return search

@@ -12,7 +12,7 @@ from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.jit import background, kernels
 from bnbexp.search import clock, tree
-from bnbexp.tuned import routines
+from bnbexp.tuned.context import Context
 
 
 @contextlib.contextmanager
@@ -26,7 +26,8 @@ def _after_looks(units, stop):
         stop(alarm)
         return clock.STOP
 
-    def at_every_count(timer, *_, **__):
+    def at_every_count(timer, interpreted, calls_python):
+        timer.is_interpreted = interpreted
         timer.clock[0].interval = timer.clock[0].next_poll = 0
 
     with pytest.MonkeyPatch.context() as patch:
@@ -71,7 +72,7 @@ def by_memory(make, tolerance, units):
 
 def while_compiling(make, tolerance, units):
     """Ctrl-C, as a routine calls a kernel that it would have to compile first."""
-    calls, run = itertools.count(), routines.Context.run
+    calls, run = itertools.count(), Context.run
 
     def interrupted(context, *arguments):
         if next(calls) == units:
@@ -80,7 +81,7 @@ def while_compiling(make, tolerance, units):
         return run(context, *arguments)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(routines.Context, "run", interrupted)
+        patch.setattr(Context, "run", interrupted)
         return make().run(tolerance, Limits())
 
 
@@ -118,6 +119,8 @@ def check_stopped(way, units, instance, best, slack=0, preset="tuned", **axes):
     maximise = getattr(instance, "maximise", instance.problem == "knapsack")
     tolerance, exact = (1 - slack, {"alpha": 1}) if maximise else (slack, {"epsilon": 0})
     stopped = way(lambda: start_search(instance, preset, axes), tolerance, units)
+    timer = stopped.search.model.timer
+    timer.set_pace(timer.is_interpreted, bool(stopped.search.model.steps.plain))
     finished, best = refine(stopped, **exact), float(best)
     case = (way.__name__, units, instance.to_dict(), best, stopped, finished)
     for result in (stopped, finished):

@@ -9,13 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import Identical, Knapsack, RunError, Unrelated, rounding_rule, solve
-from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import clock
-from bnbexp.tuned import routines
 from tests.support import brute_force
 from tests.support.odd_instances import check_default_preset, odd_instance
+from tests.support.routines import search_with
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -83,13 +82,11 @@ def test_a_rounding_rule_may_use_a_very_long_pair_but_no_forbidden_one():
 def test_a_routines_bad_solution_is_reported_and_costs_nothing(cost, solution, cause):
     def cheat(context):
         context.offer(cost, np.full(len(context.best), solution))
-        context.raise_floor(context.incumbent)
+        context.raise_bound(context.incumbent)
         yield
 
     instance = PROBLEMS["knapsack"].generate(12, 4, 1)
-    search = start_search(instance, "paper", {})
-    search.model.start = cheat
-    search._turns = routines.Turns(search.model, search._context)
+    search = search_with(cheat, instance)
     with pytest.warns(RuntimeWarning, match=cause):
         result = search.run(1, Limits())
     assert (result.status, result.value) == ("optimal", brute_force.optimum(instance))

@@ -14,7 +14,7 @@ from bnbexp.api import start_search
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.baselines import run_baseline
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling import core_tables, lagrangian_tree
 from bnbexp.tuned.scheduling.core_tables import Machine, Pairs
 from bnbexp.tuned.scheduling.count_multipliers import count_prices
@@ -72,7 +72,7 @@ def test_a_machines_bound_and_losses_are_those_of_enumeration(random):
 
 def context_for(instance):
     search = start_search(instance, "paper", {})
-    return Context(search.model, search.tree)
+    return Context(search.model)
 
 
 @pytest.mark.parametrize("times", [(100, 200), (1000, 1100), (1, 30)])
@@ -100,13 +100,13 @@ def alone(instance):
     """The bound and the makespan that the routine reaches with no help but the root's."""
     search = start_search(instance, "paper", {})
     search.run(0, Limits(nodes=1))
-    context = Context(search.model, search.tree)
-    context.memory = 2**30
-    context.raise_floor(search.tree.nodes[0].bound if search.progress.opened else context.incumbent)
+    context = Context(search.model)
+    context.memory, context.root_multipliers = 2**30, search.tree.warm_starts[0].copy()
+    context.raise_bound(search.tree.nodes[0].bound if search.progress.opened else context.incumbent)
     steps = lagrangian_tree._routine(instance, search.model.data, context)
-    while context.floor < context.incumbent and next(steps, "end") != "end":
+    while context.dual_bound < context.incumbent and next(steps, "end") != "end":
         pass
-    return context.floor, context.incumbent
+    return context.dual_bound, context.incumbent
 
 
 def test_alone_it_proves_the_optima_of_enumeration(monkeypatch):

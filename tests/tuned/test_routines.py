@@ -12,7 +12,8 @@ from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
 from bnbexp.core.status import Limits
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.baselines import run_baseline
-from bnbexp.tuned import routines
+from bnbexp.tuned import turns
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack import branch_and_price, buckets, heaviest_first
 from bnbexp.tuned.scheduling import patterns
 from tests.core.test_numbers import exact_makespan, real_instance
@@ -31,8 +32,8 @@ AXES = {
 @pytest.fixture(autouse=True, scope="module")
 def routines_first():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(routines, "_HEAD_START", 1)
-        patch.setattr(routines, "_ROUTINE_SHARE", 3000)
+        patch.setattr(turns, "_HEAD_START", 1)
+        patch.setattr(turns, "_ROUTINE_SHARE", 3000)
         yield
 
 
@@ -134,34 +135,34 @@ def test_a_few_nodes_suffice_where_the_paper_needs_thousands(instance, axes, opt
 
 
 @pytest.fixture
-def floors(monkeypatch):
+def dual_bounds(monkeypatch):
     """The bounds that routines claim, as profits. The tree could hide a false one."""
-    claimed, raise_floor = [], routines.Context.raise_floor
+    claimed, raise_bound = [], Context.raise_bound
 
     def noting(context, bound):
         claimed.append(-bound)
-        raise_floor(context, bound)
+        raise_bound(context, bound)
 
-    monkeypatch.setattr(routines.Context, "raise_floor", noting)
+    monkeypatch.setattr(Context, "raise_bound", noting)
     return claimed
 
 
 @pytest.mark.filterwarnings("error")
-def test_branch_and_price_claims_no_false_bound(floors, monkeypatch):
+def test_branch_and_price_claims_no_false_bound(dual_bounds, monkeypatch):
     monkeypatch.setattr(branch_and_price, "_WAIT", 1)
     closed = 0
     for seed in range(400):
         instance, best = odd_instance("knapsack", Random(seed), most=13)
-        floors.clear()
+        dual_bounds.clear()
         result = solve(instance, alpha=1, node_limit=300, **switched_on(["branch_and_price"]))
         assert result.value <= float(best) <= result.bound, seed
-        assert min(floors, default=np.inf) >= best * instance.scaled.scale, seed
-        closed += min(floors, default=None) == best * instance.scaled.scale
+        assert min(dual_bounds, default=np.inf) >= best * instance.scaled.scale, seed
+        closed += min(dual_bounds, default=None) == best * instance.scaled.scale
     assert closed > 80
 
 
 @pytest.mark.filterwarnings("error")
-def test_nor_does_it_with_a_toll_on_items(floors, monkeypatch):
+def test_nor_does_it_with_a_toll_on_items(dual_bounds, monkeypatch):
     monkeypatch.setattr(branch_and_price, "_WAIT", 1)
     expand, tolled = branch_and_price._Tree._expand, set()
 
@@ -174,32 +175,32 @@ def test_nor_does_it_with_a_toll_on_items(floors, monkeypatch):
         random = np.random.RandomState(seed)
         weights, rooms = random.randint(1, 60, 14), random.randint(60, 130, 3)
         profits = weights + 20
-        floors.clear()
+        dual_bounds.clear()
         instance, best = Knapsack(profits, weights, rooms), most_profit(profits, weights, rooms)
         result = solve(instance, alpha=1, node_limit=300, **switched_on(["branch_and_price"]))
-        assert result.value <= best <= min(floors, default=np.inf), seed
+        assert result.value <= best <= min(dual_bounds, default=np.inf), seed
     assert len(tolled) > 10
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("problem", ["uniform", "identical"])
 @pytest.mark.parametrize("cells", [300, 1_500_000])
-def test_the_machines_pattern_lp_claims_no_false_bound(problem, cells, floors, monkeypatch):
+def test_the_machines_pattern_lp_claims_no_false_bound(problem, cells, dual_bounds, monkeypatch):
     monkeypatch.setattr(patterns, "_MAX_CELLS", cells)
     raised = 0
     for seed in range(100):
         instance, best = odd_instance(problem, Random(seed))
-        floors.clear()
+        dual_bounds.clear()
         result = solve(instance, epsilon=0, node_limit=15, **switched_on(["pattern_lp"]))
         assert result.bound <= float(best) <= result.value, seed
         if instance.scaled.exact:
-            assert -min(floors, default=0) <= best * instance.scaled.scale, seed
-            raised += len(set(floors)) > 1
+            assert -min(dual_bounds, default=0) <= best * instance.scaled.scale, seed
+            raised += len(set(dual_bounds)) > 1
     assert raised > 10
 
 
 @pytest.mark.filterwarnings("error")
-def test_coarse_buckets_and_narrow_beams_claim_no_false_bound(floors, monkeypatch):
+def test_coarse_buckets_and_narrow_beams_claim_no_false_bound(dual_bounds, monkeypatch):
     monkeypatch.setattr(heaviest_first, "_WAIT", 1)
     monkeypatch.setattr(heaviest_first, "_MAX_BUCKET_BYTES", 20_000)
     monkeypatch.setattr(heaviest_first, "_PASSES", ((4, 1), (16, 4), (64, 64), (256, 2**16)))
@@ -210,11 +211,11 @@ def test_coarse_buckets_and_narrow_beams_claim_no_false_bound(floors, monkeypatc
         weights = capacity // 2 ** random.randint(1, 7, 80) + random.randint(1, 200, 80)
         profits = weights + random.randint(-40, 41, 80)
         best = brute_force.bellmans_optimum(profits, weights, capacity)
-        floors.clear()
+        dual_bounds.clear()
         instance = Knapsack(profits, weights, [capacity])
         result = solve(instance, alpha=1, node_limit=3000, **switched_on(["bucket_dp"]))
-        assert result.value <= best <= min(floors, default=np.inf), seed
-        closed += result.value == min(floors, default=None)
+        assert result.value <= best <= min(dual_bounds, default=np.inf), seed
+        closed += result.value == min(dual_bounds, default=None)
     assert closed > 40
 
 

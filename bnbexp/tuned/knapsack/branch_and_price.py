@@ -22,14 +22,15 @@ import numpy as np
 from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack.cardinality import relax_with_cardinality
 from bnbexp.tuned.knapsack.completion import NOT_FOUND, complete, new_completion
 from bnbexp.tuned.knapsack.core import CoreSolver
 from bnbexp.tuned.knapsack.lagrangian import merged_price
-from bnbexp.tuned.routines import Context
 from bnbexp.tuned.shared import pattern_dives, pattern_lp
 from bnbexp.tuned.shared.bellman import fill_table
 from bnbexp.tuned.shared.pattern_lp import PatternLp
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ROWS = 500
 _MAX_CELLS = 2_000_000
@@ -73,9 +74,9 @@ def takes_on(model: Model) -> bool:
     return 0 < n <= min(_MAX_ITEMS_A_KNAPSACK * m, _MAX_ROWS - m, _MAX_CELLS // cells)
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if takes_on(model):
-        model.routines.append(partial(_routine, model.data))
+        tuning.routines["branch_and_price"] = partial(_routine, model.data)
 
 
 def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
@@ -88,8 +89,8 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     count = _Count(0, 0.0)
     if relaxation and relaxation.toll > 0:
         count = _Count(relaxation.limit, _PART_OF_THE_TOLL * relaxation.toll)
-    if len(_candidates(problem, -context.floor)[0]) <= _FEW_LEFT * len(problem.weights):
-        yield from _Tree(problem, context, count, aim=-context.floor).search()
+    if len(_candidates(problem, -context.dual_bound)[0]) <= _FEW_LEFT * len(problem.weights):
+        yield from _Tree(problem, context, count, aim=-context.dual_bound).search()
     yield from _Tree(problem, context, count, aim=1 - context.incumbent).search()
 
 
@@ -135,12 +136,12 @@ class _Tree:
     def search(self) -> Iterator[None]:
         context = self._context
         tables = 2 * pattern_lp.size_of(self._lp) + 10 * _MAX_COMPLETION_CELLS
-        while -context.floor >= self._aim:
+        while -context.dual_bound >= self._aim:
             for heap in (self._open, self._waiting):
                 while heap and heap[0].bound < self._need:
                     heapq.heappop(heap)
             bounds = [math.floor(heap[0].bound) for heap in (self._open, self._waiting) if heap]
-            context.raise_floor(-max(bounds, default=self._need - 1))
+            context.raise_bound(-max(bounds, default=self._need - 1))
             nodes = len(self._open) + len(self._waiting)
             if not nodes or not context.reserve(tables + nodes * (400 + 16 * len(self._items))):
                 return

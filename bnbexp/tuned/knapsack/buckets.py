@@ -11,7 +11,7 @@ from collections.abc import Generator
 import numpy as np
 
 from bnbexp.jit.kernels import Ints, inlined, kernel
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 
 WEIGHT, PROFIT, SURPLUS = range(3)  # the columns of a list of buckets; the first two rise
 _BYTES_A_BUCKET = 3 * 8

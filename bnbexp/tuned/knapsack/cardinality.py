@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 
 _MAX_STEPS = 45
 _WORK_AN_ITEM, _ITEMS_A_TURN = 30, 20_000  # in the LPs

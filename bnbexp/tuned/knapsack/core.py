@@ -14,8 +14,8 @@ import numpy as np
 from bnbexp.jit.kernels import Flags, Ints, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.search.clock import STOP, Clock, must_stop
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack.trails import BLOCK, chosen_steps, end_block
-from bnbexp.tuned.routines import Context
 
 _FIRST_WORK, _WORK_A_CALL = 20_000, 1_000_000  # from call to call it grows fourfold
 _FIRST_SIZE = 4096  # states

@@ -7,7 +7,7 @@ with each of its items, all that dominate it. So an item that does not fit with 
 import numpy as np
 
 from bnbexp.jit.kernels import Ints, kernel
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 
 
 def needed(context: Context, profits: Ints, weights: Ints, capacity: int) -> Ints:

@@ -13,10 +13,11 @@ import numpy as np
 from bnbexp.jit.kernels import Ints, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack.buckets import heaviest_fitting, most_profit, suffix_bounds
 from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.trails import BLOCK, chosen_steps, end_block
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ITEMS = 5000
 _CLOSE = 0.02  # the differences of profit and weight may add up to this share of the weights
@@ -29,9 +30,9 @@ _WORK_A_TURN = 1_000_000
 _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m == 1 and model.instance.n <= _MAX_ITEMS:
-        model.routines.append(partial(_routine, model.data))
+        tuning.routines["bucket_dp"] = partial(_routine, model.data)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
@@ -92,7 +93,7 @@ def _beam(
         packing = np.full(len(node.profits), OUT, np.int64)
         packing[items[chosen_steps(best_trail, best_rank + 1, archive)]] = 0
         context.offer(-best, packing)
-    context.raise_floor(-max(best, highest_dropped))
+    context.raise_bound(-max(best, highest_dropped))
     context.count(work)
     yield
 

@@ -13,7 +13,7 @@ import numpy as np
 from bnbexp.jit.kernels import Floats, Ints, copy_into, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.shared.bellman import count_taken, fill_table
 
 _MAX_CAPACITY = 8000  # in the table; past it, weights are divided
@@ -87,7 +87,7 @@ class Lagrangian:
             context.run(_descend, relaxation, self.items, rooms, descent, aim, steps)
             context.count(steps * self._table.size // 4)
             self.bound = descent[0].bound * (1 + _NOISE)
-            context.raise_floor(-math.floor(self.bound))
+            context.raise_bound(-math.floor(self.bound))
             yield
 
     def best_values(self, context: Context) -> Floats:

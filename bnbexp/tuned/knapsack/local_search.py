@@ -10,14 +10,15 @@ from bnbexp.search.clock import must_stop
 from bnbexp.search.heap import Entry
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
+from bnbexp.tuned.tuning import Tuning
 
 _PAIRS = 200_000  # of items, that the first local search may look at
 _MAX_ITEMS = 5000  # with more, one sweep over the pairs is too slow: greedy only
 _ENTRY = Entry.dtype
 
 
-def attach(model: Model) -> None:
-    model.steps["local_search"] = Step(trade_items, model.data)
+def attach(model: Model, tuning: Tuning) -> None:
+    tuning.local_search = Step(trade_items, model.data)
 
 
 @allocating
@@ -29,13 +30,13 @@ def trade_items(node: Subproblem) -> float:
     kept, kept_room, best = place.copy(), room.copy(), -1
     seed, budget = request.nodes, _PAIRS + 20 * n * min(request.nodes, 20_000)
     while True:
-        profit, spent = _descend(node, place, room, -request.goal, budget)
+        profit, spent = _descend(node, place, room, -request.stopping_value, budget)
         budget -= spent
         if profit >= best:
             best = profit
             copy_into(kept, place)
             copy_into(kept_room, room)
-        if best >= -request.goal or budget <= 0 or must_stop(clock, n):
+        if best >= -request.stopping_value or budget <= 0 or must_stop(clock, n):
             break
         copy_into(place, kept)
         copy_into(room, kept_room)

@@ -15,10 +15,11 @@ from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack import branch_and_price
 from bnbexp.tuned.knapsack.completion import NOT_FOUND, Completion, complete, new_completion
 from bnbexp.tuned.knapsack.lagrangian import Lagrangian
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ITEMS = 5000
 _BYTES = 36 * 2**20  # for the tables of the bound and of one repacking
@@ -47,19 +48,12 @@ class Walk(NamedTuple):
     rooms: Ints
 
 
-def attach_bound(model: Model) -> None:
-    if model.variant["repacking"] == "off":
-        _attach(model, bounds=True, repacks=False)
-
-
-def attach(model: Model) -> None:
-    _attach(model, bounds=model.variant["lagrangian"] == "on", repacks=True)
-
-
-def _attach(model: Model, bounds: bool, repacks: bool) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
+    """The bound and the repacking are one routine, whichever of them is on."""
+    bounds, repacks = (model.variant[axis] == "on" for axis in ("lagrangian", "repacking"))
     if model.instance.m > 1 and 0 < model.instance.n <= _MAX_ITEMS:
         wait = _WAIT if branch_and_price.takes_on(model) else 0
-        model.routines.append(partial(_routine, model.data, bounds, repacks, wait))
+        tuning.routines["repacking"] = partial(_routine, model.data, bounds, repacks, wait)
 
 
 def _routine(
@@ -123,7 +117,7 @@ def _try_proof(lagrangian: Lagrangian, context: Context, budget: int) -> None:
     if found != NOT_FOUND:
         context.offer(-found, np.where(completion.best == OUT, OUT, order[completion.best]))
     if work <= budget:  # the search was complete
-        context.raise_floor(context.incumbent)
+        context.raise_bound(context.incumbent)
 
 
 @kernel

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnbexp.jit.kernels import Ints
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack.cardinality import Relaxation, relax_with_cardinality
 from bnbexp.tuned.knapsack.core import CoreSolver
-from bnbexp.tuned.routines import Context
 
 _SAMPLE = 64  # items; all are bundled if half of these repeat others
 _CARDINALITY_TURN, _DOUBTS_TURN = 0, 1  # of the core; most searches end before

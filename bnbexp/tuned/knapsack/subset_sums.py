@@ -10,13 +10,20 @@ from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import Subproblem, roomiest
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_WORK = 1_000_000  # items times words; past it, the bound is not tried
 _BITS = 32  # in a word of the set of sums, so that a shifted word fits in 64
 
 
-def attach(model: Model) -> None:
-    model.steps["tighten"] = Step(subset_sum_bound, model.data)
+def attach(model: Model, tuning: Tuning) -> None:
+    is_whole = model.variant["integer_bounds"] == "on"
+    tuning.tighten = Step(whole_subset_sum_bound if is_whole else subset_sum_bound, model.data)
+
+
+@allocating
+def whole_subset_sum_bound(node: Subproblem) -> float:
+    return np.ceil(subset_sum_bound(node))
 
 
 @allocating

@@ -12,11 +12,12 @@ import numpy as np
 
 from bnbexp.jit.kernels import Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
-from bnbexp.search.model import Model, Routine
+from bnbexp.search.model import Model
+from bnbexp.tuned.context import Context, Routine
 from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.single import SingleKnapsack
-from bnbexp.tuned.routines import Context
 from bnbexp.tuned.shared.pair_repacking import new_schedule, repack, start_from
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
 _HEAVY = 20  # items are tested for dominance if this many of the heaviest would not fit
@@ -28,14 +29,15 @@ _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
 _TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     routine: Routine = partial(_solve_the_one, model.data)
     if model.instance.m > 1:
         routine = partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
     elif model.variant["core_first"] == "on":
         begun: list[Iterator[None]] = []
-        model.start, routine = partial(_begin, routine, begun), partial(_go_on, begun)
-    model.routines.append(routine)
+        tuning.before_the_root["core_first"] = partial(_begin, routine, begun)
+        routine = partial(_go_on, begun)
+    tuning.routines["core_dp"] = routine
 
 
 def _begin(routine: Routine, begun: list[Iterator[None]], context: Context) -> Iterator[None]:
@@ -68,8 +70,8 @@ def _solve_the_one(node: Subproblem, context: Context) -> Iterator[None]:
     solver, items = _solver(node, context, node.capacities.tolist())
 
     def report(is_due: bool) -> None:
-        context.raise_floor(-solver.bound)
-        if solver.best > -context.incumbent and (is_due or -solver.best <= context.goal):
+        context.raise_bound(-solver.bound)
+        if solver.best > -context.incumbent and (is_due or -solver.best <= context.stopping_value):
             _offer(context, node, [items[solver.packing()]])
 
     for turn, _ in enumerate(solver.solve(context)):
@@ -86,9 +88,9 @@ def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Ite
         rooms = [(sums & ((2 << room) - 1)).bit_length() - 1 for room in rooms]
     solver, items = _solver(node, context, rooms)
     for _ in itertools.islice(solver.solve(context), _TURNS_OF_MANY):
-        context.raise_floor(-solver.bound)
+        context.raise_bound(-solver.bound)
         yield
-    context.raise_floor(-solver.bound)
+    context.raise_bound(-solver.bound)
     if (packed := solver.packing()) is None:
         return
     del solver
@@ -112,7 +114,7 @@ def _split_by_exchanges(
     start_from(context, schedule, np.full(len(items), -1), speeds, largest_first)
     schedule.rooms[:] = rooms
     for _ in range(_EXCHANGE_CALLS):
-        if node.profits[items].sum() > -context.floor:  # they cannot be packed
+        if node.profits[items].sum() > -context.dual_bound:  # they cannot be packed
             return
         seed, work = context.run(repack, schedule, seed, _WORK_A_CALL)
         context.count(work + 20_000)

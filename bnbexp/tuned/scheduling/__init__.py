@@ -1,6 +1,6 @@
-"""Improvements to the scheduling search that the paper does not have."""
+"""Improvements to the scheduling search."""
 
-from bnbexp.core.problem import Improvement, Problem
+from bnbexp.core.problem import Improvement
 from bnbexp.tuned.scheduling import (
     auction,
     bin_packing,
@@ -14,11 +14,9 @@ from bnbexp.tuned.scheduling import (
     repacking,
     symmetry,
 )
-from bnbexp.tuned.switches import EARLY_PRUNING
 
 _LOCAL_SEARCH = Improvement("local_search", local_search.attach)
 _UNRELATED = (
-    EARLY_PRUNING,
     _LOCAL_SEARCH,
     Improvement("machine_knapsacks", machine_knapsacks.attach),
     Improvement("auction", auction.attach, edition=2, retired=4),
@@ -28,7 +26,6 @@ _UNRELATED = (
     Improvement("lagrangian_tree", lagrangian_tree.attach, edition=4),
 )
 _UNIFORM = (
-    EARLY_PRUNING,
     _LOCAL_SEARCH,
     Improvement("symmetry", symmetry.attach),
     Improvement("bin_packing", bin_packing.attach),
@@ -36,8 +33,4 @@ _UNIFORM = (
     Improvement("pattern_lp", patterns.attach, edition=2),
     Improvement("common_divisor", common_divisor.attach, edition=3),
 )
-
-
-def extend(problem: Problem) -> Problem:
-    improvements = _UNRELATED if problem.name == "unrelated" else _UNIFORM
-    return problem.improved(improvements, rounding="BM", profiles="NONE")
+IMPROVEMENTS = {"unrelated": _UNRELATED, "uniform": _UNIFORM, "identical": _UNIFORM}

@@ -16,8 +16,9 @@ from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.shared.bellman import fill_table
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ROOM = 4096  # past these, times are divided and rounded up
 _MAX_CELLS = 2_000_000
@@ -50,9 +51,9 @@ class Auction(NamedTuple):
     items: Ints
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n <= _MAX_JOBS_A_MACHINE * model.instance.m:
-        model.routines.append(partial(_routine, model.data))
+        tuning.routines["auction"] = partial(_routine, model.data)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
@@ -62,7 +63,9 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     if not context.reserve(32 * cells + 40 * n * m):  # an auction opens before the last is freed
         return
     for turn in itertools.count(1):
-        makespan = min(context.incumbent - 1, context.goal if failures % 2 else context.incumbent)
+        makespan = min(
+            context.incumbent - 1, context.stopping_value if failures % 2 else context.incumbent
+        )
         auction = _open(node, context.root_multipliers + _LEAST_PRICE / m, makespan)
         auction.state[0].seed, auction.state[0].raise_by = (
             turn,
@@ -72,7 +75,10 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         every_job_fits = np.isfinite(auction.least).all()
         for _ in range(10 + 2 * failures if every_job_fits else 0):
             context.count(context.run(_bid, auction, _WORK_A_CALL))
-            if auction.state[0].waiting == 0 or not context.floor <= makespan < context.incumbent:
+            if (
+                auction.state[0].waiting == 0
+                or not context.dual_bound <= makespan < context.incumbent
+            ):
                 break
             yield
         if auction.state[0].waiting == 0:

@@ -7,12 +7,13 @@ from bnbexp.jit.kernels import allocating
 from bnbexp.scheduling.uniform.bounding import GreedyLp, capacity
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_WORK = 2_000_000  # jobs times machines; past it, only the longest jobs are looked at
 
 
-def attach(model: Model) -> None:
-    model.steps["tighten"] = Step(count_jobs, model.steps["bounding"].data)
+def attach(model: Model, tuning: Tuning) -> None:
+    tuning.tighten = Step(count_jobs, model.steps["bounding"].data)
 
 
 @allocating

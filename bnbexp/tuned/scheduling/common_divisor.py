@@ -6,13 +6,12 @@ For uniform and identical machines.
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from bnbexp.search.model import Model, Routine
-from bnbexp.tuned.routines import Context
+from bnbexp.search.model import Model
+from bnbexp.tuned.tuning import Tuning
 
 
 def divisor_of(model: Model) -> int:
@@ -22,17 +21,11 @@ def divisor_of(model: Model) -> int:
     return int(np.gcd.reduce(model.data.sizes[:, 0])) or 1
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if (divisor := divisor_of(model)) > 1:
         machines, total = Counter(model.data.speeds.tolist()), int(model.data.sizes.sum())
-        model.attainable = partial(_next_finish, list(machines), divisor)
-        model.start = partial(_start, _least_makespan(machines, divisor, total), model.start)
-
-
-def _start(bound: int, then: Routine | None, context: Context) -> Iterator[None]:
-    context.raise_floor(bound)
-    if then:
-        yield from then(context)
+        tuning.attainable = partial(_next_finish, list(machines), divisor)
+        tuning.dual_bound = _least_makespan(machines, divisor, total)
 
 
 def _least_makespan(machines: Counter[int], divisor: int, total: int) -> int:

@@ -18,8 +18,9 @@ from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search import heap
 from bnbexp.search.heap import Entry
 from bnbexp.search.model import Model
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.shared.bellman import count_taken, fill_table
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only relaxes the test
 _MAX_CELLS = 2_000_000
@@ -56,20 +57,20 @@ class Dual(NamedTuple):
     best: Rows[Entry]
 
 
-def attach_counting(model: Model) -> None:
+def attach_counting(model: Model, tuning: Tuning) -> None:
     if model.instance.n:
-        model.start = partial(_count, model.data)
+        tuning.before_the_root["counting"] = partial(_count, model.data)
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.n:
-        model.routines.append(partial(_routine, model.data))
+        tuning.routines["configuration_lp"] = partial(_routine, model.data)
 
 
 def _count(node: Subproblem, context: Context) -> Iterator[None]:
     """Of all sums of a machine's k shortest times, the makespan is at least the n-th smallest."""
     n, sums = len(node.sizes), np.cumsum(np.sort(node.sizes, axis=0), axis=0, dtype=float)
-    context.raise_floor(min(np.partition(sums.ravel(), n - 1)[n - 1], node.state[0].forbidden))
+    context.raise_bound(min(np.partition(sums.ravel(), n - 1)[n - 1], node.state[0].forbidden))
     yield
 
 
@@ -82,7 +83,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     most = (np.cumsum(np.sort(sizes, axis=1), axis=1) <= top // unit).sum(axis=1)
     prices = context.root_multipliers[:, None] + _LEAST_PRICE / m
     worth, ascent = (prices * times).min(axis=0) + _LEAST_WORTH, Ascent.new()
-    ascent[0].standing, ascent[0].slack, ascent[0].step = context.floor // unit, math.inf, 1
+    ascent[0].standing, ascent[0].slack, ascent[0].step = context.dual_bound // unit, math.inf, 1
     dual = Dual(
         ascent,
         sizes,
@@ -96,9 +97,11 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         jobs=np.empty(n, np.int64),
         best=Entry.empty(n + 1),
     )
-    while ascent[0].step > _LEAST_STEP and ascent[0].standing * unit < context.target:
-        context.count(context.run(_ascend, dual, (context.target - 1) // unit, _WORK_A_CALL))
-        context.raise_floor(int(ascent[0].standing) * unit)
+    while ascent[0].step > _LEAST_STEP and ascent[0].standing * unit < context.stopping_bound:
+        context.count(
+            context.run(_ascend, dual, (context.stopping_bound - 1) // unit, _WORK_A_CALL)
+        )
+        context.raise_bound(int(ascent[0].standing) * unit)
         yield
 
 

@@ -10,7 +10,7 @@ from collections.abc import Generator
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 
 _MAX_STEPS = 60
 _CLOSE_ENOUGH = 0.1  # the duality gap, in units of time

@@ -17,7 +17,8 @@ from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_PAIRS = 1_000_000
 _WORK_A_CALL = 2_000_000
@@ -63,9 +64,9 @@ class Chains(NamedTuple):
     queue: Ints
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n * model.instance.m <= _MAX_PAIRS and model.instance.m > 1:
-        model.routines.append(partial(_routine, model.data))
+        tuning.routines["ejection_chains"] = partial(_routine, model.data)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

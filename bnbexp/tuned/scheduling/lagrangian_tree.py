@@ -16,12 +16,13 @@ from bnbexp.core.instance import Instance
 from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling import job_multipliers
 from bnbexp.tuned.scheduling.core_tables import TABLE_BYTES, new_tables
 from bnbexp.tuned.scheduling.count_multipliers import count_prices
 from bnbexp.tuned.scheduling.job_multipliers import COVERED, OPEN, REFUTED, Node, Scratch
 from bnbexp.tuned.scheduling.lagrangian_nodes import child_node, root_node, using
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_PAIRS = 200_000
 # Where the median of the jobs' least times is past the first, all are divided to make it the
@@ -51,10 +52,10 @@ class _Branching(NamedTuple):
     stays: Flags  # the pairs that were not dropped
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     n, m = model.instance.n, model.instance.m
     if m > 1 and 0 < n * m <= _MAX_PAIRS:
-        model.routines.append(partial(_routine, model.instance, model.data))
+        tuning.routines["lagrangian_tree"] = partial(_routine, model.instance, model.data)
 
 
 def _routine(instance: Instance, problem: Subproblem, context: Context) -> Iterator[None]:
@@ -70,7 +71,7 @@ def _routine(instance: Instance, problem: Subproblem, context: Context) -> Itera
     unit = usual_time // _COARSE_TIME if usual_time > _MAX_TIME else 1
     sizes, is_possible = problem.sizes // unit, problem.sizes < problem.state[0].forbidden
     while True:
-        aim = context.goal + (context.incumbent - context.goal) // _STRIDES
+        aim = context.stopping_value + (context.incumbent - context.stopping_value) // _STRIDES
         room = min(aim, context.incumbent - 1) // unit
         is_allowed = is_possible & (sizes <= room)
         times = np.where(is_allowed, sizes, room + 1)
@@ -104,7 +105,7 @@ class _Tree:
         """
         context, steps, surplus = self._context, _ROOT_STEPS, np.inf
         reserved = context.reserved
-        while context.floor <= self._makespan < context.incumbent:
+        while context.dual_bound <= self._makespan < context.incumbent:
             outcome = (yield from self._bound(node, steps)) if node else REFUTED
             if node and outcome == COVERED:
                 self._offer(node)
@@ -124,7 +125,7 @@ class _Tree:
             elif self._path:
                 node, steps = self._backtrack(), _NODE_STEPS
             else:
-                context.raise_floor(self._makespan + 1)
+                context.raise_bound(self._makespan + 1)
         return context.reserve(reserved)
 
     def _bound(self, node: Node, steps: int) -> Generator[None, None, int]:

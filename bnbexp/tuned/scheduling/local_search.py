@@ -15,6 +15,7 @@ from bnbexp.scheduling.subproblem import Subproblem, offer, tally
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_PAIRS = 1_000_000  # its arrays are n by m, so a larger instance goes without
 _PATIENCE = 100  # steps without a better schedule, at the root
@@ -33,12 +34,14 @@ class TabuData(NamedTuple):
     multipliers: Floats  # of the machines, in the child's LP
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     node, scaled = model.data, model.instance.scaled
     if model.instance.n * model.instance.m <= _MAX_PAIRS:
-        multipliers = model.exchange.warm_start if model.warm_start_width else node.speeds * 1.0
+        multipliers = (
+            model.exchange.warm_start if len(model.exchange.warm_start) else node.speeds * 1.0
+        )
         times = scaled._replace(sizes=node.sizes).times()
-        model.steps["local_search"] = Step(tabu_search, TabuData(node, times, multipliers))
+        tuning.local_search = Step(tabu_search, TabuData(node, times, multipliers))
 
 
 class Walk(NamedTuple):
@@ -67,7 +70,7 @@ def tabu_search(data: TabuData) -> float:
         if _highest(walk.loads) < record:
             record, last = float(_highest(walk.loads)), min(step + patience, 20 * patience)
             copy_into(node.machine, walk.place)
-        if record <= request.goal:
+        if record <= request.stopping_value:
             break
         aim = record - 1
         seed, source = draw(seed, m)

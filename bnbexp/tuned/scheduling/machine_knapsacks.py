@@ -15,6 +15,7 @@ from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.clock import must_stop
 from bnbexp.search.model import Model
 from bnbexp.tuned.shared.bellman import count_taken, fill_table
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only relaxes the test
 _MAX_CELLS = 2_000_000
@@ -24,8 +25,8 @@ _SAFETY = 1e-9  # relative; by which a refutation must hold, against rounding er
 _STEPS_AT_THE_ROOT, _STEPS_A_NODE = 100, 30
 
 
-def attach(model: Model) -> None:
-    model.steps["tighten"] = Step(lagrangian_test, model.data)
+def attach(model: Model, tuning: Tuning) -> None:
+    tuning.tighten = Step(lagrangian_test, model.data)
 
 
 @allocating

@@ -16,12 +16,13 @@ import numpy as np
 from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.model import Model
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling.common_divisor import divisor_of
 from bnbexp.tuned.scheduling.repacking import Repacker
 from bnbexp.tuned.shared import pattern_dives, pattern_lp
 from bnbexp.tuned.shared.bellman import fill_table
 from bnbexp.tuned.shared.pattern_lp import PatternLp
+from bnbexp.tuned.tuning import Tuning
 
 _MAX_LENGTHS = 550  # the shortest jobs beyond them are left out, which only relaxes the test
 _MAX_SPEEDS = 50
@@ -37,10 +38,10 @@ _BYTES = 30 * 2**20  # until the LP's size is known
 _REPACKINGS = 4  # calls, after a dive
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m < model.instance.n:
         lp = cast(GreedyLp, model.steps["bounding"].data)
-        model.routines.append(partial(_routine, lp, divisor_of(model)))
+        tuning.routines["pattern_lp"] = partial(_routine, lp, divisor_of(model))
 
 
 def _routine(greedy: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
@@ -60,10 +61,13 @@ def _routine(greedy: GreedyLp, divisor: int, context: Context) -> Iterator[None]
     if not context.reserve(2 * pattern_lp.size_of(packer.lp)):
         return
     context.share = _SHARE
-    yield from packer.raise_floor()
+    yield from packer.raise_bound()
     repacker = Repacker(greedy, divisor, context)
     for attempt in itertools.count():
-        makespan = min(context.incumbent - 1, max(context.floor, context.goal) + attempt // 2 % 3)
+        makespan = min(
+            context.incumbent - 1,
+            max(context.dual_bound, context.stopping_value) + attempt // 2 % 3,
+        )
         repacker.take((yield from packer.dive(makespan, len(sizes))))
         yield from repacker.aim_at(makespan, _REPACKINGS)
         yield
@@ -85,15 +89,15 @@ class _Packer:
     def _rooms(self, makespan: int) -> list[int]:
         return [min(makespan * speed, self._top) // self._unit for speed in self._speeds.tolist()]
 
-    def raise_floor(self) -> Iterator[None]:
+    def raise_bound(self) -> Iterator[None]:
         """To the least makespan that the LP does not refute."""
         context, lp = self._context, self.lp
         while True:
-            self._lowest = context.floor
+            self._lowest = context.dual_bound
             lp.capacities[:] = self._rooms(self._lowest)
             if (yield from self._may_fit(lp, to_the_end=True)):
                 return
-            context.raise_floor(self._least_unrefuted())
+            context.raise_bound(self._least_unrefuted())
             yield
 
     def _least_unrefuted(self) -> int:

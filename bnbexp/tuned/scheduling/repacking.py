@@ -9,9 +9,10 @@ import numpy as np
 from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.model import Model
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling.common_divisor import divisor_of
 from bnbexp.tuned.shared.pair_repacking import new_schedule, repack, start_from
+from bnbexp.tuned.tuning import Tuning
 
 _WORK_A_CALL = 1_000_000
 _WORK_A_PAIR_OF_JOBS = 200  # a small instance is done with sooner
@@ -48,21 +49,21 @@ class Repacker:
         return makespan
 
 
-def attach(model: Model) -> None:
+def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.n:
         lp = cast(GreedyLp, model.steps["bounding"].data)
-        model.start = partial(_start, lp, divisor_of(model))
-        model.routines.append(partial(_routine, lp, divisor_of(model)))
+        tuning.before_the_root["repacking"] = partial(_start, lp, divisor_of(model))
+        tuning.routines["repacking"] = partial(_routine, lp, divisor_of(model))
 
 
 def _start(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
-    context.raise_floor(lp.least[0])
+    context.raise_bound(lp.least[0])
     repacker, sizes, m = Repacker(lp, divisor, context), lp.node.sizes[:, 0], len(lp.by_speed)
     if len(sizes) > m:  # two of the m + 1 longest jobs share a machine
-        context.raise_floor(-(-(sizes[m - 1] + sizes[m]) // lp.node.speeds.max()))
+        context.raise_bound(-(-(sizes[m - 1] + sizes[m]) // lp.node.speeds.max()))
     repacker.take(np.full(len(sizes), -1))
     yield
-    yield from repacker.aim_at(context.goal, _FIRST_CALLS)
+    yield from repacker.aim_at(context.stopping_value, _FIRST_CALLS)
 
 
 def _routine(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
@@ -71,7 +72,12 @@ def _routine(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
     repacker.take(context.best)
     while True:
         easy = context.incumbent - 1
-        aims = (easy, min(easy, context.goal), easy, (easy + min(easy, context.goal)) // 2)
+        aims = (
+            easy,
+            min(easy, context.stopping_value),
+            easy,
+            (easy + min(easy, context.stopping_value)) // 2,
+        )
         yield from repacker.aim_at(aims[turn % 4], 2 + turn // 4)
         turn += 1
         yield

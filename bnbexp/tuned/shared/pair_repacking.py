@@ -14,7 +14,7 @@ from bnbexp.jit.records import Rows
 from bnbexp.search import heap
 from bnbexp.search.heap import Entry
 from bnbexp.search.random import draw
-from bnbexp.tuned.routines import Context
+from bnbexp.tuned.context import Context
 
 _HALF = 9  # jobs in each half of a subset sum
 _SPEED_CLASSES = 16
