@@ -143,34 +143,16 @@ def best_built_in(runs: pd.DataFrame, metric: str = "nodes") -> str:
 def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
     from scipy import stats
 
-    logs = (
-        effects.log_ratios(pairs, metric, censor=metric in _EFFORTS).groupby(pairs.instance).mean()
-    )
-    logs = logs.mask(logs.abs() < 1e-12, 0.0)
-    if metric in _EFFORTS and effects.is_open(pairs, metric).all():
-        logs *= np.nan
-    low = high = p = np.nan
+    logs = effects.logs_by_instance(pairs, metric, censor=metric in _EFFORTS)
+    ratio, low, high, instances = effects.ratio_effect(pairs, metric, censor=metric in _EFFORTS)
+    p = np.nan
     if logs.count() > 1 and np.ptp(logs) > 1e-12:
-        test = stats.ttest_1samp(logs, 0.0)
-        (low, high), p = test.confidence_interval(0.95), test.pvalue
+        p = stats.ttest_1samp(logs, 0.0).pvalue
     elif logs.count() > 1:  # without any spread, only the signs can be tested
-        low = high = logs.iloc[0]
-        p = stats.binomtest(len(logs), len(logs)).pvalue if low else 1.0
+        p = stats.binomtest(len(logs), len(logs)).pvalue if logs.iloc[0] else 1.0
     stopped = (~pairs.finished_1 | ~pairs.finished_2).groupby(pairs.instance).any()
-    return {
-        **{
-            "instances": len(logs),
-            "ratio": np.exp(logs.mean()),
-            "low": np.exp(low),
-            "high": np.exp(high),
-            "p": p,
-        },
-        **{
-            "won": int((logs < 0).sum()),
-            "lost": int((logs > 0).sum()),
-            "cut_off": int(stopped.sum()),
-        },
-    }
+    counts = {"won": (logs < 0).sum(), "lost": (logs > 0).sum(), "cut_off": stopped.sum()}
+    return {"instances": instances, "ratio": ratio, "low": low, "high": high, "p": p, **counts}
 
 
 def holm(p: np.ndarray, unseen: int = 0) -> np.ndarray:

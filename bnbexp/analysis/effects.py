@@ -1,4 +1,4 @@
-"""Paired effect sizes with bootstrap intervals, and the rules that turn them into verdicts."""
+"""Paired effect sizes with their intervals, and the rules that turn them into verdicts."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -9,8 +9,6 @@ import pandas as pd
 
 from bnbexp.analysis.means import METRICS
 
-RESAMPLES = 2000
-SEED = 0
 MIN_INSTANCES = 5
 MARGIN = 1.1  # ratios within this factor of 1 count as no difference
 
@@ -28,14 +26,13 @@ class Effect(NamedTuple):
     instances: int
 
 
-def bootstrap_mean(values: Iterable[float]) -> Effect:
-    """The percentile interval of the mean. There is one value an instance."""
-    sample = np.array(list(values), dtype=float)
-    random = np.random.RandomState(SEED)
-    batches = [200] * (RESAMPLES // 200)  # all at once could fill the memory
-    means = [sample[random.randint(len(sample), size=(k, len(sample)))].mean(1) for k in batches]
-    low, high = np.percentile(means, [2.5, 97.5]).tolist()
-    return Effect(float(sample.mean()), low, high, len(sample))
+def mean_of(values: Iterable[float]) -> Effect:
+    """With Student's interval. There is one value an instance."""
+    from scipy.special import stdtrit
+
+    sample = pd.Series(list(values), dtype=float)
+    reach = stdtrit(len(sample) - 1, 0.975) * sample.sem() if len(sample) > 1 else np.nan
+    return Effect(sample.mean(), sample.mean() - reach, sample.mean() + reach, len(sample))
 
 
 def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
@@ -58,14 +55,16 @@ def is_open(pairs: pd.DataFrame, metric: str) -> pd.Series:
     return (~pairs.finished_1 & (first <= second)) | (~pairs.finished_2 & (second <= first))
 
 
-def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
-    """The geometric mean of first / second, with each instance counted once.
+def logs_by_instance(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
+    """Repeats count once. All are NaN where limits leave every pair open."""
+    logs = log_ratios(pairs, metric, censor).groupby(pairs.instance).mean()
+    logs = logs.mask(logs.abs() < 1e-12, 0.0)
+    return logs * np.nan if censor and is_open(pairs, metric).all() else logs
 
-    NaN where limits leave every pair open.
-    """
-    if censor and len(pairs) and is_open(pairs, metric).all():
-        return Effect(np.nan, np.nan, np.nan, pairs.instance.nunique())
-    logs = bootstrap_mean(log_ratios(pairs, metric, censor).groupby(pairs.instance).mean())
+
+def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
+    """The geometric mean of first / second."""
+    logs = mean_of(logs_by_instance(pairs, metric, censor))
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
 
 

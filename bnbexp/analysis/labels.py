@@ -31,33 +31,42 @@ def proposed_kind(problem: Problem) -> Kind:
     return Kind(OWN_SOLVER, tuple(name_of(known[0]) for known in problem.axes.values()))
 
 
-def label_kinds(problem: Problem, kinds: Iterable[Kind]) -> dict[Kind, str]:
-    """Distinct labels. The proposal is called `paper` where it stands alone against `tuned`."""
+def label_kinds(
+    problem: Problem, kinds: Iterable[Kind], omit: Iterable[str] = ()
+) -> dict[Kind, str]:
+    """Distinct, but for the axes to omit. The proposal is `paper` where it faces only `tuned`."""
     kinds = list(dict.fromkeys(kinds))
-    tuned = problem.tuned(_edition(problem, kinds))
-    labels = {kind: _label(problem, kind, tuned) for kind in kinds}
+    tuned = tuned_among(problem, kinds)
+    labels = {kind: _label(problem, kind, tuned, set(omit)) for kind in kinds}
     ours = [kind for kind in labels if kind.choices]
-    untuned = [kind for kind in ours if not labels[kind].startswith("tuned")]
+    untuned = [kind for kind in ours if lacking(problem, kind, tuned) is None]
     if untuned == [proposed_kind(problem)] != ours and not problem.is_users:
         labels[untuned[0]] = "paper"
     return labels
 
 
-def _edition(problem: Problem, kinds: list[Kind]) -> int:
-    """Of the tuned preset: the latest from which an improvement is on."""
+def tuned_among(problem: Problem, kinds: Iterable[Kind]) -> dict[str, str]:
+    """The tuned preset, in the latest edition from which an improvement is on."""
     places = [(list(problem.axes).index(each.axis), each.edition) for each in problem.improvements]
-    used = [edition for place, edition in places for k in kinds if k.choices[place:][:1] == ("on",)]
-    return max(used, default=1)
+    used = [edition for k in kinds for place, edition in places if k.choices[place:][:1] == ("on",)]
+    return problem.tuned(max(used, default=1))
 
 
-def _label(problem: Problem, kind: Kind, tuned: dict[str, str]) -> str:
+def lacking(problem: Problem, kind: Kind, tuned: dict[str, str]) -> list[str] | None:
+    """The preset's improvements that are off; None unless most are on."""
+    choices = dict(zip(problem.axes, kind.choices, strict=True))
+    switches = [axis for axis in problem.switches if axis in tuned]
+    off = [axis for axis in switches if choices[axis] == "off"]
+    return off if 2 * len(off) < len(switches) else None
+
+
+def _label(problem: Problem, kind: Kind, tuned: dict[str, str], omit: set[str]) -> str:
     """A variant with most improvements on is named by how it differs from `tuned`."""
     if not kind.choices:
         return SOLVER_NAMES.get(kind.solver, kind.solver.replace("ortools-", "OR-Tools "))
     choices = dict(zip(problem.axes, kind.choices, strict=True))
     base = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
-    switches = [choices[axis] for axis in problem.switches if axis in tuned]
-    if 2 * switches.count("on") > len(switches):
+    if lacking(problem, kind, tuned) is not None:
         head, base = "tuned", base | tuned
     else:
         named = {axis: choices[axis] for axis in problem.headline}
@@ -65,10 +74,11 @@ def _label(problem: Problem, kind: Kind, tuned: dict[str, str]) -> str:
         for preset, settings in problem.presets.items():
             if all(choices[axis] == choice for axis, choice in settings.items()):
                 head, base = f"{head}, {preset}", base | dict(settings)
-    return ", ".join([head, *(word_for(a, c) for a, c in choices.items() if c != base[a])])
+    words = [_word_for(a, c) for a, c in choices.items() if c != base[a] and a not in omit]
+    return ", ".join([head, *words])
 
 
-def word_for(axis: str, choice: str) -> str:
+def _word_for(axis: str, choice: str) -> str:
     if choice in SWITCH:
         return ("" if choice == "on" else "no ") + axis.replace("_", " ")
     if axis == "ties" or (choice.islower() and axis != "child_order"):

@@ -1,6 +1,8 @@
 """Result folders as DataFrames."""
 
 import io
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -14,15 +16,18 @@ from bnbexp.analysis.means import METRICS
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.rules import RULE_AXES
 from bnbexp.core.status import FINISHED
+from bnbexp.custom.declare import as_seen
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
 from bnbexp.formats.text import read_verbatim
-from bnbexp.problems import AXES, PROBLEMS
+from bnbexp.problems import AXES, BUILT_IN, PROBLEMS
 from bnbexp.store import table
-from bnbexp.store.folder import Store, find_stores
+from bnbexp.store.folder import Store, find_stores, problem_in
 
 _TEXT = table.TEXT_COLUMNS
+_OWN_AXES = ("branching", "bounding", "rounding")  # on which a user's class names the choices
 
 
 @dataclass(frozen=True)
@@ -73,14 +78,14 @@ def _read(store: Store) -> pd.DataFrame:
         })  # fmt: skip
         if missing := [c for c in table.COLUMNS if c not in runs and c not in table.LATER_COLUMNS]:
             raise ValueError(f"the column {missing[0]} is missing")
-        for name in set(runs.problem).difference(PROBLEMS):
+        for name in set(runs.problem).difference(PROBLEMS, [(plan or {}).get("problem")]):
             raise ValueError(unknown("problem", name, PROBLEMS))
     except (ValueError, TypeError) as error:
         raise InputError(f"{path}: {error}; running its config writes the file again") from None
     runs["experiment"], runs["variant"] = store.folder.resolve().name, ""
     if runs.empty:
         return runs
-    problem = problem_of(runs)
+    problem = problem_in(plan) if plan else problem_of(runs)
     for axis in set(AXES).difference(runs):  # an axis that is newer than the file
         runs[axis] = name_of(problem.axes[axis][0]) if axis in problem.axes else ""
         runs.loc[runs.solver != OWN_SOLVER, axis] = ""
@@ -118,7 +123,25 @@ def problem_of(runs: pd.DataFrame) -> Problem:
     if runs.problem.nunique() > 1 or runs.experiment.nunique() > 1:
         names = ", ".join(runs.experiment.unique())
         raise InputError(f"these runs mix the experiments {names}; select one")
-    return PROBLEMS[runs.problem.iloc[0]]
+    if (name := runs.problem.iloc[0]) in BUILT_IN:
+        return PROBLEMS[name]
+    axes = {axis: [*dict.fromkeys(runs[axis][runs[axis] != ""])] for axis in _OWN_AXES}
+    return as_seen(name, bool(runs.alpha.notna().any()), axes)
+
+
+def named_without(runs: pd.DataFrame, axes: Iterable[str] = (), column: str = "") -> pd.DataFrame:
+    """With some axes, or the parameter that has this column, left out of the variants' names."""
+    problem, titles = problem_of(runs), runs.parameters
+    kinds = kinds_of(
+        runs.assign(parameters=without_parameter(titles, column) if column else titles)
+    )
+    return runs.assign(variant=kinds.map(label_kinds(problem, kinds, axes).get))
+
+
+def without_parameter(titles: pd.Series, column: str) -> pd.Series:
+    name = re.escape(re.sub(f"^({'|'.join(RULE_AXES)})_", "", column))
+    titles = titles.str.replace(rf"(?<=\(){name}=[^,)]*(, )?|, {name}=[^,)]*", "", regex=True)
+    return titles.str.replace("()", "")
 
 
 def kinds_of(runs: pd.DataFrame) -> pd.Series:

@@ -112,7 +112,7 @@ def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
         for variant in sample.variant.unique():
             row[f"{variant} s"] = geometric_mean(seconds.get(variant, ()))
             row[f"{variant} finished"] = int(sample.finished[sample.variant == variant].sum())
-        rivals = seconds.filter(["SCIP", "CP-SAT"])
+        rivals = seconds.filter(sample.variant[sample.solver.isin(["scip", "cp-sat"])].unique())
         if "tuned" in seconds and not rivals.empty:
             row["speed-up"] = geometric_mean(rivals.min(axis=1) / seconds["tuned"])
         rows.append(row)

@@ -14,7 +14,6 @@ from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.core.problem import Problem
 from bnbexp.core.seeding import global_generators
 from bnbexp.custom.declare import as_instance
-from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import InputError, unknown, where_raised
 from bnbexp.formats.yaml_file import Key, YamlFile
 
@@ -144,6 +143,6 @@ class Block:
                 f"{family.describe()} must return a {self._problem.instance_type.__name__}, "
                 f"not {instance!r:.60}"
             )
-        if isinstance(instance, UsersInstance):  # a family may have come with a copy of the class
+        if self._problem.is_users:  # a family may have come with a copy of the class
             return self._problem.instance_type.from_dict(instance.as_stored().to_dict())
         return instance

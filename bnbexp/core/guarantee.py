@@ -1,10 +1,17 @@
 """What a run promises, checked from its reported numbers alone."""
 
+from typing import NamedTuple
+
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, reaches
 from bnbexp.core.status import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
+
+
+class Breach(NamedTuple):
+    cause: str
+    is_false_bound: bool = False
 
 
 def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> float:
@@ -36,19 +43,22 @@ def breach(
     bound: Number | None,
     known: Number | None = None,
     precision: float = 0.0,
-) -> str | None:
+) -> Breach | None:
     """Say what is wrong, if anything. `known` is the value of any feasible solution."""
     if status == Status.INFEASIBLE:
-        return None if known is None else f"it cuts off a known solution of value {known}"
+        cause = f"it cuts off a known solution of value {known}"
+        return None if known is None else Breach(cause, True)
     for feasible, what in ((value, "its own value"), (known, "a known solution of value")):
         if bound is not None and feasible is not None and problem.beats(feasible, bound):
-            return f"the bound {bound} cuts off {what} {feasible}"
+            return Breach(f"the bound {bound} cuts off {what} {feasible}", True)
     if status in FINISHED:
         if value is None or bound is None:
-            return f"the status is {status}, but the value or the bound is missing"
+            return Breach(f"the status is {status}, but the value or the bound is missing")
         is_apart = problem.beats(bound, value) and abs(value - bound) > precision * abs(value)
         if status == Status.OPTIMAL and is_apart:
-            return f"the status is optimal, but the value {value} is not the bound {bound}"
+            return Breach(f"the status is optimal, but the value {value} is not the bound {bound}")
         if not is_within(problem, ratio, value, bound, precision):
-            return f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"
+            return Breach(
+                f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"
+            )
     return None

@@ -160,6 +160,22 @@ class Instance(ABC):
         """For a user's code, which may change what it is given."""
         return copy.deepcopy(self)
 
+    def for_one_run(self) -> "Instance":
+        """Such that no run can change what another sees."""
+        return self
+
+    def as_stored(self) -> "Instance":
+        """As a study has it."""
+        return self
+
+    @property
+    def solutions_to_try(self) -> int:
+        """By `best_by_enumeration`; 0 where that is no option."""
+        return 0
+
+    def best_by_enumeration(self) -> list[int] | None:
+        raise NotImplementedError
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest
 

@@ -86,13 +86,6 @@ class Rule:
             old.__code__, old.__globals__, None, tuple(defaults), old.__closure__
         )
 
-    def may_read(self, name: str) -> bool:
-        return not self.compile or name in code.mentions(self.function)
-
-    @cached_property
-    def may_draw(self) -> bool:
-        return self.may_read("random")
-
 
 def _is_value(value: object) -> bool:
     is_word = isinstance(value, str) and re.fullmatch(r"[\w.+/-]*", value)

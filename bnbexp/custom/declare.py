@@ -103,9 +103,18 @@ def outline(declared: Problem) -> dict[str, Any]:
     }
 
 
-def declare_outline(name: str, stored: dict[str, Any]) -> None:
-    if name not in BUILT_IN and (name not in PROBLEMS or outline(PROBLEMS[name]) != stored):
-        register(_problem(name, stored, {}))
+def from_outline(name: str, stored: dict[str, Any]) -> Problem:
+    """The class serves if it is loaded. The registry is left as it is."""
+    is_loaded = name in PROBLEMS and outline(PROBLEMS[name]) == stored
+    return PROBLEMS[name] if is_loaded else _problem(name, stored, {})
+
+
+def as_seen(name: str, maximise: bool, used: dict[str, list[str]]) -> Problem:
+    """From no more than a table of its runs, and the choices in it."""
+    usual = {"branching": ["BRANCH"], "rounding": ["ROUND"]}
+    usual["bounding"] = [each for each in ("RELAX", "LP") if each in used["bounding"]] or ["RELAX"]
+    axes = {axis: list(dict.fromkeys(usual[axis] + used[axis])) for axis in used}
+    return _problem(name, {"maximise": maximise, "axes": axes}, {})
 
 
 def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Problem:

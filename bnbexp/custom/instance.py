@@ -25,6 +25,7 @@ from bnbexp.problems import instance_from
 
 ARGUMENTS = "bnbexp_arguments"  # the attribute in which an object keeps what it was made from
 _FLOAT_PRECISION = 1e-15
+_MAX_ENUMERATED = 2**14
 
 
 class Unscaled(NamedTuple):
@@ -104,6 +105,8 @@ class UsersInstance(Instance):
         copy = self.from_dict(self.to_dict())
         copy.name = self.name
         return copy
+
+    for_one_run = copy  # a method may change its object
 
     def as_stored(self) -> "UsersInstance":
         """Made again from its arguments, as a study has it. InputError if it is then another."""
@@ -194,9 +197,9 @@ class UsersInstance(Instance):
         return self.unscaled(bound + (1 if self.maximise else -1) * _FLOAT_PRECISION * abs(bound))
 
     @property
-    def solutions(self) -> int:
-        """How many there are to try, up to a number that is far too many."""
-        return self.choices ** min(self.n, 64)
+    def solutions_to_try(self) -> int:
+        count = self.choices ** min(self.n, 64)
+        return count if count <= _MAX_ENUMERATED else 0
 
     def best_by_enumeration(self) -> list[int] | None:
         best, record, sign = None, -math.inf, 1 if self.maximise else -1

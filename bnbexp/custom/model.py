@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints, fill, inlined
 from bnbexp.jit.records import as_array, floats_of
 from bnbexp.plugins import own_rules, plain_rules
+from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.search.model import Model, Numbering
 from bnbexp.search.seams import Guard
 from bnbexp.search.state import Exchange, Request
@@ -28,6 +30,7 @@ class Fixings(NamedTuple):
     exchange: Exchange
     choices: Ints  # the user's word for each of the loop's choices
     fixed: Ints
+    prober: Prober
 
 
 class UsersNode(NamedTuple):
@@ -53,7 +56,8 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
     choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
     model = Model(Numbering(instance, np.arange(instance.n), choices), variant, instance.choices)
     model.settings.left_choices, model.settings.slack = int(is_binary), 0
-    model.data = Fixings(model.exchange, choices, np.full(instance.n, FREE, np.int64))
+    fixed = np.full(instance.n, FREE, np.int64)
+    model.data = Fixings(model.exchange, choices, fixed, new_prober(model, "branching"))
     model.steps |= {"enter": Step(enter, model.data), "fix": Step(fix, model.data)}
     model.guard = methods = Methods(model, instance)
     model.steps.plain = {
@@ -61,7 +65,8 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
         "rounding": methods.round,
         "branching": methods.branch,
     }
-    model.reporting.columns |= {"k": methods.largest_k, "probes": lambda tree: methods.probes}
+    model.steps["branching"] = Step(methods.branch, model.data)
+    model.reporting.columns |= {"k": methods.largest_k, "bound_from": methods.source_of_bounds}
     return model
 
 
@@ -88,7 +93,6 @@ class Methods(Guard):
         self._child, self._numbers = model.exchange.request[0], floats_of(model.exchange.request)
         self._sign = -1 if instance.maximise else 1
         self._shares: Any = None
-        self.probes = 0
         self._worths = _worths(instance)
         self._ks: dict[int, float] = {}  # by the order of each opened node
         self._best: list[int | None] = []  # the incumbent; empty until there is one
@@ -267,15 +271,11 @@ class Methods(Guard):
         return item
 
     def _probe(self, item: int) -> list[float]:
-        if not 0 <= operator.index(item) < len(self._fixed) or self._fixed[item] != FREE:
-            raise ValueError("only what is free can be probed")
-        self.probes += 1
-        bounds = []
-        for choice in self._model.data.choices.tolist():
-            fixed = self._fixed.tolist()
-            fixed[item] = choice
-            bounds.append(self._sign * max(self._numbers[_BOUND], self._relaxed(fixed)[0]))
-        return bounds
+        node = SimpleNamespace(free=self._fixed == FREE, prober=self._model.data.prober)
+        return probe(node, operator.index(item)).tolist()
+
+    def source_of_bounds(self, tree: Tree) -> str:
+        return self._instance.describe(self._names["relax"])
 
     def largest_k(self, tree: Tree) -> float | None:
         is_open = as_array(tree.nodes)["open"][: tree.progress[0].opened].tolist()

@@ -12,6 +12,7 @@ from bnbexp.analysis.results import (
     along_column,
     at_tolerance,
     describe_tolerance,
+    named_without,
     problem_of,
     tolerances_of,
 )
@@ -228,8 +229,8 @@ def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         return
     for (ties, order), selected in settings:
         title = f"{tolerance}; ties to the {ties} node, children in {order} order"
-        named = selected.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True)
-        yield title, pd.concat([selected.assign(variant=named), runs[runs.solver != OWN_SOLVER]])
+        baselines = runs[runs.solver != OWN_SOLVER]
+        yield title, pd.concat([named_without(selected, ORDER_AXES), baselines])
 
 
 def _tag(runs: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.means import METRICS
-from bnbexp.analysis.results import describe_tolerance, problem_of, with_finished
+from bnbexp.analysis.results import describe_tolerance, named_without, problem_of, with_finished
 from bnbexp.core.problem import ORDER_AXES, Problem
 from bnbexp.figures import canvas
 from bnbexp.figures.panels import Chart, Panel
@@ -33,10 +33,8 @@ _DODGE = 2.2  # points between the lines of two variants, so that none hides ano
 def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) -> Chart:
     """A panel for each group of instances, and for each value of what is not varied."""
     problem, x = problem_of(runs), _X[along]
-    runs = with_finished(runs).assign(
-        setting=runs.ties + " " + runs.child_order,
-        variant=runs.variant.str.replace(r", (\S+ ties|reversed)", "", regex=True),
-    )
+    runs = named_without(with_finished(runs), ORDER_AXES)
+    runs["setting"] = runs.ties + " " + runs.child_order
     inverse = {"alpha": 1 - runs.alpha, "epsilon": runs.epsilon}.get(along)
     runs[x] = runs[along] if inverse is None else (1 / inverse).round(6)
     by_tolerance = inverse is not None
@@ -90,16 +88,11 @@ def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
 
 def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.DataFrame:
     """The highest over the instances, and whether any run comes near it."""
-    rows, found = (
-        runs.sort_values(metric, ascending=False)
-        .drop_duplicates(["variant", x, "instance"])
-        .to_dict("records"),
-        [],
-    )
-    for theorem in (
-        theorem for theorem in theorems_of(problem_of(runs)) if theorem.metric == metric
-    ):
-        covered = [(row, limits(theorem, row)) for row in rows if is_covered(row, theorem.choices)]
+    problem, found = problem_of(runs), []
+    runs = runs.sort_values(metric, ascending=False).drop_duplicates(["variant", x, "instance"])
+    rows = runs.to_dict("records")
+    for theorem in [theorem for theorem in theorems_of(problem) if theorem.metric == metric]:
+        covered = [(r, limits(theorem, r)) for r in rows if is_covered(problem, r, theorem.choices)]
         points = [
             (row[x], log, np.log10(max(1, row[metric]) * _NEAR) >= log)
             for row, log in covered

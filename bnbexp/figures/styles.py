@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib.colors import is_color_like
 from matplotlib.lines import Line2D
 
-from bnbexp.analysis.labels import Kind, proposed_kind, word_for
+from bnbexp.analysis.labels import Kind, lacking, proposed_kind, tuned_among
 from bnbexp.analysis.results import kinds_of, problem_of
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
@@ -140,7 +140,8 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     problem = problem_of(runs)
     firsts = runs.drop_duplicates("variant")
     kinds = dict(zip(firsts.variant, kinds_of(firsts), strict=True))
-    styles = {label: _style(problem, kind, label) for label, kind in kinds.items()}
+    tuned = tuned_among(problem, kinds.values())
+    styles = {label: _style(problem, kind, tuned) for label, kind in kinds.items()}
     spare = (
         Style(c, k, f) for f, k, c in itertools.product((True, False), _SPARE_MARKERS, PALETTE)
     )
@@ -152,14 +153,12 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     return styles
 
 
-def _style(problem: Problem, kind: Kind, label: str) -> Style:
+def _style(problem: Problem, kind: Kind, tuned: dict[str, str]) -> Style:
     if not kind.choices:
         return _SOLVERS.get(kind.solver) or Style(PURPLE, "p")
     choices = dict(zip(problem.axes, kind.choices, strict=True))
     switches = [choices[axis] for axis in problem.switches]
-    words = label.split(", ")
-    missing = [axis for axis in problem.switches if word_for(axis, "off") in words]
-    if words[0] == "tuned" and not missing:  # of whichever edition
+    if (missing := lacking(problem, kind, tuned)) == []:
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
         place = problem.switches.index(missing[0]) if missing else switches.index("on")

@@ -1,15 +1,15 @@
 """Geometric means against a number: 1/epsilon, m, or a rule's parameter."""
 
-import re
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
+from bnbexp.analysis.results import named_without
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
 from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle
+from bnbexp.store.table import COLUMNS
 
 _MAX_TICKS = 9
 
@@ -22,9 +22,7 @@ def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.Dat
     numeric = [name for name in runs.select_dtypes("number") if runs[name].notna().any()]
     if x not in numeric:
         raise InputError(unknown("column for x", x, numeric))
-    name = re.escape(re.sub(r"^(selection|branching|bounding|rounding)_", "", x))
-    names = runs.variant.str.replace(rf"(?<=\(){name}=[^,)]*(, )?|, {name}=[^,)]*", "", regex=True)
-    runs = runs.assign(variant=names.str.replace("()", ""))
+    runs = runs if x in COLUMNS else named_without(runs, column=x)
     has_x = runs[x].notna()
     parts = [summaries.means(runs[has_x], metric, ["variant", x])]
     parts += [] if has_x.all() else [summaries.means(runs[~has_x], metric, ["variant"])]

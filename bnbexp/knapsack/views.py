@@ -11,6 +11,7 @@ from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, re
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import FREE, OUT, Subproblem, write_fixed
+from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.own_rules import snapped
 from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.search.model import Model
@@ -68,7 +69,7 @@ class Workspace(NamedTuple):
 def new_workspace(model: Model, axis: str) -> Workspace:
     """Its arrays are empty for a rule that never sees the relaxation's solution."""
     is_branching = axis == "branching"
-    is_seen = not is_branching or model.may_read(axis, "shares")
+    is_seen = not is_branching or may_read(model, axis, "shares")
     n, m = (model.instance.n, model.instance.m) if is_seen else (0, 0)
     arrays = np.empty(n, np.int64), np.empty((m, m)), np.empty(m, np.int64)
     work = Workspace(model.data, *arrays, Helpers.new(), new_prober(model, axis))

@@ -1,19 +1,27 @@
-"""A hash of a user's function or class and all that it reads, by which an edit shows."""
+"""The walk over a user's function or class and all that it reads.
+
+It gives a hash, by which an edit shows, and the names that the code mentions.
+"""
 
 import dis
 import functools
 import hashlib
 import inspect
 import io
+import os
 import pickle
+import re
+import site
+import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from bnbexp.core.code import is_users, is_users_decorator, names_in, reads
 from bnbexp.plugins.loading import imported_files, users_file
+from bnbexp.search.model import Model
 
+_LIBRARIES = (os.path.dirname(os.__file__), *site.getsitepackages())
 _NOTES = ("__module__", "__firstlineno__", "__slotnames__", "__annotations__", "__dataclass")
 _HOLDERS = ("py_func", "__func__", "fget", "function")  # attributes that hold a function
 # In a cache, a partial, a cached property or a vectorised function: the code, and what it is given.
@@ -22,28 +30,48 @@ _WRAPPED, _GIVEN = ("__wrapped__", "func", "pyfunc"), ("args", "keywords", "otyp
 
 def fingerprint(thing: Any) -> str:
     """Of a function or class and all that it reads: the same whenever a cell is run unchanged."""
-    return hashlib.sha256(repr(_content(thing, frozenset())).encode()).hexdigest()[:12]
+    return hashlib.sha256(repr(_content(thing, set())).encode()).hexdigest()[:12]
 
 
-def _content(value: Any, within: frozenset[int], names: tuple[str, ...] = ()) -> Any:
+def may_read(model: Model, axis: str, name: str) -> bool:
+    """Whether the rule may use this name. One that does not is spared what it would cost."""
+    if not model.is_users(axis):
+        return False
+    rule, mentioned = model.rule(axis), set[str]()
+    if rule.compile:
+        _content(rule.function, mentioned)
+    return not rule.compile or name in mentioned
+
+
+def _content(
+    value: Any,
+    mentioned: set[str],
+    within: frozenset[int] = frozenset(),
+    names: tuple[str, ...] = (),
+) -> Any:
+    """`mentioned` gains the names in the code, and those of the libraries that it reaches."""
     if isinstance(value, types.FunctionType) and not hasattr(value, "registry"):
-        value = inspect.unwrap(value, stop=is_users_decorator)
+        value = inspect.unwrap(value, stop=_is_users_decorator)
     if id(value) in within:
         return None
 
     def of(*parts: Any) -> list[Any]:
-        return [_content(part, within | {id(value)}, names) for part in parts]
+        return [_content(part, mentioned, within | {id(value)}, names) for part in parts]
 
+    if callable(value) or isinstance(value, types.ModuleType):
+        owner = type(getattr(value, "__self__", None))  # as after `from random import choice`
+        home = getattr(value, "__module__", None) or getattr(value, "__name__", "")
+        mentioned.update(re.findall("[a-z]+", f"{owner.__module__} {home}"))
     if isinstance(value, types.CodeType):
         return _instructions(value)
     if isinstance(value, types.FunctionType) and hasattr(value, "registry"):  # a singledispatch
         return of(dict(value.registry))
-    if isinstance(value, types.FunctionType | type | types.ModuleType) and not is_users(value):
+    if isinstance(value, types.FunctionType | type | types.ModuleType) and not _is_users(value):
         return value.__name__
     if isinstance(value, types.FunctionType):
-        names = tuple(names_in(value.__code__))
+        mentioned.update(names := tuple(names_in(value.__code__)))
         modules = imported_files(value.__code__, users_file)
-        return of(value.__code__, *reads(value), *(file.read_bytes() for file in modules))
+        return of(value.__code__, *_reads(value), *(file.read_bytes() for file in modules))
     if isinstance(value, type):
         members = {
             name: member
@@ -53,7 +81,7 @@ def _content(value: Any, within: frozenset[int], names: tuple[str, ...] = ()) ->
         return of(value.__bases__, members)
     if isinstance(value, types.ModuleType):
         return of(*(vars(value)[name] for name in names if name in vars(value)))
-    is_users_object = is_users(type(value)) and getattr(value, "__dict__", None)
+    is_users_object = _is_users(type(value)) and getattr(value, "__dict__", None)
     for attribute in () if is_users_object else _HOLDERS:
         if isinstance(inner := getattr(value, attribute, None), types.FunctionType | type):
             return of(inner, getattr(value, "__self__", None))
@@ -65,7 +93,7 @@ def _content(value: Any, within: frozenset[int], names: tuple[str, ...] = ()) ->
         return of(*value.items())
     if value is None or isinstance(value, int | float | str | bytes):
         return value
-    if is_users(type(value)):
+    if _is_users(type(value)):
         slots = [object.__getstate__(value)] if hasattr(value, "__slots__") else []
         return of(type(value), getattr(value, "__dict__", None), *slots)
     if wrapped := [getattr(value, name) for name in _WRAPPED if _has_code(value, name)]:
@@ -80,7 +108,7 @@ def _content(value: Any, within: frozenset[int], names: tuple[str, ...] = ()) ->
 def _instructions(code: types.CodeType) -> Any:
     """Without their file and lines."""
     steps = [(step.opname, step.argval) for step in dis.get_instructions(code)]
-    return _content([code.co_varnames, steps], frozenset())
+    return _content([code.co_varnames, steps], set())
 
 
 def _has_code(value: Any, attribute: str) -> bool:
@@ -95,7 +123,40 @@ def _pickled(value: Any, content_of: Callable[[Any], Any]) -> bytes:
     class Pickler(pickle.Pickler):
         def persistent_id(self, part: Any) -> str | None:
             is_code = isinstance(part, types.FunctionType | type) or _has_code(part, "__wrapped__")
-            return repr(content_of(part)) if is_code and is_users(part) else None
+            return repr(content_of(part)) if is_code and _is_users(part) else None
 
     Pickler(stream := io.BytesIO()).dump(value)
     return stream.getvalue()
+
+
+def names_in(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from names_in(constant)
+
+
+def _is_users(thing: Any) -> bool:
+    if isinstance(thing, types.FunctionType) and hasattr(thing, "__wrapped__"):
+        if _is_users_decorator(thing):  # it may have taken the name of a library's function
+            return True
+    is_module = isinstance(thing, types.ModuleType)
+    return _is_users_module(thing.__name__ if is_module else thing.__module__ or "")
+
+
+def _is_users_module(name: str) -> bool:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    if name.partition(".")[0] == "bnbexp" or name in sys.builtin_module_names:
+        return False
+    return name == "__main__" or not (file or "").startswith(_LIBRARIES)
+
+
+def _reads(function: types.FunctionType) -> list[Any]:
+    names = [name for name in names_in(function.__code__) if name in function.__globals__]
+    cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
+    defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    return [*map(function.__globals__.get, names), *cells, *defaults]
+
+
+def _is_users_decorator(function: Any) -> bool:
+    return _is_users_module(getattr(function, "__globals__", {}).get("__name__", "bnbexp"))

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from bnbexp.core.code import code_of, names_in
+from bnbexp.core.code import code_of
 from bnbexp.jit.compiler import prepared_numba
-from bnbexp.plugins.fingerprint import fingerprint
+from bnbexp.plugins.fingerprint import fingerprint, names_in
 
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|Failed in nopython mode pipeline.*| of type \w+\(.*")
 _LIBRARIES = ("numpy", "numba", "math", "cmath", "builtins", "operator", "random", "heapq")

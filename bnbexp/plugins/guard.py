@@ -9,6 +9,7 @@ from bnbexp.core.problem import Problem, Variant
 from bnbexp.core.status import Status
 from bnbexp.jit.calls import INTERPRETED
 from bnbexp.plugins import own_rules, plain_rules, probing, seeding
+from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.watchdog import watched
 from bnbexp.search import linking
 from bnbexp.search.model import Model
@@ -35,10 +36,10 @@ class _UsersGuard(Guard):
             if not model.rule(step).compile:
                 model.steps.plain[step] = plain_rules.plain_step(model, step)
         self.compiled = tuple(step for step in own if step not in model.steps.plain)
-        self._draws_when_compiled = any(model.rule(step).may_draw for step in self.compiled)
+        self._draws_when_compiled = any(may_read(model, step, "random") for step in self.compiled)
         self.may_draw = self._draws_when_compiled or bool(model.steps.plain)
         self._own_bound = own_rules.add_own_bound(model) if not is_shadow else None
-        self._shadow = probing.shadow_of(model, problem)
+        self._shadow = probing.shadow_of(model, problem) if not is_shadow else None
         if self._shadow:
             self._shadow.guard = _UsersGuard(self._shadow, problem, is_shadow=True)
 

@@ -9,6 +9,7 @@ from bnbexp.core.problem import Problem
 from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Floats, allocating, copy_into, kernel
 from bnbexp.jit.records import Record, Rows
+from bnbexp.plugins.fingerprint import may_read
 from bnbexp.search.clock import RUN
 from bnbexp.search.model import Model
 from bnbexp.search.state import Exchange
@@ -37,7 +38,7 @@ class Probing(NamedTuple):
 
 def new_prober(model: Model, axis: str) -> Prober:
     """For a problem's workspace."""
-    may_probe = axis == "branching" and model.may_read(axis, "probe")
+    may_probe = axis == "branching" and may_read(model, axis, "probe")
     return Prober(ProbeState.new(), np.empty(model.settings.width if may_probe else 0))
 
 
@@ -54,14 +55,15 @@ def probe(node: Any, item: int) -> Floats:
 
 def shadow_of(model: Model, problem: Problem) -> Model | None:
     """The copy, if the branching rule may probe. It has only what a child's bound depends on."""
-    if "branching" not in model.views or not model.may_read("branching", "probe"):
-        return None
     workspace: Any = model.steps["branching"].data
+    if not len(workspace.prober.bounds):
+        return None
     prober, axes = workspace.prober, [each.axis for each in problem.improvements if each.in_probes]
     plain = {axis: choices[0] for axis, choices in problem.axes.items()}
     copy = problem.build(model.instance, plain | {a: model.variant[a] for a in ("bounding", *axes)})
     for name in set(copy.steps) - {"enter", "fix", "bounding", "own_bounding"}:
         del copy.steps[name]
+    copy.steps.plain = {name: step for name, step in copy.steps.plain.items() if name == "bounding"}
     copy.steps.slots["own_bounding"] = prober.state[0].own_bounding
     copy.exchange.request[0].sign = problem.sign
     copy.exchange.clock[0].poll.code = model.exchange.clock[0].poll.code

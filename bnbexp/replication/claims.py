@@ -24,6 +24,7 @@ class Claim(NamedTuple):
     test: Test
     # A claim on the speed of the authors' own code is not counted, and has a test for their runs.
     on_their_times: Test | None = None
+    is_on_seconds: bool = False
 
 
 def _only_hub_finishes(runs: pd.DataFrame) -> Finding | None:
@@ -31,7 +32,7 @@ def _only_hub_finishes(runs: pd.DataFrame) -> Finding | None:
     if not {"HUB", "DFS", "BFS"} <= set(hard.selection):
         return None
     hub, rest = (
-        effects.bootstrap_mean(sample.groupby("instance").finished.any())
+        effects.mean_of(sample.groupby("instance").finished.any())
         for sample in (hard[hard.selection == "HUB"], hard[hard.selection.isin(["DFS", "BFS"])])
     )
     verdict = Verdict.FAILS if rest.estimate else effects.decide(hub, hub.estimate > 0, False)
@@ -67,14 +68,14 @@ def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
     if sample.empty:
         return None
     shares = {
-        size: effects.bootstrap_mean(1 - part.groupby("instance").finished.mean())
+        size: effects.mean_of(1 - part.groupby("instance").finished.mean())
         for size, part in sample.groupby(["n", "m"])
     }
     verdicts = [
         effects.decide(share, share.low > 0.5, share.high < 0.5) for share in shares.values()
     ]
     if not sample.finished.any():  # then a size with few instances leaves no doubt either
-        every = effects.bootstrap_mean(1 - sample.groupby("instance").finished.mean())
+        every = effects.mean_of(1 - sample.groupby("instance").finished.mean())
         verdicts = [effects.decide(every, True, False)]
     sizes = ", ".join(f"({n}, {m}) {share.estimate:.0%}" for (n, m), share in shares.items())
     total = f"{(~sample.finished).sum()} of {len(sample)} runs reach it"
@@ -140,7 +141,7 @@ def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
     if any(part.empty for part in parts):
         return None
     easy = pd.concat(parts)
-    share = effects.bootstrap_mean((easy.gap > 0).groupby(easy.instance).any())
+    share = effects.mean_of((easy.gap > 0).groupby(easy.instance).any())
     lines = []
     for (n, m), sample in easy.groupby(["n", "m"]):
         if misses := (sample.gap > 0).sum():
@@ -154,40 +155,59 @@ def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
 def _scip(problem: str, seconds: float, size: tuple[int, int], proposed: str) -> Claim:
     ours = partial(evidence.scip_is_faster, size, proposed.split())
     theirs = partial(evidence.slower_than, seconds, size, proposed.split())
-    return Claim(problem, f"Plain SCIP is faster at {size}", "Section 6.3", ours, theirs)
+    text = f"Plain SCIP is faster at {size}"
+    return Claim(problem, text, "Section 6.3", ours, theirs, is_on_seconds=True)
 
 
-_PLACES = {"knapsack": "Section 6.1", "unrelated": "Section 6.2"}
-_OTHERS = ["DFS", "BFS"]
-_KNAPSACK: dict[str, Test] = {
-    "HUB needs fewer nodes than DFS and BFS": partial(
-        compare, "selection", "HUB", _OTHERS, "nodes"
-    ),
-    "Only HUB finishes any instance of the hard sizes": _only_hub_finishes,
-    "HUB + CE is frequently the best": partial(
-        evidence.wins_often, {"selection": "HUB", "branching": "CE"}, 3, "nodes"
-    ),
-    "In several cases PPW does better than CE": _ppw_wins_several,
-    "HUB often has the smallest gap": _hub_often_has_the_least_gap,
-    "CE and PPW do not differ in gap": _ce_and_ppw_are_alike,
-    "DFS consistently reaches the node limit for m ≥ 10": _dfs_reaches_the_limit,
-}
-_UNRELATED: dict[str, Test] = {
-    "LLB needs fewer nodes than DFS and BFS": partial(
-        compare, "selection", "LLB", _OTHERS, "nodes"
-    ),
-    "LLB takes less time than DFS and BFS": partial(
-        compare, "selection", "LLB", _OTHERS, "seconds"
-    ),
-    "LLB has a smaller gap than BFS overall": partial(compare, "selection", "LLB", ["BFS"], "gap"),
-    "BFS has a slightly smaller gap than LLB in some instances": _bfs_beats_llb_somewhere,
-    "BM does better than AS on average": partial(compare, "rounding", "BM", ["AS"], "nodes"),
-    "The best variant uses BS, under every selection rule": _best_uses_bs,
-    "Every variant reaches the optimum at n = 5, n = 10 and (100, 2)": _all_reach_the_optimum,
-}
+def _beats_dfs_and_bfs(selection: str, metric: str) -> Test:
+    return partial(compare, "selection", selection, ["DFS", "BFS"], metric)
+
+
+_on_knapsacks = partial(Claim, "knapsack", place="Section 6.1")
+_on_schedules = partial(Claim, "unrelated", place="Section 6.2")
 CLAIMS = [
-    *(Claim("knapsack", text, _PLACES["knapsack"], test) for text, test in _KNAPSACK.items()),
-    *(Claim("unrelated", text, _PLACES["unrelated"], test) for text, test in _UNRELATED.items()),
+    _on_knapsacks(
+        "HUB needs fewer nodes than DFS and BFS", test=_beats_dfs_and_bfs("HUB", "nodes")
+    ),
+    _on_knapsacks("Only HUB finishes any instance of the hard sizes", test=_only_hub_finishes),
+    _on_knapsacks(
+        "HUB + CE is frequently the best",
+        test=partial(evidence.wins_often, {"selection": "HUB", "branching": "CE"}, 3, "nodes"),
+    ),
+    _on_knapsacks("In several cases PPW does better than CE", test=_ppw_wins_several),
+    _on_knapsacks("HUB often has the smallest gap", test=_hub_often_has_the_least_gap),
+    _on_knapsacks("CE and PPW do not differ in gap", test=_ce_and_ppw_are_alike),
+    _on_knapsacks(
+        "DFS consistently reaches the node limit for m ≥ 10",
+        test=_dfs_reaches_the_limit,
+        place="Section 6.3",
+    ),
+    _on_schedules(
+        "LLB needs fewer nodes than DFS and BFS", test=_beats_dfs_and_bfs("LLB", "nodes")
+    ),
+    _on_schedules(
+        "LLB takes less time than DFS and BFS",
+        test=_beats_dfs_and_bfs("LLB", "seconds"),
+        place="Section 6.3",
+        is_on_seconds=True,
+    ),
+    _on_schedules(
+        "LLB has a smaller gap than BFS overall",
+        test=partial(compare, "selection", "LLB", ["BFS"], "gap"),
+        place="Section 7",
+    ),
+    _on_schedules(
+        "BFS has a slightly smaller gap than LLB in some instances", test=_bfs_beats_llb_somewhere
+    ),
+    _on_schedules(
+        "BM does better than AS on average",
+        test=partial(compare, "rounding", "BM", ["AS"], "nodes"),
+    ),
+    _on_schedules("The best variant uses BS, under every selection rule", test=_best_uses_bs),
+    _on_schedules(
+        "Every variant reaches the optimum at n = 5, n = 10 and (100, 2)",
+        test=_all_reach_the_optimum,
+    ),
     Claim(
         BOTH,
         "Knapsack gaps are an order of magnitude larger",
@@ -200,6 +220,7 @@ CLAIMS = [
         "Section 6.3",
         _dfs_is_faster,
         _dfs_is_faster,
+        is_on_seconds=True,
     ),
     _scip("knapsack", 7.82, (100, 15), "HUB CE DANTZIG MT"),
     _scip("unrelated", 10.051, (50, 10), "LLB MMP BS AS"),

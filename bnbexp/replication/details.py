@@ -81,9 +81,7 @@ def steps_table(experiment: Experiment) -> pd.DataFrame | None:
 
 def _verdicts(problem: str, runs: pd.DataFrame) -> dict[str, str]:
     """Those on times are left out: SCIP's calls would decide them."""
-    claims = [
-        c for c in CLAIMS if c.problem == problem and not c.on_their_times and "time" not in c.text
-    ]
+    claims = [claim for claim in CLAIMS if claim.problem == problem and not claim.is_on_seconds]
     return {claim.text: finding.verdict.value for claim in claims if (finding := claim.test(runs))}
 
 

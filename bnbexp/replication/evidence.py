@@ -55,7 +55,7 @@ def ratio_text(what: str, effect: Effect) -> str:
 
 
 def share_text(what: str, share: Effect) -> str:
-    interval = f"[{share.low:.0%}, {share.high:.0%}]"
+    interval = f"[{max(0, share.low):.0%}, {min(1, share.high):.0%}]"
     return f"{what} {share.estimate:.0%} {interval} of {share.instances} instances"
 
 
@@ -104,9 +104,9 @@ def wins_often(
     if best.empty:
         return Finding(Verdict.INCONCLUSIVE, ["all are equal on every instance"])
     others = best.drop(columns=name)
-    lead = effects.bootstrap_mean(best[name] - others.mean(axis=1))
+    lead = effects.mean_of(best[name] - others.mean(axis=1))
     evidence = [
-        share_text(f"{name} is best on", effects.bootstrap_mean(best[name])),
+        share_text(f"{name} is best on", effects.mean_of(best[name])),
         f"the others on {others.mean().mean():.0%} on average; "
         f"{others.mean().idxmax()} on {others.mean().max():.0%}",
     ]
@@ -148,11 +148,11 @@ def slower_than(
     sample = _proposal_at(size, proposed, runs)
     if sample.empty:
         return None
-    mean = effects.bootstrap_mean(sample.seconds)
+    mean = effects.mean_of(sample.seconds)
     evidence = [ratio_text("mean seconds of the proposal", mean), f"SCIP in the paper: {seconds} s"]
     # Their largest sizes have 4 and 5 seeds; if all lie on one side, that decides it.
-    unanimous = sample.seconds.min() > seconds or sample.seconds.max() < seconds
-    mean = mean._replace(instances=max(mean.instances, effects.MIN_INSTANCES * unanimous))
+    if sample.seconds.min() > seconds or sample.seconds.max() < seconds:
+        return Finding(Verdict.HOLDS if mean.estimate > seconds else Verdict.FAILS, evidence)
     return Finding(effects.decide(mean, mean.low > seconds, mean.high < seconds), evidence)
 
 
@@ -162,7 +162,7 @@ def gaps_differ_by_an_order(runs: pd.DataFrame) -> Finding | None:
     sides = [runs[runs.problem == name] for name in ("knapsack", "unrelated")]
     if any(side.empty for side in sides):
         return None
-    first, second = (effects.bootstrap_mean(s.groupby("instance").gap.mean()) for s in sides)
+    first, second = (effects.mean_of(s.groupby("instance").gap.mean()) for s in sides)
     low, high = first.low / max(second.high, 1e-12), first.high / max(second.low, 1e-12)
     evidence = [
         f"mean gap {name}: {mean.estimate:.2%} [{mean.low:.2%}, {mean.high:.2%}]; "

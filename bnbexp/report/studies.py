@@ -116,7 +116,7 @@ def _tables(
         which = "" if is_papers or runs.by_user.all() else ", the best built-in variant here"
         caption = f"Paired effects against {against}{which}; p is corrected for their number"
         tables.append(parts.table(f"{stem}-effects", caption, paired, view))
-    if {"SCIP", "CP-SAT"} & set(runs.variant):
+    if {"scip", "cp-sat"} & set(runs.solver):
         caption = "Geometric-mean seconds and runs finished; speed-up over the faster solver"
         tables.append(
             parts.table(f"{stem}-solvers", caption, summaries.against_solvers(runs), view)

@@ -30,14 +30,14 @@ def limits_of(experiment: Experiment) -> Found:
     rows = experiment.usable[[*names, "nodes", "depth", "left_turns"]].to_dict("records")
     found = {
         (s.name, s.closest.metric): s
-        for s in standings(rows, limits, experiment.plan["limits"]["nodes"])
+        for s in standings(problem, rows, limits, experiment.plan["limits"]["nodes"])
     }
     return [
         (
             (t.name, t.metric),
             experiment.name,
             found.get((t.name, t.metric)),
-            broken_by_rivals(t, rows, limits),
+            broken_by_rivals(problem, t, rows, limits),
         )
         for t in theorems_of(problem)
     ]

@@ -16,7 +16,6 @@ from bnbexp.core.problem import EDITION
 from bnbexp.custom.declare import outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
-from bnbexp.problems import register
 from bnbexp.runner import local
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
@@ -70,7 +69,6 @@ def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = Fa
         store = Store(out / plan.name)
         _check_folder(store, plan)
         plan = _in_the_folders_edition(plan, store)
-        register(plan.problem)  # the folder may have had an earlier form of a user's class
         works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
     return works
 
@@ -87,7 +85,6 @@ def begin(works: list[Work]) -> list[Unit]:
             store.write("manifest.json", {**provenance.describe_now(), "earlier": earlier})
         _keep_earlier_table(store, _outline(plan))
         store.write("plan.json", _outline(plan))
-        register(plan.problem)
         resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
         write_whole(store.folder / "config.yaml", resolved)
         for plugin in plan.plugins:

@@ -15,7 +15,6 @@ from bnbexp.core.problem import Variant, users_rules
 from bnbexp.core.seeding import global_generators
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
-from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import EndlessRule, InputError, RunError
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner.pool import LastWords
@@ -80,11 +79,6 @@ def compute(unit: Unit) -> LastWords | None:
     return None
 
 
-def _own(instance: Instance) -> Instance:
-    """A user's methods may change their object, and no other run must see that."""
-    return instance.copy() if isinstance(instance, UsersInstance) else instance
-
-
 def _variant_of(run: Run) -> tuple[Any, ...]:
     return list(run.choices.values()), run.solver, run.repeat
 
@@ -107,15 +101,12 @@ def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
     sign = PROBLEMS[unit.instance.problem].sign
     known = [best["assignment"] for best in sorted(solved, key=lambda r: sign * r["value"])[:1]]
     truth = unit.truth or stored.truth
-    cause = truth and doubt(_own(unit.instance), truth, known)
+    cause = truth and doubt(unit.instance.for_one_run(), truth, known)
     effort = unit.effort_if_refuted if cause else unit.effort
-    truth = (
-        find_optimum(_own(unit.instance), effort, known)
-        if effort
-        else None
-        if cause
-        else unit.truth
-    )
+    if effort:
+        truth = find_optimum(unit.instance.for_one_run(), effort, known)
+    else:
+        truth = None if cause else unit.truth
     return {"truth": truth and truth._asdict(), **({"withdrawn": cause} if cause else {})}
 
 
@@ -146,12 +137,10 @@ def _users_code(unit: Unit, run: Run) -> tuple[str, ...]:
         solver = _baseline(unit, run)
         return (solver.describe(),) if isinstance(solver, Baseline) else ()
     rules = users_rules(_variant(unit.instance.problem, tuple(run.choices.items()), unit.plugins))
-    methods = (
-        [f"a method of the problem {unit.instance.problem}"]
-        if isinstance(unit.instance, UsersInstance)
-        else []
-    )
-    return *(rule.describe() for rule in rules), *methods
+    words = [rule.describe() for rule in rules]
+    if PROBLEMS[unit.instance.problem].is_users:
+        words.append(f"a method of the problem {unit.instance.problem}")
+    return tuple(words)
 
 
 def _baseline(unit: Unit, run: Run) -> str | Baseline:
@@ -193,7 +182,7 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
         solver = _baseline(unit, run)
         programs = ending_programs() if isinstance(solver, Baseline) else contextlib.nullcontext()
         with programs, global_generators(run.repeat):
-            return run_baseline(_own(unit.instance), solver, run.tolerance, unit.limits)
+            return run_baseline(unit.instance.for_one_run(), solver, run.tolerance, unit.limits)
     except EndlessRule:
         raise
     except Exception as error:
@@ -210,7 +199,7 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
     search = (
         earlier.pop("search", None)
-        or Search(problem, _own(unit.instance), variant, Extras(run.repeat)).link()
+        or Search(problem, unit.instance.for_one_run(), variant, Extras(run.repeat)).link()
     )
     result = search.run(run.tolerance, unit.limits, from_the_start=True)
     if search.begins_tighter_ones:
@@ -229,9 +218,6 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
 def _remarks(search: Search, result: Result) -> Record:
     caveats: Record = search.model.reporting.values(search.tree)
     caveats |= {"precision": result.precision} if result.precision else {}
-    if isinstance(search.instance, UsersInstance):
-        is_lp = search.variant["bounding"] == "LP" or not hasattr(search.instance.thing, "relax")
-        caveats["bound_from"] = search.instance.describe("program" if is_lp else "relax")
     if result.bound_rule:
         where = search.model.rule("bounding").place
         caveats |= {"bound_rule": result.bound_rule, "bound_rule_at": where}

@@ -10,6 +10,7 @@ from bnbexp.errors import InputError
 from bnbexp.jit.calls import Call, Step, call
 from bnbexp.jit.kernels import Flags, Floats, Ints, copy_into, fill, inlined, read_only
 from bnbexp.jit.records import Record, Rows
+from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.own_rules import snapped
 from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.scheduling.subproblem import (
@@ -82,7 +83,7 @@ def new_workspace(model: Model, axis: str) -> Workspace:
     """Only a user's rule needs uniform machines as a matrix, or the shares."""
     node, instance, is_branching = model.data, cast(Any, model.instance), axis == "branching"
     is_users = not is_branching or model.is_users(axis)
-    sees_shares = not is_branching or model.may_read(axis, "shares")
+    sees_shares = not is_branching or may_read(model, axis, "shares")
     n, m, times = len(node.free), len(node.speeds), node.sizes
     if is_users and n * m > _MAX_COPIED and node.speeds.max() == 1:
         times = np.broadcast_to(times, (n, m))

@@ -92,10 +92,6 @@ class Model:
         choice = self.variant[step.removeprefix("own_")]
         return isinstance(choice, Rule) and not choice.built_in
 
-    def may_read(self, axis: str, name: str) -> bool:
-        """Whether the rule may use this field of its view. One that does not is spared its cost."""
-        return self.is_users(axis) and self.rule(axis).may_read(name)
-
     def add(
         self, step: str, caller: Callable[..., float], view: Callable[[Any], Any], data: Any
     ) -> None:

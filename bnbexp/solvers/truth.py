@@ -8,13 +8,11 @@ from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.mip import Mip, time_limit
 from bnbexp.core.numbers import MAX_PAIRS, Number
 from bnbexp.core.problem import reaches
-from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import RunError
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers import backends, claims
 
 SOLVERS = ("scip", "cp-sat")
-MAX_ENUMERATED = 2**14  # solutions of a user's instance that may all be tried
 # Method 1 let CP-SAT presolve large numbers. Up to method 2, a user's program went unscaled.
 SAFE_PRESOLVE, METHOD = 2, 3
 
@@ -64,14 +62,14 @@ def find_optimum(instance: Instance, effort: Effort, known: Sequence[Assignment]
     """The effort's seconds cover building the model too."""
     problem = PROBLEMS[instance.problem]
     truth = Truth(None, False, None, *effort, method=METHOD)
-    is_small = isinstance(instance, UsersInstance) and instance.solutions <= MAX_ENUMERATED
+    is_small = instance.solutions_to_try > 0
     if problem.strong_mip and (problem.is_users or instance.n * instance.m <= MAX_PAIRS):
         backends.load()
         with contextlib.suppress(TimeoutError), time_limit(effort.seconds):
             mip = problem.strong_mip(instance)
             if not is_small or (mip.is_whole and mip.magnitude <= backends.SCIP_LIMIT):
                 truth = _solve(instance, mip, effort, known)
-    if isinstance(instance, UsersInstance) and is_small and not truth.proven:
+    if is_small and not truth.proven:
         best = instance.best_by_enumeration()
         value = None if best is None else instance.evaluate(best)
         return Truth(value, True, best, *effort, method=METHOD)  # type: ignore[arg-type]

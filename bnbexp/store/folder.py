@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bnbexp.core.instance import Instance
-from bnbexp.custom.declare import declare_outline
+from bnbexp.core.problem import Problem
+from bnbexp.custom.declare import from_outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import write_whole
-from bnbexp.problems import BUILT_IN, PROBLEMS, instance_from
+from bnbexp.problems import BUILT_IN, PROBLEMS
 from bnbexp.solvers.truth import METHOD, SAFE_PRESOLVE, Truth, doubt
 
 FORMAT_VERSION = 1
@@ -54,6 +55,12 @@ class Stored:
         )
 
 
+def problem_in(plan: dict[str, Any]) -> Problem:
+    if "users_problem" in plan and plan["problem"] not in BUILT_IN:
+        return from_outline(plan["problem"], plan["users_problem"])
+    return PROBLEMS[plan["problem"]]
+
+
 def is_users_baseline(key: str) -> bool:
     return "@" in key.split()[1]
 
@@ -76,10 +83,7 @@ class Store:
             content = json.loads(self.read_bytes(name))
         except ValueError:
             return None
-        content = self._versioned(content, name)
-        if content and "users_problem" in content:  # the plan of a study on a user's class
-            declare_outline(content["problem"], content["users_problem"])
-        return content
+        return self._versioned(content, name)
 
     def read_bytes(self, name: str | Path) -> bytes:
         """Empty if the file is missing."""
@@ -117,7 +121,8 @@ class Store:
             truths = [truth for truth in truths if truth.method >= METHOD] or truths
             if stored.met_a_users_baseline and (revised := stored.revised_attempts):
                 stored.attempts = revised
-        truths = [truth for truth in truths if _stands(truth, problem, stored)]
+        plan = problem not in BUILT_IN and truths and self.read("plan.json") or {"problem": problem}
+        truths = [truth for truth in truths if _stands(truth, problem_in(plan), stored)]
         stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
         return stored
 
@@ -176,7 +181,7 @@ def _patiently(read: Callable[[Path], T], path: Path) -> T | None:
     return None
 
 
-def _stands(truth: Truth, problem: str, stored: Stored) -> bool:
+def _stands(truth: Truth, problem: Problem, stored: Stored) -> bool:
     """Whether a stored optimum counts. The instance is only built where there is a doubt."""
     if not truth.proven or stored.data is None:
         return True
@@ -185,14 +190,14 @@ def _stands(truth: Truth, problem: str, stored: Stored) -> bool:
         for attempts in stored.attempts.values()
         for record in attempts
         if record.get("value") is not None
-        and (truth.value is None or PROBLEMS[problem].beats(record["value"], truth.value))
+        and (truth.value is None or problem.beats(record["value"], truth.value))
     ]
     if not better and truth.method >= SAFE_PRESOLVE:
         return True
     try:
-        cause = doubt(instance_from(problem, stored.data), truth, better)
+        cause = doubt(problem.instance_type.from_dict(stored.data), truth, better)
     except (InputError, TypeError):  # `verify` reports a damaged instance
-        if not (better and PROBLEMS[problem].is_users):
+        if not (better and problem.is_users):
             return True
         cause = f"{truth.value} is beaten by a stored solution"  # whose class is not loaded
     stored.withdrawn += [cause] if cause and cause not in stored.withdrawn else []
@@ -213,6 +218,6 @@ def find_stores(path: Path) -> list[Store]:
         raise InputError(f"{path}: no results here; `bnbexp run CONFIG` makes some")
     stores = [Store(folder) for folder in folders]
     for store in stores:
-        store.read("manifest.json")  # refuses a newer format
-        store.read("plan.json")  # and this makes a user's problem known
+        store.read("manifest.json")  # these refuse a newer format
+        store.read("plan.json")
     return stores

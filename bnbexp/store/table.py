@@ -11,7 +11,7 @@ from bnbexp.core.problem import Problem, name_of
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
-from bnbexp.problems import AXES, PROBLEMS
+from bnbexp.problems import AXES
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.doubts import (
     REVISION,
@@ -19,7 +19,7 @@ from bnbexp.store.doubts import (
     doubt_of_optimum,
     doubt_of_run,
 )
-from bnbexp.store.folder import Record, Store, Stored, compact, is_users_baseline
+from bnbexp.store.folder import Record, Store, Stored, compact, is_users_baseline, problem_in
 
 _LATER_TEXT = ("bound_rule", "parameters", "scip_version")
 _LATER_NUMBERS = ("precision", "repeat", "probes", "k", "known_optimum")
@@ -100,12 +100,15 @@ def _failure(
         return record["message"]
     ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
     status, value, bound = record["status"], record["value"], record["bound"]
-    cause = breach(problem, ratio, status, value, bound, known, record.get("precision", 0))
-    if cause and (rule := record.get("bound_rule")) and "cuts off" in cause:
+    found = breach(problem, ratio, status, value, bound, known, record.get("precision", 0))
+    if not found:
+        return None
+    cause = found.cause
+    if found.is_false_bound and (rule := record.get("bound_rule")):
         return f"{record['bound_rule_at']}: the bounding rule {rule} gave a false bound: {cause}"
-    if cause and record.get("bound_from") and "cuts off" in cause:
+    if found.is_false_bound and record.get("bound_from"):
         return f"{record['bound_from']} gave a false bound: {cause}"
-    return cause and f"broken guarantee: {cause}"
+    return f"broken guarantee: {cause}"
 
 
 def _best_value(problem: Problem, stored: Stored, truth: Truth | None) -> Number | None:
@@ -145,7 +148,7 @@ def parameter_columns(plan: Outline) -> dict[tuple[str, str], str]:
 
 def rows(store: Store, plan: Outline) -> Iterator[Row]:
     """A row for each planned run that is in the store."""
-    problem, columns = PROBLEMS[plan["problem"]], parameter_columns(plan)
+    problem, columns = problem_in(plan), parameter_columns(plan)
     runs = [(run, _describe(problem, run, columns)) for run in plan["runs"]]
     for entry in plan["instances"]:
         stored = store.load(entry["digest"])

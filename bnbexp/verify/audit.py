@@ -16,20 +16,18 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED, Status
-from bnbexp.custom.instance import UsersInstance
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_verbatim
-from bnbexp.problems import PROBLEMS, instance_from
-from bnbexp.solvers.truth import MAX_ENUMERATED
+from bnbexp.problems import instance_from
 from bnbexp.store import table
 from bnbexp.store.code import stored_plugins
-from bnbexp.store.folder import Store, Stored
+from bnbexp.store.folder import Store, Stored, problem_in
 from bnbexp.store.status import describe_doubts
 from bnbexp.store.table import Row
 from bnbexp.verify.earlier import other_instances, refutations
 from bnbexp.verify.limits import standings
 from bnbexp.verify.replay import Replay
-from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain, tolerance_of
+from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain
 
 _LEAST_NODES = 25  # of one replayed run
 _DOUBTS_NAMED = 20
@@ -53,7 +51,7 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     """About this many children of the searches are made again."""
     plan = table.outline(store)
     plugins = stored_plugins(store.folder, plan, run_code)
-    problem, rows = PROBLEMS[plan["problem"]], list(table.rows(store, plan))
+    problem, rows = problem_in(plan), list(table.rows(store, plan))
     can_evaluate = plugins is not None or not problem.is_users
     by_name = {
         name: list(runs) for name, runs in itertools.groupby(rows, lambda row: row["instance"])
@@ -80,7 +78,7 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
         *enumeration.margin(),
         *[_WITHOUT_CODE] * (plugins is None),
     ]
-    for standing in standings(sound, LimitsOf(store), plan["limits"]["nodes"]):
+    for standing in standings(problem, sound, LimitsOf(store), plan["limits"]["nodes"]):
         margins.append(str(standing))
         breaches += [
             f"{usage.row['instance']}: {usage.row['key']}: {usage}, by {standing.name}"
@@ -120,7 +118,10 @@ def _replays(
     rows = [
         row
         for row in rows
-        if problem.theory and is_covered(row, {}) and row["nodes"] > 1 and row["n"] * row["m"] < 1e5
+        if problem.theory
+        and is_covered(problem, row, {})
+        and row["nodes"] > 1
+        and row["n"] * row["m"] < 1e5
     ]
     random.Random(0).shuffle(rows)
     for left, row in zip(range(len(rows), 0, -1), rows, strict=True):
@@ -139,7 +140,8 @@ def _runs_again(
     """Whole runs with a user's code: of each variant, the largest that are small enough."""
     variants: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        if not is_plain(row) or row["in_doubt"] or not (row["by_user"] or problem.is_users):
+        is_users = row["by_user"] or problem.is_users
+        if not is_users or not is_plain(problem, row) or row["in_doubt"]:
             continue
         if row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2:
             variants.setdefault(tuple(row["titles"].values()), []).append(row)
@@ -160,12 +162,10 @@ class _Enumeration:
 
     def optimum(self, instance: Instance) -> list[Number]:
         """Empty if it was not tried, or if there is no solution."""
-        if not isinstance(instance, UsersInstance) or instance.solutions > MAX_ENUMERATED:
-            return []
-        if self._solutions + instance.solutions > _MAX_ENUMERATED_IN_ALL:
+        if not 0 < instance.solutions_to_try <= _MAX_ENUMERATED_IN_ALL - self._solutions:
             return []
         self.tried.add(instance.digest)
-        self._solutions += instance.solutions
+        self._solutions += instance.solutions_to_try
         best = instance.best_by_enumeration()
         return [] if best is None else [instance.evaluate(best)]
 
@@ -207,11 +207,11 @@ def _instance_breaches(
             known += [row["value"]] * (row["value"] is not None)
     best = (max if problem.maximise else min)(known, default=None)
     for row in sound:  # every run's bound against every other run's solution
-        ratio = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        ratio = promised_ratio(problem, row[problem.tolerance], row.get("profiles"))
         numbers = (row["value"], row["bound"], best, row.get("precision", 0))
-        if cause := breach(problem, ratio, row["status"], *numbers):
+        if found := breach(problem, ratio, row["status"], *numbers):
             blame = f"{row['bound_from']} gave a false bound: " if "bound_from" in row else ""
-            yield f"{row['key']}: {blame}{cause}"
+            yield f"{row['key']}: {blame}{found.cause}"
 
 
 def _misvalued(instance: Instance | None, record: Row) -> str | None:
@@ -259,7 +259,7 @@ def _records(name: str, text: str) -> list[Row]:
 def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
     shares = []
     for row in rows:
-        promise = promised_ratio(problem, tolerance_of(row), row.get("profiles"))
+        promise = promised_ratio(problem, row[problem.tolerance], row.get("profiles"))
         if (
             row["status"] in FINISHED
             and row["optimum_proven"]

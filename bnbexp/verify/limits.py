@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from bnbexp.core.problem import Problem
 from bnbexp.core.theory import Theorem
-from bnbexp.problems import PROBLEMS
 from bnbexp.verify.theorems import LimitsOf, Row, could_break, is_covered, is_plain, theorems_of
 
 
@@ -53,9 +53,11 @@ def limit_text(log: float) -> str:
     return f"{math.floor(10**log * (1 + 1e-12)):,}" if log < 9 else f"10^({log:.3g})"
 
 
-def standings(rows: Sequence[Row], limits: LimitsOf, node_limit: int | None) -> Iterator[Standing]:
-    for theorem in theorems_of(PROBLEMS[rows[0]["problem"]]) if rows else ():
-        covered = [row for row in rows if is_covered(row, theorem.choices)]
+def standings(
+    problem: Problem, rows: Sequence[Row], limits: LimitsOf, node_limit: int | None
+) -> Iterator[Standing]:
+    for theorem in theorems_of(problem):
+        covered = [row for row in rows if is_covered(problem, row, theorem.choices)]
         if usages := list(_usages(theorem, covered, limits, node_limit)):
             closest = max(usages, key=lambda usage: usage.closeness)
             tested, broken = sum(usage.is_test for usage in usages), [u for u in usages if u.breaks]
@@ -63,11 +65,12 @@ def standings(rows: Sequence[Row], limits: LimitsOf, node_limit: int | None) -> 
             yield Standing(theorem.name, covers, len(usages), tested, closest, broken)
 
 
-def broken_by_rivals(theorem: Theorem, rows: Sequence[Row], limits: LimitsOf) -> int:
+def broken_by_rivals(
+    problem: Problem, theorem: Theorem, rows: Sequence[Row], limits: LimitsOf
+) -> int:
     """How many runs of other rules pass its limit, which shows that the limit can be broken."""
-    rivals = [
-        r for r in rows if r["nodes"] > 1 and is_plain(r) and not is_covered(r, theorem.choices)
-    ]
+    plain = [row for row in rows if row["nodes"] > 1 and is_plain(problem, row)]
+    rivals = [row for row in plain if not is_covered(problem, row, theorem.choices)]
     return sum(usage.breaks for usage in _usages(theorem, rivals, limits, None, as_if_covered=True))
 
 

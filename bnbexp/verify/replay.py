@@ -11,7 +11,7 @@ from bnbexp.core.theory import Expanded, Fixings, Seen, Theory
 from bnbexp.core.variant import find_choice
 from bnbexp.problems import PROBLEMS
 from bnbexp.search.driver import Extras, Search
-from bnbexp.verify.theorems import Row, is_covered, tolerance_of
+from bnbexp.verify.theorems import Row, is_covered
 
 
 class Replay:
@@ -22,7 +22,7 @@ class Replay:
         }
         self._search = Search(problem, instance, variant, Extras(row["repeat"]))
         facts = problem.theory.facts if problem.theory else ()
-        self._facts = [fact for fact in facts if is_covered(row, fact.choices)]
+        self._facts = [fact for fact in facts if is_covered(problem, row, fact.choices)]
         if self._facts:
             self._search.pace = 1  # one child at a time
             self._worths = self._theory.worths(self._search.model.data)
@@ -41,7 +41,7 @@ class Replay:
         """For up to this many nodes, and never more than the stored run had."""
         row, nodes = self._row, min(nodes, self._row["nodes"])
         result = self._search.run(
-            tolerance_of(row), Limits(nodes), self._watch if self._facts else None
+            row[self._search.problem.tolerance], Limits(nodes), self._watch if self._facts else None
         )
         if result.status == Status.INTERRUPTED:
             raise KeyboardInterrupt

@@ -21,13 +21,8 @@ def theorems_of(problem: Problem) -> tuple[Theorem, ...]:
     return problem.theory.theorems if problem.theory else ()
 
 
-def tolerance_of(row: Row) -> float:
-    return row[PROBLEMS[row["problem"]].tolerance]
-
-
-def is_plain(row: Row) -> bool:
+def is_plain(problem: Problem, row: Row) -> bool:
     """Whether it is the paper's search, with whatever rules."""
-    problem = PROBLEMS[row["problem"]]
     return (
         row["solver"] == OWN_SOLVER
         and not any(row.get(axis) == "on" for axis in problem.switches)
@@ -35,10 +30,10 @@ def is_plain(row: Row) -> bool:
     )
 
 
-def is_covered(row: Row, choices: Choices) -> bool:
+def is_covered(problem: Problem, row: Row, choices: Choices) -> bool:
     """A plug-in is not the rule whose name it has."""
     has_the_rules = all(row.get(axis) in names for axis, names in choices.items())
-    return has_the_rules and is_plain(row) and not row.get("by_user")
+    return has_the_rules and is_plain(problem, row) and not row.get("by_user")
 
 
 class LimitsOf:
@@ -51,7 +46,8 @@ class LimitsOf:
 
     def __call__(self, theorem: Theorem, row: Row, as_if_covered: bool = False) -> float | None:
         """None for a tolerance of exact search, which has no limit."""
-        problem, tolerance = PROBLEMS[row["problem"]], tolerance_of(row)
+        problem = PROBLEMS[row["problem"]]  # only ours have theorems
+        tolerance = row[problem.tolerance]
         is_best_first = as_if_covered or row["selection"] == name_of(problem.axes["selection"][0])
         key = (theorem.log_limit, row["instance"], tolerance, row["rounding"], is_best_first)
         if key not in self._limits:

@@ -16,9 +16,9 @@ def test_geometric_means():
 
 def test_the_bootstrap_is_seeded_and_agrees_with_scipy():
     sample = np.random.RandomState(5).exponential(size=80)
-    ours = effects.bootstrap_mean(sample)
+    ours = effects.mean_of(sample)
     theirs = stats.bootstrap([sample], np.mean, method="percentile", random_state=1)
-    assert ours == effects.bootstrap_mean(sample)
+    assert ours == effects.mean_of(sample)
     assert (ours.estimate, ours.instances) == (pytest.approx(sample.mean()), 80)
     assert ours[1:3] == pytest.approx(tuple(theirs.confidence_interval), abs=0.02)
 

@@ -17,7 +17,7 @@ from bnbexp.solvers.baselines import run_baseline
 from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling import core_tables, lagrangian_tree
 from bnbexp.tuned.scheduling.core_tables import Machine, Pairs
-from bnbexp.tuned.scheduling.count_multipliers import count_prices
+from bnbexp.tuned.scheduling.count_multipliers import count_lp_multipliers
 from tests.support.odd_instances import least_makespan, odd_instance
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -48,22 +48,22 @@ def test_shrinking_does_not_overflow():
 def test_a_machines_bound_and_losses_are_those_of_enumeration(random):
     n, span = 9, random.choice([(0, 9), (10, 40), (100, 110)])
     sizes = np.array([random.randint(*span) for _ in range(n)])
-    worth = np.maximum(0, sizes + [random.uniform(-4, 4) for _ in range(n)])
+    profits = np.maximum(0, sizes + [random.uniform(-4, 4) for _ in range(n)])
     room = random.randint(0, sizes.sum())
     fitting = subsets(n)[subsets(n) @ sizes <= room]
     machine, tables = Machine.new()[0], core_tables.new_tables(n)
     machine.last, machine.room, machine.places = n, room, fitting.sum(axis=1).max()
-    machine.toll, reach = random.choice([0, 0, 5]), random.choice([0, 3, 1000])
+    machine.count_multiplier, reach = random.choice([0, 0, 5]), random.choice([0, 3, 1000])
     pairs = Pairs(np.arange(n), np.zeros(n, int), sizes, np.zeros(n, bool), np.zeros(n))
-    core_tables.set_price(machine, pairs, worth)
-    core_tables.pack(machine, pairs, worth, tables, reach)
+    core_tables.set_load_multiplier(machine, pairs, profits)
+    core_tables.pack(machine, pairs, profits, tables, reach)
     if_in, if_out = np.empty((2, n))
     core_tables.write_losses(machine, tables, if_in, if_out)
 
-    values = fitting @ worth
+    values = fitting @ profits
     assert values.max() - 1e-9 <= machine.bound <= values.max() + 0.01
     assert sizes[pairs.is_taken].sum() <= room
-    assert worth[pairs.is_taken].sum() == pytest.approx(values.max(), abs=0.01)
+    assert profits[pairs.is_taken].sum() == pytest.approx(values.max(), abs=0.01)
     for job, (used, losses) in itertools.product(range(n), ((1, if_in), (0, if_out))):
         if len(kept := values[fitting[:, job] == used]):
             loss = machine.bound - kept.max()
@@ -76,7 +76,7 @@ def context_for(instance):
 
 
 @pytest.mark.parametrize("times", [(100, 200), (1000, 1100), (1, 30)])
-def test_the_count_prices_are_optimal_for_their_lp(times):
+def test_the_count_multipliers_are_optimal_for_their_lp(times):
     instance, (n, m) = PROBLEMS["unrelated"].generate(30, 5, 1, times=times), (30, 5)
     times, places = np.array(instance.times), np.array([6, 6, 6, 6, 7])
     loads, counts = np.hstack([np.diag(row) for row in times]), np.tile(np.eye(m), n)
@@ -87,13 +87,13 @@ def test_the_count_prices_are_optimal_for_their_lp(times):
         A_eq=np.hstack([np.kron(np.eye(n), np.ones(m)), np.zeros((n, 1))]),
         b_eq=np.ones(n),
     )
-    steps = count_prices(context_for(instance), times, places)
+    steps = count_lp_multipliers(context_for(instance), times, places)
     with pytest.raises(StopIteration) as end:
         for _ in range(100):
             next(steps)
-    prices, tolls = end.value.value
-    bound = (prices * times + tolls).min(axis=1).sum() - tolls @ places
-    assert peer.fun - 0.5 < bound <= peer.fun + 1e-6 and tolls.min() >= 0
+    of_loads, of_counts = end.value.value
+    bound = (of_loads * times + of_counts).min(axis=1).sum() - of_counts @ places
+    assert peer.fun - 0.5 < bound <= peer.fun + 1e-6 and of_counts.min() >= 0
 
 
 def alone(instance):

@@ -162,12 +162,12 @@ def test_branch_and_price_claims_no_false_bound(dual_bounds, monkeypatch):
 
 
 @pytest.mark.filterwarnings("error")
-def test_nor_does_it_with_a_toll_on_items(dual_bounds, monkeypatch):
+def test_nor_does_it_with_the_count_dualised(dual_bounds, monkeypatch):
     monkeypatch.setattr(branch_and_price, "_WAIT", 1)
-    expand, tolled = branch_and_price._Tree._expand, set()
+    expand, dualised = branch_and_price._Tree._expand, set()
 
     def noting(tree, node):
-        tolled.update([seed] if tree._toll else [])
+        dualised.update([seed] if tree._on_count else [])
         return expand(tree, node)
 
     monkeypatch.setattr(branch_and_price._Tree, "_expand", noting)
@@ -179,7 +179,7 @@ def test_nor_does_it_with_a_toll_on_items(dual_bounds, monkeypatch):
         instance, best = Knapsack(profits, weights, rooms), most_profit(profits, weights, rooms)
         result = solve(instance, alpha=1, node_limit=300, **switched_on(["branch_and_price"]))
         assert result.value <= best <= min(dual_bounds, default=np.inf), seed
-    assert len(tolled) > 10
+    assert len(dualised) > 10
 
 
 @pytest.mark.filterwarnings("error")

@@ -6,8 +6,7 @@ whatever the bonus. Where the LP packs every item wholly or not at all, a dive f
 after another. If that fails, bin completion decides whether those items can be packed at all. A
 node that neither settles keeps its bound, and is tried again later.
 
-Where the LP packs more items than can fit, each item pays a toll, which the bound gives back for as
-many as can.
+Where the LP packs more items than can fit, their count is dualised.
 """
 
 import heapq
@@ -26,7 +25,7 @@ from bnbexp.tuned.context import Context
 from bnbexp.tuned.knapsack.cardinality import relax_with_cardinality
 from bnbexp.tuned.knapsack.completion import NOT_FOUND, complete, new_completion
 from bnbexp.tuned.knapsack.core import CoreSolver
-from bnbexp.tuned.knapsack.lagrangian import merged_price
+from bnbexp.tuned.knapsack.lagrangian import surrogate_multiplier
 from bnbexp.tuned.shared import pattern_dives, pattern_lp
 from bnbexp.tuned.shared.bellman import fill_table
 from bnbexp.tuned.shared.pattern_lp import PatternLp
@@ -40,10 +39,10 @@ _CALLS_A_SOLVE = 500  # after which the bound is taken as it is
 _PYTHON_WORK = 40_000  # of one step outside the kernels
 _WHOLE = 1e-3  # a share this near to 0 or 1
 _SAFETY, _NOISE = 1e-6, 1e-10  # absolute and relative margins, against rounding errors
-_MERGED_TURNS = 2  # of the merged knapsack's dynamic program, at a node
+_SURROGATE_TURNS = 2  # of the surrogate relaxation's dynamic program, at a node
 _SHARE = 5  # times that of another routine
-_PART_OF_THE_TOLL = 0.8  # of the merged knapsack's; near either end, the LP's count would slip
-_WAIT = 3_000_000  # work that the merged knapsack gets first, for its bound
+_PART_OF_THE_MULTIPLIER = 0.8  # of the count; near either end, the LP's count would slip
+_WAIT = 3_000_000  # work that the surrogate relaxation gets first, for its bound
 _DIVE_SHARE = 0.3  # of the work
 _COMPLETION_WORK, _MAX_COMPLETION_WORK = 5_000_000, 80_000_000  # it doubles with each retry
 _MAX_COMPLETION_CELLS = 3_000_000
@@ -63,7 +62,7 @@ class _Count(NamedTuple):
     """The most items that can be packed, and its multiplier; see `cardinality.py`."""
 
     limit: int
-    toll: float
+    multiplier: float
 
 
 def takes_on(model: Model) -> bool:
@@ -84,23 +83,23 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
     yield
     context.share = _SHARE
     fits = np.flatnonzero(problem.weights <= problem.capacities.max())
-    merged = problem.profits[fits], problem.weights[fits], int(problem.capacities.sum())
-    relaxation = yield from relax_with_cardinality(context, *merged, -context.incumbent)
+    surrogate = problem.profits[fits], problem.weights[fits], int(problem.capacities.sum())
+    relaxation = yield from relax_with_cardinality(context, *surrogate, -context.incumbent)
     count = _Count(0, 0.0)
-    if relaxation and relaxation.toll > 0:
-        count = _Count(relaxation.limit, _PART_OF_THE_TOLL * relaxation.toll)
+    if relaxation and relaxation.multiplier > 0:
+        count = _Count(relaxation.limit, _PART_OF_THE_MULTIPLIER * relaxation.multiplier)
     if len(_candidates(problem, -context.dual_bound)[0]) <= _FEW_LEFT * len(problem.weights):
         yield from _Tree(problem, context, count, aim=-context.dual_bound).search()
     yield from _Tree(problem, context, count, aim=1 - context.incumbent).search()
 
 
 def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
-    """The items that a packing worth `aim` may hold, by the merged LP; and their multipliers."""
+    """The items that a packing worth `aim` may hold, by the surrogate LP; and their multipliers."""
     profits, weights, room = problem.profits, problem.weights, problem.capacities.sum()
     fits = np.flatnonzero(weights <= problem.capacities.max())
-    price = merged_price(problem, fits)
-    reduced = profits[fits] - price * weights[fits]
-    bound = (price * room + np.maximum(0, reduced).sum()) * (1 + _NOISE)
+    ratio = surrogate_multiplier(problem, fits)
+    reduced = profits[fits] - ratio * weights[fits]
+    bound = (ratio * room + np.maximum(0, reduced).sum()) * (1 + _NOISE)
     stays = bound + np.minimum(0, reduced) + _SAFETY >= aim
     return fits[stays], np.maximum(0, reduced[stays])
 
@@ -112,7 +111,7 @@ class _Tree:
         self._problem, self._context, self._count, self._aim = problem, context, count, aim
         self._items, multipliers = _candidates(problem, aim)
         self._profits = problem.profits[self._items]
-        self._toll = 0.0  # until the LP breaks the limit
+        self._on_count = 0.0  # until the LP breaks the limit
         self._bonus, self._random = float(problem.profits.max()), np.random.RandomState(0)
         weights, capacities = problem.weights[self._items], problem.capacities
         self._lp = pattern_lp.new_lp(
@@ -161,13 +160,13 @@ class _Tree:
 
     def _expand(self, node: _Node) -> Iterator[None]:
         lp, fixed = self._lp, node.fixed.copy()
-        if (ceiling := min(node.bound, self._merged_bound(fixed))) < self._need:
+        if (ceiling := min(node.bound, self._surrogate_bound(fixed))) < self._need:
             return
         bonuses = self._bonus * (fixed == _IN)
-        profits = np.maximum(0, self._profits + bonuses - self._toll)
+        profits = np.maximum(0, self._profits + bonuses - self._on_count)
         lp.profits[:] = np.where(fixed == _OUT, 0, profits)
         lp.multipliers[:] = node.multipliers + bonuses
-        offset = self._toll * self._count.limit - bonuses.sum()
+        offset = self._on_count * self._count.limit - bonuses.sum()
         offset += _NOISE * abs(offset)
         bound = offset + (yield from self._solve(lp, self._need - offset))
         if bound < self._need:
@@ -175,9 +174,9 @@ class _Tree:
         self._fix_by_losses(fixed, bound - self._need)
         bound, multipliers = min(bound, ceiling), lp.multipliers - bonuses
         shares = pattern_lp.packed_shares(lp)
-        if self._toll < self._count.toll and shares.sum() > self._count.limit + _WHOLE:
-            self._toll = self._count.toll
-            self._push(self._open, bound, fixed, np.maximum(0, multipliers - self._toll))
+        if self._on_count < self._count.multiplier and shares.sum() > self._count.limit + _WHOLE:
+            self._on_count = self._count.multiplier
+            self._push(self._open, bound, fixed, np.maximum(0, multipliers - self._on_count))
             return
         doubts = np.where(fixed == _FREE, np.minimum(shares, 1 - shares), -1)
         is_whole = doubts.max(initial=0) < _WHOLE
@@ -202,7 +201,7 @@ class _Tree:
             self._push(self._waiting, bound, fixed, multipliers, budget)
         self._dive_work += self._work - before
 
-    def _merged_bound(self, fixed: Ints) -> float:
+    def _surrogate_bound(self, fixed: Ints) -> float:
         """Of one knapsack with all the room. Unlike the LP, it packs whole items."""
         weights, is_in, is_free = self._lp.weights, fixed == _IN, fixed == _FREE
         room = int(self._lp.capacities.sum() - weights[is_in].sum())
@@ -210,7 +209,7 @@ class _Tree:
             return -math.inf
         profit, context = int(self._profits[is_in].sum()), self._context
         core = CoreSolver(self._profits[is_free], weights[is_free], room, self._need - 1 - profit)
-        for _ in itertools.islice(core.solve(context, context.reserved), _MERGED_TURNS):
+        for _ in itertools.islice(core.solve(context, context.reserved), _SURROGATE_TURNS):
             self._work += _PYTHON_WORK
         context.count(2 * _PYTHON_WORK)
         return profit + core.bound

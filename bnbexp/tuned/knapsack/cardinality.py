@@ -19,19 +19,19 @@ _NOISE = 1e-12  # relative; added to the bound, against rounding errors
 
 
 class _Tangent(NamedTuple):
-    """To the bound, which is a convex function of the toll."""
+    """To the bound, which is a convex function of the limit's multiplier."""
 
-    toll: float
+    multiplier: float
     bound: float
     slope: float
-    price: float  # of a unit of weight
+    ratio: float  # the capacity's multiplier
 
 
 class Relaxation(NamedTuple):
     bound: float  # on the packings that beat the best
-    limit: int  # they hold no more items if the toll is positive, and otherwise no fewer
-    toll: float
-    reduced_profits: Floats  # less the toll, and the price of the weight
+    limit: int  # they hold no more items if the multiplier is positive, and otherwise no fewer
+    multiplier: float
+    reduced_profits: Floats  # by the multipliers of the limit and of the capacity
 
 
 def relax_with_cardinality(
@@ -45,46 +45,49 @@ def relax_with_cardinality(
     whole = int(weights.cumsum().searchsorted(capacity, "right"))  # items that the LP packs whole
     if least <= whole < most:
         return None
-    # The multiplier of the limit is a toll on each item, or a bonus where it is negative.
     limit, reach = (most if whole == most else least), float(profits.max())
 
-    def tangent(toll: float) -> _Tangent:
-        value, count, price = _lp(profits, weights, capacity, toll)
+    def tangent(multiplier: float) -> _Tangent:
+        value, count, ratio = _lp(profits, weights, capacity, multiplier)
         context.count(_WORK_AN_ITEM * len(profits))
-        bound = value + toll * limit + _NOISE * (value + abs(toll) * limit + reach)
-        return _Tangent(toll, bound, limit - count, price)
+        bound = value + multiplier * limit + _NOISE * (value + abs(multiplier) * limit + reach)
+        return _Tangent(multiplier, bound, limit - count, ratio)
 
     low, high = map(tangent, (0.0, reach) if whole == most else (-_MOST_BONUS * reach, 0.0))
     lowest = min(low, high, key=lambda each: each.bound)
     for step in range(_MAX_STEPS):  # Kelley's method: try where the two tangents meet
         if not low.slope < 0 < high.slope or lowest.bound < best + 1:
             break
-        rise = high.bound - low.bound - high.slope * (high.toll - low.toll)
-        middle = tangent(low.toll + rise / (low.slope - high.slope))
+        rise = high.bound - low.bound - high.slope * (high.multiplier - low.multiplier)
+        middle = tangent(low.multiplier + rise / (low.slope - high.slope))
         lowest = min(lowest, middle, key=lambda each: each.bound)
-        unreachable = low.bound + low.slope * (middle.toll - low.toll)  # where they meet
+        unreachable = low.bound + low.slope * (
+            middle.multiplier - low.multiplier
+        )  # where they meet
         if lowest.bound - unreachable < _CLOSE_ENOUGH + 4 * _NOISE * lowest.bound:
             break
         low, high = (middle, high) if middle.slope < 0 else (low, middle)
         if (step + 1) * len(profits) > _ITEMS_A_TURN:
             yield
-    reduced_profits = profits - lowest.toll - lowest.price * weights
-    return Relaxation(lowest.bound, limit, lowest.toll, reduced_profits)
+    reduced_profits = profits - lowest.multiplier - lowest.ratio * weights
+    return Relaxation(lowest.bound, limit, lowest.multiplier, reduced_profits)
 
 
-def _lp(profits: Ints, weights: Ints, capacity: int, toll: float) -> tuple[float, float, float]:
-    """Its value, the items that it packs, and the price of a unit of weight.
+def _lp(
+    profits: Ints, weights: Ints, capacity: int, multiplier: float
+) -> tuple[float, float, float]:
+    """Its value, the items that it packs, and the capacity's multiplier.
 
     The value comes from the dual, so that no sorting error can lower it.
     """
-    gainful = np.flatnonzero(profits > toll)
-    values, weights = profits[gainful] - toll, weights[gainful]
+    gainful = np.flatnonzero(profits > multiplier)
+    values, weights = profits[gainful] - multiplier, weights[gainful]
     ratios = values / np.maximum(weights, 1e-9)
     order = (-ratios).argsort()
     loads = weights[order].cumsum()
     split = int(loads.searchsorted(capacity, "right"))
     if split == len(order):
         return float(values.sum()), split, 0.0
-    price, left = float(ratios[order[split]]), capacity - (loads[split - 1] if split else 0)
-    value = price * capacity + np.maximum(values - price * weights, 0).sum()
-    return float(value), split + left / weights[order[split]], price
+    ratio, left = float(ratios[order[split]]), capacity - (loads[split - 1] if split else 0)
+    value = ratio * capacity + np.maximum(values - ratio * weights, 0).sum()
+    return float(value), split + left / weights[order[split]], ratio

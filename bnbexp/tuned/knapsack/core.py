@@ -31,7 +31,7 @@ _NOISE = 1e-14  # relative; added to a bound, against rounding errors
 class Core(Record):
     capacity: int
     step: int  # every profit is a multiple of it
-    price: float  # of a unit of weight in the LP: the break item's ratio
+    multiplier: float  # of the capacity in the LP: the break item's ratio
     greedy_profit: int
     greedy_room: int
     first: int  # the core is the items from `first` up to, but without, `last`
@@ -68,7 +68,7 @@ class CoreSolver:
         self._core = core = self._rows[0]
         self._step = core.step = _common_divisor(profits)
         core.capacity, core.greedy_profit, core.greedy_room = capacity, profit, capacity - weight
-        core.price = profits[split] / weights[split] if split < len(profits) else 0.0
+        core.multiplier = profits[split] / weights[split] if split < len(profits) else 0.0
         core.first, core.last, core.states, core.best_changes = split, split, 1, _NOT_BEATEN
         core.best = best - best % self._step
         if profit > core.best:
@@ -195,8 +195,8 @@ def _expand(arrays: Arrays, old: Ints, new: Ints, limit: int, budget: int) -> fl
 @inlined
 def _is_ruled_out(core: Core, profit: int, weight: int) -> bool:
     """No packing in which the item is changed can beat the best (Dembo and Hammer 1980)."""
-    hope = core.price * core.greedy_room - abs(profit - core.price * weight)
-    noise = _NOISE * (profit + core.price * (weight + core.greedy_room))
+    hope = core.multiplier * core.greedy_room - abs(profit - core.multiplier * weight)
+    noise = _NOISE * (profit + core.multiplier * (weight + core.greedy_room))
     return hope + noise < core.best + core.step - core.greedy_profit
 
 

@@ -61,7 +61,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 def _beam(
     context: Context, node: Subproblem, items: Ints, bounds: list[Ints], width: int
 ) -> Iterator[None]:
-    """Offers the best packing that it meets, and the bound that is left."""
+    """Gives the best packing that it meets, and the bound that is left."""
     capacity, best, work = int(node.capacities[0]), -context.incumbent, 0
     states, spare = np.zeros((1, 4), np.int64), np.empty((2, 4 * width, 4), np.int64)
     archive, archived = np.empty(2 * width * (len(items) // BLOCK), np.int64), 0

@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.jit.kernels import Floats, Ints, copy_into, kernel
-from bnbexp.jit.records import Record, Rows
+from bnbexp.jit.records import Rows
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.tuned.context import Context
+from bnbexp.tuned.shared import subgradient
 from bnbexp.tuned.shared.bellman import count_taken, fill_table
+from bnbexp.tuned.shared.subgradient import Descent
 
 _MAX_CAPACITY = 8000  # in the table; past it, weights are divided
 _MAX_CELLS = 2_000_000
@@ -23,24 +25,12 @@ _MAX_STEPS_A_CALL = 50
 _LEAST_STEP = 2e-3
 _DIVE_STEP = 0.01
 _PATIENCE = 25  # steps without a better bound, after which the step shrinks
-_SHRINKING = 0.7
+_LEAST_NORM = 4.0
 _DEFLECTION = 0.95  # the share of the last direction in the next
-_POLYAK_FACTOR = 0.3
+_POLYAK_FACTOR = 6.0  # the direction is about as long as 20 subgradients
 _HIGHEST_AIM = 0.997  # a step aims at the incumbent, but at most at this share of the bound
 _DIVE_DISCOUNT = 0.999  # on the multipliers, so that ties go to the more profitable item
 _NOISE = 1e-12  # relative; added to the bound, against rounding errors
-
-
-class Descent(Record):
-    bound: float = math.inf  # the best so far
-    step: float  # a factor on Polyak's
-    stalled: int  # steps since that bound
-
-
-def _new_descent(step: float) -> Rows[Descent]:
-    descent = Descent.new()
-    descent[0].step = step
-    return descent
 
 
 class Relaxation(NamedTuple):
@@ -50,13 +40,13 @@ class Relaxation(NamedTuple):
     trial: Floats
     values: Floats  # profit less the trial multiplier
     direction: Floats
-    uses: Floats  # the subgradient: how many knapsacks take the item, less one
+    uses: Floats  # how many knapsacks take the item, less one; negated, it is the subgradient
     positive: Ints  # the items of positive value
     table: Floats
 
 
-def merged_price(node: Subproblem, items: Ints) -> float:
-    """Of a unit of weight, in the LP of these items and all the room. 0 if they all fit."""
+def surrogate_multiplier(node: Subproblem, items: Ints) -> float:
+    """Of the capacity, in the LP of these items and all the room. 0 if they all fit."""
     split = np.searchsorted(np.cumsum(node.weights[items]), node.capacities.sum(), "right")
     return node.profits[items[split]] / node.weights[items[split]] if split < len(items) else 0.0
 
@@ -66,8 +56,8 @@ class Lagrangian:
         self.node, (n, top) = node, (len(node.profits), int(node.capacities.max()))
         self.unit = 1 + top // min(_MAX_CAPACITY, _MAX_CELLS // n)
         self.items = np.flatnonzero((node.weights <= top) & (node.profits > 0))
-        price = merged_price(node, self.items)
-        self.multipliers = np.maximum(0, node.profits - price * node.weights)
+        ratio = surrogate_multiplier(node, self.items)
+        self.multipliers = np.maximum(0, node.profits - ratio * node.weights)
         self.bound = math.inf
         self._table = np.empty((n + 1, top // self.unit + 1))
 
@@ -80,13 +70,13 @@ class Lagrangian:
     def tighten(self, context: Context) -> Iterator[None]:
         """Follow a deflected subgradient, with Polyak's step, until the step has become tiny."""
         relaxation, rooms = self._relaxation(self.multipliers), self.node.capacities // self.unit
-        descent = _new_descent(step=1.0)
+        descent = Descent.new()
         steps = min(1 + _WORK_A_CALL // self._table.size, _MAX_STEPS_A_CALL)
-        while descent[0].step > _LEAST_STEP:
-            aim = min(-context.incumbent, _HIGHEST_AIM * descent[0].bound)
+        while descent[0].factor > _LEAST_STEP:
+            aim = min(-context.incumbent, _HIGHEST_AIM * descent[0].best)
             context.run(_descend, relaxation, self.items, rooms, descent, aim, steps)
             context.count(steps * self._table.size // 4)
-            self.bound = descent[0].bound * (1 + _NOISE)
+            self.bound = descent[0].best * (1 + _NOISE)
             context.raise_bound(-math.floor(self.bound))
             yield
 
@@ -105,7 +95,8 @@ class Lagrangian:
         for rank, knapsack in enumerate(order):
             rooms = node.capacities[order[rank:]] // self.unit
             if rank > 0:
-                aim, descent = float(-context.incumbent - packed), _new_descent(_DIVE_STEP)
+                aim, descent = float(-context.incumbent - packed), Descent.new()
+                descent[0].factor = _DIVE_STEP
                 context.run(_descend, relaxation, items, rooms, descent, aim, steps)
             values = node.profits.astype(float)
             if len(rooms) > 1:
@@ -131,46 +122,28 @@ def _take(
 def _descend(
     relaxation: Relaxation, items: Ints, rooms: Ints, rows: Rows[Descent], aim: float, steps: int
 ) -> None:
-    descent, top = rows[0], 0
+    descent, trial, direction, top = rows[0], relaxation.trial, relaxation.direction, 0
     for room in rooms:
         top = max(top, room)
     for _ in range(steps):
-        bound, count, norm = 0.0, 0, 0.0
+        bound, count = 0.0, 0
         for item in items:
-            relaxation.values[item], relaxation.uses[item] = (
-                relaxation.profits[item] - relaxation.trial[item],
-                -1,
-            )
-            bound += relaxation.trial[item]
+            relaxation.values[item] = relaxation.profits[item] - trial[item]
+            relaxation.uses[item] = -1
+            bound += trial[item]
             if relaxation.values[item] > 0:
                 relaxation.positive[count] = item
                 count += 1
-        fill_table(
-            relaxation.table, relaxation.positive[:count], relaxation.sizes, relaxation.values, top
-        )
+        table, positive = relaxation.table, relaxation.positive[:count]
+        fill_table(table, positive, relaxation.sizes, relaxation.values, top)
         for room in rooms:
-            bound += count_taken(
-                relaxation.table,
-                relaxation.positive[:count],
-                relaxation.sizes,
-                room,
-                relaxation.uses,
-            )
-        descent.stalled += 1
-        if bound < descent.bound:
-            descent.bound, descent.stalled = bound, 0
-            copy_into(relaxation.multipliers, relaxation.trial)
-        elif descent.stalled > _PATIENCE:
-            descent.step, descent.stalled = descent.step * _SHRINKING, 0
+            bound += count_taken(table, positive, relaxation.sizes, room, relaxation.uses)
+        if subgradient.improves(descent, bound, _PATIENCE):
+            copy_into(relaxation.multipliers, trial)
         for item in items:
-            relaxation.direction[item] += (1 - _DEFLECTION) * (
-                relaxation.uses[item] - relaxation.direction[item]
-            )
-            if relaxation.trial[item] > 0 or relaxation.direction[item] > 0:
-                norm += relaxation.direction[item] ** 2
-        length = _POLYAK_FACTOR * descent.step * max(descent.bound - aim, 1.0) / max(norm, 1e-2)
+            relaxation.uses[item] *= -1
+        norm = subgradient.deflect(direction, relaxation.uses, trial, items, _DEFLECTION)
+        drop = _POLYAK_FACTOR * descent.factor * max(descent.best - aim, 1.0)
+        subgradient.step(trial, direction, items, drop / max(norm, _LEAST_NORM))
         for item in items:
-            relaxation.trial[item] = min(
-                max(0.0, relaxation.trial[item] + length * relaxation.direction[item]),
-                relaxation.profits[item],
-            )
+            trial[item] = min(trial[item], relaxation.profits[item])

@@ -68,7 +68,7 @@ def _pack_heaviest_first(node: Subproblem) -> tuple[Ints, Ints]:
 
 @kernel
 def _descend(
-    node: Subproblem, place: Ints, room: Ints, goal: float, budget: int
+    node: Subproblem, place: Ints, room: Ints, stopping_value: float, budget: int
 ) -> tuple[int, int]:
     """Insert and trade for profit; when that ends, gather the free room, and try again."""
     spent, n, clock = 0, len(place), node.exchange.clock[0]
@@ -80,7 +80,12 @@ def _descend(
             if place[item] != OUT:
                 profit += node.profits[item]
         spent += n * len(room)
-        if profit >= goal or spent > budget or n > _MAX_ITEMS or must_stop(clock, n * len(room)):
+        if (
+            profit >= stopping_value
+            or spent > budget
+            or n > _MAX_ITEMS
+            or must_stop(clock, n * len(room))
+        ):
             return profit, spent
         spent += n * n // 2
         if not _trade(node, place, room) and not _gather(node, place, room):

@@ -1,4 +1,4 @@
-"""Solve the merged knapsack exactly, and split its items among the real ones (Pisinger 1999).
+"""Solve the surrogate relaxation, a knapsack of all the room; split its items (Pisinger 1999).
 
 With one knapsack that is the whole problem.
 """
@@ -26,13 +26,13 @@ _QUIET_TURNS = 3  # these are short, so a packing is offered only if it ends the
 _SPLITS = 12
 _FEW_ITEMS = 2.2  # a knapsack; with no more, two knapsacks have too little to exchange
 _EXCHANGE_CALLS, _WORK_A_CALL = 40, 1_000_000
-_TURNS_OF_MANY = 150  # with several knapsacks, a merged one that takes longer is given up
+_TURNS_OF_MANY = 150  # with several knapsacks, a relaxation that takes longer is given up
 
 
 def attach(model: Model, tuning: Tuning) -> None:
     routine: Routine = partial(_solve_the_one, model.data)
     if model.instance.m > 1:
-        routine = partial(_merge_and_split, model.data, model.variant["exact_split"] == "on")
+        routine = partial(_relax_and_split, model.data, model.variant["exact_split"] == "on")
     elif model.variant["core_first"] == "on":
         begun: list[Iterator[None]] = []
         tuning.before_the_root["core_first"] = partial(_begin, routine, begun)
@@ -54,7 +54,7 @@ def _go_on(begun: list[Iterator[None]], context: Context) -> Iterator[None]:
 
 
 def _solver(node: Subproblem, context: Context, rooms: list[int]) -> tuple[SingleKnapsack, Ints]:
-    """For the merged knapsack; and the items that it is given."""
+    """For the surrogate relaxation; and the items that it is given."""
     profits, weights, capacity = node.profits, node.weights, sum(rooms)
     items, heaviest = np.arange(len(profits)), weights.max(initial=0)
     if heaviest > max(rooms) or not profits.all():
@@ -80,7 +80,7 @@ def _solve_the_one(node: Subproblem, context: Context) -> Iterator[None]:
     report(is_due=True)
 
 
-def _merge_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:
+def _relax_and_split(node: Subproblem, exchanges: bool, context: Context) -> Iterator[None]:
     rooms = node.capacities.tolist()
     if max(rooms) * len(node.weights) < _MAX_BITS:
         weights = node.weights[node.profits > 0].tolist()

@@ -1,6 +1,6 @@
 """An auction for a schedule of a given makespan on unrelated machines, after Bertsekas (1988).
 
-No machine ever passes the makespan, so some jobs wait. A waiting job raises its worth and bids for
+No machine ever passes the makespan, so some jobs wait. A waiting job raises its bid, and goes to
 the machine where it displaces least. That machine solves a knapsack, and the losers wait in turn.
 """
 
@@ -26,7 +26,7 @@ _MAX_JOBS_A_MACHINE = 60  # on average; with more, rounding the LP loses little
 _WORK_A_CALL = 2_000_000
 _RAISES = (0.3, 0.1, 0.6, 0.2, 0.05)  # of a job's least cost, in one bid; an auction has one
 _COST_WEIGHT = 2.0  # of the time that a job takes, beside what it displaces
-_LEAST_PRICE = 0.001  # of all machines together, so that no machine's time is free
+_LEAST_MULTIPLIER = 0.001  # of all machines together, so that no machine's time is free
 _SUITING_COST = 1.5  # times its least: a waiting job joins a knapsack only where it costs less
 _OTHER_BIDDERS = 6  # waiting jobs that join a knapsack
 
@@ -40,13 +40,13 @@ class State(Record):
 class Auction(NamedTuple):
     state: Rows[State]
     sizes: Ints  # [machine, job]
-    prices: Floats  # of a unit of each machine's time
-    least: Floats  # each job's least price times size
-    worth: Floats
+    multipliers: Floats  # of a unit of each machine's time
+    least: Floats  # each job's least size, weighted by the multipliers
+    bids: Floats
     pool: Ints  # the waiting jobs
     jobs: Ints  # a row a machine,
     held: Ints  # of this length
-    kept: Floats  # [machine, room]: the most worth of its jobs that fits
+    kept: Floats  # [machine, room]: the largest sum of its jobs' bids that fits
     table: Floats
     items: Ints
 
@@ -66,7 +66,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         makespan = min(
             context.incumbent - 1, context.stopping_value if failures % 2 else context.incumbent
         )
-        auction = _open(node, context.root_multipliers + _LEAST_PRICE / m, makespan)
+        auction = _open(node, context.root_multipliers + _LEAST_MULTIPLIER / m, makespan)
         auction.state[0].seed, auction.state[0].raise_by = (
             turn,
             _RAISES[failures // 2 % len(_RAISES)],
@@ -88,14 +88,19 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         yield
 
 
-def _open(node: Subproblem, prices: Floats, makespan: int) -> Auction:
+def _open(node: Subproblem, multipliers: Floats, makespan: int) -> Auction:
     (n, m), state = node.sizes.shape, State.new()
     unit = 1 + makespan // min(_MAX_ROOM, _MAX_CELLS // max(n, m))
     sizes, room = np.ascontiguousarray(-(-node.sizes.T // unit)), makespan // unit
-    least = np.where(sizes <= room, prices[:, None] * sizes, np.inf).min(axis=0) + _LEAST_PRICE / m
+    least = (
+        np.where(sizes <= room, multipliers[:, None] * sizes, np.inf).min(axis=0)
+        + _LEAST_MULTIPLIER / m
+    )
     state[0].waiting, jobs, count = n, np.empty((m, n), np.int64), np.zeros(m, np.int64)
     tables = np.zeros((m, room + 1)), np.empty((n + 1, room + 1)), np.empty(n, np.int64)
-    return Auction(state, sizes, prices, least, least.copy(), np.arange(n), jobs, count, *tables)
+    return Auction(
+        state, sizes, multipliers, least, least.copy(), np.arange(n), jobs, count, *tables
+    )
 
 
 def _offer(node: Subproblem, context: Context, auction: Auction) -> None:
@@ -117,13 +122,13 @@ def _bid(auction: Auction, budget: int) -> int:
             size = auction.sizes[machine, job]
             if size <= room:
                 loss = auction.kept[machine, room] - auction.kept[machine, room - size]
-                cost = loss + _COST_WEIGHT * auction.prices[machine] * size
+                cost = loss + _COST_WEIGHT * auction.multipliers[machine] * size
                 if cost < lowest:
                     best, lowest, displaced = machine, cost, loss
         state.seed, luck = draw(state.seed, 1000)
-        auction.worth[job] += state.raise_by * auction.least[job] * (0.5 + luck / 1000)
+        auction.bids[job] += state.raise_by * auction.least[job] * (0.5 + luck / 1000)
         work += 4 * len(auction.sizes) + 20
-        if auction.worth[job] > displaced:
+        if auction.bids[job] > displaced:
             state.waiting -= 1
             auction.pool[slot] = auction.pool[state.waiting]
             work += 2 * _admit(auction, job, best) * (20 + room // 4) + 3 * state.waiting
@@ -137,19 +142,19 @@ def _admit(auction: Auction, job: int, machine: int) -> int:
     count, waiting, top = auction.held[machine], 0, auction.kept.shape[1] - 1
     copy_into(auction.items[:count], jobs[:count])
     for other in auction.pool[: state.waiting]:
-        suits = auction.prices[machine] * sizes[other] < _SUITING_COST * auction.least[other]
+        suits = auction.multipliers[machine] * sizes[other] < _SUITING_COST * auction.least[other]
         if suits and count < auction.held[machine] + _OTHER_BIDDERS:
             auction.items[count], count = other, count + 1
         else:
             auction.pool[waiting], waiting = other, waiting + 1
     room, held, jobs[0] = top - sizes[job], 1, job
-    fill_table(auction.table, auction.items[:count], sizes, auction.worth, room)
+    fill_table(auction.table, auction.items[:count], sizes, auction.bids, room)
     for rank, other in enumerate(auction.items[:count]):
         if auction.table[rank, room] > auction.table[rank + 1, room]:
             jobs[held], held, room = other, held + 1, room - sizes[other]
         else:
             auction.pool[waiting], waiting = other, waiting + 1
     state.waiting, auction.held[machine] = waiting, held
-    fill_table(auction.table, jobs[:held], sizes, auction.worth, top)
+    fill_table(auction.table, jobs[:held], sizes, auction.bids, top)
     copy_into(auction.kept[machine], auction.table[0])
     return count + 1

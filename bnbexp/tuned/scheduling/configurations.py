@@ -1,8 +1,8 @@
 """Two bounds for unrelated machines that know that a machine takes whole jobs.
 
 Counting: within a makespan, each machine can take only so many jobs. And the configuration LP
-(Bansal and Sviridenko 2006), by the test of `machine_knapsacks`: its worths are improved at the
-least makespan that still stands, and each of them refutes all the makespans that it can.
+(Bansal and Sviridenko 2006), by the test of `machine_knapsacks`: its multipliers are improved at
+the least makespan that still stands, and each set of them refutes all the makespans that it can.
 """
 
 import math
@@ -19,36 +19,37 @@ from bnbexp.search import heap
 from bnbexp.search.heap import Entry
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
+from bnbexp.tuned.shared import subgradient
 from bnbexp.tuned.shared.bellman import count_taken, fill_table
+from bnbexp.tuned.shared.subgradient import Descent
 from bnbexp.tuned.tuning import Tuning
 
 _MAX_ROOM = 2048  # past these, times are divided and rounded down, which only relaxes the test
 _MAX_CELLS = 2_000_000
 _WORK_A_CALL = 2_000_000
 _DEFLECTION = 0.9
-_OVERSHOOT = 0.003  # of the total worth: how far past a refutation a step aims
+_OVERSHOOT = 0.003  # of the multipliers' sum: how far past a refutation a step aims
 _PATIENCE = 25  # steps without progress, after which the step shrinks
-_SHRINKING = 0.7
-_POLYAK_FACTOR = 0.1
-_LEAST_PRICE = 0.001  # of all machines together
-_LEAST_WORTH = 1e-9
+_GRAIN = 1e-7  # a smaller gain is no progress
+_LEAST_NORM = 0.1
+_LEAST_LOAD_MULTIPLIER = 0.001  # of all machines together
+_LEAST_JOB_MULTIPLIER = 1e-9
 _SAFETY = 1e-9  # relative; by which a refutation must hold, against rounding errors
 _LEAST_STEP = 0.01
 
 
 class Ascent(Record):
     standing: int  # the least makespan that is not refuted, divided
-    slack: float  # the least that machines took beyond the total worth, at that makespan
-    stalled: int
-    step: float
 
 
 class Dual(NamedTuple):
     ascent: Rows[Ascent]
+    descent: Rows[Descent]  # of what the machines take beyond the total, at that makespan
+    every: Ints  # job
     sizes: Ints  # [machine, job], divided
     by_size: Ints  # each machine's jobs, shortest first
     most: Ints  # jobs that each machine can take
-    worth: Floats
+    multipliers: Floats
     direction: Floats
     uses: Floats
     taken: Floats  # by all machines, for each makespan
@@ -81,15 +82,20 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     unit, times = 1 + top // min(_MAX_ROOM, _MAX_CELLS // n), np.minimum(node.sizes.T, top + 1)
     sizes, by_size = np.ascontiguousarray(times // unit), np.argsort(times, axis=1, kind="stable")
     most = (np.cumsum(np.sort(sizes, axis=1), axis=1) <= top // unit).sum(axis=1)
-    prices = context.root_multipliers[:, None] + _LEAST_PRICE / m
-    worth, ascent = (prices * times).min(axis=0) + _LEAST_WORTH, Ascent.new()
-    ascent[0].standing, ascent[0].slack, ascent[0].step = context.dual_bound // unit, math.inf, 1
+    load_multipliers = context.root_multipliers[:, None] + _LEAST_LOAD_MULTIPLIER / m
+    multipliers, ascent = (
+        (load_multipliers * times).min(axis=0) + _LEAST_JOB_MULTIPLIER,
+        Ascent.new(),
+    )
+    ascent[0].standing, descent = context.dual_bound // unit, Descent.new()
     dual = Dual(
         ascent,
+        descent,
+        np.arange(n),
         sizes,
         np.ascontiguousarray(by_size),
         most,
-        worth / worth.mean(),
+        multipliers / multipliers.mean(),
         direction=np.zeros(n),
         uses=np.zeros(n),
         taken=np.empty(top // unit + 1),
@@ -97,7 +103,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         jobs=np.empty(n, np.int64),
         best=Entry.empty(n + 1),
     )
-    while ascent[0].step > _LEAST_STEP and ascent[0].standing * unit < context.stopping_bound:
+    while descent[0].factor > _LEAST_STEP and ascent[0].standing * unit < context.stopping_bound:
         context.count(
             context.run(_ascend, dual, (context.stopping_bound - 1) // unit, _WORK_A_CALL)
         )
@@ -108,49 +114,47 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 @kernel
 def _ascend(dual: Dual, top: int, budget: int) -> int:
     """Some steps of a deflected subgradient. Returns their work."""
-    ascent, n, work = dual.ascent[0], len(dual.worth), 0
+    ascent, descent, n, work = dual.ascent[0], dual.descent[0], len(dual.multipliers), 0
     while work < budget and ascent.standing <= top:
         fill(dual.uses, -1)
         fill(dual.taken, 0)
         for machine in range(len(dual.sizes)):
             jobs, sizes = dual.jobs[: _undominated(dual, machine, top)], dual.sizes[machine]
-            fill_table(dual.table, jobs, sizes, dual.worth, top)
+            fill_table(dual.table, jobs, sizes, dual.multipliers, top)
             count_taken(dual.table, jobs, sizes, ascent.standing, dual.uses)
             for room in range(ascent.standing, top + 1):
                 dual.taken[room] += dual.table[0, room]
             work += 2 * n + len(jobs) * (20 + top // 4) + 50
-        total, norm = 0.0, 1e-3
-        for job in range(n):
-            dual.direction[job] += (1 - _DEFLECTION) * (dual.uses[job] - dual.direction[job])
-            total, norm = total + dual.worth[job], norm + dual.direction[job] ** 2
+        total = 0.0
+        for multiplier in dual.multipliers:
+            total += multiplier
         while ascent.standing <= top and dual.taken[ascent.standing] < total * (1 - _SAFETY):
-            ascent.standing, ascent.slack = ascent.standing + 1, math.inf
-        slack = dual.taken[min(ascent.standing, top)] / total - 1
-        ascent.stalled = 0 if slack < ascent.slack - 1e-7 else ascent.stalled + 1
-        ascent.slack = min(ascent.slack, slack)
-        if ascent.stalled > _PATIENCE:
-            ascent.step, ascent.stalled = _SHRINKING * ascent.step, 0
-        length = _POLYAK_FACTOR * ascent.step * _OVERSHOOT * total / norm
+            ascent.standing, descent.best = ascent.standing + 1, math.inf
+        surplus = dual.taken[min(ascent.standing, top)] / total - 1
+        subgradient.improves(descent, np.rint(surplus / _GRAIN) * _GRAIN, _PATIENCE)
+        norm = subgradient.deflect(
+            dual.direction, dual.uses, dual.multipliers, dual.every, _DEFLECTION
+        )
+        drop = descent.factor * _OVERSHOOT * total
+        subgradient.step(dual.multipliers, dual.direction, dual.every, drop / (norm + _LEAST_NORM))
         for job in range(n):
-            dual.worth[job] = (
-                max(_LEAST_WORTH, dual.worth[job] - length * dual.direction[job]) * n / total
-            )
+            dual.multipliers[job] = max(_LEAST_JOB_MULTIPLIER, dual.multipliers[job]) * n / total
     return work
 
 
 @inlined
 def _undominated(dual: Dual, machine: int, room: int) -> int:
-    """List the jobs that fit, but for those with a machine's fill of shorter, worthier ones."""
+    """List the jobs that fit, but for those with a machine's fill of shorter, dearer ones."""
     count, size, most = 0, 0, dual.most[machine]
     for job in dual.by_size[machine]:
         if dual.sizes[machine, job] > room:
             break
         if size == most:
-            if dual.worth[job] <= -dual.best[0].key:
+            if dual.multipliers[job] <= -dual.best[0].key:
                 continue
             heap.pop(dual.best, size)
             size -= 1
-        heap.push(dual.best, size, -dual.worth[job], job)
+        heap.push(dual.best, size, -dual.multipliers[job], job)
         dual.jobs[count] = job
         count, size = count + 1, size + 1
     return count

@@ -1,10 +1,10 @@
 """One machine's knapsack in the Lagrangian test, with a table for only a core of its jobs.
 
-Give the machine's time a price, and put a toll on each job that it takes. A job's reduced worth is
-its worth less both. No set of jobs is worth more than the *ideal*: the price of all the room, the
-tolls of all the places, and every positive reduced worth. A set that leaves out a job of positive
-reduced worth, or holds one of negative, falls short of the ideal by at least that much. So only
-the jobs near zero, the *core*, need to be tried.
+A job's profit is its multiplier. Dualise the machine's load and its count of jobs: what their two
+multipliers leave of that is the job's reduced profit. No set of jobs has more profit than the
+*ideal*, which is that dual's value. A set that leaves out a job of positive reduced profit, or
+holds one of negative, falls short of the ideal by at least that much. So only the jobs near zero,
+the *core*, need to be tried.
 """
 
 import math
@@ -28,10 +28,10 @@ class Machine(Record):
     last: int
     room: int
     places: int  # no more jobs fit
-    price: float
-    toll: float
+    load_multiplier: float
+    count_multiplier: float
     ideal: float
-    bound: float  # on the worth of any set of its jobs that fits
+    bound: float  # on the profit of any set of its jobs that fits
 
 
 class Core(Record):
@@ -39,9 +39,9 @@ class Core(Record):
 
     count: int  # of jobs in the table
     room: int  # of the table
-    base: float  # the worth of the jobs outside it that are taken
-    scale: float  # the table's values for a unit of worth
-    nearest: float  # the least size of a reduced worth outside it
+    base: float  # the profit of the jobs outside it that are taken
+    scale: float  # the table's values for a unit of profit
+    nearest: float  # the least size of a reduced profit outside it
     work: int
 
 
@@ -81,37 +81,43 @@ def new_tables(pairs: int) -> Tables:
 
 
 @kernel
-def set_price(machine: Machine, pairs: Pairs, worth: Floats) -> None:
-    """The least at which the jobs of positive reduced worth fit. It keeps the core small."""
-    too_low, trial, machine.price = 0.0, 0.0, math.inf
+def set_load_multiplier(machine: Machine, pairs: Pairs, profits: Floats) -> None:
+    """The least at which the jobs of positive reduced profit fit. It keeps the core small."""
+    too_low, trial, machine.load_multiplier = 0.0, 0.0, math.inf
     while trial >= 0:
         load, higher, lower = 0, -1.0, -1.0  # two ratios that are still in question
         for pair in range(machine.first, machine.last):
-            ratio = (worth[pairs.job[pair]] - machine.toll) / max(pairs.size[pair], 1)
+            ratio = (profits[pairs.job[pair]] - machine.count_multiplier) / max(pairs.size[pair], 1)
             if ratio > trial:
                 load += pairs.size[pair]
-                higher = ratio if ratio < machine.price else higher
+                higher = ratio if ratio < machine.load_multiplier else higher
             elif too_low < ratio < trial:
                 lower = ratio
         if load > machine.room:
             too_low, trial = trial, higher
         else:
-            machine.price, trial = trial, lower
+            machine.load_multiplier, trial = trial, lower
 
 
 @kernel
-def pack(machine: Machine, pairs: Pairs, worth: Floats, tables: Tables, reach: float) -> None:
+def pack(machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, reach: float) -> None:
     """Set the machine's bound and its answer. The core widens until it holds the best set.
 
     It then also holds every set within `reach` of the best.
     """
     core, last_loss = tables.core[0], machine.ideal - machine.bound
-    ideal, held, load = machine.price * machine.room + machine.toll * machine.places, 0.0, 0
+    ideal, held, load = (
+        machine.load_multiplier * machine.room + machine.count_multiplier * machine.places,
+        0.0,
+        0,
+    )
     for pair in range(machine.first, machine.last):
-        job_worth = worth[pairs.job[pair]]
-        tables.reduced[pair] = job_worth - machine.price * pairs.size[pair] - machine.toll
+        profit = profits[pairs.job[pair]]
+        tables.reduced[pair] = (
+            profit - machine.load_multiplier * pairs.size[pair] - machine.count_multiplier
+        )
         ideal += max(0.0, tables.reduced[pair])
-        held += job_worth if pairs.is_taken[pair] else 0.0
+        held += profit if pairs.is_taken[pair] else 0.0
         load += pairs.size[pair] if pairs.is_taken[pair] else 0
     if load > machine.room:
         held = 0.0
@@ -119,10 +125,10 @@ def pack(machine: Machine, pairs: Pairs, worth: Floats, tables: Tables, reach: f
             pairs.is_taken[pair] = False
     machine.ideal = machine.bound = ideal
     width = max(0.0, min(_FIRST_WIDENING * last_loss + _LEAST_WIDTH, ideal - held)) + reach
-    while _choose_core(machine, pairs, worth, tables, width):
+    while _choose_core(machine, pairs, profits, tables, width):
         most = -math.inf
         if core.room >= 0:
-            _take_the_best(machine, pairs, worth, tables, width)
+            _take_the_best(machine, pairs, profits, tables, width)
             most = core.base + tables.later[0, core.room] / core.scale
         machine.bound, held = max(most, ideal - core.nearest), max(held, most)
         if core.nearest >= ideal - most + reach:
@@ -132,9 +138,9 @@ def pack(machine: Machine, pairs: Pairs, worth: Floats, tables: Tables, reach: f
 
 @inlined
 def _choose_core(
-    machine: Machine, pairs: Pairs, worth: Floats, tables: Tables, width: float
+    machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, width: float
 ) -> bool:
-    """Those whose reduced worth is at most `width` in size. False if the table cannot hold them."""
+    """Those whose reduced profit is within `width` of 0. False if the table cannot hold them."""
     core, count, room, base, nearest = tables.core[0], 0, machine.room, 0.0, math.inf
     core.count, core.room = 0, -1
     core.work += 8 * (machine.last - machine.first) + 100
@@ -143,7 +149,7 @@ def _choose_core(
         if abs(reduced) > width:
             nearest = min(nearest, abs(reduced))
             room -= pairs.size[pair] if reduced > 0 else 0
-            base += worth[pairs.job[pair]] if reduced > 0 else 0.0
+            base += profits[pairs.job[pair]] if reduced > 0 else 0.0
         elif count == _MAX_CORE:
             return False
         else:
@@ -177,15 +183,15 @@ def _shrink(sizes: Ints, room: int) -> int:
 
 @inlined
 def _take_the_best(
-    machine: Machine, pairs: Pairs, worth: Floats, tables: Tables, width: float
+    machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, width: float
 ) -> None:
     core, total = tables.core[0], 1.0
     members, room = tables.members[: core.count], core.room
     for pair in members:
-        total += worth[pairs.job[pair]]
+        total += profits[pairs.job[pair]]
     core.scale = _TOTAL_VALUE / total
     for member, pair in enumerate(members):
-        tables.values[member] = np.ceil(worth[pairs.job[pair]] * core.scale)
+        tables.values[member] = np.ceil(profits[pairs.job[pair]] * core.scale)
     fill_table(tables.later, tables.rising[: core.count], tables.sizes, tables.values, room)
     core.work += core.count * (40 + room // 7)
     for pair in range(machine.first, machine.last):

@@ -1,6 +1,6 @@
 """The multipliers of the assignment LP in which each machine also takes only so many jobs.
 
-Where the times are nearly equal, that limit decides what a machine's time is worth. A short
+Where the times are nearly equal, that limit decides the multipliers of the loads. A short
 primal-dual interior-point method finds them. It is trusted with no proof: any multipliers give a
 valid bound.
 """
@@ -19,12 +19,12 @@ _DAMPING = 0.95  # the share of the way to the boundary that a step may go
 _EXTRA_PLACE = 1e-3  # on each machine, so that the LP has an interior
 
 
-def count_prices(
+def count_lp_multipliers(
     context: Context, times: Ints, places: Ints
 ) -> Generator[None, None, tuple[Floats, Floats]]:
-    """For each machine: the price of a unit of its time, and the toll on a job that it takes.
+    """For each machine: the multiplier of its load, and that of its count of jobs.
 
-    The prices add up to 1. The LP's rows are the m loads, and then the m counts.
+    The former add up to 1. The LP's rows are the m loads, and then the m counts.
     """
     (n, m), unit = times.shape, max(1.0, times.min(axis=1).mean())
     sizes = times / unit
@@ -44,8 +44,8 @@ def count_prices(
         reduced_costs, multipliers = _towards((reduced_costs, multipliers), dual)
         context.count(n * m * (60 + 2 * m) + 300_000)
         yield
-    prices, tolls = multipliers[:m], multipliers[m:] * unit
-    return prices / prices.sum(), tolls / prices.sum()
+    of_loads, of_counts = multipliers[:m], multipliers[m:] * unit
+    return of_loads / of_loads.sum(), of_counts / of_loads.sum()
 
 
 Point = tuple[Floats, Floats]  # a number for each pair, and one for each row
@@ -70,7 +70,7 @@ def _newton_point(
     matrix[:-1, :-1] -= np.einsum("ja,jb->ab", by_job / totals[:, None], by_job)  # in one thread
     matrix[np.arange(2 * m), np.tile(loads, 2)] += rows(weights * sizes)
     matrix[np.arange(2 * m), np.tile(loads + m, 2)] += rows(weights)
-    matrix[loads, -1] = matrix[-1, loads] = 1  # the makespan; and the prices add up to 1
+    matrix[loads, -1] = matrix[-1, loads] = 1  # the makespan; and its multipliers add up to 1
     right = rows(centred + weights * lacking[:, None]) + slacks + aim / multipliers
     right[m:] -= places + _EXTRA_PLACE
     new_multipliers = np.linalg.solve(matrix, np.append(right, 1))[:-1]

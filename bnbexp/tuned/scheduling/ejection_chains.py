@@ -2,7 +2,7 @@
 
 In an ejection chain a job moves to another machine and pushes one out there, which moves on in
 turn. The search aims at a makespan. A schedule costs the reduced costs of its pairs in the root's
-LP, plus a fine for each unit of overload. At a local optimum the overloaded machines' fines grow.
+LP, plus a penalty for overload. At a local optimum the overloaded machines' penalty weights grow.
 """
 
 import math
@@ -24,9 +24,9 @@ _MAX_PAIRS = 1_000_000
 _WORK_A_CALL = 2_000_000
 _MAX_TARGETS = 8  # of a job's machines, only those of the least reduced costs are tried
 _MAX_EJECTED = 60  # jobs that one search for a chain follows up
-_LEAST_PRICE = 0.001  # of all machines together
-_LEAST_FINE, _HIGHEST_FINE = 0.3, 10.0  # in units of the machine's price
-_FINE_GROWTH, _FINE_DECAY = 1.05, 0.997
+_LEAST_MULTIPLIER = 0.001  # of all machines together
+_LEAST_PENALTY, _HIGHEST_PENALTY = 0.3, 10.0  # in units of the machine's multiplier
+_PENALTY_GROWTH, _PENALTY_DECAY = 1.05, 0.997
 _LEAST_GAIN = 1e-9
 _NONE = -1
 
@@ -54,8 +54,8 @@ class Chains(NamedTuple):
     times: Ints  # [job, machine]
     reduced_costs: Floats
     targets: Ints  # a row a job: its machines by rising reduced cost, then _NONE
-    prices: Floats
-    fines: Floats
+    multipliers: Floats
+    penalties: Floats
     machine: Ints
     loads: Ints
     jobs: Ints  # a row a machine,
@@ -74,17 +74,17 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     n, m = node.sizes.shape
     if not context.reserve(48 * n * m):
         return
-    prices = context.root_multipliers + _LEAST_PRICE / m
-    costs = np.where(node.sizes < node.state[0].forbidden, prices * node.sizes, np.inf)
+    multipliers = context.root_multipliers + _LEAST_MULTIPLIER / m
+    costs = np.where(node.sizes < node.state[0].forbidden, multipliers * node.sizes, np.inf)
     least = costs.min(axis=1, keepdims=True)
     ranked = np.argsort(costs, axis=1, kind="stable")[:, :_MAX_TARGETS]
-    chains = _new_chains(node.sizes, costs - least, ranked.copy(), prices, context.best)
+    chains = _new_chains(node.sizes, costs - least, ranked.copy(), multipliers, context.best)
     state, aim = chains.state[0], _NONE
     context.count(30 * n * m)
     while True:
         if aim != context.incumbent - 1:
             state.aim = aim = context.incumbent - 1
-            spare = aim * prices.sum() - least.sum()  # what the reduced costs may add up to
+            spare = aim * multipliers.sum() - least.sum()  # what the reduced costs may add up to
             is_possible = np.take_along_axis(chains.reduced_costs, ranked, 1) <= spare
             chains.targets[:] = np.where(is_possible, ranked, _NONE)
         state.work = 0
@@ -94,15 +94,17 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
         yield
 
 
-def _new_chains(times: Ints, reduced: Floats, targets: Ints, prices: Floats, start: Ints) -> Chains:
+def _new_chains(
+    times: Ints, reduced: Floats, targets: Ints, multipliers: Floats, start: Ints
+) -> Chains:
     n, m = times.shape
     chains = Chains(
         State.new(),
         times,
         reduced,
         targets,
-        prices,
-        fines=prices.copy(),
+        multipliers,
+        penalties=multipliers.copy(),
         machine=start.copy(),
         loads=np.zeros(m, np.int64),
         jobs=np.empty((m, n), np.int64),
@@ -133,10 +135,10 @@ def _improve(chains: Chains, budget: int) -> None:
         state.work += 4 * m
         if not has_moved and not _apply_chain_from(chains, first):
             for machine in range(m):
-                factor = _FINE_GROWTH if chains.loads[machine] > state.aim else _FINE_DECAY
-                fine = chains.fines[machine] * factor / chains.prices[machine]
-                fine = min(max(fine, _LEAST_FINE), _HIGHEST_FINE)
-                chains.fines[machine] = fine * chains.prices[machine]
+                factor = _PENALTY_GROWTH if chains.loads[machine] > state.aim else _PENALTY_DECAY
+                penalty = chains.penalties[machine] * factor / chains.multipliers[machine]
+                penalty = min(max(penalty, _LEAST_PENALTY), _HIGHEST_PENALTY)
+                chains.penalties[machine] = penalty * chains.multipliers[machine]
 
 
 @kernel
@@ -148,7 +150,7 @@ def _apply_chain_from(chains: Chains, source: int) -> bool:
     state.seed, first = draw(state.seed, max(1, chains.held[source]))
     for step in range(chains.held[source]):
         job = chains.jobs[source, (first + step) % chains.held[source]]
-        relief = _fine_change(chains, source, 0, -chains.times[job, source])
+        relief = _penalty_change(chains, source, 0, -chains.times[job, source])
         _label(chains, job, relief - chains.reduced_costs[job, source], _NONE, job)
     best, last_job, last_machine, position = -_LEAST_GAIN, _NONE, _NONE, 0
     while position < min(state.queued, chains.held[source] + _MAX_EJECTED):
@@ -165,12 +167,12 @@ def _apply_chain_from(chains: Chains, source: int) -> bool:
             if cost >= 0:
                 break
             if target == source and label.pusher != _NONE:  # a cycle
-                cost += _fine_change(chains, target, -chains.times[label.start, source], time)
+                cost += _penalty_change(chains, target, -chains.times[label.start, source], time)
             elif _is_on_chain(chains, job, target):
                 continue
             else:
                 _push_out(chains, job, target, cost)
-                cost += _fine_change(chains, target, 0, time)
+                cost += _penalty_change(chains, target, 0, time)
             if cost < best:
                 best, last_job, last_machine = cost, job, target
     is_found = last_job != _NONE
@@ -187,7 +189,7 @@ def _push_out(chains: Chains, job: int, target: int, cost: float) -> None:
     """Label each job of the target that the arriving job could replace."""
     for other in chains.jobs[target, : chains.held[target]]:
         change = chains.times[job, target] - chains.times[other, target]
-        extra = _fine_change(chains, target, 0, change) - chains.reduced_costs[other, target]
+        extra = _penalty_change(chains, target, 0, change) - chains.reduced_costs[other, target]
         _label(chains, other, cost + extra, job, chains.labels[job].start)
     chains.state[0].work += 5 * chains.held[target]
 
@@ -213,9 +215,9 @@ def _is_on_chain(chains: Chains, job: int, machine: int) -> bool:
 
 
 @inlined
-def _fine_change(chains: Chains, machine: int, earlier_change: int, change: int) -> float:
+def _penalty_change(chains: Chains, machine: int, earlier_change: int, change: int) -> float:
     overload = chains.loads[machine] + earlier_change - chains.state[0].aim
-    return chains.fines[machine] * (max(0, overload + change) - max(0, overload))
+    return chains.penalties[machine] * (max(0, overload + change) - max(0, overload))
 
 
 @inlined

@@ -19,7 +19,7 @@ from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling import job_multipliers
 from bnbexp.tuned.scheduling.core_tables import TABLE_BYTES, new_tables
-from bnbexp.tuned.scheduling.count_multipliers import count_prices
+from bnbexp.tuned.scheduling.count_multipliers import count_lp_multipliers
 from bnbexp.tuned.scheduling.job_multipliers import COVERED, OPEN, REFUTED, Node, Scratch
 from bnbexp.tuned.scheduling.lagrangian_nodes import child_node, root_node, using
 from bnbexp.tuned.tuning import Tuning
@@ -32,9 +32,9 @@ _WORK_A_CALL = 2_000_000
 _PYTHON_WORK, _WORK_A_PAIR = 200_000, 60  # of making a node, and of choosing its children
 _SHARE = 4  # times that of another routine
 _STRIDES = 8  # a makespan that is tried lies this part of the gap above the bound
-_FEW_PLACES = 1.03  # times n; with fewer, the LP's prices must know of them
+_FEW_PLACES = 1.03  # times n; with fewer, the LP's multipliers must know of them
 _MAX_COUNT_WORK = 3_000_000  # n m^2
-_LEAST_PRICE = 1e-5  # of all machines together
+_LEAST_LOAD_MULTIPLIER = 1e-5  # of all machines together
 _ROOT_STEPS, _NODE_STEPS = 40, 20  # of the subgradient; half as many when a node is bounded again
 _MANY_DROPPED = 0.2  # of its pairs; the node is then bounded again, as is a root
 _PROGRESS = 0.05  # whose surplus has fallen by this share
@@ -60,13 +60,16 @@ def attach(model: Model, tuning: Tuning) -> None:
 
 def _routine(instance: Instance, problem: Subproblem, context: Context) -> Iterator[None]:
     """Decide one makespan after another, from below. Where the gap is wide, take strides."""
-    (n, m), priced = problem.sizes.shape, _NO_PAIRS
+    (n, m), solved_for = problem.sizes.shape, _NO_PAIRS
     context.share = _SHARE
     if not context.reserve(TABLE_BYTES + 150 * n * m):
         return
     pairs, tables = np.empty((2, n * m)), new_tables(n * m)
-    scratch = Scratch(tables, *np.zeros((3, n)), *pairs)
-    prices, tolls = context.root_multipliers + _LEAST_PRICE / m, np.zeros(m)
+    scratch = Scratch(tables, np.zeros(1, np.int64), *np.zeros((3, n)), *pairs)
+    load_multipliers, count_multipliers = (
+        context.root_multipliers + _LEAST_LOAD_MULTIPLIER / m,
+        np.zeros(m),
+    )
     usual_time = int(np.median(problem.shortest))
     unit = usual_time // _COARSE_TIME if usual_time > _MAX_TIME else 1
     sizes, is_possible = problem.sizes // unit, problem.sizes < problem.state[0].forbidden
@@ -78,12 +81,14 @@ def _routine(instance: Instance, problem: Subproblem, context: Context) -> Itera
         places = (np.sort(times, axis=0).cumsum(axis=0) <= room).sum(axis=0)
         context.count(30 * n * m + _PYTHON_WORK)
         if n <= places.sum() < _FEW_PLACES * n and n * m * m <= _MAX_COUNT_WORK:
-            if not np.array_equal(places, priced):
-                prices, tolls = yield from count_prices(context, times, places)
-                priced = places
+            if not np.array_equal(places, solved_for):
+                load_multipliers, count_multipliers = yield from count_lp_multipliers(
+                    context, times, places
+                )
+                solved_for = places
         root = None
         if places.sum() >= n and is_allowed.any(axis=1).all():
-            root = root_node(times, is_allowed, room, places, prices, tolls)
+            root = root_node(times, is_allowed, room, places, load_multipliers, count_multipliers)
         makespan = min((room + 1) * unit, context.incumbent) - 1
         if not (yield from _Tree(instance, context, scratch, makespan).search(root)):
             return
@@ -111,7 +116,7 @@ class _Tree:
                 self._offer(node)
                 return context.incumbent <= self._makespan and context.reserve(reserved)
             if node and outcome == OPEN:
-                losses, before, surplus = self._losses(node), surplus, node.descent[0].surplus
+                losses, before, surplus = self._losses(node), surplus, node.descent[0].best
                 stays = losses <= surplus
                 is_improving = steps == _ROOT_STEPS and surplus < (1 - _PROGRESS) * before
                 if is_improving or np.count_nonzero(stays) < (1 - _MANY_DROPPED) * len(stays):
@@ -119,7 +124,9 @@ class _Tree:
                     node = child_node(node, stays)
                 else:
                     node, steps = self._branch(node, losses, stays), _NODE_STEPS
-                held = sum(len(each.node.pairs.job) + len(each.node.worth) for each in self._path)
+                held = sum(
+                    len(each.node.pairs.job) + len(each.node.multipliers) for each in self._path
+                )
                 if not context.reserve(reserved + 40 * held):
                     return False
             elif self._path:
@@ -132,7 +139,7 @@ class _Tree:
         job_multipliers.begin_descent(node, self._scratch, steps)
         self._context.count(_PYTHON_WORK + _WORK_A_PAIR * len(node.pairs.job))
         outcome = OPEN
-        while outcome == OPEN and node.descent[0].steps_left >= 0:
+        while outcome == OPEN and self._scratch.steps_left[0] >= 0:
             outcome = self._context.run(job_multipliers.descend, node, self._scratch, _WORK_A_CALL)
             self._context.count(int(self._scratch.tables.core[0].work))
             yield
@@ -145,12 +152,12 @@ class _Tree:
         return if_in + np.bincount(job, if_out)[job] - if_out
 
     def _branch(self, node: Node, losses: Floats, stays: Flags) -> Node | None:
-        """On the pair whose share is most in doubt, weighted by the job's worth."""
+        """On the pair whose share is most in doubt, weighted by the job's multiplier."""
         job, share = node.pairs.job, node.pairs.share
-        doubtful = np.where(stays, share * (1 - share) * node.worth[job] ** 2, -1).argmax()
+        doubtful = np.where(stays, share * (1 - share) * node.multipliers[job] ** 2, -1).argmax()
         chosen, self._calm = _NO_PAIRS, self._calm + 1
         if self._calm > _CALM:
-            is_near = stays & (losses <= _CLEAR_LOSS * node.descent[0].surplus / len(node.machines))
+            is_near = stays & (losses <= _CLEAR_LOSS * node.descent[0].best / len(node.machines))
             is_alone = np.bincount(job, is_near)[job] == 1
             has_choice = np.bincount(job, stays)[job] > 1
             is_clear = is_near & is_alone & has_choice & (share > _CLEAR_SHARE)

@@ -1,7 +1,7 @@
 """A tabu search from a node's rounded schedule, with moves and swaps of jobs.
 
-It aims at a makespan one below the best known. A machine costs its price times its load, plus a
-fine for each unit past that aim; the fine grows while the machine stays overloaded.
+It aims at a makespan one below the best known. A machine costs its multiplier times its load,
+plus a penalty for each unit past that aim, whose weight grows while the machine stays overloaded.
 """
 
 import math
@@ -23,9 +23,9 @@ _PATIENCE_A_NODE = 20
 _MAX_WORK = 10_000_000  # swaps looked at without a better schedule
 _JOBS_TRIED = 8  # of the overloaded machine, in one step
 _TABU_STEPS = 2
-_LEAST_PRICE = 0.02  # this and the three fines are in units of the mean price
-_FIRST_FINE, _LEAST_FINE, _HIGHEST_FINE = 0.5, 0.05, 1e6
-_FINE_GROWTH, _FINE_DECAY = 1.2, 0.98  # on overloaded machines and the others, at a local optimum
+_LEAST_MULTIPLIER = 0.02  # this and the three penalties are in units of the mean multiplier
+_FIRST_PENALTY, _LEAST_PENALTY, _HIGHEST_PENALTY = 0.5, 0.05, 1e6
+_PENALTY_GROWTH, _PENALTY_DECAY = 1.2, 0.98  # at a local optimum: if overloaded, and if not
 
 
 class TabuData(NamedTuple):
@@ -47,9 +47,9 @@ def attach(model: Model, tuning: Tuning) -> None:
 class Walk(NamedTuple):
     times: Ints
     forbidden: int
-    prices: Floats
-    cheapest: Floats  # for each job: its least price times time
-    fines: Floats
+    multipliers: Floats
+    cheapest: Floats  # for each job: its least time, weighted by the multipliers
+    penalties: Floats
     place: Ints
     loads: Ints
     jobs: Ints  # a row a machine,
@@ -63,7 +63,7 @@ def tabu_search(data: TabuData) -> float:
     node, walk, (n, m) = data.node, _start(data), data.times.shape
     request, fractional = node.exchange.request[0], node.state[0].fractional_count
     patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
-    weight, least = _total(walk.prices), _total(walk.cheapest)
+    weight, least = _total(walk.multipliers), _total(walk.cheapest)
     record, seed, step, last = request.incumbent, request.nodes, 0, patience
     while step < last and not must_stop(node.exchange.clock[0], 4 * _JOBS_TRIED * n):
         step += 1
@@ -82,11 +82,11 @@ def tabu_search(data: TabuData) -> float:
         )
         if change >= 0:
             for machine in range(m):
-                fine = walk.fines[machine] * (
-                    _FINE_GROWTH if walk.loads[machine] > aim else _FINE_DECAY
+                penalty = walk.penalties[machine] * (
+                    _PENALTY_GROWTH if walk.loads[machine] > aim else _PENALTY_DECAY
                 )
-                walk.fines[machine] = min(
-                    max(fine, _LEAST_FINE * weight / m), _HIGHEST_FINE * weight
+                walk.penalties[machine] = min(
+                    max(penalty, _LEAST_PENALTY * weight / m), _HIGHEST_PENALTY * weight
                 )
         if slot >= 0:
             _move(walk, source, slot, target, step)
@@ -99,9 +99,9 @@ def tabu_search(data: TabuData) -> float:
 
 @allocating
 def _start(data: TabuData) -> Walk:
-    (n, m), prices, place = data.times.shape, data.multipliers.copy(), data.node.machine.copy()
+    (n, m), multipliers, place = data.times.shape, data.multipliers.copy(), data.node.machine.copy()
     for machine in range(m):
-        prices[machine] += _LEAST_PRICE * _total(data.multipliers) / m
+        multipliers[machine] += _LEAST_MULTIPLIER * _total(data.multipliers) / m
     jobs, count, cheapest = np.empty((m, n), np.int64), np.zeros(m, np.int64), np.full(n, math.inf)
     loads, forbidden = np.zeros(m, np.int64), data.node.state[0].forbidden
     for job, source in enumerate(place):
@@ -109,9 +109,11 @@ def _start(data: TabuData) -> Walk:
         count[source] += 1
         loads[source] += data.times[job, source]
         for machine in range(m):
-            cheapest[job] = min(cheapest[job], prices[machine] * data.times[job, machine])
-    fines, tabu = np.full(m, _FIRST_FINE * _total(prices) / m), np.zeros(n, np.int64)
-    return Walk(data.times, forbidden, prices, cheapest, fines, place, loads, jobs, count, tabu)
+            cheapest[job] = min(cheapest[job], multipliers[machine] * data.times[job, machine])
+    penalties, tabu = np.full(m, _FIRST_PENALTY * _total(multipliers) / m), np.zeros(n, np.int64)
+    return Walk(
+        data.times, forbidden, multipliers, cheapest, penalties, place, loads, jobs, count, tabu
+    )
 
 
 @kernel
@@ -143,7 +145,7 @@ def _best_move(
             continue
         here = walk.loads[source] - times[job, source]
         for target in range(len(walk.loads)):
-            reduced_cost = walk.prices[target] * times[job, target] - walk.cheapest[job]
+            reduced_cost = walk.multipliers[target] * times[job, target] - walk.cheapest[job]
             if target == source or reduced_cost > spare or times[job, target] >= walk.forbidden:
                 continue  # no schedule at the aim has that pair
             there = walk.loads[target] + times[job, target]
@@ -165,7 +167,7 @@ def _best_move(
 
 @inlined
 def _cost(walk: Walk, machine: int, load: int, aim: float) -> float:
-    return walk.prices[machine] * load + walk.fines[machine] * max(0.0, load - aim)
+    return walk.multipliers[machine] * load + walk.penalties[machine] * max(0.0, load - aim)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Jobs into rooms that they nearly fill: longest first, then two machines at a time by a subset
 sum.
 
-It serves schedules, and the split of a merged knapsack. Memory and the cost of a move do not
+It serves schedules, and the split of a surrogate relaxation. Memory and the cost of a move do not
 depend on n * m.
 """
 
