@@ -52,7 +52,7 @@ benchmark: setup
 	$(BIN)/python scripts/bench/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

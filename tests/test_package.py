@@ -138,3 +138,12 @@ def test_init_copies_the_configs_and_keeps_edits():
     assert "Copied 0 files" in bnbexp("init", "study")
     assert Path("study/configs/smoke.yaml").read_text() == "mine"
     assert Path("study/instances/knapsack.jsonl").stat().st_size > 0
+
+
+def test_reading_a_folder_of_a_users_problem_registers_nothing():
+    shutil.copytree(ROOT / "tests/inputs/in-doubt/results/tuples", "study")
+    before = dict(PROBLEMS)
+    found = api.load_results("study")
+    assert found.problem[0] not in before and found.value.tolist() == [9]
+    assert api.plot_means(found).get_legend().texts[0].get_text() == found.variant[0]
+    assert "IN DOUBT" in bnbexp("status", "study") and PROBLEMS == before

@@ -35,14 +35,7 @@ def attach(model: Model) -> None:
             f"profits that add up to {_MAX_PROFIT:,}; set bound_sum to ours"
         )
     model.steps.wrap("bounding", dantzig_in_floats, FloatBound(node, np.empty(model.instance.m)))
-    model.reporting.safe_bound = _without_noise
-
-
-def _without_noise(cost: float) -> float:
-    """A bound that falls just short of a whole profit must not seem to rule that profit out."""
-    if math.isfinite(cost) and cost - math.floor(cost) < _NOISE * abs(cost):
-        return math.floor(cost)
-    return cost
+    model.reporting.noise = _NOISE
 
 
 @inlined

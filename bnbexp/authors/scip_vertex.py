@@ -53,15 +53,8 @@ def attach(model: Model, bs_start: bool, vertex: bool) -> None:
         take = functools.partial(_take_vertex, model, settings[0], is_bs)
         settings[0].vertex.code = model.steps.address_of(take, model.timer.errors)
         settings[0].margin = 0 if is_bs else 1e-4
-        model.reporting.safe_bound = _without_noise
+        model.reporting.noise = _NOISE
         model.reporting.columns["scip_version"] = lambda tree: scip_lp.version()
-
-
-def _without_noise(cost: float) -> float:
-    """A bound just past a whole makespan must not seem to rule that makespan out."""
-    if math.isfinite(cost) and cost - math.floor(cost) < _NOISE * cost:
-        return math.floor(cost)
-    return cost
 
 
 @inlined

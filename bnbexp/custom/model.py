@@ -81,6 +81,7 @@ def enter(node: Fixings) -> float:
 @inlined
 def fix(node: Fixings) -> float:
     child = node.exchange.request[0]
+    enter(node)  # a probe may have fixed another item before
     node.fixed[child.item] = node.choices[child.choice]
     return 1.0
 
@@ -103,10 +104,8 @@ class Methods(Guard):
         self._lp = Relaxation(instance, model.timer) if is_lp else None
         self._relax = self._lp.solve if self._lp else instance.thing.relax
         self._reach = LP_REACH if is_lp else REACH
-        self._round, self._branch = (
-            self._rule("rounding", "round"),
-            self._rule("branching", "branch"),
-        )
+        self._round = self._rule("rounding", "round")
+        self._branch = self._rule("branching", "branch")
         self._own_bound = self._rule("bounding", "") if model.is_users("bounding") else None
 
     def _rule(self, axis: str, method: str) -> Callable[[list[int], Any], Any]:

@@ -64,10 +64,8 @@ def draw_curves(
     styles = {variant: style for variant, style in styles.items() if variant in set(data.variant)}
     for index, (variant, style) in enumerate(styles.items()):
         points = data[data.variant == variant].dropna()
-        x, y = (
-            np.r_[low, points.x, high],
-            np.r_[0, points.share, points.share.max() if len(points) else 0],
-        )
+        x = np.r_[low, points.x, high]
+        y = np.r_[0, points.share, points.share.max() if len(points) else 0]
         ax.step(x, y, where="post", markevery=[], **style.line())
         marks = low * (high / low) ** ((np.arange(5) + (index + 0.5) / len(styles)) / 5)
         ax.plot(marks, y[np.searchsorted(x, marks, "right") - 1], linestyle="", **style.points())

@@ -36,11 +36,9 @@ def read_optima(path: Path) -> dict[str, Number]:
     name, value = 0, 1
     first = rows[0].cells if rows else []
     if _column(first, _VALUE_HEADINGS) is not None and not any(map(is_number, first)):
-        name, value, rows = (
-            _column(first, _NAME_HEADINGS) or 0,
-            _column(first, _VALUE_HEADINGS) or 0,
-            rows[1:],
-        )
+        name = _column(first, _NAME_HEADINGS) or 0
+        value = _column(first, _VALUE_HEADINGS) or 0
+        rows = rows[1:]
     if name == value or (rows[:1] and rows[0].cells is first and len(first) != 2):
         raise source.error(None, "give two columns, a name and its optimum, or head them so")
     source.check_marks([Row(line, cells[value : value + 1]) for line, cells in rows])

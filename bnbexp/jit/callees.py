@@ -9,6 +9,19 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+_RELIED_ON = (
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_finalize_dynamic_globals",
+    "_ensure_finalized",
+)
+
+
+def options() -> dict[str, Any]:
+    """For Numba. Empty where its internals are not those below: compiling is then just slower."""
+    fits = all(hasattr(JITCodeLibrary, name) for name in _RELIED_ON)
+    return {"pipeline_class": CalleeCompiler} if fits else {}
+
 
 class _NoEngine:
     def set_env(self, name: str, environment: Any) -> None:

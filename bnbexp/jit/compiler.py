@@ -91,12 +91,12 @@ def prepared_numba() -> Any:
     """Numba, knowing every kernel that has been defined so far."""
     import numba.extending
 
-    import bnbexp.jit.intrinsics  # noqa: F401
-    from bnbexp.jit.callees import CalleeCompiler
+    from bnbexp.jit import callees, intrinsics
 
+    intrinsics.check_layouts()
     with _LOCK:
         for function in kernels.OPTIONS.keys() - _registered:
-            options = {**kernels.OPTIONS[function], "pipeline_class": CalleeCompiler}
+            options = {**kernels.OPTIONS[function], **callees.options()}
             numba.extending.register_jitable(**options)(function)
             _registered.add(function)
     return numba

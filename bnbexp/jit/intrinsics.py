@@ -1,14 +1,17 @@
 """The few things that compiled code does below Numba's language."""
 
+import ctypes
 import functools
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, lower_builtin, overload_method, type_callable
 
+from bnbexp.errors import RunError
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import read_only
 
@@ -17,6 +20,23 @@ _WORD = ir.IntType(64)
 # extensions rely on the same places.
 _ITEMS = tuple.__basicsize__
 _DATA, _SHAPE, _STRIDES = (object.__basicsize__ + offset for offset in (0, 16, 24))
+
+
+@functools.cache
+def check_layouts() -> None:
+    """Compiled code would read other memory, without a word, if those places were wrong."""
+    array = np.empty((3, 5))
+    holder, word = (None, array), lambda address: ctypes.c_ssize_t.from_address(address).value
+    if not (
+        word(id(holder) + _ITEMS + 8) == id(array)
+        and word(id(array) + _DATA) == array.ctypes.data
+        and word(word(id(array) + _SHAPE) + 8) == 5
+        and word(word(id(array) + _STRIDES)) == 40
+    ):
+        raise RunError(
+            "this Python or NumPy lays out its objects in a way that bnbexp does not know; "
+            "set NUMBA_DISABLE_JIT=1 to run without compiling"
+        )
 
 
 @type_callable(call)

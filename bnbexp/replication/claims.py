@@ -43,10 +43,8 @@ def _ppw_wins_several(runs: pd.DataFrame) -> Finding | None:
     pairs = paired(runs[runs.selection == "HUB"], "branching", "PPW", "CE", "nodes")
     if pairs.empty:
         return None
-    logs, ratio = (
-        effects.log_ratios(pairs, "nodes", True),
-        effects.ratio_effect(pairs, "nodes", True),
-    )
+    logs = effects.log_ratios(pairs, "nodes", True)
+    ratio = effects.ratio_effect(pairs, "nodes", True)
     wins, by_size = int((logs < 0).sum()), logs.groupby([pairs.n, pairs.m]).mean()
     lines = [
         f"under HUB, PPW needs fewer nodes on {wins} instances and CE on {(logs > 0).sum()}; "

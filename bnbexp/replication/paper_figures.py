@@ -28,10 +28,8 @@ def paper_figures(experiments: list[Experiment]) -> Iterator[tuple[str, list[Cha
         for title, runs, m in studies:
             shown, sizes = with_m(runs, m), f"m = {m}"
             if metric == "seconds" and shown.seconds.median() < 1e-3 and (runs.m > m).any():
-                shown, sizes = (
-                    runs[runs.m > m],
-                    f"m > {m} (at m = {m}, most runs take under a millisecond)",
-                )
+                shown = runs[runs.m > m]
+                sizes = f"m > {m} (at m = {m}, most runs take under a millisecond)"
             caption = f"{title.capitalize()}, {sizes}, {describe_tolerance(runs)}."
             charts.append(catalogue.means_chart(shown, metric)._replace(caption=caption))
         return charts

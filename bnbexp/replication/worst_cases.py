@@ -23,10 +23,8 @@ def worst_cases(experiments: list[Experiment]) -> dict[str, Any] | None:
         return None
     rival = runs.selection.where(runs.selection != "HUB", runs.branching)
     always = runs.groupby([rival, "group", "n", "m"]).stopped.all()  # under every order
-    first, limit = (
-        always[always].reset_index(level="n").groupby(level=0).n.min(),
-        int(runs.nodes.max()),
-    )
+    first = always[always].reset_index(level="n").groupby(level=0).n.min()
+    limit = int(runs.nodes.max())
     equal_items = by_name.get(OWN_WORST, runs[:0])
     past = equal_items[_is_proposal(equal_items) & (equal_items.nodes > limit)]
     return {

@@ -48,16 +48,12 @@ def limits_table(found: Found) -> pd.DataFrame:
     for name, metric in sorted({entry[0] for entry in found}):
         entries = [entry for entry in found if entry[0] == (name, metric)]
         if studies := [(standing, study) for _, study, standing, _ in entries if standing]:
-            tested, broken = (
-                sum(s.tested for s, _ in studies),
-                sum(len(s.broken) for s, _ in studies),
-            )
+            tested = sum(s.tested for s, _ in studies)
+            broken = sum(len(s.broken) for s, _ in studies)
             closest, study = max(studies, key=lambda pair: _closeness(*pair))
             outcome = f"broken by {broken}" if broken else "kept" if tested else "not tested"
-            rivals, share = (
-                sum(entry[3] for entry in entries),
-                10 ** max(closest.closest.share, -99),
-            )
+            rivals = sum(entry[3] for entry in entries)
+            share = 10 ** max(closest.closest.share, -99)
             rows.append(
                 (
                     name,

@@ -93,10 +93,8 @@ class Unrelated(Scheduling):
             if len(row) != self.m:
                 raise InputError(f"times[{j}] has {len(row)} entries but times[0] has {self.m}")
         self.check_size(self.n, self.m)
-        self.item_names, self.place_names = (
-            labels(times),
-            labels(machines) or labels(times, "columns"),
-        )
+        self.item_names = labels(times)
+        self.place_names = labels(machines) or labels(times, "columns")
         if hasattr(times, "isna") and (empty := times.isna().to_numpy()).any():
             warn(f"{empty.sum()} times are missing, and are taken as forbidden pairs")
             for job, machine in np.argwhere(empty):

@@ -50,8 +50,13 @@ class Reporting:
     """What a result needs beyond the tree."""
 
     columns: dict[str, Callable[[Tree], Any]]  # further ones, such as `lp_fallbacks`
-    safe_bound: Callable[[float], float] = lambda cost: cost  # where bounds carry float noise
+    noise: float = 0.0  # relative, of bounds that are summed in floats
     stops_at_limit: bool = False  # a run at the node limit is unfinished, whatever it has proved
+
+    def safe_bound(self, cost: float) -> float:
+        """A bound just past a whole cost must not seem to rule that cost out."""
+        is_noise = math.isfinite(cost) and cost - math.floor(cost) < self.noise * abs(cost)
+        return math.floor(cost) if is_noise else cost
 
     def values(self, tree: Tree) -> dict[str, Any]:
         values = {name: column(tree) for name, column in self.columns.items()}

@@ -124,10 +124,8 @@ def _fit_for(is_scip: bool, instance: Instance, mip: Mip) -> Mip:
 
 def _users(baseline: Baseline, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
     """Where it gives no bound, the problem's simple one stands in, if there is one."""
-    problem, (answer, seconds) = (
-        PROBLEMS[instance.problem],
-        _call(baseline, instance, tolerance, limits),
-    )
+    problem = PROBLEMS[instance.problem]
+    answer, seconds = _call(baseline, instance, tolerance, limits)
     is_pair = (
         isinstance(answer, tuple | list) and len(answer) == 2 and hasattr(answer[0], "__len__")
     )

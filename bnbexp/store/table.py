@@ -218,10 +218,8 @@ def _hold_against_the_optimum(problem: Problem, row: Row) -> None:
 
 
 def derived_files(plan: Outline, table: list[Row]) -> dict[str, str]:
-    keys, columns = (
-        ("instance", "key", "value", "assignment"),
-        [*COLUMNS, *parameter_columns(plan).values()],
-    )
+    keys = ("instance", "key", "value", "assignment")
+    columns = [*COLUMNS, *parameter_columns(plan).values()]
     return {
         "runs.csv": csv_text(columns, (list(map(row.get, columns)) for row in table)),
         "solutions.jsonl": "".join(

@@ -14,13 +14,11 @@ def test_geometric_means():
     assert np.isnan(geometric_mean([]))
 
 
-def test_the_bootstrap_is_seeded_and_agrees_with_scipy():
+def test_the_interval_agrees_with_scipy():
     sample = np.random.RandomState(5).exponential(size=80)
     ours = effects.mean_of(sample)
-    theirs = stats.bootstrap([sample], np.mean, method="percentile", random_state=1)
-    assert ours == effects.mean_of(sample)
     assert (ours.estimate, ours.instances) == (pytest.approx(sample.mean()), 80)
-    assert ours[1:3] == pytest.approx(tuple(theirs.confidence_interval), abs=0.02)
+    assert ours[1:3] == pytest.approx(tuple(stats.ttest_1samp(sample, 0).confidence_interval()))
 
 
 def pairs(*rows):
@@ -32,7 +30,8 @@ def pairs(*rows):
 def test_each_instance_counts_once():
     table = pairs(("a", 2, True, 1, True), ("a", 8, True, 1, True), ("b", 1, True, 16, True))
     effect = effects.ratio_effect(table, "nodes", censor=True)
-    assert effect == pytest.approx((0.5, 1 / 16, 4, 2))
+    interval = np.exp(stats.ttest_1samp(np.log([4, 1 / 16]), 0).confidence_interval())
+    assert effect == pytest.approx((0.5, *interval, 2))
 
 
 def test_a_censored_pair_counts_only_where_its_order_is_known():
@@ -66,6 +65,7 @@ def test_the_speed_up_is_over_the_faster_solver_on_each_instance():
         {
             "instance": list("aaabbb"),
             "variant": ["tuned", "SCIP", "CP-SAT"] * 2,
+            "solver": ["bnb", "scip", "cp-sat"] * 2,
             "seconds": [1, 4, 50, 1, 50, 9],
         }
     ).assign(group="", n=5, m=2, finished=True)

@@ -1,11 +1,22 @@
+from dataclasses import replace
+from functools import partial
+from random import Random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnbexp import refine, solve
 from bnbexp.core.problem import SWITCH
-from bnbexp.problems import PROBLEMS
+from bnbexp.core.status import Limits
+from bnbexp.core.variant import make_variant
+from bnbexp.knapsack.problem import KNAPSACK
+from bnbexp.problems import BUILT_IN, PROBLEMS
+from bnbexp.scheduling.problem import IDENTICAL, UNIFORM, UNRELATED
+from bnbexp.search.driver import Search
+from bnbexp.tuned import preset
 from tests.support import brute_force
+from tests.support.routines import ALONE
 from tests.support.strategies import instances, orders
 
 every_improvement = pytest.mark.parametrize(
@@ -68,3 +79,20 @@ def test_each_improvement_of_the_tree_saves_nodes(problem, axis):
         for s in SWITCH
     )
     assert on < off
+
+
+PAPERS = {problem.name: problem for problem in (KNAPSACK, UNRELATED, UNIFORM, IDENTICAL)}
+ALONE_BY_PROBLEM = {alone.problem: alone for alone in ALONE}
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_they_attach_in_any_order(name):
+    problem, (instance, _) = PROBLEMS[name], ALONE_BY_PROBLEM[name].suited(Random(1))
+    variant, courses = make_variant(problem, "tuned", {}), []
+    for order in (1, -1):
+        build = partial(preset._build, PAPERS[name], problem.improvements[::order])
+        result = Search(replace(problem, build=build), instance, variant).run(
+            float(problem.maximise), Limits()
+        )
+        courses.append((result.nodes, result.assignment, result.search.model.timer.work))
+    assert courses[0] == courses[1] and courses[0][2] > 0

@@ -100,10 +100,8 @@ def _judge_first_row(
     corner: str, tops: list[str], names: list[str], has_corner: bool
 ) -> tuple[bool, bool]:
     """Whether it holds headings, and whether that is sure. `tops` stand above the numbers."""
-    is_like_the_rest, is_headed = (
-        bool(names) and _are_alike([corner, *names]),
-        has_corner and is_label(corner),
-    )
+    is_like_the_rest = bool(names) and _are_alike([corner, *names])
+    is_headed = has_corner and is_label(corner)
     if any(map(is_word, tops)):
         is_heading = is_headed or not any(map(is_figure, tops))
         return is_heading, not (is_like_the_rest and len(tops) == 1) or is_known(tops[0])
@@ -246,10 +244,8 @@ def long_form(table: Table) -> tuple[int, int, int] | None:
         return None
     keys.sort(key=lambda c: ("machine" in table.heading(c).lower(), -len(kinds[c])))
     (job, machine), is_sure = keys, "machine" in table.heading(keys[1]).lower()
-    grid, pairs = (
-        len(kinds[job]) * len(kinds[machine]),
-        {(row.cells[job], row.cells[machine]) for row in table.body},
-    )
+    grid = len(kinds[job]) * len(kinds[machine])
+    pairs = {(row.cells[job], row.cells[machine]) for row in table.body}
     if not is_sure and (
         len(pairs) < rows or rows <= (grid - 1 if set(keys) & set(data) else grid / 2)
     ):

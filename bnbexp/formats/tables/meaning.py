@@ -186,10 +186,8 @@ def _which_are_the_items(table: Table, data: list[int]) -> Refusal:
 
 
 def _lengths(table: Table) -> Instance:
-    options, headed = (
-        table.options,
-        table.picked[0] if len(table.picked) == 1 else table.meaning("time"),
-    )
+    options = table.options
+    headed = table.picked[0] if len(table.picked) == 1 else table.meaning("time")
     columns, ids = (
         guesses.without_ids(table, table.data_columns()) if headed is None else ([headed], None)
     )

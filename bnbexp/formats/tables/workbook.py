@@ -56,10 +56,8 @@ def read_sheet(path: Path, options: Options) -> tuple[Source, list[Row]]:
         )
     if not rows:
         raise InputError("the workbook holds no numbers")
-    source, name = (
-        Source(path, "\n".join("\t".join(row.cells) for row in rows).replace(";", " ")),
-        filled[0],
-    )
+    source = Source(path, "\n".join("\t".join(row.cells) for row in rows).replace(";", " "))
+    name = filled[0]
     source.notes.append(f"the sheet {name!r}")
     if filled[1:]:
         reading = f"the sheet {name!r} was read, though {filled[1]!r} holds numbers too"

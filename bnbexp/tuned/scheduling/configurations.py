@@ -83,10 +83,8 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     sizes, by_size = np.ascontiguousarray(times // unit), np.argsort(times, axis=1, kind="stable")
     most = (np.cumsum(np.sort(sizes, axis=1), axis=1) <= top // unit).sum(axis=1)
     load_multipliers = context.root_multipliers[:, None] + _LEAST_LOAD_MULTIPLIER / m
-    multipliers, ascent = (
-        (load_multipliers * times).min(axis=0) + _LEAST_JOB_MULTIPLIER,
-        Ascent.new(),
-    )
+    multipliers = (load_multipliers * times).min(axis=0) + _LEAST_JOB_MULTIPLIER
+    ascent = Ascent.new()
     ascent[0].standing, descent = context.dual_bound // unit, Descent.new()
     dual = Dual(
         ascent,

@@ -106,11 +106,9 @@ def pack(machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, reach:
     It then also holds every set within `reach` of the best.
     """
     core, last_loss = tables.core[0], machine.ideal - machine.bound
-    ideal, held, load = (
-        machine.load_multiplier * machine.room + machine.count_multiplier * machine.places,
-        0.0,
-        0,
-    )
+    ideal = machine.load_multiplier * machine.room + machine.count_multiplier * machine.places
+    held = 0.0
+    load = 0
     for pair in range(machine.first, machine.last):
         profit = profits[pairs.job[pair]]
         tables.reduced[pair] = (

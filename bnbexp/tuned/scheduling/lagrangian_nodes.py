@@ -23,10 +23,8 @@ def root_node(
     count_multipliers: Floats,
 ) -> Node | None:
     """With the pairs whose reduced cost in the LP is no more than all of them may add up to."""
-    (n, m), costs = (
-        times.shape,
-        np.where(is_allowed, load_multipliers * times + count_multipliers, np.inf),
-    )
+    n, m = times.shape
+    costs = np.where(is_allowed, load_multipliers * times + count_multipliers, np.inf)
     least, second = np.partition(costs, 1, axis=1)[:, :2].T
     most = makespan * load_multipliers.sum() + (count_multipliers * places).sum()
     spare = most * (1 + _SAFETY) - least.sum()

@@ -66,10 +66,8 @@ def _routine(instance: Instance, problem: Subproblem, context: Context) -> Itera
         return
     pairs, tables = np.empty((2, n * m)), new_tables(n * m)
     scratch = Scratch(tables, np.zeros(1, np.int64), *np.zeros((3, n)), *pairs)
-    load_multipliers, count_multipliers = (
-        context.root_multipliers + _LEAST_LOAD_MULTIPLIER / m,
-        np.zeros(m),
-    )
+    load_multipliers = context.root_multipliers + _LEAST_LOAD_MULTIPLIER / m
+    count_multipliers = np.zeros(m)
     usual_time = int(np.median(problem.shortest))
     unit = usual_time // _COARSE_TIME if usual_time > _MAX_TIME else 1
     sizes, is_possible = problem.sizes // unit, problem.sizes < problem.state[0].forbidden

@@ -76,10 +76,8 @@ def _complete(
             for group in range(len(edges) - 1):
                 machine = heaps[edges[group]].rank
                 if (schedule.loads[machine] + schedule.sizes[job]) / speeds[machine] < soonest:
-                    best, soonest = (
-                        group,
-                        (schedule.loads[machine] + schedule.sizes[job]) / speeds[machine],
-                    )
+                    best = group
+                    soonest = (schedule.loads[machine] + schedule.sizes[job]) / speeds[machine]
             machine, size = heaps[edges[best]].rank, edges[best + 1] - edges[best]
             _add(schedule, job, machine)
             heap.pop(heaps[edges[best] :], size)  # type: ignore
@@ -160,10 +158,8 @@ def _repack_pair(schedule: Schedule, one: int, other: int, seed: int) -> tuple[i
     total = 0
     for slot in range(count):
         total += schedule.sizes[schedule.pool[slot]]
-    room, spare = (
-        schedule.rooms[one] - schedule.loads[one],
-        schedule.rooms[other] - schedule.loads[other],
-    )
+    room = schedule.rooms[one] - schedule.loads[one]
+    spare = schedule.rooms[other] - schedule.loads[other]
     seed, luck = draw(seed, _DICE)
     # Now and then stop short, so that the pair does not always come back to one packing.
     shortfall = luck % (_MOST_SHORTFALL + 1) if luck < _DICE // 4 else 0
@@ -181,19 +177,15 @@ def _repack_pair(schedule: Schedule, one: int, other: int, seed: int) -> tuple[i
 def _best_subset(schedule: Schedule, count: int, room: int) -> tuple[int, int]:
     """The pool's greatest sum within the room, by meeting in the middle (Horowitz and Sahni)."""
     half = count // 2
-    left, right = (
-        schedule.sums[_sorted_sums(schedule, 0, 0, half)],
-        schedule.sums[_sorted_sums(schedule, 2, half, count)],
-    )
+    left = schedule.sums[_sorted_sums(schedule, 0, 0, half)]
+    right = schedule.sums[_sorted_sums(schedule, 2, half, count)]
     best, subset, high = 0, 0, (1 << (count - half)) - 1
     for low in range(1 << half):
         while high >= 0 and left[low, _SUM] + right[high, _SUM] > room:
             high -= 1
         if high >= 0 and left[low, _SUM] + right[high, _SUM] > best:
-            best, subset = (
-                left[low, _SUM] + right[high, _SUM],
-                left[low, _SUBSET] | right[high, _SUBSET],
-            )
+            best = left[low, _SUM] + right[high, _SUM]
+            subset = left[low, _SUBSET] | right[high, _SUBSET]
     return best, subset
 
 
@@ -202,11 +194,9 @@ def _sorted_sums(schedule: Schedule, buffer: int, first: int, last: int) -> int:
     """Of these jobs of the pool. Returns which of two buffers holds them."""
     schedule.sums[buffer, 0, _SUM], schedule.sums[buffer, 0, _SUBSET] = 0, 0
     for slot in range(first, last):
-        old, new, size = (
-            schedule.sums[buffer],
-            schedule.sums[buffer ^ 1],
-            schedule.sizes[schedule.pool[slot]],
-        )
+        old = schedule.sums[buffer]
+        new = schedule.sums[buffer ^ 1]
+        size = schedule.sizes[schedule.pool[slot]]
         count, same, more = 1 << (slot - first), 0, 0
         for index in range(2 * count):
             if same < count and old[same, _SUM] <= old[more, _SUM] + size:
