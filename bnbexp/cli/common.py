@@ -18,7 +18,7 @@ _AXES = {
     "branching": "CE|PPW|K|MMP|LJ",
     "bounding": "BS|LR",
     "rounding": "AS|LST|BM|LS",
-    "profiles": "NONE|SIM|EQ",
+    "profiles": "NONE|NEAR|SIM|EQ",
     "ties": "newest|oldest|random",
     "child_order": "natural|reversed",
 }

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bnbexp.core.numbers import Number
-from bnbexp.core.problem import Problem, reaches
+from bnbexp.core.problem import PROFILE_SCHEMES, Problem, reaches
 from bnbexp.core.status import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
@@ -16,7 +16,7 @@ class Breach(NamedTuple):
 
 def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> float:
     """The worst value / optimum of a finished run. Profiles spend epsilon a second time."""
-    return problem.factor(tolerance) ** (2 if profiles in ("SIM", "EQ") else 1)
+    return problem.factor(tolerance) ** (2 if profiles in PROFILE_SCHEMES else 1)
 
 
 def is_optimal(problem: Problem, value: Number, bound: Number) -> bool:

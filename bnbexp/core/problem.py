@@ -22,6 +22,7 @@ Variant = Mapping[str, Choice]  # a choice for each axis of a problem
 
 SWITCH = ("off", "on")
 ORDER_AXES = {"ties": ("newest", "oldest", "random"), "child_order": ("natural", "reversed")}
+PROFILE_SCHEMES = ("SIM", "EQ", "NEAR")  # a held node's stand-in is at most 1 + epsilon times worse
 NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this much
 REACH = 1e-9  # relative; a user's value this near to its bound has reached it
 EXACT_IN_FLOATS = 2**53  # past this, floats skip whole numbers

@@ -32,6 +32,7 @@ _MARKERS = {
     "LR": "s",
     "EQ": "o",
     "SIM": "s",
+    "NEAR": "v",
     "NONE": "D",
 }
 _SPARE_MARKERS = "v<>ph"

@@ -4,7 +4,7 @@ from random import Random
 
 from bnbexp.core import genome
 from bnbexp.core.display import Display
-from bnbexp.core.problem import ORDER_AXES, Coarsening, Mutations, Problem, Variant
+from bnbexp.core.problem import ORDER_AXES, PROFILE_SCHEMES, Coarsening, Mutations, Problem, Variant
 from bnbexp.knapsack import (
     bounding,
     branching,
@@ -22,7 +22,7 @@ from bnbexp.search.selection import bfs, dfs, hub
 
 
 def _objection(variant: Variant) -> str | None:
-    if variant.get("profiles") in ("SIM", "EQ"):
+    if variant.get("profiles") in PROFILE_SCHEMES:
         return (
             "profiles need every node of a level to fix the same jobs, "
             "so they are for scheduling; choose NONE"

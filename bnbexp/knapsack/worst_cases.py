@@ -58,11 +58,18 @@ def long_path(n: int, m: int, random: RandomState) -> Knapsack:
     return _knapsack(m, [100 * n + 99], (n + 2, 100, 100))
 
 
-FAMILIES = (dfs_trap, bfs_trap, k_trap, ppw_trap, equal_items, long_path)
+@_family
+def degree_trap(n: int, m: int, random: RandomState, k: int = 2) -> Knapsack:
+    """Each of any m knapsacks takes k equal items, and almost another. All rules need n^(mk)."""
+    return _knapsack(m, [100 * k + 99] * m, (n, 100, 100))
+
+
+FAMILIES = (dfs_trap, bfs_trap, k_trap, ppw_trap, equal_items, long_path, degree_trap)
 TITLES = {
     "dfs_trap": "Built against DFS",
     "bfs_trap": "Built against BFS",
     "k_trap": "Built against K",
     "ppw_trap": "Built against PPW",
+    "degree_trap": "Built against every rule",
     "long_path": "Equal items, nearly all of which fit",
 }

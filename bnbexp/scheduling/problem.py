@@ -6,7 +6,15 @@ from random import Random
 
 from bnbexp.core.display import Display, joined
 from bnbexp.core.genome import Genome, mutated, random_rows
-from bnbexp.core.problem import ORDER_AXES, Coarsening, Mutations, Problem, Variant, name_of
+from bnbexp.core.problem import (
+    ORDER_AXES,
+    PROFILE_SCHEMES,
+    Coarsening,
+    Mutations,
+    Problem,
+    Variant,
+    name_of,
+)
 from bnbexp.scheduling import generator, mip, rivals, rounding, theory, worst_cases
 from bnbexp.scheduling.branching import longest_job, max_min_processing
 from bnbexp.scheduling.greedy import greedy
@@ -20,7 +28,7 @@ from bnbexp.search.selection import bfs, dfs, llb
 
 def _identical_objection(variant: Variant) -> str | None:
     profiles, branching = variant.get("profiles"), variant.get("branching", longest_job)
-    if profiles in ("SIM", "EQ") and branching is not longest_job:
+    if profiles in PROFILE_SCHEMES and branching is not longest_job:
         other = "your own rule " * (name_of(branching) == "LJ") + name_of(branching)
         return (
             f"profiles {profiles} needs every node of a level to fix the same jobs, "
@@ -38,7 +46,7 @@ def _objection(variant: Variant) -> str | None:
     if variant.get("profiles") == "EQ":
         return (
             "profiles EQ ignores the order of the machines, so it needs identical ones; "
-            "choose SIM or NONE"
+            "choose SIM, NEAR or NONE"
         )
     return _identical_objection(variant)
 
@@ -73,14 +81,14 @@ UNRELATED = Problem(
         "branching": (max_min_processing, longest_job),
         "bounding": (unrelated_bounding.binary_search, unrelated_bounding.linear_relaxation),
         "rounding": (rounding.all_to_shortest, rounding.best_matching),
-        "profiles": ("NONE", "SIM"),
+        "profiles": ("NONE", "SIM", "NEAR"),
         **ORDER_AXES,
     },
     headline=("selection", "bounding", "rounding"),
     build=unrelated_model.build,
     instance_type=Unrelated,
     keys=("times",),
-    families=(*generator.UNRELATED_FAMILIES, worst_cases.dfs_trap, worst_cases.long_and_short_jobs),
+    families=generator.UNRELATED_FAMILIES + worst_cases.UNRELATED_FAMILIES,
     greedy=greedy,
     plain_mip=mip.assignment_model,
     strong_mip=mip.assignment_model,
@@ -93,7 +101,7 @@ UNRELATED = Problem(
         usual_m=2,
     ),
     display=_MATRIX,
-    titles={"dfs_trap": "Built against DFS"},
+    titles=worst_cases.TITLES,
     usual_m=2,
     objection=_objection,
 )
@@ -106,7 +114,7 @@ UNIFORM = replace(
         "branching": (longest_job, max_min_processing),
         "bounding": (uniform_bounding.binary_search,),
         "rounding": (rounding.lenstra_shmoys_tardos, rounding.best_nested_matching),
-        "profiles": ("SIM", "NONE"),
+        "profiles": ("SIM", "NONE", "NEAR"),
     },
     headline=("selection", "profiles"),
     build=uniform_model.build,
@@ -130,9 +138,9 @@ IDENTICAL = replace(
     axes={
         **UNIFORM.axes,
         "rounding": (*UNIFORM.axes["rounding"], rounding.list_scheduling),
-        "profiles": ("EQ", "SIM", "NONE"),
+        "profiles": ("EQ", "SIM", "NONE", "NEAR"),
     },
-    families=(*generator.IDENTICAL_FAMILIES, worst_cases.equal_jobs, worst_cases.near_equal_jobs),
+    families=generator.IDENTICAL_FAMILIES + worst_cases.IDENTICAL_FAMILIES,
     instance_type=Identical,
     keys=("times", "machines"),
     strong_mip=mip.ordered_model,

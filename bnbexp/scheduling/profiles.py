@@ -1,6 +1,7 @@
 """Profiles of the fixed jobs. Of the nodes of a level that share one, only the first is opened."""
 
 import math
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from bnbexp.core.numbers import exact
 from bnbexp.jit.calls import Step
-from bnbexp.jit.kernels import Floats, Ints, fill, inlined
+from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, inlined
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
+from bnbexp.search.near_table import has_a_neighbour
+from bnbexp.search.profile_table import is_taken
 
 SMALL = -1
 
@@ -22,15 +25,26 @@ class Profiles(NamedTuple):
 
 
 def attach(model: Model) -> None:
-    if model.variant["profiles"] == "NONE":
+    if (scheme := model.variant["profiles"]) == "NONE":
         return
     profiles = Profiles(model.data, np.zeros(1), np.empty(model.instance.n, np.int64))
-    if model.variant["profiles"] == "SIM":
+    model.steps.add_on_tree("hold", has_a_neighbour if scheme == "NEAR" else is_taken)
+    if scheme == "NEAR":
+        model.steps["profile"] = Step(fixed_loads, model.data)
+        model.set_profiles = partial(set_near, model.data)
+    elif scheme == "SIM":
         model.steps["profile"] = Step(similar_profile, profiles)
         model.set_profiles = partial(set_similar, profiles)
     else:
         model.steps["profile"] = Step(equivalent_profile, profiles)
         model.set_profiles = partial(set_equivalent, profiles.rounded, profiles.node.sizes[:, 0])
+
+
+def set_near(node: Subproblem, epsilon: float, root_bound: float) -> bool:
+    """The distance epsilon / n, in units of the root bound, as a whole load on each machine."""
+    distance = exact(epsilon) * Fraction(root_bound) / max(1, len(node.free))
+    node.exchange.radii[:] = [min(distance * speed // 1, 2**62) for speed in node.speeds.tolist()]
+    return not node.exchange.radii.any()
 
 
 def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> bool:
@@ -58,8 +72,15 @@ def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: flo
 
 
 @inlined
+def fixed_loads(node: Subproblem) -> float:
+    """NEAR: held if all finishing times are near those of an opened node (the paper, Section 4)."""
+    copy_into(node.exchange.profile, node.overheads)
+    return 1.0
+
+
+@inlined
 def similar_profile(profiles: Profiles) -> float:
-    """SIM: the cell in which the machines' finishing times lie (the paper, Section 4)."""
+    """SIM: the cell in which the machines' finishing times lie (the paper's Figure 3)."""
     node, side = profiles.node, profiles.side[0]
     for machine, load in enumerate(node.overheads):
         cell = load if side == 1 else int(load / node.speeds[machine] / side)

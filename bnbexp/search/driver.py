@@ -20,7 +20,7 @@ from bnbexp.search.conclusion import conclude
 from bnbexp.search.model import Model
 from bnbexp.search.result import Result, Sample
 from bnbexp.search.selection import hub, llb
-from bnbexp.search.tree import Tree, full_arrays, grown, new_tree, size_of
+from bnbexp.search.tree import Tree, forget_profiles, full_arrays, grown, new_tree, size_of
 
 _STATUSES = {stopping.FINISHED: Status.TOLERANCE, stopping.NODE_LIMIT: Status.NODE_LIMIT}
 _NO_LIMIT = 2**62
@@ -178,7 +178,7 @@ class Search:
         timer, set_profiles = self.model.timer, self.model.set_profiles
         if set_profiles and self._profiled != self.tolerance:
             if self.progress.opened:  # profiles are measured in the root's bound
-                self.tree.slots[:], self.progress.first_keyed = 0, self.progress.opened
+                forget_profiles(self.tree)
                 self._finest_profiles = set_profiles(self.tolerance, self.tree.nodes[0].bound)
                 self._profiled = self.tolerance
             else:

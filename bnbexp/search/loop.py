@@ -8,7 +8,7 @@ import math
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import inlined, kernel
-from bnbexp.search import certificate, children, frontier, profile_table
+from bnbexp.search import certificate, children, frontier
 from bnbexp.search.clock import STOP
 from bnbexp.search.stopping import FAILED, GO_ON, PAUSED, reason_to_pause, reason_to_stop
 from bnbexp.search.tree import HELD, OPENED, PRUNED, WITHIN_TOLERANCE, Tree
@@ -20,7 +20,6 @@ _BOUNDING, _ROUNDING, _BRANCHING, _SELECTION = range(len(FALLIBLE))
 @kernel
 def search(tree: Tree) -> int:
     """Go on until there is a reason to return, and give it."""
-    profile_table.refill(tree)
     while True:  # line 9
         while children.are_left(tree):  # line 16
             outcome = reason_to_pause(tree)
@@ -80,7 +79,9 @@ def _fate(tree: Tree, is_wanted: bool) -> int:
         return OPENED if is_wanted else PRUNED
     if child.bound >= child.cutoff:
         return WITHIN_TOLERANCE
-    return HELD if profile_table.is_taken(tree) else OPENED
+    if tree.steps[0].hold.code and child.depth > 0 and call(tree.steps[0].hold) == 1:
+        return HELD
+    return OPENED
 
 
 @inlined

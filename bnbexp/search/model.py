@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnbexp.core.instance import Assignment, Instance, as_places
-from bnbexp.core.problem import Variant
+from bnbexp.core.problem import PROFILE_SCHEMES, Variant
 from bnbexp.core.rules import Rule
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints
@@ -65,7 +65,8 @@ class Model:
             Fixing.empty(n + 1),
             np.empty(n, np.int64),
             np.full(warm_start_width, 1 / m),
-            np.empty(0 if variant["profiles"] == "NONE" else m, np.int64),
+            np.empty(m if variant["profiles"] in PROFILE_SCHEMES else 0, np.int64),
+            np.zeros(m if variant["profiles"] == "NEAR" else 0, np.int64),
         )
         self.ledger = Ledger(Settings.new(), Progress.new(), Metrics.new(), exchange)
         self.settings.width = width

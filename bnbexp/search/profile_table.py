@@ -8,27 +8,18 @@ _MASK = 2**31 - 1
 
 
 @inlined
-def is_taken(tree: Tree) -> bool:
-    """Whether a node of its level has the profile of the child in hand. If not, it now has."""
-    child = tree.exchange.request[0]
-    if not tree.steps[0].profile.code or child.depth == 0:
-        return False
+def is_taken(tree: Tree) -> float:
+    """1 if a node of its level has the profile of the child in hand. If none has, it now does."""
+    child, progress = tree.exchange.request[0], tree.progress[0]
+    if progress.rehash:
+        for node in range(progress.first_keyed, progress.opened):
+            if tree.keys[node, 0] >= 0:
+                _claim(tree.keys, tree.slots, node)
+        progress.rehash = False
     key, has_profile = tree.keys[child.order], call(tree.steps[0].profile) == 1
     key[0] = child.depth if has_profile else -1
     copy_into(key[1:], tree.exchange.profile)
-    return has_profile and not _claim(tree.keys, tree.slots, child.order)
-
-
-@inlined
-def refill(tree: Tree) -> None:
-    """If the table has grown."""
-    progress = tree.progress[0]
-    if not progress.rehash:
-        return
-    for node in range(progress.first_keyed, progress.opened):
-        if tree.keys[node, 0] >= 0:
-            _claim(tree.keys, tree.slots, node)
-    progress.rehash = False
+    return 1.0 if has_profile and not _claim(tree.keys, tree.slots, child.order) else 0.0
 
 
 @kernel

@@ -47,6 +47,9 @@ class Exchange(NamedTuple):
     best: Ints  # the incumbent: each item's place, or -1
     warm_start: Floats  # kept for a child that is opened, and given back when it is entered
     profile: Ints
+    radii: (
+        Ints  # within which two profiles count as one, by coordinate; empty if they must be equal
+    )
 
 
 class Settings(Record):
@@ -73,7 +76,7 @@ class Progress(Record):
     entered_depth: int  # and its depth
     children_left: int = 1
     returning: int  # this many of the first suspended children wait to be tried again
-    first_keyed: int  # nodes before this one had their profiles under another epsilon
+    first_keyed: int  # nodes before this one have no profile, or one under another epsilon
     rehash: bool
     failed: int  # the step that gave NaN
     # Entries in use

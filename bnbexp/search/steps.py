@@ -17,7 +17,8 @@ class Steps(Record):
     branching: Call  # the item that the child's own children will fix
     selection: Call  # its priority
     # The seams, which may be empty:
-    profile: Call  # write the child's profile; 0 if it has none
+    hold: Call  # 1 if an opened node of its level stands in for the child
+    profile: Call  # for `hold`: write the child's profile; 0 if it has none
     review: Call  # after rounding: improve either bound; 1 opens the child whatever its bound
     stop: Call  # in place of the loop's own test for the end
 

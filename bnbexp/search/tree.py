@@ -35,6 +35,15 @@ class Suspended(Record):
     held: bool  # back by its profile; else it was within tolerance already
 
 
+class TrieEntry(Record):
+    """See `near_table.py`."""
+
+    above: int
+    cell: int
+    node: Int32
+    is_used: bool
+
+
 PRUNED, WITHIN_TOLERANCE, HELD, OPENED = range(4)  # a child's fate
 
 
@@ -64,13 +73,15 @@ class Tree(NamedTuple):
     warm_starts: Floats  # a row a node
     keys: Ints  # a row a node: its depth and profile
     slots: Ints  # a hash table of the nodes, by key
+    trie: Rows[TrieEntry]  # in its place, where profiles need only be near
     frontier: Rows[Entry]  # open nodes by the selection rule
     bounds: Rows[Entry]  # open nodes by bound, cleaned lazily; empty if the frontier says the same
     suspended: Rows[Suspended]
     trace: Rows[Made]  # the first children, as many as it has room for
 
 
-_BY_NODE = ("nodes", "warm_starts", "keys", "slots", "frontier", "bounds")
+_HASHED = ("slots", "trie")
+_BY_NODE = ("nodes", "warm_starts", "keys", *_HASHED, "frontier", "bounds")
 
 
 def new_tree(ledger: Ledger, steps: Wiring, best_first: bool, trace_rows: int) -> Tree:
@@ -84,7 +95,8 @@ def new_tree(ledger: Ledger, steps: Wiring, best_first: bool, trace_rows: int) -
         TreeNode.empty(size),
         np.empty((size, len(exchange.warm_start))),
         np.empty((size, key_width), np.int64),
-        np.zeros(2 * size if key_width else 0, np.int64),
+        np.zeros(2 * size if key_width and not len(exchange.radii) else 0, np.int64),
+        TrieEntry.new(2 * size * len(exchange.radii)),
         Entry.empty(size),
         Entry.empty(0 if best_first else size),
         Suspended.empty(_FIRST_SIZE),
@@ -108,12 +120,18 @@ def grown(tree: Tree, memory: float) -> Tree | None:
         return None
     try:
         larger: dict[str, Any] = {
-            name: (_cleared if name == "slots" else _doubled)(getattr(tree, name)) for name in names
+            name: (_cleared if name in _HASHED else _doubled)(getattr(tree, name)) for name in names
         }
     except MemoryError:
         return None
-    tree.progress[0].rehash |= len(larger.get("slots", ())) > 0
+    tree.progress[0].rehash |= "slots" in larger
     return tree._replace(**larger)
+
+
+def forget_profiles(tree: Tree) -> None:
+    for name in _HASHED:
+        getattr(tree, name).view(np.uint8)[:] = 0
+    tree.progress[0].first_keyed = tree.progress[0].opened
 
 
 def _cleared(array: Any) -> Any:

@@ -1,0 +1,89 @@
+"""Whether an opened node's profile lies within given distances of a new one, in each coordinate.
+
+A coordinate is cut into cells one longer than its radius. So a near profile lies in the same or the
+next cell in each, and no two opened nodes share all their cells. The cells of a level's nodes form
+a trie, which is kept in a hash table. A search follows only the three nearest cells at each of its
+m steps. It meets at most 3^m nodes, however large the level.
+"""
+
+from bnbexp.jit.calls import call
+from bnbexp.jit.kernels import Ints, copy_into, inlined, kernel
+from bnbexp.jit.records import Rows
+from bnbexp.search.random import scramble
+from bnbexp.search.tree import Tree, TrieEntry
+
+
+@inlined
+def has_a_neighbour(tree: Tree) -> float:
+    """1 if the child in hand has one. If not, it is entered, since it will be opened."""
+    child, progress, radii = tree.exchange.request[0], tree.progress[0], tree.exchange.radii
+    if progress.rehash:
+        for node in range(progress.first_keyed, progress.opened):
+            _enter(tree.trie, tree.keys, radii, node)
+        progress.rehash = False
+    call(tree.steps[0].profile)
+    tree.keys[child.order, 0] = child.depth
+    copy_into(tree.keys[child.order, 1:], tree.exchange.profile)
+    if _search(tree.trie, tree.keys, radii, child.order):
+        return 1.0
+    _enter(tree.trie, tree.keys, radii, child.order)
+    return 0.0
+
+
+@kernel
+def _search(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> bool:
+    """Depth-first. `cell` is the next to try below the entry `above`, in the coordinate `axis`."""
+    profile, above, axis = keys[node, 1:], _top(keys, node), 0
+    cell = _cell(profile, radii, 0) - 1
+    while True:
+        if cell > _cell(profile, radii, axis) + 1:
+            if axis == 0:
+                return False
+            above, axis, cell = trie[above].above, axis - 1, trie[above].cell + 1
+            continue
+        slot = _slot(trie, above, cell)
+        if trie[slot].is_used and axis + 1 < len(radii):
+            above, axis, cell = slot, axis + 1, _cell(profile, radii, axis + 1) - 1
+        elif trie[slot].is_used and _are_near(profile, keys[trie[slot].node, 1:], radii):
+            return True
+        else:
+            cell += 1
+
+
+@kernel
+def _enter(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> None:
+    above = _top(keys, node)
+    for axis in range(len(radii)):
+        cell = _cell(keys[node, 1:], radii, axis)
+        slot = _slot(trie, above, cell)
+        entry = trie[slot]
+        entry.is_used, entry.above, entry.cell, entry.node = True, above, cell, node
+        above = slot
+
+
+@inlined
+def _top(keys: Ints, node: int) -> int:
+    """What stands above a level's first entries. It is negative, unlike any slot."""
+    return -1 - keys[node, 0]
+
+
+@inlined
+def _cell(profile: Ints, radii: Ints, axis: int) -> int:
+    return profile[axis] // (radii[axis] + 1)
+
+
+@inlined
+def _slot(trie: Rows[TrieEntry], above: int, cell: int) -> int:
+    """Where this entry is, or would be."""
+    slot = scramble(scramble(above) + cell) % len(trie)
+    while trie[slot].is_used and (trie[slot].above != above or trie[slot].cell != cell):
+        slot = (slot + 1) % len(trie)
+    return slot
+
+
+@inlined
+def _are_near(first: Ints, second: Ints, radii: Ints) -> bool:
+    for axis in range(len(radii)):
+        if abs(first[axis] - second[axis]) > radii[axis]:
+            return False
+    return True
