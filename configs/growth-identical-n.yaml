@@ -1,7 +1,7 @@
-question: Is SIM polynomial in n, where the search without profiles is exponential?
+question: Are NEAR and SIM polynomial in n, where the search without profiles is exponential?
 growth: n
 problem: identical
 instances: {family: near_equal_jobs, n: [7, 11, 15, 19, 25, 31, 41], m: 2, seeds: 3}
-grid: {epsilon: 0.005, profiles: [SIM, EQ, NONE]}
+grid: {epsilon: 0.005, profiles: [SIM, NEAR, EQ, NONE]}
 limits: {nodes: 200000}
 ground_truth: false

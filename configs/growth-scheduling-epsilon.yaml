@@ -10,5 +10,5 @@ grid:
     selection: [LLB, DFS]
     ties: [newest, oldest]
     child_order: [natural, reversed]
-  - {<<: *usual, selection: LLB, branching: LJ, profiles: SIM}
+  - {<<: *usual, selection: LLB, branching: LJ, profiles: [SIM, NEAR]}
 ground_truth: false

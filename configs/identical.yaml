@@ -19,7 +19,7 @@ instances:
 grid:
   - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
     selection: [LLB, DFS, BFS]
-    profiles: [EQ, SIM, NONE]
+    profiles: [EQ, SIM, NEAR, NONE]
   # The control: EQ ignores the machines' order, and this does only that.
   - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
     profiles: NONE

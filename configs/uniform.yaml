@@ -15,6 +15,6 @@ instances:
 grid:
   epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
   selection: [LLB, DFS, BFS]
-  profiles: [SIM, NONE]
+  profiles: [SIM, NEAR, NONE]
 limits: {nodes: 50000}
 ground_truth: {solver: cp-sat, seconds: 120}

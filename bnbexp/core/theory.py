@@ -6,7 +6,7 @@ search has just made, and says whether it holds, or None where it has nothing to
 fail. It shares no code with the search.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 Choices = Mapping[str, tuple[str, ...]]
@@ -38,20 +38,34 @@ class Theorem(NamedTuple):
     log_limit: Callable[[Case], float | None]  # None where it says nothing
 
 
+class Trap(NamedTuple):
+    """A family on which some rules are proved to need at least so many nodes."""
+
+    choices: Choices
+    # These get an instance's n and m, and the tolerance.
+    instance: Callable[[int, int, float], Any]  # of that size, if the family has one
+    nodes: Callable[[int, int], int]
+    is_proved: Callable[[int, int, float], bool]
+
+
 class Seen(NamedTuple):
     """A node, in scaled integers and in the search's own numbering of the items."""
 
     m: int
     tolerance: float
+    scheme: str  # of profiles
     worths: list[int]  # of each item
     maximise: bool
     bound: float  # of its own relaxation
-    parent_bound: float | None
+    root_bound: float
     value: float  # of its rounded solution
     fixings: Fixings
     fractional: list[int]
     branch: int | None  # the item that its children fix, if it was opened
-    repeats_profile: bool | None  # of a node that was opened on its level
+    is_held: bool
+    parent: "Seen | None"
+    level: "list[Seen]"  # the nodes of its depth that were opened before it
+    details: Any = None  # see `Theory`
 
 
 class Expanded(NamedTuple):
@@ -74,8 +88,8 @@ class Theory(NamedTuple):
     # These look into the problem's arrays, `Model.data`.
     worths: Callable[[Any], list[int]]
     fractional: Callable[[Any], list[int]]
-    # Given the scheme, the fixings, epsilon and the root's bound too; None if the node has none.
-    profile: Callable[[Any, str, Fixings, float, float], Hashable] | None = None
+    details: Callable[[Any, Seen], Any]  # whatever else the facts need to know of a node
+    traps: tuple[Trap, ...] = ()
 
 
 def at_most(smaller: float, larger: float) -> bool:
@@ -87,9 +101,9 @@ def _few_fractional(node: Seen) -> bool | None:
 
 
 def _monotone(node: Seen) -> bool | None:
-    if node.parent_bound is None:
+    if node.parent is None:
         return None
-    pair = (node.bound, node.parent_bound)
+    pair = (node.bound, node.parent.bound)
     return at_most(*pair) if node.maximise else at_most(*reversed(pair))
 
 

@@ -22,12 +22,15 @@ from bnbexp.figures.styles import (
     limit_handle,
     styles_of,
 )
-from bnbexp.verify.theorems import LimitsOf, is_covered, theorems_of
+from bnbexp.verify.theorems import LimitsOf, is_covered, least_nodes, theorems_of
 
 _X = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
 _LOWEST = {"seconds": 1e-7, "k": 1e-3, "gap": 0}  # that is drawn; a count starts at 1
 _NEAR = 30  # a theorem's limit is drawn where the variant that it covers comes within this factor
+_MOST_DRAWN = 10**6  # of a lower bound
+_LINEAR_SPAN = 30  # with a lower bound and no wider a range of n, that axis is linear
 _DODGE = 2.2  # points between the lines of two variants, so that none hides another
+_PROVED: dict = {"color": "0.72", "linewidth": 5, "solid_capstyle": "round", "zorder": 1.5}
 
 
 def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) -> Chart:
@@ -53,6 +56,8 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) 
         words += [] if by_tolerance else [describe_tolerance(part)]
         title = f"{group_title(problem, part.group.iloc[0])}\n{', '.join(words)}"
         data = pd.concat([_growth_data(part, x, metric), _limits(part, x, metric, limits)])
+        if metric == "nodes" and along == "n":
+            data = data.merge(_proved_least(part), "left", ["variant", "n"])
         panels.append(Panel(title.strip(), data, (styles, x, metric)))
     has_seeds = runs.groupby(["group", "n", "m"]).instance.nunique().max() > 1
     caption = (
@@ -107,12 +112,22 @@ def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.Dat
     )
 
 
+def _proved_least(runs: pd.DataFrame) -> pd.DataFrame:
+    """By variant and n: the nodes that a proof says are needed."""
+    problem, firsts = problem_of(runs), runs.drop_duplicates(["variant", "n"])
+    least = [least_nodes(problem, row) for row in firsts.to_dict("records")]
+    proved = [float(count) if count and count < _MOST_DRAWN else np.nan for count in least]
+    return firsts[["variant", "n"]].assign(proved_least=proved)
+
+
 def draw_growth(
     ax: Axes, data: pd.DataFrame, styles: dict[str, Style], x: str, metric: str, title: str
 ) -> None:
     figure, has_ranges = ax.get_figure(root=True), bool((data.most > 1.5 * data.least).any())
     lowest = _LOWEST.get(metric, 1)
-    ax.set(xscale="log", yscale="log" if lowest else "linear")
+    proved = data.dropna(subset="proved_least") if "proved_least" in data else data[:0]
+    is_linear = len(proved) > 0 and data[x].max() <= _LINEAR_SPAN * data[x].min()
+    ax.set(xscale="linear" if is_linear else "log", yscale="log" if lowest else "linear")
     for index, (variant, style) in enumerate(styles.items()):
         points = data[data.variant == variant].sort_values(x)
         usual, least, most = (
@@ -144,10 +159,16 @@ def draw_growth(
                 zorder=5,
                 label=f"limit of {name}",
             )
+    for _, points in proved.sort_values(x).groupby("variant", sort=False):
+        ax.plot(points[x], points.proved_least, **_PROVED)
+    handles += [Line2D([], [], label="proved lower bound", **_PROVED)] if len(proved) else []
     canvas.dress(ax, title, x, METRICS[metric].title)
     ax.margins(0.08)
     ax.autoscale_view()
-    canvas.use_log(ax, "x")
+    if is_linear:
+        ax.locator_params(axis="x", nbins=5, integer=True)
+    else:
+        canvas.use_log(ax, "x")
     if lowest:
         canvas.use_log(ax, "y")
     else:

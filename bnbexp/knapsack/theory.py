@@ -5,7 +5,9 @@ import math
 
 from bnbexp.core.numbers import exact
 from bnbexp.core.theory import COMMON_FACTS, Case, Fact, Seen, Theorem, Theory, at_most
+from bnbexp.knapsack.traps import TRAPS
 
+_ON_THE_PIVOT = {"branching": ("CE", "PPW")}
 _HUB_CE = {"selection": ("HUB",), "branching": ("CE",), "rounding": ("MT",)}
 
 
@@ -45,6 +47,16 @@ def _lemma_1(node: Seen) -> bool | None:
     return at_most(min(share, (node.bound - node.value) / node.m), node.worths[node.branch])
 
 
+def _lemma_9(node: Seen) -> bool | None:
+    """It takes for granted that an item stays free, where the search drops one that cannot fit."""
+    if node.m > 1 or node.branch is None or node.parent is None:
+        return None
+    item, choice = node.fixings[-1]
+    if choice == node.m:
+        return node.branch > item
+    return node.branch < item if node.details[:item] == node.parent.details[:item] else None
+
+
 THEORY = Theory(
     theorems=(
         Theorem("Theorem 1", _HUB_CE, "left_turns", _left_turns),
@@ -65,7 +77,10 @@ THEORY = Theory(
         *COMMON_FACTS,
         Fact("Proposition 1: MT has 1 / (m + 1) of the bound", {}, _proposition_1),
         Fact("Lemma 1: CE's item covers its share of the gap", {"branching": ("CE",)}, _lemma_1),
+        Fact("Lemma 9: the pivots lie on both sides of their parent's", _ON_THE_PIVOT, _lemma_9),
     ),
     worths=lambda node: node.profits.tolist(),
     fractional=lambda node: node.fractional[: node.state[0].fractional_count].tolist(),
+    details=lambda data, node: data.free.tolist(),
+    traps=TRAPS,
 )

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Hashable
-from fractions import Fraction
+from collections.abc import Callable
 
 from bnbexp.core.numbers import exact
 from bnbexp.core.theory import (
@@ -11,17 +10,16 @@ from bnbexp.core.theory import (
     Case,
     Expanded,
     Fact,
-    Fixings,
     Seen,
     Theorem,
     Theory,
     at_most,
 )
-from bnbexp.scheduling.subproblem import Subproblem
+from bnbexp.scheduling import lemmas, traps
 
 _LLB_AS = {"selection": ("LLB",), "branching": ("MMP",), "rounding": ("AS",)}
 _LLB_LS = {**_LLB_AS, "rounding": ("LS", "LST", "BM"), "profiles": ("NONE",)}
-_SIM, _EQ = {"profiles": ("SIM",)}, {"profiles": ("EQ",)}
+_SIM, _EQ = {"profiles": ("SIM", "NEAR")}, {"profiles": ("EQ",)}
 _MAX_LOADS = 10_000  # with more rounded loads, the limit is far beyond any run's reach
 
 
@@ -75,16 +73,14 @@ def _multisets_of_loads(case: Case) -> float | None:
     if len(big) < len(lengths) and not case.is_best_first:  # others go on among the small jobs
         return None
     loads = [0]  # for each way to take so many jobs of each size class: its least true load
-    for _, jobs in itertools.groupby(big, lambda length: _size_class(length, unit, case.tolerance)):
+    for _, jobs in itertools.groupby(
+        big, lambda length: lemmas.size_class(length, unit, case.tolerance)
+    ):
         sums = [0, *itertools.accumulate(jobs)]
         loads = [load + more for load in loads for more in sums if load + more < root.value]
         if len(loads) > _MAX_LOADS:
             return None
     return math.log10(1 + math.comb(case.m + len(loads) - 1, case.m))
-
-
-def _size_class(length: int, unit: float, epsilon: float) -> int:
-    return math.floor(math.log(length / (unit * (1 - 1e-12))) / math.log1p(epsilon))
 
 
 def _adds_at_most(times: Callable[[int], int]) -> Callable[[Seen], bool]:
@@ -103,46 +99,19 @@ def _among_the_longest(expanded: Expanded) -> bool | None:
     return sum(worth >= node.worths[node.branch] for worth in node.worths) <= limit
 
 
-def _has_a_new_profile(node: Seen) -> bool | None:
-    return None if node.repeats_profile is None else not node.repeats_profile
-
-
-def _profile(
-    node: Subproblem, scheme: str, fixings: Fixings, epsilon: float, root_bound: float
-) -> Hashable:
-    unit, loads = epsilon * root_bound, [Fraction(0)] * len(node.speeds)
-    for job, machine in fixings:
-        size = int(node.sizes[job, machine if node.sizes.shape[1] > 1 else 0])
-        if scheme == "SIM":
-            loads[machine] += size
-        elif size < unit or epsilon < 1e-4:  # small jobs have no profile
-            return None
-        else:
-            loads[machine] += (1 + exact(epsilon)) ** _size_class(size, unit, epsilon)
-    if scheme == "EQ":
-        return len(fixings), *sorted(loads)
-    if (side := unit / len(node.free)) <= 1:
-        return len(fixings), *loads
-    return len(fixings), *(int(int(x) / s / side) for x, s in zip(loads, node.speeds, strict=True))
-
-
 _SIMILAR = Theorem("Theorem 3", _SIM, "nodes", _similar_profiles)
+
+_ON_ANY_MACHINES = (*COMMON_FACTS, *lemmas.ON_STAND_INS)
 
 UNIFORM = Theory(
     theorems=(_SIMILAR,),
-    facts=(
-        *COMMON_FACTS,
-        Fact(
-            "no two nodes of a level share a profile",
-            {"profiles": ("SIM", "EQ")},
-            _has_a_new_profile,
-        ),
-    ),
+    facts=(*_ON_ANY_MACHINES, *lemmas.ON_UNIFORM_MACHINES),
     worths=lambda node: node.shortest.tolist(),
     fractional=lambda node: node.fractional[: node.state[0].fractional_count].tolist(),
-    profile=_profile,
+    details=lemmas.details,
 )
 UNRELATED = UNIFORM._replace(
+    traps=traps.UNRELATED,
     theorems=(
         Theorem("Theorem 2", _LLB_AS, "depth", _depth),
         Theorem(
@@ -156,7 +125,7 @@ UNRELATED = UNIFORM._replace(
         ),
     ),
     facts=(
-        *UNIFORM.facts,
+        *_ON_ANY_MACHINES,
         Fact(
             "AS adds at most m times the MMP job", {"rounding": ("AS",)}, _adds_at_most(lambda m: m)
         ),
@@ -168,6 +137,7 @@ UNRELATED = UNIFORM._replace(
     ),
 )
 IDENTICAL = UNIFORM._replace(
+    traps=traps.IDENTICAL,
     theorems=(
         Theorem("Theorem 2 on identical machines", _LLB_LS, "depth", _identical_depth),
         _SIMILAR,

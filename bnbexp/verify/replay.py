@@ -1,13 +1,13 @@
 """Runs a stored run's search again, and puts the problem's facts to each node."""
 
 import math
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.rules import Rule
 from bnbexp.core.status import FINISHED, Limits, Status
-from bnbexp.core.theory import Expanded, Fixings, Seen, Theory
+from bnbexp.core.theory import Expanded, Seen, Theory
 from bnbexp.core.variant import find_choice
 from bnbexp.problems import PROBLEMS
 from bnbexp.search.driver import Extras, Search
@@ -27,7 +27,8 @@ class Replay:
             self._search.pace = 1  # one child at a time
             self._worths = self._theory.worths(self._search.model.data)
         self._opened: list[Seen] = []
-        self._profiles: set[Hashable] = set()
+        self._levels: dict[int, list[Seen]] = defaultdict(list)
+        self._held = 0
         self._expanded = 1
         self.checked: Counter[str] = Counter()  # nodes, by fact
         self.breaches: dict[str, str] = {}  # the first, by fact
@@ -66,7 +67,10 @@ class Replay:
             incumbent = search.problem.sign * search.child.incumbent
             self._ask("when_expanded", Expanded(self._opened[search.progress.parent], incumbent))
         if search.child.value < math.inf:  # a child was rounded
-            self._ask("when_made", self._look())
+            self._ask("when_made", node := self._look())
+            if node.branch is not None:
+                self._opened.append(node)
+                node.level.append(node)
             search.child.value = math.inf
 
     def _ask(self, moment: str, subject: Seen | Expanded) -> None:
@@ -81,33 +85,22 @@ class Replay:
         search, child = self._search, self._search.child
         parent = self._opened[child.parent] if child.depth else None
         fixings = [*parent.fixings, (int(child.item), int(child.choice))] if parent else []
-        is_open = search.progress.opened > child.order
+        is_open, bound = search.progress.opened > child.order, search.problem.sign * child.relaxed
         node = Seen(
             search.instance.m,
             search.tolerance,
+            self._row["profiles"],
             self._worths,
             search.problem.maximise,
-            search.problem.sign * child.relaxed,
-            parent.bound if parent else None,
+            bound,
+            parent.root_bound if parent else bound,
             search.problem.sign * child.value,
             fixings,
             self._theory.fractional(search.model.data),
             int(search.tree.nodes[child.order].branch) if is_open else None,
-            self._repeats_profile(fixings) if is_open and fixings else None,
+            bool(search.metrics.held > self._held),
+            parent,
+            self._levels[len(fixings)],
         )
-        if is_open:
-            self._opened.append(node)
-        return node
-
-    def _repeats_profile(self, fixings: Fixings) -> bool | None:
-        scheme, search = self._row["profiles"], self._search
-        if scheme == "NONE" or not self._theory.profile:
-            return None
-        profile = self._theory.profile(
-            search.model.data, scheme, fixings, search.tolerance, self._opened[0].bound
-        )
-        if profile is None:
-            return None
-        repeats = profile in self._profiles
-        self._profiles.add(profile)
-        return repeats
+        self._held = int(search.metrics.held)
+        return node._replace(details=self._theory.details(search.model.data, node))

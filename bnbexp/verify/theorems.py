@@ -1,7 +1,8 @@
 """Which runs a theorem covers, and what limit it sets each."""
 
+import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from bnbexp.config.grid import OWN_SOLVER
@@ -72,6 +73,27 @@ class LimitsOf:
             costs = (search.tree.nodes[0].bound, search.child.incumbent)
             self._roots[key] = Root(instance, *(problem.sign * float(cost) for cost in costs))
         return self._roots[key]
+
+
+def least_nodes(problem: Problem, row: Row) -> int | None:
+    """Where a proof says how many nodes these rules need on this very instance."""
+    case = row["n"], row["m"], row[problem.tolerance]
+    for trap in problem.theory.traps if problem.theory else ():
+        if (
+            is_covered(problem, row, trap.choices)
+            and _digest_of(trap.instance, *case) == row["digest"]
+        ):
+            return trap.nodes(*case[:2]) if trap.is_proved(*case) else None
+    return None
+
+
+@functools.lru_cache(10_000)
+def _digest_of(make: Callable[..., Any], n: int, m: int, tolerance: float) -> str | None:
+    try:
+        instance = make(n, m, tolerance)
+    except (InputError, OverflowError):  # the family has none of this size
+        return None
+    return instance and instance.digest
 
 
 def could_break(theorem: Theorem, row: Row, log_limit: float, node_limit: int | None) -> bool:

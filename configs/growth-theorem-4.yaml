@@ -1,0 +1,12 @@
+question: Does Theorem 4 need best-first selection, and equivalent profiles?
+growth: n
+problem: identical
+instances:
+  - {family: small_jobs_trap, n: [107, 307, 507, 807, 1007], m: 3}
+  - {family: equal_jobs, label: m + 1 equal jobs, sizes: [[3, 2], [4, 3], [5, 4], [6, 5], [7, 6], [8, 7], [9, 8]]}
+grid:
+  - {epsilon: 0.02, selection: [LLB, DFS, BFS]}
+  - {epsilon: 0.02, selection: DFS, rounding: LS}
+  - {epsilon: 0.02, profiles: [NEAR, SIM, NONE]}
+limits: {nodes: 500000}
+ground_truth: false
