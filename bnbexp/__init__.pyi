@@ -1,4 +1,5 @@
 from .analysis.compare import compare as compare
+from .analysis.histories import load_history as load_history
 from .analysis.results import load_results as load_results
 from .api import read as read
 from .api import read_all as read_all
@@ -20,6 +21,7 @@ from .figures.boxes import plot_distribution as plot_distribution
 from .figures.curves import plot_performance as plot_performance
 from .figures.curves import plot_solved as plot_solved
 from .figures.means import plot_means as plot_means
+from .figures.progress import plot_progress as plot_progress
 from .figures.search import plot_bounds as plot_bounds
 from .figures.search import plot_tree as plot_tree
 from .figures.solution import plot_solution as plot_solution

@@ -78,7 +78,7 @@ def solve(
 
     The keywords in `axes` override the preset: `selection="DFS"`, or a rule of your own.
     Ctrl-C returns the best solution so far, with the status `interrupted`.
-    `history` records the two bounds over time, for `plot_bounds`, and `trace` every node made.
+    `history` records the value and the bound over time, and `trace` every node made.
     `start` is a solution to begin from. `seed` seeds what a rule of yours draws.
     """
     instance = as_instance(instance)
@@ -116,11 +116,13 @@ def search(
     watcher: Watcher | None = None,
 ) -> Result:
     make = partial(Search, PROBLEMS[instance.problem], instance, variant, extras)
-    return _with_trace(first_answer(make, tolerance, limits, watcher))
+    return _with_tables(first_answer(make, tolerance, limits, watcher))
 
 
-def _with_trace(result: Result) -> Result:
+def _with_tables(result: Result) -> Result:
     search = result.search
+    if search.history is not None:
+        object.__setattr__(result, "history", search.history.as_frame())
     if search.extras.trace_rows == tracing.MAX_ROWS:
         object.__setattr__(result, "trace", tracing.trace_of(search.model, search.tree))
         if (made := search.metrics.made) > tracing.MAX_ROWS:
@@ -152,7 +154,7 @@ def refine(
             f"the search has reached {problem.tolerance} = {search.tolerance:g}; "
             f"{tolerance:g} is looser"
         )
-    return _with_trace(search.run(tolerance, check_limits(node_limit, time_limit, memory_mb)))
+    return _with_tables(search.run(tolerance, check_limits(node_limit, time_limit, memory_mb)))
 
 
 def run_experiment(

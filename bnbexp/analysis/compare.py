@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bnbexp.analysis import effects
-from bnbexp.analysis.means import METRICS, geometric_mean
-from bnbexp.analysis.results import at_tolerance, tolerances_of
+from bnbexp.analysis.means import about, geometric_mean
+from bnbexp.analysis.results import at_tolerance, tolerance_column, tolerances_of, with_finished
 from bnbexp.analysis.summaries import check_metric
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.errors import InputError, unknown
@@ -28,7 +28,14 @@ _COLUMNS = [
 ]
 _ALL_OPEN = "a limit cut off every pair before its order was known"
 _SHORTHANDS = {"size": ["n", "m"], "family": ["group"]}
-_EFFORTS = ("nodes", "seconds", "probes", "nodes_to_optimum")  # a limit cuts these off
+_TOLERANCES = ("alpha", "epsilon")
+_EFFORTS = (
+    "nodes",
+    "seconds",
+    "probes",
+    "nodes_to_optimum",
+    "gap_integral",
+)  # a limit cuts these off
 
 
 def compare(
@@ -47,19 +54,27 @@ def compare(
     An instance counts once, however often it was repeated. `won` and `lost` count the instances
     with less and with more of the metric, and `cut_off` those on which a limit stopped either side.
     Where limits leave every pair open there is no ratio, and a column `note` says so.
-    `by` is `size`, `family` or a column. With the runs of several experiments, a variant is named
-    `experiment: variant`, and without `against` each is held against its like in the first one.
+    `by` is `size`, `family`, `tolerance` or a column, and `metric` is any column of numbers.
+    With the runs of several experiments, a variant is named `experiment: variant`, and without
+    `against` each is held against its like in the first one.
     """
-    metric, keys = check_metric(metric), _keys(runs, by)
-    runs = _one_tolerance(runs, tolerance).dropna(subset=metric)
+    if not isinstance(runs, pd.DataFrame) or "variant" not in runs:
+        raise InputError("compare takes the runs that run_experiment or load_results returns")
+    metric, keys = check_metric(metric, runs), _keys(runs, by)
+    by_tolerance = [key for key in keys if key in _TOLERANCES and tolerance is None]
+    if by_tolerance:
+        runs = with_finished(runs[runs.status != "error"]).dropna(subset=metric)
+    else:
+        runs = _one_tolerance(runs, tolerance).dropna(subset=metric)
     if runs.empty:
         raise InputError(f"no run has the metric {metric}")
     runs = runs.assign(**{column: runs[key] for key, column in keys.items() if key != column})
-    rows, fields = [], ["digest" if "digest" in runs else "instance", metric, "finished"]
+    same = ["digest" if "digest" in runs else "instance", *by_tolerance]
+    rows, fields = [], [*same, metric, "finished"]
     pairings, picks = _pairings(runs, against, metric)
     for variant, other, first, second in pairings:
         for values, part in first.groupby(list(keys), sort=False) if keys else [((), first)]:
-            pairs = part[fields].merge(second[fields], on=fields[0], suffixes=("_1", "_2"))
+            pairs = part[fields].merge(second[fields], on=same, suffixes=("_1", "_2"))
             if len(pairs):
                 effect = _effect(pairs.assign(instance=pairs[fields[0]]), metric)
                 rows.append(
@@ -80,8 +95,11 @@ def compare(
 
 def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
     """For each column to group by, its name in the table."""
+    if runs.problem.nunique() > 1:
+        raise InputError(f"these runs mix the problems {', '.join(runs.problem.unique())}")
     keys: dict[str, str] = {}
     for name in [by] if isinstance(by, str) else by or ():
+        name = tolerance_column(runs) if name == "tolerance" else name
         if name not in runs and name not in _SHORTHANDS:
             raise InputError(unknown("`by`", name, [*_SHORTHANDS, "n", "m", "group"]))
         keys |= {
@@ -92,10 +110,6 @@ def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
 
 def _one_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
     """By default the tightest that all experiments have."""
-    if not isinstance(runs, pd.DataFrame) or "variant" not in runs:
-        raise InputError("compare takes the runs that run_experiment or load_results returns")
-    if runs.problem.nunique() > 1:
-        raise InputError(f"these runs mix the problems {', '.join(runs.problem.unique())}")
     parts = [part for _, part in runs[runs.status != "error"].groupby("experiment", sort=False)]
     if not parts:
         raise InputError("there are no runs to compare")
@@ -136,7 +150,7 @@ def _built_in(runs: pd.DataFrame) -> pd.DataFrame:
 def best_built_in(runs: pd.DataFrame, metric: str = "nodes") -> str:
     """The variant of our own rules with the least geometric mean; else the first."""
     by_variant = _built_in(runs).groupby("variant", sort=False)
-    means = by_variant[metric].agg(geometric_mean, METRICS[metric].shift)
+    means = by_variant[metric].agg(geometric_mean, about(metric, runs[metric]).shift)
     return str(means.idxmin() if means.notna().any() else runs.variant.iloc[0])
 
 

@@ -1,5 +1,6 @@
 """Paired effect sizes with their intervals, and the rules that turn them into verdicts."""
 
+import itertools
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import about
 
 MIN_INSTANCES = 5
 MARGIN = 1.1  # ratios within this factor of 1 count as no difference
@@ -41,10 +42,9 @@ def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
     With `censor`, an unfinished run's cost is only a lower bound. A pair whose order that leaves
     open counts as a tie; any other counts with its recorded ratio, which understates the true one.
     """
-    first, second = (
-        np.log((pairs[f"{metric}_{side}"] + METRICS[metric].shift).clip(lower=1e-9))
-        for side in "12"
-    )
+    sides = [pairs[f"{metric}_{side}"] for side in "12"]
+    shift = about(metric, itertools.chain(*sides)).shift
+    first, second = (np.log((side + shift).clip(lower=1e-12)) for side in sides)
     ratios = first - second
     return ratios.mask(is_open(pairs, metric), 0.0) if censor else ratios
 

@@ -20,7 +20,17 @@ METRICS = {
     "nodes_to_optimum": Metric("Nodes to the optimum", 0, True),
     "probes": Metric("Probes", 1, False),
     "k": Metric("Largest k", 0, True),
+    "gap_integral": Metric("Primal-dual integral", 0, True),
 }
+
+
+def about(metric: str, values: Iterable[float] = ()) -> Metric:
+    """Any other column of numbers is shifted only if it has a 0: by 1, or its least other value."""
+    if metric in METRICS:
+        return METRICS[metric]
+    seen = set(values)
+    shift = min([1, *(value for value in seen if value > 0)]) if 0 in seen else 0
+    return Metric(metric.replace("_", " "), shift, False)
 
 
 def geometric_mean(values: Iterable[float | None], shift: float = 0) -> float:

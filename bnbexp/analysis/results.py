@@ -11,23 +11,22 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis.labels import Kind, kind_of, label_kinds
 from bnbexp.analysis.means import METRICS
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.rules import RULE_AXES
 from bnbexp.core.status import FINISHED
-from bnbexp.custom.declare import as_seen
+from bnbexp.custom.declare import OWN_AXES, as_seen
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import AXES, BUILT_IN, PROBLEMS
 from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores, problem_in
+from bnbexp.store.labels import Kind, kind_of, label_kinds
 
 _TEXT = table.TEXT_COLUMNS
-_OWN_AXES = ("branching", "bounding", "rounding")  # on which a user's class names the choices
 
 
 @dataclass(frozen=True)
@@ -125,8 +124,8 @@ def problem_of(runs: pd.DataFrame) -> Problem:
         raise InputError(f"these runs mix the experiments {names}; select one")
     if (name := runs.problem.iloc[0]) in BUILT_IN:
         return PROBLEMS[name]
-    axes = {axis: [*dict.fromkeys(runs[axis][runs[axis] != ""])] for axis in _OWN_AXES}
-    return as_seen(name, bool(runs.alpha.notna().any()), axes)
+    axes = {axis: [*dict.fromkeys(runs[axis][runs[axis] != ""])] for axis in OWN_AXES}
+    return as_seen(name, tolerance_column(runs) == "alpha", axes)
 
 
 def named_without(runs: pd.DataFrame, axes: Iterable[str] = (), column: str = "") -> pd.DataFrame:
@@ -152,6 +151,10 @@ def kinds_of(runs: pd.DataFrame) -> pd.Series:
         key: kind_of(problem, dict(zip(columns, key, strict=True))) for key in dict.fromkeys(keys)
     }
     return pd.Series([kinds[key] for key in keys], index=runs.index, dtype=object)
+
+
+def tolerance_column(runs: pd.DataFrame) -> str:
+    return "alpha" if "alpha" in runs and runs.alpha.notna().any() else "epsilon"
 
 
 def tolerances_of(runs: pd.DataFrame) -> list[float]:

@@ -3,16 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.analysis.means import METRICS, about, geometric_mean
 from bnbexp.errors import InputError, unknown
 
 SIZE = ["group", "n", "m"]
 
 
-def check_metric(metric: str) -> str:
-    metric = {"runtime": "seconds"}.get(metric, metric.replace("-", "_"))
-    if metric not in METRICS:
-        raise InputError(unknown("metric", metric, METRICS))
+def check_metric(metric: str, runs: pd.DataFrame, may_be_negative: bool = False) -> str:
+    """Any column of numbers will do."""
+    if metric not in runs:
+        metric = {"runtime": "seconds"}.get(metric, str(metric).replace("-", "_"))
+    numeric = [*METRICS, *runs.select_dtypes("number")]
+    if metric not in numeric:
+        raise InputError(unknown("metric", metric, numeric))
+    if not may_be_negative and (runs[metric] < 0).any():
+        raise InputError(f"{metric} has negative values, and so no geometric mean and no ratios")
     return metric
 
 
@@ -23,7 +28,7 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     """
     from scipy.special import stdtrit
 
-    shift = METRICS[metric].shift
+    shift = about(metric, runs[metric]).shift
     runs = runs.assign(
         at_limit=~runs.finished, log=np.log((runs[metric] + shift).clip(lower=1e-12))
     )
@@ -36,7 +41,7 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
     table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=0)
     table["high"] = (table.geometric_mean + shift) * factor - shift
-    return table.reset_index()
+    return table.reset_index() if metric in METRICS else table.reset_index().assign(shift=shift)
 
 
 def overview(runs: pd.DataFrame) -> pd.DataFrame:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from bnbexp.analysis.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED
+from bnbexp.store.labels import Kind, kind_of, label_kinds, proposed_kind
 from bnbexp.store.table import Row
 
 

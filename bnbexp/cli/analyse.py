@@ -27,8 +27,7 @@ _MAX_BREACHES = 20
     "--metric",
     "metrics",
     multiple=True,
-    help="Also depth, left_turns, nodes_to_optimum, probes. May be repeated.  "
-    "[default: nodes, gap, seconds]",
+    help="Any column of numbers, such as depth. May be repeated.  [default: nodes, gap, seconds]",
 )
 @click.option(
     "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
@@ -50,12 +49,10 @@ def plot(
 ) -> None:
     """Draw the figures, as PNG and PDF with their numbers as CSV."""
     from bnbexp.analysis.results import load_experiments
-    from bnbexp.analysis.summaries import check_metric
     from bnbexp.figures.catalogue import choose_charts
     from bnbexp.figures.panels import write_charts
     from bnbexp.runner import pool
 
-    metrics = tuple(dict.fromkeys(map(check_metric, metrics)))
     experiments, targets, skipped = load_experiments(results), [], []
     choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
     chosen = pool.gather(
@@ -118,7 +115,9 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
     metavar="VARIANT",
     help="[default: its like in the first folder, or the best built-in]",
 )
-@click.option("--by", multiple=True, metavar="size|family|COLUMN", help="A row for each value.")
+@click.option(
+    "--by", multiple=True, metavar="size|family|tolerance|COLUMN", help="A row for each value."
+)
 @click.option("--metric", default="nodes", show_default=True)
 @click.option("--tolerance", type=float, help="[default: the tightest]")
 def compare(results: Path, other: Path | None, **given: Any) -> None:

@@ -30,6 +30,7 @@ class Run(NamedTuple):
     choices: dict[str, str]  # empty for a baseline
     parameters: dict[str, dict[str, Value]] = {}  # of the user's rules, by axis
     repeat: int = 0
+    history: bool = False  # it is no part of the key, since it changes nothing in the run
 
 
 Placed = Iterator[tuple[tuple[Any, ...], Run]]  # each with its place among all
@@ -61,7 +62,11 @@ def expand(
     except InputError as error:
         raise file.error(("baselines",), error) from None
     return [
-        run._replace(key=f"{run.key} repeat={repeat}" if repeat else run.key, repeat=repeat)
+        run._replace(
+            key=f"{run.key} repeat={repeat}" if repeat else run.key,
+            repeat=repeat,
+            history=config.history,
+        )
         for run in map(runs.__getitem__, sorted(runs))
         for repeat in range(config.repeats)
     ]

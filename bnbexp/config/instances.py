@@ -108,4 +108,4 @@ def _read(
                 part = instance.name if uses[instance.name] == 1 else number
                 full = f"{name}:{part}" if len(instances) > 1 else name
                 prefix = f"{block.label}/" if block.label else ""
-                yield Entry(prefix + full, block.label or "", None, instance)
+                yield Entry(prefix + full, block.label or "", None, instance.as_stored())

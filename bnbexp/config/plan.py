@@ -130,7 +130,7 @@ def load_plan(
     resolved = {
         "name": name,
         **config.model_dump(
-            include={"question", "growth", "reuse", "repeats"}, exclude_defaults=True
+            include={"question", "growth", "reuse", "repeats", "history"}, exclude_defaults=True
         ),
         "problem": problem.name,
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],

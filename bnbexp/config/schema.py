@@ -112,6 +112,7 @@ class Config(Section):
     question: Text | None = None
     growth: Literal["n", "m", "alpha", "epsilon"] | None = None
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 1
+    history: bool = False
     known_optima: Annotated[Any, BeforeValidator(_optima)] = None
     problem: str
     instances: Many[InstanceBlock]

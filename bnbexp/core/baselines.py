@@ -1,10 +1,11 @@
 """A baseline is a rival of the search: a library's solver, or a user's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from bnbexp.core import code
+from bnbexp.core.history import Sample
 from bnbexp.core.instance import Assignment
 from bnbexp.core.rules import check_problems
 from bnbexp.core.status import Limits, Status
@@ -16,6 +17,7 @@ class Outcome(NamedTuple):
     nodes: int | None  # None if it does not count any
     seconds: float
     status: Status  # unless the solution turns out to be within the tolerance
+    history: Sequence[Sample] = ()  # in the user's units
 
 
 MOST_SECONDS = 3600  # of one call into a library's solver, where no time limit is set
@@ -40,7 +42,8 @@ def baseline(*problems: str) -> Callable[[Callable[..., Any]], Baseline]:
     """Make a baseline for the named problems, named after the function.
 
     It gets an instance, the tolerance and the seconds that it may take (or None), and returns a
-    solution, or a solution and a bound. Both are checked.
+    solution, a solution and a bound, or a dict with `assignment` and any of `bound`, `nodes` and
+    `history`, a list of (seconds, value, bound). All is checked.
     """
     check_problems("baseline", problems)
     return lambda function: Baseline(function.__name__.lower(), function, problems)

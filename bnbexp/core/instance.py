@@ -62,6 +62,11 @@ class Instance(ABC):
     def from_dict(cls, data: dict[str, Any]) -> "Instance":
         return cls(**data)
 
+    @classmethod
+    def from_text(cls, text: str) -> "list[Instance] | None":
+        """By the problem's own reader; None if it has none."""
+        return None
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON form."""
@@ -112,6 +117,10 @@ class Instance(ABC):
         safe = self._safe_bound(bound)
         error = abs(self._safe_bound(objective) - value) / (min(value, safe or value) or 1)
         return Certified(value, safe, 1.01 * error + 1e-15)
+
+    def safe_bound(self, bound: Number) -> Number:
+        """On the user's problem, from one on the scaled problem."""
+        return self.unscaled(bound) if self.scaled.exact else self._safe_bound(bound)
 
     @abstractmethod
     def _safe_bound(self, bound: Number) -> Number:

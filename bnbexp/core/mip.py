@@ -47,7 +47,7 @@ class Inexact(RunError):
 
 @dataclass
 class Mip:
-    """Integer variables in [0, upper], and rows `terms <= side` or `terms == side`."""
+    """Variables in [0, upper], and rows `terms <= side` or `terms == side`."""
 
     maximise: bool
     decode: Callable[[Sequence[int]], Assignment] = field(init=False)
@@ -59,10 +59,31 @@ class Mip:
     factor: Fraction = Fraction(1)  # its objective is the instance's scaled one, times this
     is_whole: bool = True  # so is every number in its objective, as in its rows
     may_be_infeasible: bool = False
+    choice_variables: int = 0  # the first ones, which are 0 or 1 and say what the solution is
+    continuous: set[int] = field(default_factory=set)  # variables that need not be whole
 
     def variable(self, upper: int = 1) -> int:
         self.upper.append(upper)
         return len(self.upper) - 1
+
+    def refine(self, variable: int, steps: int) -> None:
+        """Let a continuous variable count whole steps, of which this many made a unit.
+
+        The objective is left to the caller.
+        """
+
+        def refined(terms: Terms, side: int) -> tuple[Terms, int]:
+            if not (own := dict(terms).get(variable)):
+                return terms, side
+            divisor = math.gcd(own, steps)
+            factor = steps // divisor
+            scaled = [(v, c // divisor if v == variable else c * factor) for v, c in terms]
+            return scaled, side * factor
+
+        self.at_most = [refined(*row) for row in self.at_most]
+        self.equal = [refined(*row) for row in self.equal]
+        self.upper = [top * steps if v == variable else top for v, top in enumerate(self.upper)]
+        self.continuous = self.continuous - {variable}
 
     def binary_matrix(self, n: int, m: int) -> list[list[int]]:
         """Variables x[j][i] for "j goes to i", from which the solution is decoded."""

@@ -21,7 +21,7 @@ class Status(StrEnum):
     PRECISION_LIMIT = "precision_limit"  # a solver that cannot tell the instance's numbers apart
     INFEASIBLE = "infeasible"  # the search has shown that there is no solution
     NO_SOLUTION = "no_solution"  # a limit stopped it before it had one
-    FEASIBLE = "feasible"  # a user's baseline gave a solution, and no bound within the tolerance
+    FEASIBLE = "feasible"  # a user's baseline or profile ended with no bound within the tolerance
     INTERRUPTED = "interrupted"
     ERROR = "error"
 

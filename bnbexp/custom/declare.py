@@ -23,6 +23,8 @@ from bnbexp.search.selection import bfs, dfs, hub, llb
 Class = TypeVar("Class", bound=type)
 MARK = "bnbexp_problem"  # the attribute of a declared class: its name, and whether it maximises
 
+OWN_AXES = ("branching", "bounding", "rounding", "profiles")  # the class names their choices
+
 _declared: dict[type, Problem] = {}
 
 
@@ -87,8 +89,13 @@ def declare(cls: Any, digest: str = "", origin: Callable[[], object] | None = No
         ]
         return [method.upper(), *(each.removeprefix(f"{method}_").upper() for each in named)]
 
-    bounding = ["RELAX"] * hasattr(cls, "relax") + ["LP"] * hasattr(cls, "program")
+    first = [
+        word for word, method in (("RELAX", "relax"), ("LP", "program")) if hasattr(cls, method)
+    ]
+    bounding = list(dict.fromkeys(first + rules("relax")[1:]))
     axes = {"branching": rules("branch"), "bounding": bounding, "rounding": rules("round")}
+    if inspect.isfunction(getattr(cls, "profile", None)):
+        axes["profiles"] = ["NONE", "OWN"]
     members = {"users_class": cls, "code_digest": digest, "origin": origin}
     _declared[cls] = _problem(name, {"maximise": maximise, "axes": axes}, members)
     return register(_declared[cls])
@@ -96,7 +103,8 @@ def declare(cls: Any, digest: str = "", origin: Callable[[], object] | None = No
 
 def outline(declared: Problem) -> dict[str, Any]:
     """What a result folder keeps, so that its runs can be shown without running the class."""
-    axes = ("branching", "bounding", "rounding")
+    axes = ["branching", "bounding", "rounding"]
+    axes += ["profiles"] if "OWN" in declared.axes["profiles"] else []
     return {
         "maximise": declared.maximise,
         "axes": {axis: list(map(name_of, declared.axes[axis])) for axis in axes},
@@ -111,7 +119,7 @@ def from_outline(name: str, stored: dict[str, Any]) -> Problem:
 
 def as_seen(name: str, maximise: bool, used: dict[str, list[str]]) -> Problem:
     """From no more than a table of its runs, and the choices in it."""
-    usual = {"branching": ["BRANCH"], "rounding": ["ROUND"]}
+    usual = {"branching": ["BRANCH"], "rounding": ["ROUND"], "profiles": ["NONE"]}
     usual["bounding"] = [each for each in ("RELAX", "LP") if each in used["bounding"]] or ["RELAX"]
     axes = {axis: list(dict.fromkeys(usual[axis] + used[axis])) for axis in used}
     return _problem(name, {"maximise": maximise, "axes": axes}, {})
@@ -125,8 +133,7 @@ def _problem(name: str, given: dict[str, Any], members: dict[str, Any]) -> Probl
         maximise=maximise,
         axes={
             "selection": (hub if maximise else llb, dfs, bfs),
-            **{axis: tuple(names) for axis, names in given["axes"].items()},
-            "profiles": ("NONE",),
+            **{axis: tuple(given["axes"].get(axis, ["NONE"])) for axis in OWN_AXES},
             **ORDER_AXES,
         },
         headline=("selection", "branching") if given["axes"]["branching"][1:] else ("selection",),

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import inspect
 import itertools
 import json
 import math
@@ -23,6 +24,7 @@ from bnbexp.errors import InputError, RunError, where_raised
 from bnbexp.plugins.fingerprint import fingerprint
 from bnbexp.problems import instance_from
 
+FREE = -1  # in place of an item's choice
 ARGUMENTS = "bnbexp_arguments"  # the attribute in which an object keeps what it was made from
 _FLOAT_PRECISION = 1e-15
 _MAX_ENUMERATED = 2**14
@@ -75,6 +77,29 @@ class UsersInstance(Instance):
         except Exception as error:
             raise cls.raised("__init__", error) from error
         return cls(thing)
+
+    @classmethod
+    def has_method(cls, name: str, *arguments: str) -> bool:
+        """One that takes these. A class may use such a name for something else."""
+        try:
+            inspect.signature(getattr(cls.users_class, name)).bind(*arguments)
+        except (AttributeError, TypeError, ValueError):
+            return False
+        return inspect.isroutine(getattr(cls.users_class, name))
+
+    @classmethod
+    def from_text(cls, text: str) -> list[Instance] | None:
+        if not cls.has_method("read", "text"):
+            return None
+        try:
+            found = cls.users_class.read(text)
+        except (Exception, SystemExit) as error:
+            raise cls.raised("read", error) from error
+        things = found if isinstance(found, list) else [found]
+        if not things or not all(isinstance(thing, cls.users_class) for thing in things):
+            wanted = f"a {cls.users_class.__name__}, or a list of them"
+            raise cls.fault("read", f"must return {wanted}, not {found!r:.60}")
+        return [cls(thing) for thing in things]
 
     @classmethod
     def describe(cls, method: str) -> str:

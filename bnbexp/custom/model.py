@@ -9,20 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnbexp.core.problem import NOISE, REACH, Variant, name_of, reaches
-from bnbexp.custom.instance import UsersInstance
+from bnbexp.core.rules import Rule
+from bnbexp.custom.children import Allowed, Profiles
+from bnbexp.custom.instance import FREE, UsersInstance
+from bnbexp.custom.premises import argument_for
+from bnbexp.custom.program import Program, read_program
 from bnbexp.custom.relaxation import LP_REACH, Relaxation
 from bnbexp.errors import InputError
-from bnbexp.jit.calls import Step
-from bnbexp.jit.kernels import Ints, fill, inlined
-from bnbexp.jit.records import as_array, floats_of
+from bnbexp.jit.calls import Call, Step, call
+from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, inlined
+from bnbexp.jit.records import floats_of
 from bnbexp.plugins import own_rules, plain_rules
 from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.search.model import Model, Numbering
 from bnbexp.search.seams import Guard
 from bnbexp.search.state import Exchange, Request
+from bnbexp.search.steps import Wrapped
 from bnbexp.search.tree import Tree
 
-FREE = -1
+_MOST_KEPT = 1000  # multipliers for each node
 _BOUND, _VALUE, _INCUMBENT = map(Request.slot, ("bound", "value", "incumbent"))
 
 
@@ -30,6 +35,7 @@ class Fixings(NamedTuple):
     exchange: Exchange
     choices: Ints  # the user's word for each of the loop's choices
     fixed: Ints
+    parent_multipliers: Floats  # of its LP, which is a node's warm start; or empty
     prober: Prober
 
 
@@ -54,56 +60,83 @@ class UsersNode(NamedTuple):
 def build(instance: UsersInstance, variant: Variant) -> Model:
     is_binary = instance.choices == 2  # "take it" then comes first, and is a left turn
     choices = np.array([1, 0]) if is_binary else np.arange(instance.choices)
-    model = Model(Numbering(instance, np.arange(instance.n), choices), variant, instance.choices)
+    program = read_program(instance) if _uses_the_lp(instance, variant) else None
+    kept = len(program.rows) if program and len(program.rows) <= _MOST_KEPT else 0
+    model = Model(
+        Numbering(instance, np.arange(instance.n), choices), variant, instance.choices, kept
+    )
     model.settings.left_choices, model.settings.slack = int(is_binary), 0
     fixed = np.full(instance.n, FREE, np.int64)
-    model.data = Fixings(model.exchange, choices, fixed, new_prober(model, "branching"))
+    model.data = Fixings(
+        model.exchange, choices, fixed, np.zeros(kept), new_prober(model, "branching")
+    )
     model.steps |= {"enter": Step(enter, model.data), "fix": Step(fix, model.data)}
-    model.guard = methods = Methods(model, instance)
+    model.guard = methods = Methods(model, instance, program)
     model.steps.plain = {
         "bounding": methods.bound,
         "rounding": methods.round,
         "branching": methods.branch,
     }
     model.steps["branching"] = Step(methods.branch, model.data)
-    model.reporting.columns |= {"k": methods.largest_k, "bound_from": methods.source_of_bounds}
+    model.reporting.columns["bound_from"] = methods.source_of_bounds
+    if argument := methods.argument:
+        model.reporting.columns["k"] = argument.largest_k
+        model.reporting.columns["broken_premise"] = lambda tree: argument.broken or None
+    if instance.has_method("allowed", "self", "fixed", "item"):
+        allowed = Call.new()
+        allowed[0].code = model.steps.address_of(Allowed(model, instance), model.timer.errors)
+        model.steps.wrap("fix", fix_if_allowed, (allowed,))
+    if variant["profiles"] == "OWN":
+        profiles = Profiles(model, instance)
+        model.steps.plain["hold"], model.set_profiles = profiles.is_taken, profiles.begin
     return model
+
+
+def _uses_the_lp(instance: UsersInstance, variant: Variant) -> bool:
+    """A rule from a decorator comes after the class's first bound."""
+    if isinstance(variant["bounding"], Rule):
+        return not hasattr(instance.thing, "relax")
+    return variant["bounding"] == "LP" and hasattr(instance.thing, "program")
 
 
 @inlined
 def enter(node: Fixings) -> float:
-    fill(node.fixed, FREE)
-    for row in range(node.exchange.request[0].depth - 1):
-        node.fixed[node.exchange.path[row].item] = node.choices[node.exchange.path[row].choice]
+    copy_into(node.parent_multipliers, node.exchange.warm_start)
     return 0.0
 
 
 @inlined
 def fix(node: Fixings) -> float:
     child = node.exchange.request[0]
-    enter(node)  # a probe may have fixed another item before
+    fill(node.fixed, FREE)
+    for row in range(child.depth - 1):
+        node.fixed[node.exchange.path[row].item] = node.choices[node.exchange.path[row].choice]
     node.fixed[child.item] = node.choices[child.choice]
     return 1.0
+
+
+@inlined
+def fix_if_allowed(step: Wrapped) -> float:
+    call(step.inner[0])
+    return call(step.data[0][0])
 
 
 class Methods(Guard):
     """Each gets a list of its own, so that it may change it. Costs are the loop's: it minimises."""
 
-    def __init__(self, model: Model, instance: UsersInstance) -> None:
+    def __init__(self, model: Model, instance: UsersInstance, program: Program | None) -> None:
         self._model, self._instance, self._fixed = model, instance, model.data.fixed
         self._child, self._numbers = model.exchange.request[0], floats_of(model.exchange.request)
         self._sign = -1 if instance.maximise else 1
         self._shares: Any = None
-        self._worths = _worths(instance)
-        self._ks: dict[int, float] = {}  # by the order of each opened node
+        self.argument = argument_for(instance)
         self._best: list[int | None] = []  # the incumbent; empty until there is one
         self._best_cost = math.inf
         self._names: dict[str, str] = {}  # of the method on each axis, unless a rule stands there
-        is_lp = model.variant["bounding"] == "LP" or not hasattr(instance.thing, "relax")
-        self._names["relax"] = "program" if is_lp else "relax"
-        self._lp = Relaxation(instance, model.timer) if is_lp else None
-        self._relax = self._lp.solve if self._lp else instance.thing.relax
-        self._reach = LP_REACH if is_lp else REACH
+        self._names["relax"] = "program" if program else self._method_for("bounding", "relax")
+        self._lp = Relaxation(instance, program, model.timer) if program else None
+        self._relax = self._lp.solve if self._lp else getattr(instance.thing, self._names["relax"])
+        self._reach = LP_REACH if program else REACH
         self._round = self._rule("rounding", "round")
         self._branch = self._rule("branching", "branch")
         self._own_bound = self._rule("bounding", "") if model.is_users("bounding") else None
@@ -112,12 +145,14 @@ class Methods(Guard):
         if self._model.is_users(axis):
             ask = plain_rules.checked(self._model.rule(axis))
             return lambda fixed, shares: ask(self._view(fixed))
-        choice = name_of(self._model.variant[axis])
-        wanted = method if choice == method.upper() else f"{method}_{choice}"
-        self._names[axis] = next(
-            name for name in dir(self._instance.thing) if name.upper() == wanted.upper()
-        )
+        self._names[axis] = self._method_for(axis, method)
         return getattr(self._instance.thing, self._names[axis])
+
+    def _method_for(self, axis: str, method: str) -> str:
+        choice = name_of(self._model.variant[axis])
+        is_usual = choice == method.upper() or self._model.is_users(axis)
+        wanted = method if is_usual else f"{method}_{choice}"
+        return next(name for name in dir(self._instance.thing) if name.upper() == wanted.upper())
 
     def _view(self, fixed: list[int]) -> UsersNode:
         child, sign = self._child, self._sign
@@ -161,8 +196,14 @@ class Methods(Guard):
         return self._sign * bound, shares
 
     def bound(self) -> float:
-        cost, self._shares = self._relaxed(self._fixed.tolist())
-        incumbent = self._numbers[_INCUMBENT]
+        incumbent, parents = self._numbers[_INCUMBENT], self._model.data.parent_multipliers
+        cost, has_warm_start = -math.inf, self._lp and len(parents)
+        if self._lp and has_warm_start and incumbent < math.inf:
+            cost = self._lp.cost_by(parents, self._fixed.tolist())
+        if cost < incumbent:
+            cost, self._shares = self._relaxed(self._fixed.tolist())
+            if self._lp and has_warm_start:
+                self._model.exchange.warm_start[:] = self._lp.multipliers
         if cost > incumbent:
             self._check_against_the_incumbent(cost, "relax")
         elif self._own_bound and cost < math.inf:
@@ -198,6 +239,8 @@ class Methods(Guard):
             if is_leaf or not self._was_misled():
                 raise
             return math.inf
+        if self.argument and cost < math.inf:
+            self.argument.note_rounding(fixed, solution, self._sign * cost)
         if numbers[_BOUND] - cost > NOISE * max(1, abs(cost)) and _keeps(
             solution, self._fixed.tolist()
         ):
@@ -255,9 +298,10 @@ class Methods(Guard):
             if not self._was_misled():
                 raise
             item = self._fixed.tolist().index(FREE)
-        if self._worths:
-            gap, worth = self._numbers[_VALUE] - self._numbers[_BOUND], self._worths[item]
-            self._ks[int(self._child.order)] = gap / worth if worth > 0 else math.inf
+        if self.argument:
+            bound, value = (self._sign * self._numbers[slot] for slot in (_BOUND, _VALUE))
+            order, fixed = int(self._child.order), self._fixed.tolist()
+            self.argument.note_branching(order, fixed, item, bound, value)
         return item
 
     def _free_item(self, item: Any) -> int:
@@ -276,13 +320,6 @@ class Methods(Guard):
     def source_of_bounds(self, tree: Tree) -> str:
         return self._instance.describe(self._names["relax"])
 
-    def largest_k(self, tree: Tree) -> float | None:
-        is_open = as_array(tree.nodes)["open"][: tree.progress[0].opened].tolist()
-        branched = [
-            k for order, k in self._ks.items() if order < len(is_open) and not is_open[order]
-        ]
-        return max(branched, default=None)
-
     def check(self, tree: Tree) -> None:
         """A solution may have come from another node, or from `start`."""
         cost = self._numbers[_INCUMBENT]
@@ -297,21 +334,3 @@ def _keeps(solution: Any, fixed: list[int]) -> bool:
         if wanted != choice and wanted != FREE:
             return False
     return True
-
-
-def _worths(instance: UsersInstance) -> list[float]:
-    given = getattr(instance.thing, "worths", None)
-    try:
-        worths = (
-            [float(worth) for worth in (given() if callable(given) else given)]
-            if given is not None
-            else []
-        )
-    except Exception as error:
-        raise instance.raised("worths" if callable(given) else "__init__", error) from error
-    if worths and (len(worths) != instance.n or min(worths) < 0):
-        raise instance.fault(
-            "worths" if callable(given) else "__init__",
-            f"must give {instance.n} worths, none negative",
-        )
-    return worths

@@ -43,6 +43,7 @@ class Program(NamedTuple):
     objective: Terms
     constant: float
     rows: list[Row]
+    ranges: list[tuple[float, float]]  # of the continuous variables, which come last
 
     def value(self, values: Sequence[float]) -> float:
         return self.constant + sum(c * values[v] for v, c in self.objective.items() if values[v])
@@ -53,22 +54,12 @@ def read_program(instance: UsersInstance) -> Program:
         given = instance.thing.program()
     except Exception as error:
         raise instance.raised("program", error) from error
-    width, rows = 1 if instance.choices == 2 else instance.choices, []
     try:
-        objective, constraints = given
-        for coefficients, sense, side in constraints:
-            if sense not in ("<=", "==", ">="):
-                raise ValueError(f"{sense!r:.20} is none of <=, == and >=")
-            terms, constant = _terms(instance, coefficients, width)
-            sign = -1 if sense == ">=" else 1
-            terms = {variable: sign * number for variable, number in terms.items()}
-            rows.append(Row(terms, sign * (_finite(side) - constant), sense == "=="))
-        for item in range(instance.n if width > 1 or instance.choices == 1 else 0):
-            rows.append(Row(dict.fromkeys(range(item * width, (item + 1) * width), 1), 1, True))
-        return Program(width, *_terms(instance, objective, width), rows)
+        return _Reader(instance).program(*given)
     except (TypeError, ValueError, OverflowError) as error:
         form = "an objective and a list of rows (coefficients, sense, side)"
-        raise instance.fault("program", f"must return {form}: {error}") from None
+        cause = error if isinstance(given, Sequence) and len(given) in (2, 3) else repr(given)[:60]
+        raise instance.fault("program", f"must return {form}: {cause}") from None
 
 
 def _finite(number: Any) -> float:
@@ -80,20 +71,59 @@ def _finite(number: Any) -> float:
     return int(real) if real.is_integer() and abs(real) < EXACT_IN_FLOATS else real
 
 
-def _terms(instance: UsersInstance, given: Any, width: int) -> tuple[Terms, float]:
-    """From a number for each item, or a dict with items or (item, choice) as keys; and a
-    constant."""
-    if not isinstance(given, Mapping):
-        if len(given := dict(enumerate(given))) != instance.n:
+class _Reader:
+    def __init__(self, instance: UsersInstance) -> None:
+        self._instance, self._width = instance, 1 if instance.choices == 2 else instance.choices
+        self._continuous: dict[str, int] = {}  # the variable of each name that has been used
+        self._ranges: list[tuple[float, float]] = []
+
+    def program(self, objective: Any, constraints: Any, constant: Any = 0) -> Program:
+        instance, width, rows = self._instance, self._width, []
+        for coefficients, sense, side in constraints:
+            if sense not in ("<=", "==", ">="):
+                raise ValueError(f"{sense!r:.20} is none of <=, == and >=")
+            terms, offset = self._terms(coefficients)
+            sign = -1 if sense == ">=" else 1
+            terms = {variable: sign * number for variable, number in terms.items()}
+            rows.append(Row(terms, sign * (_finite(side) - offset), sense == "=="))
+        for item in range(instance.n if instance.choices != 2 else 0):
+            rows.append(Row(dict.fromkeys(range(item * width, (item + 1) * width), 1), 1, True))
+        terms, offset = self._terms(objective)
+        return Program(width, terms, offset + _finite(constant), rows, self._ranges)
+
+    def _terms(self, given: Any) -> tuple[Terms, float]:
+        """And a constant. From a number for each item, or a dict by item, pair or name."""
+        instance = self._instance
+        if not isinstance(given, Mapping) and len(given := dict(enumerate(given))) != instance.n:
             raise ValueError(f"a list of coefficients has {len(given)} entries, not {instance.n}")
-    terms: Terms = {}
-    constant: float = 0
-    for key, number in given.items():
-        item, choice = map(operator.index, key if isinstance(key, tuple) else (key, 1))
-        if not (0 <= item < instance.n and 0 <= choice < instance.choices):
-            raise ValueError(f"{key!r} is no item, nor an item and a choice")
-        variable, number = item * width + (choice if width > 1 else 0), _finite(number)
-        if instance.choices == 2 and choice == 0:  # that is 1 less the variable
-            constant, number = constant + number, -number
-        terms[variable] = terms.get(variable, 0) + number
-    return {variable: number for variable, number in terms.items() if number}, constant
+        terms: Terms = {}
+        constant: float = 0
+        for key, number in given.items():
+            number = _finite(number)
+            if isinstance(key, str):
+                terms[self._variable_named(key)] = number
+                continue
+            item, choice = map(operator.index, key if isinstance(key, tuple) else (key, 1))
+            if not (0 <= item < instance.n and 0 <= choice < instance.choices):
+                raise ValueError(f"{key!r} is no item, nor an item and a choice")
+            variable = item * self._width + (choice if self._width > 1 else 0)
+            if instance.choices == 2 and choice == 0:  # that is 1 less the variable
+                constant, number = constant + number, -number
+            terms[variable] = terms.get(variable, 0) + number
+        return {variable: number for variable, number in terms.items() if number}, constant
+
+    def _variable_named(self, name: str) -> int:
+        if name not in self._continuous:
+            ranges = getattr(self._instance.thing, "continuous", None)
+            if not isinstance(ranges, Mapping) or name not in ranges:
+                raise ValueError(f"{name!r:.40} needs a range (low, high) in self.continuous")
+            try:
+                low, high = map(_finite, ranges[name])
+            except (TypeError, ValueError):
+                low, high = 1, 0
+            if low > high:
+                wanted = "a finite range (low, high)"
+                raise ValueError(f"{name!r:.40} needs {wanted}, not {ranges[name]!r:.40}")
+            self._continuous[name] = self._instance.n * self._width + len(self._ranges)
+            self._ranges.append((low, high))
+        return self._continuous[name]

@@ -15,7 +15,7 @@ import numpy as np
 
 from bnbexp.core.problem import reaches
 from bnbexp.custom.instance import UsersInstance
-from bnbexp.custom.program import Row, Terms, read_program
+from bnbexp.custom.program import Program, Row, Terms
 from bnbexp.jit.kernels import Floats
 from bnbexp.search.clock import STOP, Timer
 from bnbexp.search.glop import Glop
@@ -28,11 +28,20 @@ _EPSILON = sys.float_info.epsilon
 class Relaxation:
     """It maximises: a cost is a negative profit."""
 
-    def __init__(self, instance: UsersInstance, timer: Timer) -> None:
-        self._instance, self._timer = instance, timer
-        self._program = program = read_program(instance)
+    def __init__(self, instance: UsersInstance, program: Program, timer: Timer) -> None:
+        self._instance, self._program, self._timer = instance, program, timer
+        self.multipliers = np.zeros(len(program.rows))  # of the last LP
         self._sign = sign = 1 if instance.maximise else -1
-        self._size = size = instance.n * program.width
+        self._binaries = instance.n * program.width
+        self._size = size = self._binaries + len(program.ranges)
+        ranges = np.array([(0, 1)] * self._binaries + program.ranges, float).reshape(-1, 2)
+        self._low, self._high = ranges.T.copy()
+        self._fixed: list[int] | None = None
+        self._values = self._low
+        # An item's variables, by its choice. The last row is for a free one.
+        chosen = np.array([[0.0], [1.0]]) if instance.choices == 2 else np.eye(program.width)
+        self._lows = np.vstack([chosen, np.zeros(program.width)])
+        self._highs = np.vstack([chosen, np.ones(program.width)])
         self._objective = {variable: sign * c for variable, c in program.objective.items()}
         self._profits = np.zeros(size)
         self._profits[list(self._objective)] = list(map(float, self._objective.values()))
@@ -42,57 +51,75 @@ class Relaxation:
         self._sides = np.array([row.side for row in program.rows], float)
         self._noise = np.array([row.noise for row in program.rows], float)
         self._is_equation = np.array([row.is_equation for row in program.rows], bool)
-        self._roundings = 4 + int(np.bincount(self._variables).max(initial=0))  # in one term
-        self._lp = _Lp(program.rows, self._objective, size, has_slacks=False)
-        self._low, self._high = np.zeros(size), np.ones(size)
+        self._least_error, self._errors = self._rounding_errors(np.abs(ranges).max(axis=1))
+        self._lp = _Lp(program.rows, self._objective, self._low, self._high, has_slacks=False)
+
+    def _rounding_errors(self, sizes: Floats) -> tuple[float, Floats]:
+        """Of a bound in floats: in any case, and for a unit of each row's multiplier."""
+        relative = _EPSILON * (4 + np.bincount(self._variables).max(initial=0))  # of one term
+        terms = np.abs(self._numbers) * sizes[self._variables]
+        rows = np.abs(self._sides) + np.bincount(self._ranks, terms, len(self._sides))
+        objective = abs(self._program.constant) + np.abs(self._profits) @ sizes
+        return relative * objective, relative * rows + self._noise
 
     def solve(self, fixed: list[int]) -> tuple[float, list[Any]] | None:
         """The shares are a number for each item, or with more than two choices a list for each."""
-        self._fix(np.array(fixed, int))
+        self._fix(fixed)
         if (multipliers := self._lp.solve(self._low, self._high, self._timer)) is not None:
-            shares = self._lp.shares().clip(self._low, self._high)
-            shares = np.where(np.abs(shares - np.rint(shares)) <= _WHOLE, np.rint(shares), shares)
+            self._values = np.minimum(np.maximum(self._lp.values, self._low), self._high)
+            shares = self._values[: self._binaries]
+            np.rint(shares, out=shares, where=np.abs(shares - 0.5) >= 0.5 - _WHOLE)
         elif not self._timer.is_up() and self._is_infeasible():
             return None
         else:
             multipliers = np.zeros(len(self._sides))
-            shares = self._low + (self._high - self._low) / self._instance.choices
+            self._values = self._low + (self._high - self._low) / self._instance.choices
+            shares = self._values[: self._binaries]
             if self._timer.is_up():  # the node is made again, should the search go on
                 self._timer.clock[0].order = STOP
         if self._instance.choices != 2:
             shares = shares.reshape(-1, self._program.width)
+        self.multipliers = multipliers
         return self._sign * self._most_profit(multipliers), (shares + 0.0).tolist()
+
+    def cost_by(self, multipliers: Floats, fixed: list[int]) -> float:
+        """A bound without an LP. With its parent's multipliers, it rules out many a child."""
+        self._fix(fixed)
+        return -self._most_profit(multipliers)
 
     def may_mislead(self, most_profit: float, shares: list[Any]) -> bool:
         """Whether the shares break a row, or are a solution with less than the most profit.
 
         A method that counts on an exact LP may then fail, and is not to blame.
         """
-        values = np.ravel(shares).tolist()
+        binaries, others = np.ravel(shares).tolist(), self._values[self._binaries :].tolist()
+        values = binaries + others
+        inexact = [share % 1 != 0 for share in binaries] + [abs(value) for value in others]
         for row in self._program.rows:
-            split = sum(abs(c) for variable, c in row.terms.items() if values[variable] % 1)
+            split = sum(abs(c) * inexact[variable] for variable, c in row.terms.items())
             last_digits = min(8 * _EPSILON * split, 0.5) if split else -row.noise
             if row.excess(values) > last_digits or _EPSILON * split > 0.01:
                 return True
-        value = self._program.value([int(share) for share in values])
-        is_whole = not any(share % 1 for share in values)
+        value = self._program.value([int(share) for share in binaries] + others)
+        is_whole = not any(share % 1 for share in binaries)
         return is_whole and not reaches(-self._sign * value, -most_profit, LP_REACH)
 
-    def _fix(self, fixed: Any) -> None:
-        choices = np.array([1]) if self._instance.choices == 2 else np.arange(self._program.width)
-        self._low = (fixed[:, None] == choices).ravel() * 1.0
-        self._high = np.maximum(self._low, np.repeat(fixed < 0, len(choices)))
+    def _fix(self, fixed: list[int]) -> None:
+        if fixed != self._fixed:
+            self._fixed, choices = fixed, np.array(fixed, int)
+            self._low[: self._binaries] = self._lows.take(choices, 0).ravel()
+            self._high[: self._binaries] = self._highs.take(choices, 0).ravel()
 
     def _most_profit(self, multipliers: Floats) -> float:
         """In floats where their error is too small to matter, and else exactly."""
         constant = self._sign * self._program.constant
-        charges = multipliers[self._ranks] * self._numbers
+        charges = multipliers.take(self._ranks) * self._numbers
         reduced = self._profits - np.bincount(self._variables, charges, self._size)
-        terms = [multipliers * self._sides, reduced * np.where(reduced > 0, self._high, self._low)]
-        bound = math.fsum([constant, *np.concatenate(terms).tolist()])
-        sizes = np.abs(terms[0]).sum() + np.abs(charges).sum() + np.abs(self._profits).sum()
-        error = self._roundings * _EPSILON * (sizes + abs(constant))
-        if error + np.abs(multipliers) @ self._noise <= min(LP_REACH * abs(bound), 0.1):
+        gains = np.maximum(reduced * self._high, reduced * self._low)
+        terms = (multipliers * self._sides).tolist() + gains[gains != 0].tolist()
+        bound = math.fsum([constant, *terms])
+        error = self._least_error + np.abs(multipliers) @ self._errors
+        if error <= min(LP_REACH * abs(bound), 0.1):
             return bound
         exact = Fraction(constant) + self._exactly(multipliers, self._objective)
         return float(exact) if float(exact) >= exact else math.nextafter(exact, math.inf)
@@ -106,7 +133,10 @@ class Relaxation:
             for variable, c in row.terms.items():
                 reduced[variable] = reduced.get(variable, 0) - y * Fraction(c)
         low, high = self._low.tolist(), self._high.tolist()
-        return total + sum(c for v, c in reduced.items() if (high if c > 0 else low)[v])
+        for variable, (least, most) in enumerate(self._program.ranges, self._binaries):
+            low[variable], high[variable] = least, most  # floats may have rounded them
+        ends = ((c, (high if c > 0 else low)[variable]) for variable, c in reduced.items())
+        return total + sum(c * Fraction(end) for c, end in ends if end)
 
     def _is_infeasible(self) -> bool:
         """Mostly one row shows it. Else the multipliers of the least violation may."""
@@ -123,18 +153,22 @@ class Relaxation:
 
     @cached_property
     def _lp_with_slacks(self) -> "_Lp":
-        return _Lp(self._program.rows, {}, self._size, has_slacks=True)
+        return _Lp(self._program.rows, {}, self._low, self._high, has_slacks=True)
 
 
 class _Lp:
-    """GLOP keeps its basis from node to node. With slacks, a row may be broken at a price."""
+    """GLOP keeps its basis from node to node. With slacks, a row may be broken, at a cost."""
 
-    def __init__(self, rows: list[Row], profits: Terms, size: int, has_slacks: bool) -> None:
-        entries = sum(len(row.terms) for row in rows)
+    def __init__(
+        self, rows: list[Row], profits: Terms, low: Floats, high: Floats, has_slacks: bool
+    ) -> None:
+        entries, size = sum(len(row.terms) for row in rows), len(low)
         settings = "use_preprocessing: false use_dual_simplex: true"
         self._glop = Glop(len(rows), size + 2 * len(rows) * has_slacks, entries, settings)
         solver = self._glop.solver
-        self._x = [solver.NumVar(0, 1, "") for _ in range(size)]
+        self._x = [
+            solver.NumVar(*ends, "") for ends in zip(low.tolist(), high.tolist(), strict=True)
+        ]
         self._rows, objective = [], solver.Objective()
         for terms, side, is_equation in rows:
             row = solver.Constraint(float(side) if is_equation else -math.inf, float(side))
@@ -149,17 +183,18 @@ class _Lp:
             objective.SetCoefficient(self._x[variable], float(number))
         objective.SetMaximization()
         self._least = np.array([-math.inf if row.is_equation else 0 for row in rows])
-        self._low, self._high = np.zeros(size), np.ones(size)
+        self._low, self._high = low.copy(), high.copy()
 
     def solve(self, low: Floats, high: Floats, timer: Timer) -> Floats | None:
         """The multipliers, with the signs that their rows allow; None if GLOP has none."""
-        for variable in np.flatnonzero((low != self._low) | (high != self._high)).tolist():
-            self._x[variable].SetBounds(low[variable], high[variable])
-        self._low, self._high = low, high
+        changed = ((low != self._low) | (high != self._high)).nonzero()[0]
+        for variable, *ends in zip(
+            changed.tolist(), low[changed].tolist(), high[changed].tolist(), strict=True
+        ):
+            self._x[variable].SetBounds(*ends)
+        self._low[:], self._high[:] = low, high
         if not self._glop.solve(timer):
             return None
-        multipliers = np.maximum(self._least, [row.dual_value() for row in self._rows])
+        multipliers, self.values = self._glop.solution()
+        multipliers = np.maximum(self._least, multipliers)
         return multipliers if np.isfinite(multipliers).all() else None
-
-    def shares(self) -> Floats:
-        return np.array([variable.solution_value() for variable in self._x])

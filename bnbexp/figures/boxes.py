@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import about
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE, check_metric
 from bnbexp.errors import InputError, unknown
@@ -30,7 +30,7 @@ def plot_distribution(
 
     The colours are for the values of m, by value or in their order.
     """
-    metric, runs = check_metric(metric), at_tolerance(runs, tolerance)
+    metric, runs = check_metric(metric, runs, may_be_negative=True), at_tolerance(runs, tolerance)
     data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)
     data = data.assign(variant=data.variant.replace(dict(labels or {})))
     draw_boxes(ax, data, metric, describe_tolerance(runs), colours)
@@ -93,7 +93,7 @@ def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any
         x += 0.8
     ax.set_xlim(-0.9, max(x - 0.9, 0))
     ax.set_xticks(ticks, canvas.with_groups([(group, f"n = {n}") for group, n in places]))
-    canvas.dress(ax, title, "m, by n", METRICS[metric].title)
+    canvas.dress(ax, title, "m, by n", about(metric).title)
     ax.tick_params(axis="x", length=0, pad=14)
     if not data.empty:
         canvas.scale_metric(ax, metric)

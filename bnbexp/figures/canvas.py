@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import METRICS, about
 from bnbexp.figures import fonts
 from bnbexp.formats.text import write_whole
 
@@ -98,8 +98,10 @@ def use_log(ax: Axes, which: str) -> None:
 
 
 def scale_metric(ax: Axes, metric: str) -> None:
-    if METRICS[metric].logarithmic:
+    if about(metric).logarithmic:
         use_log(ax, "y")
+        return
+    if metric not in METRICS:
         return
     top = max(ax.get_ylim()[1], 1e-3) if ax.dataLim.ymax > 0 else 0.01
     ax.set_ylim(-0.04 * top, 1.04 * top)
@@ -107,8 +109,9 @@ def scale_metric(ax: Axes, metric: str) -> None:
         ax.yaxis.set_major_formatter(lambda y, _: f"{100 * y:.3g}%")
 
 
-def mean_title(metric: str) -> str:
-    title, shift, _ = METRICS[metric]
+def mean_title(metric: str, means: Any) -> str:
+    title, shift, _ = about(metric)
+    shift = means["shift"].max() if "shift" in means else shift
     amount = f"{shift:.1%}" if metric == "gap" else f"{shift:g}"
     return f"{title}\n(geometric mean{f', shift {amount}' if shift else ''})"
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import about
 from bnbexp.analysis.results import (
     Experiment,
     along_column,
@@ -50,11 +50,12 @@ def choose_charts(
     x: str | None,
 ) -> Choice:
     """What `bnbexp plot` draws. Without `metrics`, those that suit the study."""
-    runs, asked, metrics = experiment.usable, metrics, metrics or _USUAL_METRICS
-    if runs.empty:
+    if (runs := experiment.usable).empty:
         return Choice([], 0, f"{experiment.name}: no run has ended well yet")
-    none_has = f"{experiment.name}: no run has {' or '.join(metrics)}"
     try:
+        asked = tuple(dict.fromkeys(summaries.check_metric(metric, runs) for metric in metrics))
+        metrics, x = asked or _USUAL_METRICS, problem_of(runs).tolerance if x == "tolerance" else x
+        none_has = f"{experiment.name}: no run has {' or '.join(metrics)}"
         tolerance = alpha if problem_of(runs).maximise else epsilon
         selected = at_tolerance(runs, tolerance)
         if x:
@@ -112,7 +113,7 @@ def trend_chart(runs: pd.DataFrame, metric: str, x: str, tolerance: str) -> Char
     """`tolerance` has words for it, and is empty where it is x."""
     data, lines = along(runs, metric, x)
     panel = Panel(tolerance, data, (in_distinct_colours(styles_of(lines)), x, metric))
-    caption = f"{METRICS[metric].title} against {x}, over all instances, with 95% intervals."
+    caption = f"{about(metric).title} against {x}, over all instances, with 95% intervals."
     name = f"{metric}-by-{x}-{_tag(runs) if tolerance else 'all'}"
     return Chart(name, caption, draw_trend, [panel])
 
@@ -138,7 +139,7 @@ def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iter
 
 
 def box_chart(runs: pd.DataFrame, metric: str) -> Chart:
-    caption = f"{METRICS[metric].title} of one variant, over the instances of each size."
+    caption = f"{about(metric).title} of one variant, over the instances of each size."
     panel = Panel(describe_tolerance(runs), box_data(runs, metric), (metric,))
     return Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
 
@@ -154,7 +155,7 @@ def means_chart(runs: pd.DataFrame, metric: str, suffix: str = "") -> Chart:
     ]
     sizes, variants = len(runs.drop_duplicates(SIZE)), max(len(p.arguments[0]) for p in panels)
     width = min(16, max(6, 3 + sizes * max(0.68, 0.08 * variants)))
-    caption = f"{METRICS[metric].title} by size and variant."
+    caption = f"{about(metric).title} by size and variant."
     return Chart(f"{metric}{suffix}-{_tag(runs)}", caption, draw_means, panels, width)
 
 

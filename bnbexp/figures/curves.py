@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
-from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
 from bnbexp.figures.styles import Colours, Labels, Style, styles_of
 
@@ -26,7 +25,7 @@ def plot_performance(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Dolan-Moré performance profiles, in seconds or nodes. A stopped or failed run is unsolved."""
+    """Dolan-Moré performance profiles, in any cost. A stopped or failed run is unsolved."""
     runs = at_tolerance(runs, tolerance, failed=True)
     return _plot("performance", runs, metric, colours, labels, ax)
 
@@ -47,8 +46,7 @@ def plot_solved(
 def _plot(
     curve: str, runs: pd.DataFrame, metric: str, colours: Colours, labels: Labels, ax: Axes | None
 ) -> Axes:
-    if metric not in COSTS:
-        raise InputError(unknown("cost", metric, COSTS))
+    metric = summaries.check_metric(metric, runs)
     styles, (summary, label) = styles_of(runs, colours, labels), CURVES[curve]
     ax = canvas.axes_or_new(ax)
     data = summary(runs, metric)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import about
 from bnbexp.analysis.results import describe_tolerance, named_without, problem_of, with_finished
 from bnbexp.core.problem import ORDER_AXES, Problem
 from bnbexp.figures import canvas
@@ -61,7 +61,7 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) 
         panels.append(Panel(title.strip(), data, (styles, x, metric)))
     has_seeds = runs.groupby(["group", "n", "m"]).instance.nunique().max() > 1
     caption = (
-        f"{METRICS[metric].title} against {x}"
+        f"{about(metric).title} against {x}"
         + (": geometric means over the seeds" if has_seeds else "")
         + (", at the hardest n." if by_tolerance and runs.n.nunique() > 1 else ".")
         + (
@@ -162,7 +162,7 @@ def draw_growth(
     for _, points in proved.sort_values(x).groupby("variant", sort=False):
         ax.plot(points[x], points.proved_least, **_PROVED)
     handles += [Line2D([], [], label="proved lower bound", **_PROVED)] if len(proved) else []
-    canvas.dress(ax, title, x, METRICS[metric].title)
+    canvas.dress(ax, title, x, about(metric).title)
     ax.margins(0.08)
     ax.autoscale_view()
     if is_linear:

@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
-from bnbexp.analysis.results import along_column
+from bnbexp.analysis.results import along_column, tolerance_column
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
@@ -39,7 +39,8 @@ def plot_means(
 
     With `x`, a rule's parameter, the tolerance or another column takes the place of the sizes.
     """
-    metric, (runs, title) = summaries.check_metric(metric), along_column(runs, tolerance, x)
+    x = tolerance_column(runs) if x == "tolerance" else x
+    metric, (runs, title) = summaries.check_metric(metric, runs), along_column(runs, tolerance, x)
     runs = runs if m is None else with_m(runs, m)
     if x is not None:
         data, lines = along(runs, metric, x)
@@ -93,7 +94,7 @@ def draw_means(
     ax.margins(y=0.07)
     labels = canvas.with_groups([(group, f"({n}, {m})") for group, n, m in sizes])
     ax.set_xticks(range(len(sizes)), labels, rotation=90 if len(sizes) > 20 else 0)
-    canvas.dress(ax, title, "Size (n, m)", canvas.mean_title(metric))
+    canvas.dress(ax, title, "Size (n, m)", canvas.mean_title(metric, data))
     if data.geometric_mean.notna().any():
         canvas.scale_metric(ax, metric)
     handles = [style.handle(variant) for variant, style in styles.items()]

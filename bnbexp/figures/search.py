@@ -32,11 +32,10 @@ def search_of(result: Result) -> Any:
 
 def plot_bounds(result: Result, *, ax: Axes | None = None) -> Axes:
     """The best value and the certified bound over time, of `solve(..., history=True)`."""
-    history = search_of(result).history
-    if not history:
+    if (history := result.history) is None:
         raise InputError("this search kept no history; call solve with history=True")
     ax = canvas.axes_or_new(ax)
-    seconds, values, bounds = zip(*history, strict=True)
+    seconds, values, bounds = history.seconds, history.value, history.bound
     look: Any = {"where": "post", "marker": "o", "markersize": 4, "markevery": [-1]}
     lines = ax.step(seconds, values, color=BLUE, label="best solution", **look)
     lines += ax.step(seconds, bounds, color=ORANGE, linestyle="--", label="certified bound", **look)

@@ -13,11 +13,11 @@ import pandas as pd
 from matplotlib.colors import is_color_like
 from matplotlib.lines import Line2D
 
-from bnbexp.analysis.labels import Kind, lacking, proposed_kind, tuned_among
 from bnbexp.analysis.results import kinds_of, problem_of
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
+from bnbexp.store.labels import Kind, lacking, proposed_kind, tuned_among
 
 ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
 SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"

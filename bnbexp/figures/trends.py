@@ -43,7 +43,7 @@ def draw_trend(
         limited = points[points.at_limit > 0]
         ax.plot(limited[x], limited.geometric_mean, transform=above, **LIMIT_MARK)
     ax.margins(0.07)
-    canvas.dress(ax, title, x, canvas.mean_title(metric))
+    canvas.dress(ax, title, x, canvas.mean_title(metric, data))
     if data.geometric_mean.notna().any():
         canvas.scale_metric(ax, metric)
     if x != "m" and ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:

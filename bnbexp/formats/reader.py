@@ -93,6 +93,9 @@ def _outcome(path: Path, text: Callable[[], str], options: Options) -> Outcome:
 
 
 def _read(source: Source, options: Options) -> tuple[list[Instance], str]:
+    if instances := _by_its_own_reader(source, options):
+        detection.refuse_options(options, options.problem or "", ())
+        return instances, f"the format of {options.problem}"
     if options.format == "json" or (not options.format and looks_like_json(source)):
         check_json(source.text)
         if table := json_rows.as_table(source, options):
@@ -111,6 +114,15 @@ def _read(source: Source, options: Options) -> tuple[list[Instance], str]:
     except NotATable as error:
         raise error if options.format else detection.no_layout(source, *error.advice) from None
     return [instance], f"csv, {how}"
+
+
+def _by_its_own_reader(source: Source, options: Options) -> list[Instance] | None:
+    """Our JSON form is never the reader's."""
+    if not options.problem or options.format:
+        return None
+    if looks_like_json(source) and f'"{options.problem}"' in source.text:
+        return None
+    return PROBLEMS[options.problem].instance_type.from_text(source.text)
 
 
 def _refuse_other_problems(source: Source) -> None:

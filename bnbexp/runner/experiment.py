@@ -179,6 +179,7 @@ def _outline(plan: Plan) -> table.Outline:
         **{key: plan.resolved[key] for key in ("question", "growth") if key in plan.resolved},
         "edition": plan.edition,
         "revision": REVISION,
+        "own_optima": True,  # the tables of earlier releases stay as they were
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
         **describe_plugins(plan.plugins),

@@ -182,7 +182,9 @@ def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
         solver = _baseline(unit, run)
         programs = ending_programs() if isinstance(solver, Baseline) else contextlib.nullcontext()
         with programs, global_generators(run.repeat):
-            return run_baseline(unit.instance.for_one_run(), solver, run.tolerance, unit.limits)
+            return run_baseline(
+                unit.instance.for_one_run(), solver, run.tolerance, unit.limits, run.history
+            )
     except EndlessRule:
         raise
     except Exception as error:
@@ -197,10 +199,9 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     """
     problem = PROBLEMS[unit.instance.problem]
     variant = _variant(problem.name, tuple(run.choices.items()), unit.plugins)
-    search = (
-        earlier.pop("search", None)
-        or Search(problem, unit.instance.for_one_run(), variant, Extras(run.repeat)).link()
-    )
+    if not (search := earlier.pop("search", None)):
+        extras = Extras(run.repeat, history=run.history)
+        search = Search(problem, unit.instance.for_one_run(), variant, extras).link()
     result = search.run(run.tolerance, unit.limits, from_the_start=True)
     if search.begins_tighter_ones:
         earlier["search"] = search
@@ -218,6 +219,8 @@ def _search(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
 def _remarks(search: Search, result: Result) -> Record:
     caveats: Record = search.model.reporting.values(search.tree)
     caveats |= {"precision": result.precision} if result.precision else {}
+    if search.history is not None:
+        caveats["history"] = search.history.as_rows()
     if result.bound_rule:
         where = search.model.rule("bounding").place
         caveats |= {"bound_rule": result.bound_rule, "bound_rule_at": where}

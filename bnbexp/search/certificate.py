@@ -49,6 +49,8 @@ def lowest_cost(tree: Tree) -> float:
     if progress.suspended_size:
         suspended = as_array(tree.suspended)[: progress.suspended_size]
         lowest = suspended["bound"].min(initial=lowest, where=~suspended["held"])
-        if tree.metrics[0].held:  # a held node's stand-in is at most 1 + epsilon times worse
-            lowest = max(suspended["bound"].min(initial=lowest), lowest / tree.settings[0].factor)
+        if tree.metrics[0].held:
+            settings = tree.settings[0]
+            by_stand_ins = lowest / settings.factor if settings.has_sound_profiles else -math.inf
+            lowest = max(suspended["bound"].min(initial=lowest), by_stand_ins)
     return min(incumbent, max(lowest, progress.dual_bound))

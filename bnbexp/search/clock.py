@@ -68,6 +68,11 @@ class Timer:
         """Those that an answer took when it was first worked out."""
         self._origin -= seconds
 
+    def leave_out(self, seconds: float) -> None:
+        """Those just spent on something that is no part of the search."""
+        self._origin += seconds
+        self.alarm.deadline += seconds
+
     def has_time_for(self, seconds: float) -> bool:
         return time.perf_counter() + seconds < self.alarm.deadline
 
@@ -95,8 +100,7 @@ class Timer:
         try:
             yield
         finally:
-            self._origin += (seconds := time.perf_counter() - start)
-            self.alarm.deadline += seconds
+            self.leave_out(time.perf_counter() - start)
             self.alarm.patient = True
 
     @contextlib.contextmanager

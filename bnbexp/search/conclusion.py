@@ -40,6 +40,7 @@ def conclude(problem: Problem, model: Model, tree: Tree, status: Status, seconds
         float(precision),
         columns.get("probes", 0),
         columns.get("k"),
+        broken_premise=columns.get("broken_premise", ""),
     )
 
 
@@ -70,6 +71,9 @@ def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -
     )
     if (value == bound or cost == sign * float(objective)) and not stands:
         status = Status.OPTIMAL
+    rests_on_profiles = tree.metrics[0].held and not tree.settings[0].has_sound_profiles
+    if status == Status.TOLERANCE and rests_on_profiles and cost < tree.progress[0].stopping_bound:
+        status = Status.FEASIBLE
     has_lost = sign * float(objective) > incumbent  # in being made feasible
     has_lost = has_lost and not is_within(problem, tree.settings[0].factor, value, bound)
     if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:

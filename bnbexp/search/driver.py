@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnbexp.core.history import History, Sample
 from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of, users_rules
@@ -18,7 +19,7 @@ from bnbexp.jit.records import as_array
 from bnbexp.search import certificate, linking, loop, stopping
 from bnbexp.search.conclusion import conclude
 from bnbexp.search.model import Model
-from bnbexp.search.result import Result, Sample
+from bnbexp.search.result import Result
 from bnbexp.search.selection import hub, llb
 from bnbexp.search.tree import Tree, forget_profiles, full_arrays, grown, new_tree, size_of
 
@@ -48,7 +49,7 @@ class Search:
         self.extras = extras = extras or Extras()
         self.tolerance = self._profiled = math.nan
         self._finest_profiles = False
-        self.history: list[Sample] | None = [] if extras.history else None
+        self.history = History() if extras.history else None
         self.pace = math.inf  # the most work in one slice; 1 makes one child at a time
         self._lock = threading.Lock()
         self._loop: Callable[[Tree], int] | None = None
@@ -64,6 +65,9 @@ class Search:
         self.settings.reverse = variant["child_order"] == "reversed"
         self.settings.child_work = instance.n + instance.m + 50
         self.child.sign = problem.sign
+        if self.history is not None:
+            errors = self.model.timer.errors
+            self.tree.steps[0].sample.code = self.model.steps.address_of(self._sample, errors)
         if extras.start is not None:
             self.model.exchange.best[:] = self.model.numbering.solution(extras.start)
             self.child.incumbent = problem.sign * instance.objective(extras.start)
@@ -118,6 +122,8 @@ class Search:
                 status = self.model.guard.watch(work, self.extras.seed, limits.seconds)
                 result = conclude(self.problem, self.model, self.tree, status, self.seconds)
                 object.__setattr__(result, "search", self)
+                if self.history is not None:
+                    self.history.end(Sample(self.seconds, result.nodes, result.value, result.bound))
                 return result
         finally:
             self._lock.release()
@@ -133,9 +139,9 @@ class Search:
             self._aim_at(tolerance, keep_held=first and self._finest_profiles)
         while status is None:
             status = self._take_turn(limits)
+            if self.history is not None:
+                self._sample()
             self.seconds = timer.seconds
-            if self.history is not None and self._has_both_bounds():
-                self.history.append(Sample(self.seconds, self.value, self.bound))
             if watcher:
                 watcher(self)
             if timer.alarm.interrupted:
@@ -184,8 +190,7 @@ class Search:
             else:
                 work = 1
         before = timer.work
-        work = min(work, self.pace, _NO_LIMIT if self.history is None else 1 + before / 10)
-        self.settings.work_limit = before + int(work)
+        self.settings.work_limit = before + int(min(work, self.pace, _NO_LIMIT))
         assert self._loop
         outcome = self._loop(self.tree)
         self.model.partner.count_for_the_tree(timer.work - before)
@@ -214,22 +219,32 @@ class Search:
             self.link(self.interpreted)
         return None
 
-    def in_user_units(self, cost: float) -> Number:
-        return self.instance.unscaled(self.problem.sign * float(cost))
+    def _sample(self) -> float:
+        """Off the clock."""
+        assert self.history is not None
+        timer, nodes = self.model.timer, int(self.metrics.nodes)
+        seconds = timer.seconds
+        self.history.add(Sample(seconds, nodes, self.value, self.bound))
+        self.progress.next_sample = self.history.next_node_count(nodes)
+        timer.leave_out(timer.seconds - seconds)
+        return 0.0
+
+    def in_user_units(self, cost: float) -> Number | None:
+        return (
+            self.instance.unscaled(self.problem.sign * float(cost)) if math.isfinite(cost) else None
+        )
 
     @property
-    def value(self) -> Number:
+    def value(self) -> Number | None:
         return self.in_user_units(self.child.incumbent)
 
     @property
-    def bound(self) -> Number:
+    def bound(self) -> Number | None:
         """No solution is better than this."""
-        return self.in_user_units(certificate.lowest_cost(self.tree))
-
-    def _has_both_bounds(self) -> bool:
-        return self.child.incumbent < math.inf and certificate.lowest_cost(self.tree) > -math.inf
+        cost = self.model.reporting.safe_bound(float(certificate.lowest_cost(self.tree)))
+        return self.instance.safe_bound(self.problem.sign * cost) if math.isfinite(cost) else None
 
     def describe(self) -> str:
-        if not self._has_both_bounds():
+        if self.value is None or self.bound is None:
             return "no solution yet" if self.progress.opened else "solving the root"
         return f"{self.metrics.nodes:>13,} nodes  value {self.value:.12g}  bound {self.bound:.12g}"

@@ -3,7 +3,10 @@
 from concurrent.futures import wait
 from typing import Any
 
+import numpy as np
+
 from bnbexp.jit.background import in_background
+from bnbexp.jit.kernels import Floats
 from bnbexp.search.clock import Timer
 
 _SMALL = 2000  # entries; such an LP reaches its limits sooner than anyone would wait for it
@@ -11,8 +14,9 @@ _SMALL = 2000  # entries; such an LP reaches its limits sooner than anyone would
 
 class Glop:
     def __init__(self, rows: int, columns: int, entries: int, settings: str = "") -> None:
-        from ortools.linear_solver import pywraplp
+        from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+        self._reply = linear_solver_pb2.MPSolutionResponse()
         self.solver: Any = pywraplp.Solver.CreateSolver("GLOP")
         self._size = rows + columns + entries
         pivots = 1000 + 50 * (rows + columns)
@@ -31,3 +35,8 @@ class Glop:
             if timer.is_up():
                 self.solver.InterruptSolve()
         return solving.result() == self.solver.OPTIMAL
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The rows' multipliers and the variables' values. This is far quicker than one by one."""
+        self.solver.FillSolutionResponseProto(self._reply)
+        return np.array(self._reply.dual_value), np.array(self._reply.variable_value)

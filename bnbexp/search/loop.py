@@ -8,7 +8,7 @@ import math
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import inlined, kernel
-from bnbexp.search import certificate, children, frontier
+from bnbexp.search import certificate, children, frontier, history
 from bnbexp.search.clock import STOP
 from bnbexp.search.stopping import FAILED, GO_ON, PAUSED, reason_to_pause, reason_to_stop
 from bnbexp.search.tree import HELD, OPENED, PRUNED, WITHIN_TOLERANCE, Tree
@@ -28,6 +28,7 @@ def search(tree: Tree) -> int:
             if outcome != GO_ON:
                 return outcome
             children.finish(tree)
+        history.note_a_change(tree)
         outcome = reason_to_stop(tree)  # lines 23 to 25
         if outcome != GO_ON:
             return outcome

@@ -70,6 +70,7 @@ class Model:
         )
         self.ledger = Ledger(Settings.new(), Progress.new(), Metrics.new(), exchange)
         self.settings.width = width
+        self.settings.has_sound_profiles = variant["profiles"] in PROFILE_SCHEMES
         self.add("selection", selection.prioritise, selection.view, exchange)
 
     @property

@@ -2,16 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from bnbexp.core.numbers import Number
 from bnbexp.core.status import Status
-
-
-class Sample(NamedTuple):
-    seconds: float
-    value: Number
-    bound: Number
 
 
 @dataclass(frozen=True)
@@ -36,6 +30,8 @@ class Result:
     probes: int = 0
     k: float | None = None  # the largest (bound - value) / worth of the item, at a branched node
     trace: Any = field(default=None, repr=False, compare=False)  # a DataFrame, with `trace=True`
+    history: Any = field(default=None, repr=False, compare=False)  # another, with `history=True`
+    broken_premise: str = ""  # of the argument that k belongs to, if one was seen to fail
     search: ClassVar[Any] = None  # not public: set on a result whose search can go on
 
     def __getstate__(self) -> dict[str, Any]:

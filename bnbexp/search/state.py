@@ -61,6 +61,7 @@ class Settings(Record):
     tie_seed: int
     reverse: bool
     early_pruning: bool  # the cutoff is the stopping bound, not the incumbent
+    has_sound_profiles: bool  # a held node's stand-in is at most 1 + epsilon times worse
     child_work: int  # what a child counts on the clock
     node_limit: int
     work_limit: int  # the slice ends when the clock has counted this much
@@ -79,6 +80,10 @@ class Progress(Record):
     first_keyed: int  # nodes before this one have no profile, or one under another epsilon
     rehash: bool
     failed: int  # the step that gave NaN
+    # The history is told of a new incumbent, and from this node count on of a new bound.
+    next_sample: int
+    sampled_incumbent: float = math.nan
+    sampled_bound: float = math.nan
     # Entries in use
     opened: int
     frontier_size: int

@@ -21,6 +21,7 @@ class Steps(Record):
     profile: Call  # for `hold`: write the child's profile; 0 if it has none
     review: Call  # after rounding: improve either bound; 1 opens the child whatever its bound
     stop: Call  # in place of the loop's own test for the end
+    sample: Call  # write down the two bounds, which have changed
 
 
 class Queueing(Record):

@@ -2,8 +2,11 @@
 
 import math
 import time
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
+from bnbexp.core.history import MAX_ROWS
 from bnbexp.core.mip import Mip, in_time, seconds_left
 from bnbexp.errors import RunError
 
@@ -13,6 +16,15 @@ SCIP_LIMIT = 500_000  # past this, its default tolerance of 10^-6 blurs neighbou
 FINE_SCIP_LIMIT = 20_000_000  # the same, with the tolerance at 10^-9
 
 
+class Event(NamedTuple):
+    """A better solution or bound, in mid-search."""
+
+    seconds: float
+    nodes: int | None
+    values: list[int] | None
+    bound: float
+
+
 class Answer(NamedTuple):
     values: list[int] | None  # of the best solution, if there is one
     bound: float
@@ -20,6 +32,27 @@ class Answer(NamedTuple):
     nodes: int
     seconds: float  # model building left out
     is_infeasible: bool = False
+    events: Sequence[Event] = ()
+
+
+class _Diary:
+    """Its seconds leave out the time that it takes to write."""
+
+    def __init__(self) -> None:
+        self.events: list[Event] = []
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    def note(self, nodes: int | None, bound: float, values: Iterable[float] | None = None) -> None:
+        seconds = self.seconds
+        is_due = len(self.events) < MAX_ROWS or seconds > 1.01 * self.events[-1].seconds
+        if values is not None or is_due:
+            solution = None if values is None else list(map(round, values))
+            self.events.append(Event(seconds, nodes, solution, bound))
+        self._start += self.seconds - seconds
 
 
 def load() -> None:
@@ -33,7 +66,9 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("SCIP")
-    x = [solver.IntVar(0, upper, "") for upper in in_time(mip.upper)]
+    x = [
+        solver.Var(0, top, v not in mip.continuous, "") for v, top in in_time(enumerate(mip.upper))
+    ]
     rows = [(solver.Constraint(-math.inf, side), terms) for terms, side in in_time(mip.at_most)]
     rows += [(solver.Constraint(side, side), terms) for terms, side in in_time(mip.equal)]
     for row, terms in [*rows, (solver.Objective(), mip.objective)]:
@@ -58,7 +93,7 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     return Answer(values, bound, status == solver.OPTIMAL, solver.nodes(), elapsed)
 
 
-def cp_sat(mip: Mip, seconds: float, gap: float = 0.0) -> Answer:
+def cp_sat(mip: Mip, seconds: float, gap: float = 0.0, with_events: bool = False) -> Answer:
     """Stop once |value - bound| / value is at most `gap`."""
     from ortools.sat.python import cp_model
 
@@ -80,9 +115,19 @@ def cp_sat(mip: Mip, seconds: float, gap: float = 0.0) -> Answer:
     if mip.magnitude >= CP_SAT_PRESOLVE_LIMIT:
         solver.parameters.cp_model_presolve = False
     solver.parameters.max_time_in_seconds = min(seconds, seconds_left())
-    start = time.perf_counter()
-    status = solver.solve(model)
-    elapsed = time.perf_counter() - start
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            diary.note(self.num_branches, outwards(self.best_objective_bound), map(self.value, x))
+
+    def outwards(bound: float) -> float:
+        return bound + (1 if mip.maximise else -1) * 1e-12 * abs(bound)  # it is a float
+
+    if with_events:
+        solver.best_bound_callback = lambda bound: diary.note(None, outwards(bound))
+    diary: _Diary = _Diary()
+    status = solver.solve(model, Listener() if with_events else None)
+    elapsed = diary.seconds
     if status == cp_model.INFEASIBLE and mip.may_be_infeasible:
         return Answer(None, math.nan, True, solver.num_branches, elapsed, True)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
@@ -93,11 +138,16 @@ def cp_sat(mip: Mip, seconds: float, gap: float = 0.0) -> Answer:
     finished = status == cp_model.OPTIMAL
     # Its `best_objective_bound` is a float, which may lie just past the whole optimum.
     bound = solver.response_proto.inner_objective_lower_bound * (-1 if mip.maximise else 1)
-    return Answer(values, bound, finished, solver.num_branches, elapsed)
+    return Answer(values, bound, finished, solver.num_branches, elapsed, events=diary.events)
 
 
 def scip(
-    mip: Mip, seconds: float, gap: float = 0.0, nodes: int | None = None, plain: bool = False
+    mip: Mip,
+    seconds: float,
+    gap: float = 0.0,
+    nodes: int | None = None,
+    plain: bool = False,
+    with_events: bool = False,
 ) -> Answer:
     """PySCIPOpt, stopping once |value - bound| / min(value, bound) is at most `gap`.
 
@@ -107,7 +157,10 @@ def scip(
 
     model = Model()
     model.hideOutput()
-    x = [model.addVar(vtype="B" if upper == 1 else "I", ub=upper) for upper in mip.upper]
+    kinds = [
+        "C" if v in mip.continuous else "B" if top == 1 else "I" for v, top in enumerate(mip.upper)
+    ]
+    x = [model.addVar(vtype=kind, ub=top) for kind, top in zip(kinds, mip.upper, strict=True)]
     for terms, side in mip.at_most:
         model.addCons(quicksum(c * x[v] for v, c in terms) <= side)
     for terms, side in mip.equal:
@@ -125,14 +178,35 @@ def scip(
         model.setParam("presolving/maxrestarts", 0)
         model.setParam("estimation/restarts/restartpolicy", "n")
         model.disablePropagation()
-    start = time.perf_counter()
+    if with_events:
+        _listen_to_scip(model, x, lambda *event: diary.note(*event))
+    diary = _Diary()
     model.optimizeNogil()
-    elapsed = time.perf_counter() - start
+    elapsed = diary.seconds
     if model.getStatus() == "infeasible" and mip.may_be_infeasible:
         return Answer(None, math.nan, True, model.getNTotalNodes(), elapsed, True)
     if model.getStatus() not in ("optimal", "gaplimit", "timelimit", "totalnodelimit"):
         raise RunError(f"SCIP ended with the status {model.getStatus()}")
     values = [round(model.getVal(variable)) for variable in x] if model.getNSols() else None
-    bound = math.nan if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
-    finished = model.getStatus() in ("optimal", "gaplimit")
-    return Answer(values, bound, finished, model.getNTotalNodes(), elapsed)
+    finished, nodes = model.getStatus() in ("optimal", "gaplimit"), model.getNTotalNodes()
+    return Answer(values, _scips_bound(model), finished, nodes, elapsed, events=diary.events)
+
+
+def _scips_bound(model: Any) -> float:
+    return math.nan if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
+
+
+def _listen_to_scip(model: Any, x: list[Any], note: Callable[..., None]) -> None:
+    from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
+
+    class Listener(Eventhdlr):
+        def eventinit(self) -> None:
+            model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED, self)
+
+        def eventexec(self, event: Any) -> None:
+            values = None
+            if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+                values = map(partial(model.getSolVal, model.getBestSol()), x)
+            note(model.getNTotalNodes(), _scips_bound(model), values)
+
+    model.includeEventhdlr(Listener(), "history", "notes each solution and bound")

@@ -59,8 +59,11 @@ def progress(store: Store, rows: list[Row], examples: int | None = 20) -> Progre
         if row["status"] == "error":
             failures.setdefault(row["message"], []).append(f"{row['instance']}  {row['key']}")
     done = len(rows) - sum(map(len, failures.values()))
-    unproved = {r["instance"]: r for r in rows if plan["ground_truth"] and not r["optimum_proven"]}
-    for name, row in unproved.items():
+    unsolved = {
+        r["instance"]: r for r in rows if plan["ground_truth"] and r["optimum_source"] != "solver"
+    }
+    unproved = unsolved.keys() - {row["instance"] for row in rows if row["optimum_proven"]}
+    for name, row in unsolved.items():
         stored = store.load(row["digest"])
         # A dead worker fails its runs and its optimum with one cause, which counts once.
         if stored.truth_error and not stored.truth and stored.truth_error not in failures:

@@ -5,9 +5,12 @@ import hashlib
 from collections.abc import Iterator
 from typing import Any
 
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.guarantee import breach, promised_ratio
+from bnbexp.core.history import gap_integral
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.status import Status
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.text import write_whole
@@ -20,29 +23,28 @@ from bnbexp.store.doubts import (
     doubt_of_run,
 )
 from bnbexp.store.folder import Record, Store, Stored, compact, is_users_baseline, problem_in
+from bnbexp.store.labels import kind_of, label_kinds
 
-_LATER_TEXT = ("bound_rule", "parameters", "scip_version")
-_LATER_NUMBERS = ("precision", "repeat", "probes", "k", "known_optimum")
-LATER_COLUMNS = (
-    *AXES,
-    *_LATER_TEXT,
-    *_LATER_NUMBERS,
-)  # tables from earlier releases may lack these
+OURS = "ours"  # the source of an optimum that a run of the study has proved
+
+# Tables from earlier releases may lack these.
+_LATER_TEXT = (
+    "bound_rule",
+    "parameters",
+    "scip_version",
+    "broken_premise",
+    "optimum_source",
+    "variant",
+)
+_LATER_NUMBERS = ("precision", "repeat", "probes", "k", "known_optimum", "gap_integral")
+LATER_COLUMNS = (*AXES, *_LATER_TEXT, *_LATER_NUMBERS)
 TEXT_COLUMNS = ("problem", "instance", *AXES, "solver", "status", "group", "message", *_LATER_TEXT)
 COLUMNS = (
     *("problem", "instance", "n", "m", "seed", "alpha", "epsilon", *AXES, "solver"),
     *("status", "value", "bound", "optimum", "optimum_proven", "gap", "nodes", "depth"),
     *("left_turns", "nodes_to_optimum", "seconds", "held", "lp_fallbacks", "group", "message"),
-    *(
-        "bound_rule",
-        "precision",
-        "repeat",
-        "parameters",
-        "probes",
-        "k",
-        "known_optimum",
-        "scip_version",
-    ),
+    *("bound_rule", "precision", "repeat", "parameters", "probes", "k", "known_optimum"),
+    *("scip_version", "broken_premise", "optimum_source", "gap_integral", "variant"),
 )
 # A rule's parameter gets a column of its name, unless that is one of these.
 _RESERVED = {
@@ -51,7 +53,6 @@ _RESERVED = {
     "assignment",
     "digest",
     "experiment",
-    "variant",
     "finished",
     "size",
     "family",
@@ -62,6 +63,8 @@ _RESERVED = {
     "titles",
     "by_user",
 }
+
+_NOT_IN_ROWS = ("revision", "history")  # of a record
 
 Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignment`
 Outline = dict[str, Any]  # the content of plan.json
@@ -75,7 +78,7 @@ def best_attempt(
     attempts = stored.attempts.get(run["key"], ())
     if any("revision" in record for record in attempts):  # it was computed again, for a reason
         attempts = [record for record in attempts if "revision" in record]
-    for record in attempts:
+    for record in sorted(attempts, key=lambda record: _lacks_its_history(run, record)):
         known = truth.value if truth else None
         if record.get("bound_rule") or record.get("bound_from"):  # a user's, and so unproved
             known = _best_value(problem, stored, truth)
@@ -89,7 +92,13 @@ def standing_record(
 ) -> Record | None:
     """A run's record, unless it has to be computed."""
     record, cause = best_attempt(problem, run, stored, truth)
-    return None if cause or (record and doubt_of_run(problem, run, record, stored)) else record
+    if cause or not record or _lacks_its_history(run, record):
+        return None
+    return None if doubt_of_run(problem, run, record, stored) else record
+
+
+def _lacks_its_history(run: dict[str, Any], record: Record) -> bool:
+    return run.get("history", False) and "history" not in record
 
 
 def _failure(
@@ -150,6 +159,9 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
     """A row for each planned run that is in the store."""
     problem, columns = problem_in(plan), parameter_columns(plan)
     runs = [(run, _describe(problem, run, columns)) for run in plan["runs"]]
+    labels = label_kinds(problem, kinds := [kind_of(problem, row) for _, row in runs])
+    for (_, described), kind in zip(runs, kinds, strict=True):
+        described["variant"] = labels[kind]
     for entry in plan["instances"]:
         stored = store.load(entry["digest"])
         truth = stored.truth if plan["ground_truth"] else None
@@ -157,19 +169,39 @@ def rows(store: Store, plan: Outline) -> Iterator[Row]:
         shared |= {"withdrawn": stored.withdrawn, "optimum": truth and truth.value}
         shared["optimum_in_doubt"] = doubt_of_optimum(problem, truth, stored)
         of_instance = doubt_of_instance(problem, plan, entry, stored)
+        found = []
         for run, described in runs:
             record, cause = best_attempt(problem, run, stored, truth)
             if record is None:
                 continue
-            row = shared | described | {k: v for k, v in record.items() if k != "revision"}
+            row = shared | described | {k: v for k, v in record.items() if k not in _NOT_IN_ROWS}
             row["in_doubt"] = doubt_of_run(problem, run, record, stored) or of_instance
-            if is_users_baseline(run["key"]):
-                row["nodes"] = None  # a user's baseline counts none; earlier releases stored 1
+            if is_users_baseline(run["key"]) and "revision" not in record:
+                row["nodes"] = None  # it counted none, and earlier releases stored 1
+            if run.get("history") and "history" in record:
+                row |= {
+                    "history": record["history"],
+                    "gap_integral": gap_integral(record["history"]),
+                }
             if cause:
                 row |= {"status": "error", "message": cause}
-            else:
-                _hold_against_the_optimum(problem, row)
-            yield row
+            found.append(row)
+        ours = _own_optimum(problem, found) if plan.get("own_optima") else None
+        for row in found:
+            _hold_against_the_optimum(problem, row, ours)
+        yield from found
+
+
+def _own_optimum(problem: Problem, rows: list[Row]) -> Number | None:
+    """What a search has proved, exactly and by no rule of a user's, and no solution refutes."""
+    sound = [row for row in rows if row["status"] != "error"]
+    known = [row[key] for row in sound for key in ("value", "optimum") if row[key] is not None]
+    for row in sound:
+        is_proof = row["solver"] == OWN_SOLVER and row["status"] == Status.OPTIMAL
+        is_sure = not (row["in_doubt"] or row.get("precision") or row.get("bound_rule"))
+        if is_proof and is_sure and not any(problem.beats(value, row["value"]) for value in known):
+            return row["value"]
+    return None
 
 
 def _describe(problem: Problem, run: dict[str, Any], columns: dict[tuple[str, str], str]) -> Row:
@@ -193,12 +225,12 @@ def _describe(problem: Problem, run: dict[str, Any], columns: dict[tuple[str, st
     }
 
 
-def _hold_against_the_optimum(problem: Problem, row: Row) -> None:
-    """A known optimum is someone's claim.
-
-    It serves where none is proved, unless a run refutes it.
-    """
-    value, known, is_sure = row["value"], row.get("known_optimum"), row["optimum_proven"]
+def _hold_against_the_optimum(problem: Problem, row: Row, ours: Number | None) -> None:
+    """The solver's comes first; then a known one, unless the run refutes it; and then ours."""
+    row["optimum_source"] = "solver" if row["optimum_proven"] else None
+    if row["status"] == "error":
+        return
+    value, known = row["value"], row.get("known_optimum")
     if known is not None:
         digits = repr(known).partition(".")[2]
         slack = 0.5 * 10 ** -len(digits) if digits.isdigit() else 0  # it may have been rounded
@@ -209,9 +241,11 @@ def _hold_against_the_optimum(problem: Problem, row: Row) -> None:
             )
         elif row["bound"] is not None and problem.beats(known + problem.sign * slack, row["bound"]):
             row["message"] = f"its bound {row['bound']} rules out the known optimum {known}"
-        elif not is_sure:
-            row["optimum"], is_sure = known, True
-    if is_sure and value is not None and (optimum := row["optimum"]) is not None:
+        elif not row["optimum_source"]:
+            row |= {"optimum": known, "optimum_source": "known_optima"}
+    if ours is not None and not row["optimum_source"]:
+        row |= {"optimum": ours, "optimum_proven": True, "optimum_source": OURS}
+    if row["optimum_source"] and value is not None and (optimum := row["optimum"]) is not None:
         gap = abs(value - optimum) / (max(abs(value), abs(optimum)) or 1)
         row["gap"] = gap if gap > row.get("precision", 0) and problem.beats(optimum, value) else 0.0
         row["nodes_to_optimum"] = row.get("found_at") if row["gap"] == 0 else None

@@ -100,7 +100,7 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
 def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
     claims = [row for row in rows if row["status"] in (Status.OPTIMAL, Status.INFEASIBLE)]
     alone = sum(
-        not (row["optimum_proven"] and not row["optimum_in_doubt"])
+        not (row["optimum_source"] == "solver" and not row["optimum_in_doubt"])
         and row.get("known_optimum") is None
         and row["digest"] not in enumerated
         for row in claims

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,12 +8,12 @@ from hypothesis import strategies as st
 from bnbexp import Identical, InputError, Knapsack, Uniform, Unrelated, refine, solve
 from bnbexp.problems import PROBLEMS
 from bnbexp.scheduling import profiles
-from tests.support import brute_force
+from tests.support import brute_force, plain_profiles
 from tests.support.strategies import orders, schedules
 
 schemes = pytest.mark.parametrize(
     ("problem", "scheme"),
-    [("unrelated", "SIM"), ("uniform", "SIM"), ("identical", "SIM"), ("identical", "EQ")],
+    [*product(("unrelated", "uniform", "identical"), ("SIM", "NEAR")), ("identical", "EQ")],
 )
 selections = pytest.mark.parametrize("selection", ["LLB", "DFS", "BFS"])
 
@@ -93,3 +95,19 @@ def test_meaningless_combinations_are_refused_with_the_reason(instance, axes, re
 
 def test_the_tuned_preset_yields_to_an_explicit_choice():
     assert solve(Identical([3, 3, 2, 2, 2], 2), profiles="EQ", epsilon=0).value == 6
+
+
+@pytest.mark.parametrize(("problem", "n", "m"), [("identical", 9, 2), ("uniform", 8, 3)])
+def test_near_makes_the_nodes_of_the_papers_text(problem, n, m, monkeypatch):
+    monkeypatch.setattr("bnbexp.search.tree._FIRST_SIZE", 4)  # so that its table is rebuilt
+    unlike_sim = 0
+    for seed, epsilon in product(range(6), (0.03, 0.06)):
+        instance = PROBLEMS[problem].generate(n, m, seed, times=(8000, 10_000))
+        near, sim = (
+            solve(instance, epsilon=epsilon, preset="paper", profiles=scheme, rounding="BM")
+            for scheme in ("NEAR", "SIM")
+        )
+        plain = plain_profiles.search(instance.times, getattr(instance, "speeds", [1] * m), epsilon)
+        assert (near.nodes, near.value, near.held) == plain[:3]
+        unlike_sim += near.nodes != sim.nodes
+    assert unlike_sim >= 2

@@ -22,15 +22,17 @@ from tests.support.routines import search_with, short_turns
 
 # Only a user's rule, which is always compiled, leads to these.
 NEVER_PLAIN = """own_bound own_rounding relaxation_view _write_shares _holds snapped _fail probe
-    write_solution write_shares bound_children _seed_generators bound_and_round""".split()
+    write_solution write_shares bound_children _seed_generators bound_and_round
+    fix_if_allowed""".split()
 PAPER = {
     "knapsack": [{"branching": "PPW", "selection": "DFS"}, {"branching": "K", "selection": "BFS"}],
     "unrelated": [
         {"bounding": "LR", "ties": "random", "rounding": "BM"},
         {"branching": "LJ", "profiles": "SIM"},
+        {"branching": "LJ", "profiles": "NEAR"},
     ],
-    "uniform": [{"rounding": "BM"}],
-    "identical": [{"rounding": "LS", "selection": "BFS"}],
+    "uniform": [{"rounding": "BM"}, {"profiles": "NEAR"}],
+    "identical": [{"rounding": "LS", "selection": "BFS"}, {"profiles": "NEAR"}],
 }
 
 

@@ -60,7 +60,8 @@ def test_an_impostor_is_caught(study, axis, impostor, fact, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("problem", "scheme"), [("unrelated", "SIM"), ("uniform", "SIM"), ("identical", "EQ")]
+    ("problem", "scheme"),
+    [("unrelated", "SIM"), ("uniform", "SIM"), ("uniform", "NEAR"), ("identical", "EQ")],
 )
 def test_a_profile_table_that_is_off_is_caught(problem, scheme, monkeypatch):
     instances = {"sizes": [9, 2], "times": [99, 100], "seeds": 4}

@@ -1,0 +1,52 @@
+"""The histories of a study's runs, as one table."""
+
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from bnbexp.core.history import Sample, proved_gap
+from bnbexp.errors import InputError
+from bnbexp.store import table
+from bnbexp.store.folder import Store, find_stores, problem_in
+
+_OF_THE_RUN = (
+    "instance",
+    "variant",
+    "repeat",
+    "n",
+    "m",
+    "group",
+    "problem",
+    "solver",
+    "parameters",
+)
+
+
+def load_history(path: str | PathLike[str]) -> pd.DataFrame:
+    """The histories of an experiment with `history: true`, or of all such in a folder.
+
+    A row is a change in a run: `seconds`, `nodes`, `value`, `bound`, and their `proved_gap`.
+    The run is named by `experiment`, `instance`, `variant`, its tolerance and `repeat`.
+    """
+    tables = [steps for steps in map(_steps_in, find_stores(Path(path))) if len(steps)]
+    if not tables:
+        raise InputError(f"{path}: no run has a history; add `history: true` to the config")
+    return pd.concat(tables, ignore_index=True)
+
+
+def _steps_in(store: Store) -> pd.DataFrame:
+    plan = table.outline(store)
+    if not any(run.get("history") for run in plan["runs"]):
+        return pd.DataFrame()
+    problem, sound = (
+        problem_in(plan),
+        (r for r in table.rows(store, plan) if r["status"] != "error"),
+    )
+    rows = [row for row in sound if "history" in row]
+    runs = pd.DataFrame(rows, columns=[*_OF_THE_RUN, problem.tolerance, *problem.axes]).fillna("")
+    runs = runs.loc[runs.index.repeat([len(row["history"]) for row in rows])]
+    samples = [(*step, proved_gap(*step[2:])) for row in rows for step in row["history"]]
+    steps = pd.DataFrame(samples, columns=[*Sample._fields, "proved_gap"]).apply(pd.to_numeric)
+    steps = steps.join(runs.reset_index(drop=True))
+    return steps.assign(experiment=store.folder.resolve().name)

@@ -1,0 +1,72 @@
+"""How the proved gap closes."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bnbexp.analysis.results import describe_tolerance, tolerance_column, tolerances_of
+from bnbexp.core.history import Sample, proved_gap
+from bnbexp.errors import InputError, unknown
+from bnbexp.figures import canvas
+from bnbexp.figures.styles import BLUE, Colours, Labels, Style, styles_of
+
+_POINTS = 400
+_LINEAR_BELOW = 1e-3  # so that a closed gap has a place
+
+
+def plot_progress(
+    steps: pd.DataFrame,
+    x: str = "seconds",
+    *,
+    tolerance: float | None = None,
+    colours: Colours = None,
+    labels: Labels = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each variant's proved gap against `seconds` or `nodes`, as a mean over the instances.
+
+    It takes what `load_history` returns, or one `result.history`. A run that has ended counts with
+    its last gap.
+    """
+    if not isinstance(steps, pd.DataFrame) or not set(Sample._fields) <= set(steps):
+        raise InputError("plot_progress takes what load_history returns, or a result's history")
+    if x not in ("seconds", "nodes"):
+        raise InputError(unknown("x", x, ("seconds", "nodes")))
+    if "variant" in steps:
+        steps = _at(steps, tolerance)
+        styles, title = styles_of(steps, colours, labels), describe_tolerance(steps)
+    else:
+        steps = steps.assign(variant="", instance="", repeat=0)
+        styles, title = {"": Style(BLUE, "o")}, ""
+    if (steps := steps.dropna(subset=x)).empty:
+        raise InputError(f"none of these runs counts its {x}")
+    ax, low = canvas.axes_or_new(ax), max(steps[x].min(), 1e-6 if x == "seconds" else 1)
+    grid, handles = np.geomspace(low, max(1.3 * steps[x].max(), 2 * low), _POINTS), []
+    for variant, part in steps.groupby("variant", sort=False):
+        gaps = [_gaps(run, x, grid) for _, run in part.groupby(["instance", "repeat"])]
+        ax.step(grid, np.mean(gaps, axis=0), where="post", markevery=[-1], **styles[variant].line())
+        handles.append(styles[variant].handle(variant, line=True))
+    ax.set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.5)
+    ax.set_ylim(-_LINEAR_BELOW / 5, 1.4)
+    ax.yaxis.set_major_formatter(lambda y, _: f"{100 * y:.3g}%")
+    canvas.use_log(ax, "x")
+    canvas.dress(
+        ax, title, x.capitalize(), "Proved gap" + (" (mean over the runs)" if title else "")
+    )
+    if title:
+        canvas.legend_beside(ax, handles)
+    return ax
+
+
+def _at(steps: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
+    column, present = tolerance_column(steps), tolerances_of(steps)
+    if tolerance not in (None, *present):
+        raise InputError(unknown(column, tolerance, map(str, present)))
+    return steps[steps[column] == (present[0] if tolerance is None else tolerance)]
+
+
+def _gaps(run: pd.DataFrame, x: str, grid: np.ndarray) -> np.ndarray:
+    """At each point of the grid. Before the first row, nothing is proved."""
+    pairs = run[["value", "bound"]].astype(object).where(run[["value", "bound"]].notna(), None)
+    gaps = np.array([1.0, *(proved_gap(*pair) for pair in pairs.to_numpy())])
+    return gaps[np.searchsorted(run[x].cummax(), grid, "right")]

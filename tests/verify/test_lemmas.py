@@ -1,0 +1,159 @@
+"""Lemmas 6 to 9, 11 and 12 and Section 4's example: where they hold, and where they do not."""
+
+import itertools
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from bnbexp import Identical, Knapsack, Unrelated, solve
+from bnbexp.core.problem import name_of
+from bnbexp.core.variant import find_choice, make_variant
+from bnbexp.problems import PROBLEMS
+from bnbexp.scheduling import lemmas, profiles
+from bnbexp.verify.replay import Replay
+from tests.support import plain_profiles
+from tests.support.nodes import relax_node
+
+CLOSE = {"times": (8000, 10_000)}
+
+
+def replayed(instance, tolerance, **axes):
+    problem = PROBLEMS[instance.problem]
+    chosen = {axis: find_choice(problem, axis, name) for axis, name in axes.items()}
+    titles = {a: name_of(c) for a, c in make_variant(problem, "paper", chosen).items()}
+    row = {"problem": problem.name, "solver": "bnb", "titles": titles, **titles, "repeat": 0}
+    replay = Replay(instance, row | {problem.tolerance: tolerance, "nodes": 300, "status": ""})
+    replay.run(300)
+    return replay
+
+
+def outcome(lemma, problem, tolerance, size=(9, 3), parameters=CLOSE, **axes):
+    """At how many nodes it was checked, and on how many instances it failed."""
+    checked = failed = 0
+    for seed in range(4):
+        replay = replayed(PROBLEMS[problem].generate(*size, seed, **parameters), tolerance, **axes)
+        checked += sum(n for fact, n in replay.checked.items() if fact.startswith(f"{lemma}:"))
+        failed += any(fact.startswith(f"{lemma}:") for fact in replay.breaches)
+    return checked, failed
+
+
+def spoiling(monkeypatch, change):
+    """The checks are shown changed nodes."""
+    look = Replay._look
+    monkeypatch.setattr(Replay, "_look", lambda replay: change(look(replay)))
+
+
+@pytest.mark.parametrize(
+    ("lemma", "problem", "scheme"),
+    [
+        *((f"Lemma {number}", "uniform", "NEAR") for number in (6, 7, 8)),
+        ("Lemma 7", "identical", "SIM"),
+        ("Lemma 11", "identical", "EQ"),
+        ("Lemma 12", "identical", "EQ"),
+    ],
+)
+def test_it_holds_on_real_nodes(lemma, problem, scheme):
+    checked, failed = outcome(lemma, problem, 0.02, (10, 3), profiles=scheme)
+    assert checked > 30 and not failed
+
+
+def test_lemma_7_fails_if_the_distance_is_too_wide(monkeypatch):
+    set_near = profiles.set_near
+    monkeypatch.setattr(profiles, "set_near", lambda node, e, bound: set_near(node, 4 * e, bound))
+    assert outcome("Lemma 7", "identical", 0.02, (10, 3), profiles="NEAR")[1]
+
+
+def test_lemma_11_fails_if_lengths_are_rounded_too_far(monkeypatch):
+    round_to = profiles.set_equivalent
+    monkeypatch.setattr(profiles, "set_equivalent", lambda r, p, e, b: round_to(r, p, 5 * e, b))
+    assert outcome("Lemma 11", "identical", 0.02, (10, 3), profiles="EQ")[1]
+
+
+@pytest.mark.parametrize(("lemma", "scheme"), [("Lemma 8", "NEAR"), ("Lemma 12", "EQ")])
+def test_lemmas_8_and_12_fail_on_wrong_bounds(lemma, scheme, monkeypatch):
+    spoiling(monkeypatch, lambda n: n._replace(bound=n.bound * (1 + n.is_held / 10)))
+    assert outcome(lemma, "identical", 0.02, (10, 3), profiles=scheme)[1]
+
+
+def test_lemma_6_on_every_small_support_and_it_needs_both_conditions():
+    supports = [dict.fromkeys(s, 1) for k in (2, 3) for s in itertools.combinations(range(4), k)]
+    verdicts = Counter()
+    for count in (1, 2, 3):
+        for splits in itertools.combinations_with_replacement(supports, count):
+            for has_room in itertools.product((False, True), repeat=4):
+                is_vertex = lemmas.is_vertex(splits, has_room)
+                assert is_vertex == lemmas.has_the_form_of_a_vertex(splits, has_room)
+                is_forest = lemmas.has_the_form_of_a_vertex(splits, [False] * 4)
+                verdicts[is_forest, is_vertex] += 1
+    assert verdicts.keys() == {(False, False), (True, False), (True, True)}
+
+
+def test_the_check_of_lemma_6_fails_with_a_wrong_characterisation(monkeypatch):
+    monkeypatch.setattr(lemmas, "has_the_form_of_a_vertex", lambda splits, room: not any(room))
+    assert outcome("Lemma 6", "uniform", 0.02)[1]
+
+
+def test_lemma_9_holds_on_real_nodes_and_fails_for_other_pivots(monkeypatch):
+    study = ("Lemma 9", "knapsack", 0.999, (20, 1), {"weights": (1, 99), "profits": (1, 99)})
+    checked, failed = outcome(*study)
+    assert checked > 15 and not failed
+    spoiling(monkeypatch, lambda node: node._replace(branch=node.branch and 0))
+    assert outcome(*study)[1]
+
+
+def test_lemma_9_is_false_once_items_that_cannot_fit_are_dropped():
+    trace = solve(Knapsack([8, 21, 30, 10], [1, 3, 5, 2], [7]), alpha=1, preset="paper", trace=True)
+    made = trace.trace
+    (packed,) = made[(made.parent == 0) & (made.choice == 0)].itertuples()
+    assert (packed.item, set(made.item[made.parent == packed.node])) == (2, {3})
+
+
+def test_lemma_7_is_false_for_trees_that_are_pruned():
+    lengths, epsilon = [12, 10, 10, 10], 0.4
+    full = plain_profiles.search(lengths, [1, 1], 0)[3]
+    similar = plain_profiles.search(lengths, [1, 1], epsilon, stops_early=False)[3]
+    assert (12, 20) in [node.profile for node in full if node.depth == 3]
+    assert [node.profile for node in similar if node.depth == 3] == [(20, 12)]
+    assert 20 - 12 > 3 * epsilon * full[0].bound / len(lengths)
+
+
+@pytest.mark.parametrize(
+    ("lengths", "first", "second", "values"),
+    [([7, 5, 5, 5], [1, 0], [0, 1], (15, 12)), ([3, 3, 2], [0], [1], (6, 5))],
+    ids=["Lemma 8", "Lemma 12"],
+)
+def test_the_claims_on_rounded_values_are_false(lengths, first, second, values):
+    instance = Identical(lengths, 2)
+    nodes = [relax_node(instance, list(enumerate(machines))) for machines in (first, second)]
+    assert nodes[0].bound == nodes[1].bound
+    assert tuple(instance.evaluate(node.schedule) for node in nodes) == values
+
+
+def fractional_at_some_vertex(times, room):
+    """Of the polyhedron in which machine i has room[i] left, by trying every basis."""
+    n, m = len(times), len(room)
+    pairs = [(job, i) for job in range(n) for i in range(m) if room[i]]
+    matrix = np.zeros((n + m, len(pairs) + m))
+    for column, (job, machine) in enumerate(pairs):
+        matrix[job, column], matrix[n + machine, column] = 1, times[job][machine]
+    matrix[n:, len(pairs) :], found = np.eye(m), set()
+    for basis in map(list, itertools.combinations(range(matrix.shape[1]), n + m)):
+        if abs(np.linalg.det(matrix[:, basis])) > 0.5:
+            x = np.linalg.solve(matrix[:, basis], [1] * n + room)
+            x = [Fraction(value).limit_denominator(1000) for value in x]
+            if min(x) >= 0:
+                shares = zip(basis, x, strict=True)
+                found |= {pairs[c][0] for c, share in shares if c < len(pairs) and share % 1}
+    return found
+
+
+@pytest.mark.parametrize("k", [1, 2])
+@pytest.mark.parametrize(("on_the_first", "holds"), [((1, 4), True), ((3, 3), False)])
+def test_section_4s_example_needs_the_last_job_to_be_the_pivot(k, on_the_first, holds):
+    times = [[3 * k + 2] * 3, *[[on_the_first[0], 3, 3]] * (2 * k), [on_the_first[1], 2, 2]]
+    assert relax_node(Unrelated(times), [(0, 0)]).bound == 3 * k + 2
+    pivot = max(range(2 * k + 1), key=lambda job: min(times[1 + job]))
+    fractional = fractional_at_some_vertex(times[1:], [0, 3 * k + 2, 3 * k + 2])
+    assert fractional == set(range(2 * k)) and (pivot not in fractional) == holds
