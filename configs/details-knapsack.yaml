@@ -1,4 +1,4 @@
-question: What does each detail of the authors' code do to the knapsack rows and verdicts?
+question: Do the details of the authors' code change many knapsack rows, or any verdict?
 problem: knapsack
 instances:
   - sizes: [[5, 2], [10, 2], [10, 5], [50, 2], [50, 5], [50, 10], [50, 15], [100, 2], [100, 5], [100, 10]]

@@ -1,4 +1,4 @@
-question: What does each detail of the authors' code do to the small scheduling rows and verdicts?
+question: Do the details of the authors' code change many small scheduling rows, or any verdict?
 problem: unrelated
 instances: {sizes: [[5, 2], [10, 2], [10, 5], [50, 2], [100, 2]], seeds: 30, times: [1, 99]}
 grid:

@@ -1,4 +1,4 @@
-question: Does the argument of Theorem 1 carry over to a knapsack with d weights an item?
+question: How do the nodes, and the k of Theorem 1's argument, grow on a knapsack with d weights an item?
 growth: n
 problem: d_knapsack
 plugins: [examples/d_knapsack.py]

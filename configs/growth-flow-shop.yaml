@@ -1,4 +1,4 @@
-question: On a flow shop with three machines, do profiles save nodes?
+question: How do the nodes grow on a flow shop with three machines, and what share do profiles need?
 growth: n
 problem: flow_shop
 plugins: [examples/flow_shop.py]

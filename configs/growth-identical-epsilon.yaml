@@ -1,4 +1,4 @@
-question: On equal jobs, do profiles slow the growth of the nodes in 1/ε?
+question: How do the nodes grow with 1/ε on equal jobs, with and without profiles?
 growth: epsilon
 problem: identical
 instances: {family: equal_jobs, n: [3, 5, 9, 13, 19, 39, 79], m: 2}

@@ -1,6 +1,6 @@
 # 2m + 1 jobs, so that one machine must take three. Rounding, not equality, does the merging.
 # At m = 50 a border between two of EQ's size classes happens to run through the lengths.
-question: Is EQ polynomial in m, where NEAR, SIM and symmetry breaking alone are exponential?
+question: How do the nodes of EQ grow with m, and which rivals need far more?
 growth: m
 problem: identical
 instances:

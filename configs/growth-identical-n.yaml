@@ -1,4 +1,4 @@
-question: Are NEAR and SIM polynomial in n, where the search without profiles is exponential?
+question: How do the nodes grow with n on nearly equal jobs, with and without profiles?
 growth: n
 problem: identical
 instances: {family: near_equal_jobs, n: [7, 11, 15, 19, 25, 31, 41], m: 2, seeds: 3}

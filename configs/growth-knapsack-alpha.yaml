@@ -1,4 +1,4 @@
-question: How do the nodes and left turns grow as α nears 1, and how near is Theorem 1's limit?
+question: How do the nodes grow as α nears 1?
 growth: alpha
 problem: knapsack
 instances:

@@ -1,4 +1,4 @@
-question: Is the growth in n polynomial, of a degree that rises with the items that fit?
+question: How fast do the nodes grow with n, where one, two or three of n equal items fit?
 growth: n
 problem: knapsack
 instances: {family: equal_items, parameters: {k: [1, 2, 3]}, n: [5, 10, 20, 40, 80, 160], m: 1}

@@ -1,4 +1,4 @@
-question: On instances built to mislead a rule, does the paper's variant stay small as n grows?
+question: On instances built to mislead a rule, how do the nodes of the paper's variant grow, and which rules need far more?
 growth: n
 problem: knapsack
 instances:

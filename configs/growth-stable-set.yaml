@@ -1,4 +1,4 @@
-question: Does it carry over to the maximum-weight stable set?
+question: How do the nodes, and the k of Theorem 1's argument, grow on the maximum-weight stable set?
 growth: n
 problem: stable_set
 plugins: [examples/stable_set.py]

@@ -1,4 +1,4 @@
-question: Does Theorem 1 need its selection and its branching rule, and is its exponent tight?
+question: How do the nodes of Theorem 1's rules grow at worst, and which rivals need far more?
 growth: n
 problem: knapsack
 instances:

@@ -1,4 +1,4 @@
-question: Which of its rules does Theorem 2 need?
+question: Which rivals of Theorem 2's rules need far more nodes?
 growth: n
 problem: unrelated
 instances:

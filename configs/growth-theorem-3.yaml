@@ -1,5 +1,5 @@
 # Epsilon is below 2 / n^2 at each of these sizes.
-question: Does Theorem 3 need similar profiles, or would equivalent ones or none do?
+question: At a small ε, how do the nodes of EQ grow, beside those of Theorem 3's similar profiles and of none?
 growth: n
 problem: identical
 instances:

@@ -1,4 +1,4 @@
-question: Do equivalent profiles save nodes on identical machines, beyond breaking symmetry?
+question: What share of the nodes do profiles need on identical machines, and what does breaking symmetry alone?
 name: identical
 problem: identical
 instances:

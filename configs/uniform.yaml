@@ -1,4 +1,4 @@
-question: Do similar profiles, the paper's FPTAS, save nodes on uniform machines?
+question: What share of the nodes do similar profiles, the paper's FPTAS, need on uniform machines?
 name: uniform
 problem: uniform
 instances:

@@ -68,6 +68,11 @@ def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
 
 
+def as_columns(name: str, ratio: Effect) -> dict[str, float]:
+    """For a table's row. `export.with_intervals` shows them as one."""
+    return {f"{name} ratio": ratio.estimate, f"{name} from": ratio.low, f"{name} to": ratio.high}
+
+
 def decide(effect: Effect, holds: bool, fails: bool) -> Verdict:
     if effect.instances < MIN_INSTANCES or holds == fails:
         return Verdict.INCONCLUSIVE

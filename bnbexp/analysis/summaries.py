@@ -41,6 +41,8 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
     table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=0)
     table["high"] = (table.geometric_mean + shift) * factor - shift
+    if metric == "nodes" and runs.at_limit.any():  # no run counts more, so no mean can
+        table["high"] = table.high.clip(upper=runs.nodes.max())
     return table.reset_index() if metric in METRICS else table.reset_index().assign(shift=shift)
 
 

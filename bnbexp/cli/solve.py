@@ -72,6 +72,7 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--start", type=PATH, metavar="FILE.json", help="A solution, as --json prints it.")
 @click.option("--seed", type=int, default=0, help="For rules that draw random numbers.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance.")
+@click.option("--explain", is_flag=True, help="Tell a small search step by step.")
 @click.option("--draw-solution", type=PATH, metavar="IMAGE", help="Packing or Gantt chart.")
 @click.option("--draw-bounds", type=PATH, metavar="IMAGE", help="Value and bound over time.")
 @click.option("--draw-tree", type=PATH, metavar="IMAGE", help="The search tree of a small run.")
@@ -145,10 +146,12 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
         variant = api.choose_variant(PROBLEMS[instance.problem], given["preset"], axes, rules)
         extras = api.check_extras(
             instance, given["seed"], start, "bounds" in drawings, bool(given["trace"])
-        )
+        )._replace(explain=given["explain"])
         result = api.search(instance, variant, tolerance, limits, extras, _progress())
         describe = solution.as_json if given["as_json"] else solution.as_text
         with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
+            if given["explain"]:
+                click.echo(result.search.explanation.text(result) + "\n", err=given["as_json"])
             click.echo(describe(instance, reading, result), stdout)
             interrupted = result.status == "interrupted" or timer.alarm.interrupted
             if output:

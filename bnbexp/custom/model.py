@@ -22,7 +22,7 @@ from bnbexp.jit.records import floats_of
 from bnbexp.plugins import own_rules, plain_rules
 from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.search.model import Model, Numbering
-from bnbexp.search.seams import Guard
+from bnbexp.search.seams import Guard, Splits
 from bnbexp.search.state import Exchange, Request
 from bnbexp.search.steps import Wrapped
 from bnbexp.search.tree import Tree
@@ -79,6 +79,7 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
     }
     model.steps["branching"] = Step(methods.branch, model.data)
     model.reporting.columns["bound_from"] = methods.source_of_bounds
+    model.reporting.splits = methods.splits
     if argument := methods.argument:
         model.reporting.columns["k"] = argument.largest_k
         model.reporting.columns["broken_premise"] = lambda tree: argument.broken or None
@@ -316,6 +317,23 @@ class Methods(Guard):
     def _probe(self, item: int) -> list[float]:
         node = SimpleNamespace(free=self._fixed == FREE, prober=self._model.data.prober)
         return probe(node, operator.index(item)).tolist()
+
+    def splits(self) -> Splits:
+        """Where the shares are a number for each item, or one for each item and choice."""
+        try:
+            shares = np.array(self._shares, float)
+        except (TypeError, ValueError):
+            return {}
+        if shares.shape == (self._instance.n,) and self._instance.choices == 2:
+            shares = np.c_[np.zeros(len(shares)), shares]
+        if shares.shape != (self._instance.n, self._instance.choices):
+            return {}
+        shares = shares[:, self._model.data.choices]
+        is_split = (shares > NOISE) & (shares < 1 - NOISE)
+        return {
+            int(item): {int(c): float(shares[item, c]) for c in np.flatnonzero(is_split[item])}
+            for item in np.flatnonzero(is_split.any(axis=1))
+        }
 
     def source_of_bounds(self, tree: Tree) -> str:
         return self._instance.describe(self._names["relax"])

@@ -33,7 +33,7 @@ def plot_distribution(
     metric, runs = check_metric(metric, runs, may_be_negative=True), at_tolerance(runs, tolerance)
     data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)
     data = data.assign(variant=data.variant.replace(dict(labels or {})))
-    draw_boxes(ax, data, metric, describe_tolerance(runs), colours)
+    draw_boxes(ax, data, metric, [], colours, f"{data.variant.iloc[0]}, {describe_tolerance(runs)}")
     return ax
 
 
@@ -58,15 +58,21 @@ def _colours(machines: list[int], given: Any) -> dict[int, Any]:
     return {m: given[index % len(given)] for index, m in enumerate(machines)}
 
 
-def draw_boxes(ax: Axes, data: pd.DataFrame, metric: str, title: str, given: Any = None) -> None:
-    title, data = f"{data.variant.iloc[0]}, {title}", data.dropna(subset=metric)
-    places = list(dict.fromkeys(zip(data.group, data.n, strict=True)))
-    machines = sorted(set(data.m))
+def draw_boxes(
+    ax: Axes, data: pd.DataFrame, metric: str, sizes: list[tuple[int, int]], given: Any, title: str
+) -> None:
+    """`sizes` get a place even without runs, so that two panels line up."""
+    data = data.dropna(subset=metric)
+    slots = [(data.group.iloc[0], n, m) for n, m in sizes]
+    slots += zip(data.group, data.n, data.m, strict=True)
+    places = list(dict.fromkeys(slot[:2] for slot in slots))
+    machines = sorted({m for _, _, m in slots})
     colours = _colours(machines, given)
     x, ticks = 0.0, []
     for group, n in places:
         first = x
-        for m, sample in data[(data.group == group) & (data.n == n)].groupby("m"):
+        for m in sorted({slot[2] for slot in slots if slot[:2] == (group, n)}):
+            sample = data[(data.group == group) & (data.n == n) & (data.m == m)]
             ax.boxplot(
                 sample[metric],
                 positions=[x],

@@ -140,7 +140,8 @@ def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iter
 
 def box_chart(runs: pd.DataFrame, metric: str) -> Chart:
     caption = f"{about(metric).title} of one variant, over the instances of each size."
-    panel = Panel(describe_tolerance(runs), box_data(runs, metric), (metric,))
+    data = box_data(runs, metric)
+    panel = Panel(f"{data.variant.iloc[0]}, {describe_tolerance(runs)}", data, (metric, [], None))
     return Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
@@ -30,6 +31,9 @@ _NEAR = 30  # a theorem's limit is drawn where the variant that it covers comes 
 _MOST_DRAWN = 10**6  # of a lower bound
 _LINEAR_SPAN = 30  # with a lower bound and no wider a range of n, that axis is linear
 _DODGE = 2.2  # points between the lines of two variants, so that none hides another
+_LIMIT_DASHES = (":", "--", "-.")  # by the theorem's place among its problem's
+_LIMIT: dict = {"color": "black", "linewidth": 1.1, "zorder": 6}
+_LIMIT["path_effects"] = [withStroke(linewidth=2.6, foreground="white")]  # it shows over any line
 _PROVED: dict = {"color": "0.72", "linewidth": 5, "solid_capstyle": "round", "zorder": 1.5}
 
 
@@ -80,6 +84,7 @@ def group_title(problem: Problem, group: str) -> str:
     family, _, rest = group.partition(", ")
     title = problem.titles.get(family.replace(" ", "_"), family[:1].upper() + family[1:])
     title = re.sub(r"\b[db]fs\b", lambda rule: rule[0].upper(), title)
+    rest = re.sub(r"\b(\w+) (?=\d)", r"\1 = ", rest)
     return ", ".join(filter(None, (title or "The paper’s generator", rest)))
 
 
@@ -96,7 +101,9 @@ def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.Dat
     problem, found = problem_of(runs), []
     runs = runs.sort_values(metric, ascending=False).drop_duplicates(["variant", x, "instance"])
     rows = runs.to_dict("records")
-    for theorem in [theorem for theorem in theorems_of(problem) if theorem.metric == metric]:
+    for place, theorem in enumerate(theorems_of(problem)):
+        if theorem.metric != metric:
+            continue
         covered = [(r, limits(theorem, r)) for r in rows if is_covered(problem, r, theorem.choices)]
         points = [
             (row[x], log, np.log10(max(1, row[metric]) * _NEAR) >= log)
@@ -104,10 +111,10 @@ def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.Dat
             if log is not None
         ]
         highest = pd.DataFrame(points, columns=[x, "log10_limit", "is_near"]).groupby(x).max()
-        found += [
-            {"variant": theorem.name, **point} for point in highest.reset_index().to_dict("records")
-        ]
-    return pd.DataFrame(found, columns=["variant", x, "log10_limit", "is_near"]).astype(
+        found += (
+            highest.reset_index().assign(variant=theorem.name, theorem=place).to_dict("records")
+        )
+    return pd.DataFrame(found, columns=["variant", x, "log10_limit", "is_near", "theorem"]).astype(
         {x: float, "log10_limit": float}
     )
 
@@ -149,16 +156,8 @@ def draw_growth(
     for name, limit in data.dropna(subset="log10_limit").groupby("variant", sort=False):
         shown = limit[limit.log10_limit <= top].sort_values(x)
         if len(shown) > 1 and 2 * shown.is_near.sum() > len(shown):
-            dashes = ("--", ":", "-.")[sum(map(ord, name)) % 3]
-            handles += ax.plot(
-                shown[x],
-                10**shown.log10_limit,
-                dashes,
-                color="0.15",
-                linewidth=1,
-                zorder=5,
-                label=f"limit of {name}",
-            )
+            look = _LIMIT | {"linestyle": _LIMIT_DASHES[int(shown.theorem.iloc[0]) % 3]}
+            handles += ax.plot(shown[x], 10**shown.log10_limit, label=f"limit of {name}", **look)
     for _, points in proved.sort_values(x).groupby("variant", sort=False):
         ax.plot(points[x], points.proved_least, **_PROVED)
     handles += [Line2D([], [], label="proved lower bound", **_PROVED)] if len(proved) else []
@@ -198,7 +197,7 @@ def k_chart(runs: pd.DataFrame) -> Chart | None:
         "k-growth",
         caption,
         draw_k,
-        [Panel(runs.problem.iloc[0], data, ())],
+        [Panel(describe_tolerance(runs), data, ())],
         6.5,
         3.1,
     )

@@ -44,6 +44,8 @@ class Chart(NamedTuple):
             ax.set_ylim(min(low for low, _ in limits), max(high for _, high in limits))
             if ax.get_yscale() == "log":
                 canvas.use_log(ax, "y")
+            if place + columns < len(axes):  # the panel below says it
+                ax.set_xlabel("")
             if place % columns:
                 ax.set_ylabel("")
                 ax.tick_params(labelleft=False)

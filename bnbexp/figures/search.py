@@ -2,25 +2,28 @@
 
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import BLUE, GREEN, ORANGE, PURPLE, RED
+from bnbexp.figures.styles import BLUE, GREEN, ORANGE, PURPLE
 from bnbexp.search.result import Result
 from bnbexp.search.trace import FIRST_ROWS, trace_of
 
 _LOOKS: dict[str, tuple[str, dict[str, Any]]] = {  # by fate
-    "branched": ("branched on", {"marker": "o", "color": BLUE}),
+    "branched": ("selected and branched on", {"marker": "o", "color": BLUE}),
     "open": ("still open", {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
     "within_tolerance": (
         "within tolerance",
         {"marker": "s", "color": GREEN, "markerfacecolor": "white"},
     ),
     "held": ("held by its profile", {"marker": "D", "color": PURPLE, "markerfacecolor": "white"}),
-    "pruned": ("pruned", {"marker": "x", "color": RED}),
+    "pruned": ("pruned", {"marker": "x", "color": "0.35"}),
 }
+_NEW_BEST: dict[str, Any] = {"marker": "*", "color": "#FFD54A", "markeredgecolor": ORANGE}
 _MAX_LABELLED_LEAVES = 16
 
 
@@ -48,7 +51,7 @@ def plot_bounds(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_tree(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The first 400 nodes that were made, each marked with what became of it."""
+    """The first 400 nodes that were made, with what became of each, and in which order."""
     search, ax = search_of(result), canvas.axes_or_new(ax)
     nodes, made = trace_of(search.model, search.tree).head(FIRST_ROWS), int(search.metrics.made)
     parents, depths = nodes.parent.fillna(-1).tolist() or [-1], nodes.depth.tolist() or [0]
@@ -57,34 +60,57 @@ def plot_tree(result: Result, *, ax: Axes | None = None) -> Axes:
     edges = [(spots[parent], spot) for parent, spot in zip(parents[1:], spots[1:], strict=True)]
     ax.add_collection(LineCollection(edges, colors="0.7", linewidths=0.7))
     labelled, handles = leaves <= _MAX_LABELLED_LEAVES and max(depths) < 12, []
+    if places := [spots[node] for node in _with_a_new_best(nodes)]:
+        size, label = 21 if labelled else 10, "a new best solution"
+        ax.plot(*zip(*places, strict=True), linestyle="", markersize=size, **_NEW_BEST)
+        handles += ax.plot([], [], linestyle="", markersize=12, label=label, **_NEW_BEST)
     for fate, (label, look) in _LOOKS.items():
         if places := [spots[node] for node in nodes.node[nodes.fate == fate]]:
             handles += ax.plot(
                 *zip(*places, strict=True),
                 linestyle="",
                 label=label,
-                markersize=6 if labelled else 3,
+                markersize=(6 if fate == "pruned" else 10) if labelled else 3,
                 **look,
             )
     for node in nodes.itertuples() if labelled else ():
-        step = f"{node.item}→{'out' if node.choice < 0 else node.choice}\n" if node.depth else ""
+        step = f"{_choice(search.instance, node.item, node.choice)}\n" if node.depth else ""
         ax.annotate(
             f"{step}{node.bound:.5g}",
             spots[node.node],
-            (5, 0),
+            (11, 0),
             textcoords="offset points",
-            fontsize=6,
+            fontsize=7,
             va="center",
         )
-    title = "Each node: its last choice, and its bound" if labelled else f"{made:,} nodes made"
-    canvas.dress(
-        ax, title + (f"; the first {FIRST_ROWS}" if made > FIRST_ROWS else ""), "", "Depth"
+        if not pd.isna(node.selected):
+            look = {"color": "white", "fontsize": 7, "ha": "center", "va": "center_baseline"}
+            ax.annotate(str(node.selected), spots[node.node], **look)
+    title = "In a node: when it was selected. Beside it: its choice, and its bound"
+    title = title if labelled else f"{made:,} nodes made"
+    counting = (
+        f"{made:,} were made, but “nodes” is {result.nodes:,}:\n"
+        "it counts one for the start, and one for each that was selected."
     )
+    title += f"; the first {FIRST_ROWS}" if made > FIRST_ROWS else ""
+    canvas.dress(ax, title, counting if made > result.nodes else "", "Depth")
     ax.set(xticks=[], xlim=(-0.7, leaves), ylim=(max(depths) + 0.5, -0.5))
     ax.locator_params(axis="y", integer=True, min_n_ticks=1)
     ax.spines["bottom"].set_visible(False)
     canvas.legend_beside(ax, handles)
     return ax
+
+
+def _choice(instance: Instance, item: int, choice: int) -> str:
+    """With the item's name, if it is short."""
+    name = instance.item_name(item)
+    return f"{canvas.literal(name) if len(name) <= 4 else item}→{'out' if choice < 0 else choice}"
+
+
+def _with_a_new_best(nodes: pd.DataFrame) -> list[int]:
+    """The nodes whose own rounded solution became the incumbent."""
+    has_changed = nodes.incumbent.notna() & (nodes.incumbent != nodes.incumbent.shift())
+    return nodes.node[has_changed & (nodes.value == nodes.incumbent)].tolist()
 
 
 def _layout(parents: list[int]) -> tuple[list[float], int]:

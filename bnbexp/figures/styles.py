@@ -1,16 +1,17 @@
-"""One look for a variant, in every figure: colour, marker and fill each carry one axis.
+"""One look for a variant, in every figure.
 
-The colours are Okabe and Ito's, which stay apart under colour blindness.
+The selection rule sets the hue, the next rule the shade and the marker, and BM makes that hollow.
+The first shades are Okabe and Ito's, which stay apart under colour blindness.
 """
 
 import itertools
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import matplotlib
 import pandas as pd
-from matplotlib.colors import is_color_like
+from matplotlib.colors import is_color_like, to_hex
 from matplotlib.lines import Line2D
 
 from bnbexp.analysis.results import kinds_of, problem_of
@@ -23,19 +24,17 @@ ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
 SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW)
 
-_SELECTION = {"HUB": ORANGE, "LLB": ORANGE, "DFS": BLUE, "BFS": GREEN}
-_MARKERS = {
-    "CE": "o",
-    "PPW": "s",
-    "K": "D",
-    "BS": "o",
-    "LR": "s",
-    "EQ": "o",
-    "SIM": "s",
-    "NEAR": "v",
-    "NONE": "D",
+_WARM = (ORANGE, RED, "#6B4226", PURPLE, "#8C8C00")
+_SHADES = {
+    "HUB": _WARM,
+    "LLB": _WARM,
+    "DFS": (BLUE, SKY, "#1B2A6B", "#8E8ED8", "#3FA7B5"),
+    "BFS": (GREEN, "#7CC242", "#00543D", "#5FCDB0", "#5B7B4B"),
 }
+_MARKERS = "osDv<"  # one for each shade
+_SHADE_OF = {"CE": 0, "PPW": 1, "K": 2, "BS": 0, "LR": 1, "EQ": 0, "SIM": 1, "NONE": 2, "NEAR": 3}
 _SPARE_MARKERS = "v<>ph"
+_FURTHER = ("branching", "rounding", "profiles")  # they set the shade too, if they are unusual
 _DASHES = {"o": "-", "s": "--", "D": ":"}
 
 
@@ -45,6 +44,7 @@ class Style(NamedTuple):
     filled: bool = True
     proposed: bool = False
     label: str = ""  # in place of the variant's name
+    is_fixed: bool = False  # of a variant of the paper's rules; another may give way
 
     def points(self, size: float = 5) -> dict[str, Any]:
         return {
@@ -59,6 +59,7 @@ class Style(NamedTuple):
 
     def line(self) -> dict[str, Any]:
         width, dashes = 2.2 if self.proposed else 1.2, _DASHES.get(self.marker, "-")
+        dashes = "-." if not self.filled and self.marker != "D" else dashes
         return {"color": self.colour, "linestyle": dashes, "linewidth": width, **self.points()}
 
     def handle(self, label: str, line: bool = False) -> Line2D:
@@ -123,17 +124,21 @@ def styles_of(
 
 def in_distinct_colours(styles: dict[str, Style]) -> dict[str, Style]:
     """For lines, whose markers alone do not tell them apart."""
-    spare = [
-        c
-        for c in (PURPLE, SKY, RED, BLUE, GREEN, "0.4")
-        if c not in {s.colour for s in styles.values()}
-    ]
+    used = {style.colour for style in styles.values()}
+    spare = (colour for colour in _colours() if colour not in used)
     taken: set[str] = set()
-    for name in sorted(styles, key=lambda name: not styles[name].proposed):
-        if styles[name].colour in taken and spare:
-            styles = styles | {name: styles[name]._replace(colour=spare.pop(0))}
+    for name in sorted(styles, key=lambda name: not styles[name].is_fixed):
+        if styles[name].colour in taken and not styles[name].is_fixed:
+            styles = styles | {name: styles[name]._replace(colour=next(spare))}
         taken.add(styles[name].colour)
     return styles
+
+
+def _colours() -> Iterator[str]:
+    """As many as are asked for, the most distinct first."""
+    yield from (PURPLE, SKY, RED, BLUE, GREEN, "0.4")
+    for step in itertools.count(1):
+        yield to_hex(matplotlib.colormaps["turbo"](step * 0.618034 % 1))
 
 
 def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
@@ -147,11 +152,16 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
         Style(c, k, f) for f, k, c in itertools.product((True, False), _SPARE_MARKERS, PALETTE)
     )
     taken: set[tuple[Any, ...]] = set()
-    for label in sorted(kinds, key=lambda label: not styles[label].proposed):
+    for label in sorted(kinds, key=lambda label: _unusual_choices(problem, kinds[label])):
         while styles[label][:3] in taken and (other := next(spare, None)):
             styles[label] = other
         taken.add(styles[label][:3])
     return styles
+
+
+def _unusual_choices(problem: Problem, kind: Kind) -> int:
+    usual = proposed_kind(problem).choices
+    return sum(a != b for a, b in zip(kind.choices, usual, strict=False))
 
 
 def _style(problem: Problem, kind: Kind, tuned: dict[str, str]) -> Style:
@@ -165,14 +175,18 @@ def _style(problem: Problem, kind: Kind, tuned: dict[str, str]) -> Style:
         place = problem.switches.index(missing[0]) if missing else switches.index("on")
         return Style((BLUE, GREEN, PURPLE, SKY, "0.4")[place % 5], "h", filled=bool(missing))
     selection, marked = choices["selection"], choices[(*problem.headline, "branching")[1]]
-    return Style(
-        _SELECTION.get(selection) or _pick((PURPLE, SKY, RED), selection),
-        _MARKERS.get(marked)
-        or ("o" if marked in proposed_kind(problem).choices else None)
-        or _pick(_SPARE_MARKERS, marked),
-        filled=choices["rounding"] != "BM" and marked != "NONE",
-        proposed=kind == proposed_kind(problem) and not problem.is_users,
-    )
+    usual = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
+    shade = _SHADE_OF.get(marked, 0 if marked in usual.values() else None)
+    is_filled = choices["rounding"] != "BM" and marked != "NONE"
+    if shade is None or selection not in _SHADES:  # a user's rule
+        colour = _SHADES[selection][0] if selection in _SHADES else _pick((PURPLE, SKY), selection)
+        marker = _pick(_SPARE_MARKERS, marked) if shade is None else _MARKERS[shade]
+        return Style(colour, marker, is_filled)
+    further = [choices[a] for a in _FURTHER if a not in problem.headline and choices[a] != usual[a]]
+    if further and further != ["BM"]:
+        shade = {"SIM": 3, "NEAR": 4}.get(further[-1], 4 if shade else 2)
+    is_proposal = kind == proposed_kind(problem) and not problem.is_users
+    return Style(_SHADES[selection][shade], _MARKERS[shade], is_filled, is_proposal, is_fixed=True)
 
 
 def _pick(options: Any, name: str) -> str:

@@ -1,5 +1,8 @@
 """Geometric means against a number: 1/epsilon, m, or a rule's parameter."""
 
+import math
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
@@ -12,6 +15,7 @@ from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle
 from bnbexp.store.table import COLUMNS
 
 _MAX_TICKS = 9
+_CHARACTER = 0.028  # its width, as a share of a narrow panel's
 
 
 def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -27,6 +31,19 @@ def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.Dat
     parts = [summaries.means(runs[has_x], metric, ["variant", x])]
     parts += [] if has_x.all() else [summaries.means(runs[~has_x], metric, ["variant"])]
     return pd.concat(parts, ignore_index=True), runs
+
+
+def _labels_that_fit(ax: Axes, ticks: list[float]) -> list[str]:
+    """A tick that is too near the last labelled one gets none."""
+    scaled = ax.xaxis.get_transform().transform(np.array(ticks, float))
+    places = (scaled - scaled[0]) / (scaled[-1] - scaled[0] or 1)
+    labels, free_from = [], -math.inf
+    for tick, place in zip(ticks, places, strict=True):
+        label = f"{tick:.4g}"
+        reach = _CHARACTER * (len(label) + 1) / 2
+        labels.append(label if place - reach >= free_from else "")
+        free_from = place + reach if labels[-1] else free_from
+    return labels
 
 
 def draw_trend(
@@ -49,6 +66,6 @@ def draw_trend(
     if x != "m" and ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:
         canvas.use_log(ax, "x")
     if len(ticks) <= _MAX_TICKS:
-        ax.set_xticks(ticks, [f"{value:.4g}" for value in ticks])
+        ax.set_xticks(ticks, _labels_that_fit(ax, ticks))
     handles = [style.handle(variant, line=True) for variant, style in styles.items()]
     canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))

@@ -15,6 +15,7 @@ from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.own_rules import snapped
 from bnbexp.plugins.probing import Prober, new_prober, probe
 from bnbexp.search.model import Model
+from bnbexp.search.seams import Splits
 
 
 class KnapsackNode(NamedTuple):
@@ -146,6 +147,19 @@ def _write_shares(work: Workspace) -> None:
             work.shares[rank, knapsack], left = taken / weight, left - taken
             work.room[knapsack] -= taken
             knapsack += work.room[knapsack] == 0
+
+
+def splits(node: Subproblem) -> Splits:
+    """The free items are poured through the knapsacks, in their order."""
+    found, rooms, knapsack = Splits(), node.room.tolist(), 0
+    for item in np.flatnonzero(node.free).tolist():
+        weight = left = int(node.weights[item])
+        while left and knapsack < len(rooms):
+            if 0 < (taken := min(left, rooms[knapsack])) < weight:
+                found.setdefault(item, {})[knapsack] = taken / weight
+            left, rooms[knapsack] = left - taken, rooms[knapsack] - taken
+            knapsack += rooms[knapsack] == 0
+    return found
 
 
 @inlined

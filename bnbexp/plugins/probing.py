@@ -56,7 +56,7 @@ def probe(node: Any, item: int) -> Floats:
 def shadow_of(model: Model, problem: Problem) -> Model | None:
     """The copy, if the branching rule may probe. It has only what a child's bound depends on."""
     workspace: Any = model.steps["branching"].data
-    if not len(workspace.prober.bounds):
+    if not hasattr(workspace, "prober") or not len(workspace.prober.bounds):
         return None
     prober, axes = workspace.prober, [each.axis for each in problem.improvements if each.in_probes]
     plain = {axis: choices[0] for axis, choices in problem.axes.items()}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bnbexp.analysis import effects
 from bnbexp.analysis.effects import Verdict
+from bnbexp.analysis.export import interval_text
 from bnbexp.replication import evidence
 from bnbexp.replication.evidence import SEVERAL, Finding, at, compare, ours, paired, share_text
 
@@ -36,7 +37,8 @@ def _only_hub_finishes(runs: pd.DataFrame) -> Finding | None:
         for sample in (hard[hard.selection == "HUB"], hard[hard.selection.isin(["DFS", "BFS"])])
     )
     verdict = Verdict.FAILS if rest.estimate else effects.decide(hub, hub.estimate > 0, False)
-    return Finding(verdict, [share_text("HUB finishes", hub), share_text("DFS or BFS", rest)])
+    lines = [share_text("HUB finishes", hub), share_text("DFS or BFS", rest)]
+    return Finding(verdict, lines, f"HUB finishes {hub.estimate:.0%}, others {rest.estimate:.0%}")
 
 
 def _ppw_wins_several(runs: pd.DataFrame) -> Finding | None:
@@ -51,13 +53,14 @@ def _ppw_wins_several(runs: pd.DataFrame) -> Finding | None:
         f"on average PPW does at {(by_size < 0).sum()} of {len(by_size)} sizes",
         evidence.ratio_text("nodes, PPW / CE", ratio),
     ]
-    return Finding(effects.decide(ratio, wins >= SEVERAL, wins == 0), lines)
+    gist = f"{interval_text(*ratio[:3])} of CE’s nodes"
+    return Finding(effects.decide(ratio, wins >= SEVERAL, wins == 0), lines, gist)
 
 
 def _hub_often_has_the_least_gap(runs: pd.DataFrame) -> Finding | None:
     often = evidence.wins_often({"selection": "HUB"}, 2, "gap", runs)
     ratios = compare("selection", "HUB", ["DFS", "BFS"], "gap", runs)
-    return often and ratios and Finding(often.verdict, often.evidence[:1] + ratios.evidence)
+    return often and ratios and often._replace(evidence=often.evidence[:1] + ratios.evidence)
 
 
 def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
@@ -77,7 +80,7 @@ def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
         verdicts = [effects.decide(every, True, False)]
     sizes = ", ".join(f"({n}, {m}) {share.estimate:.0%}" for (n, m), share in shares.items())
     total = f"{(~sample.finished).sum()} of {len(sample)} runs reach it"
-    return Finding(effects.all_of(verdicts), [total, sizes])
+    return Finding(effects.all_of(verdicts), [total, sizes], total)
 
 
 def _dfs_is_faster(runs: pd.DataFrame) -> Finding | None:
@@ -87,7 +90,7 @@ def _dfs_is_faster(runs: pd.DataFrame) -> Finding | None:
 
 def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
     """For each selection rule: BS against LR, each with its better rounding."""
-    verdicts, lines = [], []
+    findings = {}
     for selection, sample in ours(runs).groupby("selection", sort=False):
         means = evidence.mean_by(sample, ["bounding", "rounding"], "nodes")
         if not {"BS", "LR"} <= set(sample.bounding):
@@ -96,9 +99,17 @@ def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
         sample = sample[pd.MultiIndex.from_frame(sample[["bounding", "rounding"]]).isin(best)]
         finding = compare("bounding", "BS", ["LR"], "nodes", sample.assign(rounding=""))
         assert finding
-        verdicts.append(finding.verdict)
-        lines.append(f"{selection}: {finding.evidence[0]}")
-    return Finding(effects.all_of(verdicts), lines) if verdicts else None
+        findings[selection] = finding
+    return _under_each_selection(findings)
+
+
+def _under_each_selection(findings: dict[str, Finding]) -> Finding | None:
+    if not findings:
+        return None
+    lines = [f"{selection}: {finding.evidence[0]}" for selection, finding in findings.items()]
+    verdict = effects.all_of(finding.verdict for finding in findings.values())
+    decisive = next(name for name, finding in findings.items() if finding.verdict == verdict)
+    return Finding(verdict, lines, f"under {decisive}, {findings[decisive].effect}")
 
 
 def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
@@ -117,7 +128,9 @@ def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
     ]
     fails = all(finding.verdict == Verdict.FAILS for finding in findings.values())
     verdict = Verdict.HOLDS if holding else Verdict.FAILS if fails else Verdict.INCONCLUSIVE
-    return Finding(verdict, lines) if findings else None
+    gist = f"at {len(holding)} of {len(findings)} sizes"
+    gist += f": {findings[holding[0]].effect}" if len(holding) == 1 else ""
+    return Finding(verdict, lines, gist) if findings else None
 
 
 def _ce_and_ppw_are_alike(runs: pd.DataFrame) -> Finding | None:
@@ -127,10 +140,7 @@ def _ce_and_ppw_are_alike(runs: pd.DataFrame) -> Finding | None:
         for selection, part in ours(runs).groupby("selection", sort=False)
         if (finding := compare("branching", "CE", ["PPW"], "gap", part, effects.is_alike))
     }
-    lines = [f"{selection}: {finding.evidence[0]}" for selection, finding in findings.items()]
-    return (
-        Finding(effects.all_of(f.verdict for f in findings.values()), lines) if findings else None
-    )
+    return _under_each_selection(findings)
 
 
 def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
@@ -147,7 +157,8 @@ def _all_reach_the_optimum(runs: pd.DataFrame) -> Finding | None:
                 f"({n}, {m}): {misses} of {len(sample)} miss, by at most {sample.gap.max():.2%}"
             )
     verdict = Verdict.FAILS if lines else effects.decide(share, easy.gap.notna().all(), False)
-    return Finding(verdict, [*lines, "every other run reaches it" if lines else "every run does"])
+    rest = "every other run reaches it" if lines else "every run does"
+    return Finding(verdict, [*lines, rest], "; ".join(lines) or rest)
 
 
 def _scip(problem: str, seconds: float, size: tuple[int, int], proposed: str) -> Claim:

@@ -1,5 +1,7 @@
 """What each of the authors' details does: to the rows, to the counts, and to the verdicts."""
 
+from typing import Any, NamedTuple
+
 import pandas as pd
 
 from bnbexp.analysis import effects
@@ -23,7 +25,23 @@ _WORDS = {
 }
 
 
-def steps_table(experiment: Experiment) -> pd.DataFrame | None:
+_TO_THE_STEP_BEFORE, _PPW_TO_CE = "best-first nodes to the step before", "PPW's nodes to CE's"
+HEADINGS = {
+    "equal rows %": "equal, %",
+    "of those with 3 to 10,000 nodes %": "of those, %",
+    f"{_TO_THE_STEP_BEFORE} ratio": "to the row above",
+    f"{_PPW_TO_CE} ratio": "PPW / CE",
+}
+
+
+class Steps(NamedTuple):
+    problem: str
+    table: pd.DataFrame  # a row a step
+    changes_a_verdict: bool
+    float_noise: dict[str, float] | None
+
+
+def steps_of(experiment: Experiment) -> Steps | None:
     """For a study that goes from none of the details to all.
 
     Equal rows are counted against the last step.
@@ -44,7 +62,8 @@ def steps_table(experiment: Experiment) -> pd.DataFrame | None:
     is_telling = theirs.between(
         NODE_RANGE[0] + 1, NODE_RANGE[1]
     )  # neither trivial nor at the limit
-    rows, before, earlier, previous = [], dict[str, str](), list[str](), None
+    rows, before, earlier, previous = list[dict[str, Any]](), dict[str, str](), list[str](), None
+    changes_a_verdict, float_noise = False, None
     for used, part in steps:
         is_equal = part.groupby(key).nodes.first().reindex(theirs.index).clip(
             *NODE_RANGE
@@ -65,18 +84,22 @@ def steps_table(experiment: Experiment) -> pd.DataFrame | None:
                 "equal rows %": 100 * is_equal.mean(),
                 "of those with 3 to 10,000 nodes %": 100 * is_equal[is_telling].mean(),
                 **_ratio(
-                    "best-first nodes to the step before",
-                    _pairs(best_first, previous if previous is not None else best_first, key),
+                    _TO_THE_STEP_BEFORE,
+                    _pairs(best_first, best_first[:0] if previous is None else previous, key),
                 ),
                 **_ratio(
-                    "PPW's nodes to CE's",
+                    _PPW_TO_CE,
                     evidence.paired(best_first, "branching", "PPW", "CE", "nodes"),
                 ),
                 "verdicts that change": "; ".join(changed) or "none",
             }
         )
+        changes_a_verdict |= bool(changed)
+        if set(used) - set(earlier) == {"bound_sum"}:
+            float_noise = _float_noise(*rows[-2:])
         before, earlier, previous = verdicts, used, best_first
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows, columns=list(rows[-1]))
+    return Steps(problem.name, table, changes_a_verdict, float_noise)
 
 
 def _verdicts(problem: str, runs: pd.DataFrame) -> dict[str, str]:
@@ -93,18 +116,12 @@ def _pairs(first: pd.DataFrame, second: pd.DataFrame, key: list[str]) -> pd.Data
 def _ratio(name: str, pairs: pd.DataFrame) -> dict[str, float]:
     if pairs.empty:
         return {}
-    effect = effects.ratio_effect(pairs, "nodes", censor=True)
-    return dict(zip((f"{name} ratio", f"{name} from", f"{name} to"), effect[:3], strict=True))
+    return effects.as_columns(name, effects.ratio_effect(pairs, "nodes", censor=True))
 
 
-def float_noise(steps: pd.DataFrame) -> dict[str, float] | None:
+def _float_noise(before: dict[str, Any], after: dict[str, Any]) -> dict[str, float] | None:
     """The figures for the sentence on the one detail that has a real effect."""
-    (found,) = (steps["details added"] == _WORDS["bound_sum"]).to_numpy().nonzero()
-    if not len(found) or (lead := "PPW's nodes to CE's ratio") not in steps:
+    cost, lead = f"{_TO_THE_STEP_BEFORE} ratio", f"{_PPW_TO_CE} ratio"
+    if cost not in after or lead not in after:
         return None
-    cost = steps["best-first nodes to the step before ratio"][found[0]]
-    return {
-        "more": cost - 1,
-        "lead": steps[lead][found[0] - 1],
-        "lead_after": steps[lead][found[0]],
-    }
+    return {"more": after[cost] - 1, "lead": before[lead], "lead_after": after[lead]}

@@ -13,6 +13,7 @@ import pandas as pd
 
 from bnbexp.analysis import effects
 from bnbexp.analysis.effects import Effect, Verdict
+from bnbexp.analysis.export import interval_text
 from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.rules import RULE_AXES
@@ -27,6 +28,7 @@ _AXES = list(RULE_AXES)
 class Finding(NamedTuple):
     verdict: Verdict
     evidence: list[str]
+    effect: str = ""  # the gist of it, in a few words
 
 
 def ours(runs: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +70,7 @@ def compare(
     rule: Callable[[Effect], Verdict] = effects.is_smaller,
 ) -> Finding | None:
     """A run that stopped at the limit has whatever gap it had then, so gaps are shown both ways."""
-    verdicts, evidence = [], []
+    verdicts, evidence, gists = [], [], []
     for other in others:
         pairs = paired(runs, axis, first, other, metric)
         if pairs.empty:
@@ -76,12 +78,13 @@ def compare(
         effect = effects.ratio_effect(pairs, metric, censor=metric != "gap")
         verdicts.append(rule(effect))
         evidence.append(ratio_text(f"{metric}, {first} / {other}", effect))
+        gists.append(f"{interval_text(*effect[:3])} of {other}’s")
         both = pairs[pairs.finished_1 & pairs.finished_2]
         if metric == "gap" and 0 < len(both) < len(pairs):
             evidence.append(
                 ratio_text("where both finish", effects.ratio_effect(both, "gap", False))
             )
-    return Finding(effects.all_of(verdicts), evidence)
+    return Finding(effects.all_of(verdicts), evidence, ", ".join(gists))
 
 
 def wins_often(
@@ -102,7 +105,7 @@ def wins_often(
     best = table.eq(table.min(axis=1), axis=0)
     best = best[~best.all(axis=1)]
     if best.empty:
-        return Finding(Verdict.INCONCLUSIVE, ["all are equal on every instance"])
+        return Finding(Verdict.INCONCLUSIVE, ["all are equal on every instance"], "all are equal")
     others = best.drop(columns=name)
     lead = effects.mean_of(best[name] - others.mean(axis=1))
     evidence = [
@@ -110,7 +113,8 @@ def wins_often(
         f"the others on {others.mean().mean():.0%} on average; "
         f"{others.mean().idxmax()} on {others.mean().max():.0%}",
     ]
-    return Finding(effects.decide(lead, lead.low > 0, lead.high < 0), evidence)
+    gist = f"best on {best[name].mean():.0%} of untied instances; rivals {others.mean().mean():.0%}"
+    return Finding(effects.decide(lead, lead.low > 0, lead.high < 0), evidence, gist)
 
 
 def stops_sooner(pairs: pd.DataFrame, what: str) -> Finding | None:
@@ -169,7 +173,8 @@ def gaps_differ_by_an_order(runs: pd.DataFrame) -> Finding | None:
         f"0 in {(side.gap == 0).mean():.0%} of the runs"
         for name, mean, side in zip(("knapsack", "scheduling"), (first, second), sides, strict=True)
     ]
-    return Finding(effects.decide(second, low > math.sqrt(10), high < math.sqrt(10)), evidence)
+    verdict = effects.decide(second, low > math.sqrt(10), high < math.sqrt(10))
+    return Finding(verdict, evidence, f"{first.estimate:.2%} against {second.estimate:.2%}")
 
 
 def mean_by(runs: pd.DataFrame, keys: list[str], metric: str) -> pd.Series:

@@ -1,46 +1,140 @@
-"""The paper's own figures, drawn from our runs."""
+"""The paper's Figures 4 to 8, at its sizes: the authors' runs, and ours beside them."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from bnbexp.analysis.results import Experiment, at_tolerance, describe_tolerance, problem_of
-from bnbexp.figures import catalogue
-from bnbexp.figures.means import with_m
-from bnbexp.figures.panels import Chart
+import pandas as pd
+
+from bnbexp.analysis import summaries
+from bnbexp.analysis.results import (
+    Experiment,
+    at_tolerance,
+    describe_tolerance,
+    named_without,
+    problem_of,
+)
+from bnbexp.analysis.summaries import SIZE
+from bnbexp.core.problem import name_of
+from bnbexp.figures.boxes import box_data, draw_boxes
+from bnbexp.figures.means import draw_means
+from bnbexp.figures.panels import Chart, Panel
+from bnbexp.figures.styles import styles_of
+from bnbexp.problems import PROBLEMS
+from bnbexp.replication import row_for_row
+from bnbexp.replication.evidence import at
 from bnbexp.replication.verdicts import is_the_papers
 
-_STUDIES = {"knapsack": ("knapsack",), "unrelated": ("scheduling", "scheduling-published")}
-_TITLES = {"knapsack": "multiple knapsack", "unrelated": "unrelated machines"}
+THEIRS, OURS = "The authors’ runs", "Ours"
+_STUDIES = {
+    ("knapsack", THEIRS): ("authors-knapsack",),
+    ("knapsack", OURS): ("knapsack",),
+    ("unrelated", THEIRS): ("authors-scheduling", "authors-scheduling-large"),
+    ("unrelated", OURS): ("scheduling",),
+}
+_PROBLEMS = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
+_MEANS = "Geometric means over the seeds, with 95% intervals."
+_WIDTH, _PANEL_HEIGHT = 6.2, 2.5  # inches
 
 
-def paper_figures(experiments: list[Experiment]) -> Iterator[tuple[str, list[Chart]]]:
-    """In the order of the paper's Section 6: what is reproduced, and a chart for each problem."""
-    by_name = {each.name: each.usable for each in experiments if is_the_papers(each)}
-    studies = []
-    for problem, names in _STUDIES.items():
-        runs = next((by_name[name] for name in names if len(by_name.get(name, ()))), None)
-        if runs is not None and problem_of(runs).name == problem:
-            tolerance, m = problem_of(runs).default_tolerance, problem_of(runs).usual_m
-            if tolerance in set(runs[problem_of(runs).tolerance]) and m in set(runs.m):
-                studies.append((_TITLES[problem], at_tolerance(runs, tolerance), m))
+class PaperFigure(NamedTuple):
+    number: int
+    title: str
+    note: str  # on how to read it
+    charts: list[Chart]
 
-    def means(metric: str) -> list[Chart]:
-        charts = []
-        for title, runs, m in studies:
-            shown, sizes = with_m(runs, m), f"m = {m}"
-            if metric == "seconds" and shown.seconds.median() < 1e-3 and (runs.m > m).any():
-                shown = runs[runs.m > m]
-                sizes = f"m > {m} (at m = {m}, most runs take under a millisecond)"
-            caption = f"{title.capitalize()}, {sizes}, {describe_tolerance(runs)}."
-            charts.append(catalogue.means_chart(shown, metric)._replace(caption=caption))
-        return charts
 
-    if studies:
-        yield "Figure 4, the nodes of each variant", means("nodes")
-        yield "Figure 5, the gap of each variant", means("gap")
-        for title, runs, _ in studies:
-            boxes = [catalogue.box_chart(runs, metric) for metric in ("gap", "nodes")]
-            yield (
-                f"Figure {6 + (title != _TITLES['knapsack'])}, the proposal by n and m: {title}",
-                boxes,
-            )
-        yield "Figure 8, the runtime of each variant, in our implementation", means("seconds")
+class _Source(NamedTuple):
+    whose: str
+    configs: str
+    runs: pd.DataFrame  # at the paper's tolerance
+
+
+def paper_figures(experiments: list[Experiment]) -> list[PaperFigure]:
+    """Those for which there are runs."""
+    by_name = {each.name: each for each in experiments if is_the_papers(each)}
+    sources = {problem: list(_sources(by_name, problem)) for problem in _PROBLEMS}
+    ours = {name: [s for s in found if s.whose == OURS] for name, found in sources.items()}
+
+    def means(number: int, metric: str, chosen: dict[str, list[_Source]]) -> list[Chart]:
+        charts = (
+            _means(f"figure-{number}{letter}", problem, chosen[problem], metric)
+            for letter, problem in zip("ab", _PROBLEMS, strict=True)
+        )
+        return [chart for chart in charts if chart.panels]
+
+    def boxes(number: int, problem: str) -> list[Chart]:
+        charts = (
+            _boxes(f"figure-{number}{letter}", problem, sources[problem], metric)
+            for letter, metric in (("a", "gap"), ("b", "nodes"))
+        )
+        return [chart for chart in charts if chart.panels]
+
+    spread = "The spread over the seeds of each size."
+    figures = [
+        PaperFigure(4, "The nodes of each variant", _MEANS, means(4, "nodes", sources)),
+        PaperFigure(5, "The gap to the optimum", _MEANS, means(5, "gap", sources)),
+        PaperFigure(6, "The paper’s variant on knapsacks", spread, boxes(6, "knapsack")),
+        PaperFigure(7, "The paper’s variant on schedules", spread, boxes(7, "unrelated")),
+        PaperFigure(
+            8,
+            "The runtime",
+            "Our code on the machine that ran it. No preset can give the authors’ times.",
+            means(8, "seconds", ours),
+        ),
+    ]
+    return [figure for figure in figures if figure.charts]
+
+
+def _sources(by_name: dict[str, Experiment], problem: str) -> Iterator[_Source]:
+    tolerance = PROBLEMS[problem].default_tolerance
+    for whose in (THEIRS, OURS):
+        found = {}
+        for name in filter(by_name.__contains__, _STUDIES[problem, whose]):
+            runs = _their_runs(by_name[name]) if whose == THEIRS else by_name[name].usable
+            runs = runs[runs.problem == problem]
+            if (runs[PROBLEMS[problem].tolerance] == tolerance).any():
+                found[f"configs/{name}.yaml"] = at_tolerance(runs, tolerance).assign(experiment="")
+        if found:
+            yield _Source(whose, " and ".join(found), pd.concat(found.values()))
+
+
+def _their_runs(experiment: Experiment) -> pd.DataFrame:
+    """Under the preset, at the sizes that do not differ from the published rows; named as ours."""
+    runs = row_for_row.under_the_preset(experiment)
+    if runs.empty:
+        return runs
+    checks, problem = row_for_row.check_digests(experiment), problem_of(runs)
+    usual = {axis: name_of(problem.axes[axis][0]) for axis in problem.presets["authors"]}
+    runs = named_without(runs.assign(group="", **usual))
+    return at(runs, [(check.n, check.m) for check in checks if check.outcome != "different"])
+
+
+def _means(name: str, problem: str, sources: list[_Source], metric: str) -> Chart:
+    m, panels = PROBLEMS[problem].usual_m, []
+    for source in sources:
+        runs = source.runs[source.runs.m == m].sort_values("n", kind="stable")
+        if runs[metric].notna().any():
+            data = summaries.means(runs, metric, [*SIZE, "variant"])
+            panels.append(_panel(source, data, (styles_of(runs), metric)))
+    caption = f"{_PROBLEMS[problem]}, m = {m}, {_tolerance(sources)}."
+    return Chart(name, caption, draw_means, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
+
+
+def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Chart:
+    sizes = sorted({size for s in sources for size in zip(s.runs.n, s.runs.m, strict=True)})
+    panels = [
+        _panel(source, box_data(source.runs, metric), (metric, sizes, None))
+        for source in sources
+        if source.runs[metric].notna().any()
+    ]
+    variant = panels[0].data.variant.iloc[0] if panels else ""
+    caption = f"{_PROBLEMS[problem]}, {variant}, {_tolerance(sources)}."
+    return Chart(name, caption, draw_boxes, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
+
+
+def _panel(source: _Source, data: pd.DataFrame, arguments: tuple) -> Panel:
+    return Panel(f"{source.whose}: {source.configs}", data, arguments)
+
+
+def _tolerance(sources: list[_Source]) -> str:
+    return describe_tolerance(sources[0].runs) if sources else ""

@@ -38,7 +38,7 @@ def trials_of(experiment: Experiment) -> list[Trial]:
     """At the paper's tolerances, and without what the paper's experiments do not have."""
     return [
         Trial(claim, experiment.name, runs.instance.nunique(), setting, finding)
-        for setting, runs in _by_setting(experiment)
+        for setting, runs in by_setting(experiment)
         for claim in CLAIMS
         if claim.problem == runs.problem.iloc[0] and (finding := claim.test(runs))
     ]
@@ -49,7 +49,7 @@ def joint_trials(experiments: list[Experiment]) -> list[Trial]:
     found: list[Trial] = []
     largest: dict[tuple[str, str], dict[str, tuple[int, str, pd.DataFrame]]] = {}
     for experiment in experiments:
-        for setting, runs in _by_setting(experiment):
+        for setting, runs in by_setting(experiment):
             problem, size = runs.problem.iloc[0], runs.instance.nunique()
             if size > largest.setdefault(setting, {}).get(problem, (0,))[0]:
                 largest[setting][problem] = (size, experiment.name, runs)
@@ -76,7 +76,8 @@ def _on_the_papers_instances(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+def by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+    """The runs that the claims are about, for each tie rule and child order."""
     if not is_the_papers(experiment) or "growth" in experiment.plan:
         return
     runs = _on_the_papers_instances(experiment.usable)

@@ -1,7 +1,8 @@
-"""Tables for LaTeX with booktabs. Each fits an article's text width at its normal size."""
+"""Tables for LaTeX with booktabs. Each fits an article's text width."""
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -9,9 +10,11 @@ from bnbexp.analysis.export import numeric_columns, shown, with_intervals
 
 PAGE_WIDTH = 345  # points, like all widths here
 _USABLE = PAGE_WIDTH - 1  # TeX may round a sum of widths up
+_SMALL = 0.86  # the width of \footnotesize, as a share of the normal size's
 _GAP = 8  # between two columns
 _LONGEST_WORD = 80  # a longer one may be broken anywhere
-_WRAPS_AT = 120  # a column of text gets this much, if it needs it, before the table is split
+_HEADING_LINES = 2  # if its words happen to fill them
+_WRAPS_AT = 100  # a column of text gets this much, if it needs it, before the table is split
 # Of Computer Modern at 10 pt, rounded up.
 _WIDTHS = {
     **dict.fromkeys("il.,:;'![]|", 2.9),
@@ -26,6 +29,7 @@ _LATEX = {
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
     **{"ε": r"$\varepsilon$", "µ": r"$\mu$", "ς": r"$\varsigma$", "λ": r"$\lambda$", "\n": " "},
     **{"≥": r"$\geq$", "≤": r"$\leq$", "≠": r"$\neq$", "≈": r"$\approx$", "∞": r"$\infty$"},
+    **{"⌊": r"$\lfloor$", "⌋": r"$\rfloor$", "⌈": r"$\lceil$", "⌉": r"$\rceil$"},
     **{"−": "$-$", "→": r"$\to$", "×": r"$\times$", "Λ": r"$\Lambda$", "‖": r"$\|$", "\t": " "},
 }
 _GREEK = """alpha beta gamma delta zeta eta theta iota kappa mu nu xi pi rho sigma tau upsilon phi
@@ -41,18 +45,23 @@ _TYPESET = "ßæÆøØłŁœŒ±°§–—‘’“”…€£"  # by pdflatex a
 _ACCENTED = re.compile("[A-Za-z][\u0300-\u0303\u0308\u030a\u030c\u0327]")
 
 
-def latex_of(table: pd.DataFrame) -> str:
+def latex_of(
+    table: pd.DataFrame, headings: Mapping[str, str] | None = None, is_small: bool = False
+) -> str:
     """One `tabular`. Text wraps; if that is not enough, the columns go into blocks one below the
     other, each of which repeats the first."""
-    table = with_intervals(table)
+    table = with_intervals(table, headings)
     cells, is_numeric = list(zip(*shown(table), strict=True)), numeric_columns(table)
     least = [_least_width(column) for column in cells]
-    blocks = [[0]]
+    blocks, scale = [[0]], _SMALL if is_small else 1
     for column in range(1, len(cells)):
-        if sum(least[c] + _GAP for c in blocks[-1]) + least[column] > _USABLE:
+        if sum(least[c] + _GAP for c in blocks[-1]) + least[column] > _USABLE / scale:
             blocks.append([0])
         blocks[-1].append(column)
-    parts = [_block([cells[c] for c in block], [is_numeric[c] for c in block]) for block in blocks]
+    parts = [
+        _block([cells[c] for c in block], [is_numeric[c] for c in block], scale) for block in blocks
+    ]
+    parts = [rf"{{\footnotesize{part}}}" for part in parts] if is_small else parts
     if len(parts) == 1:
         return parts[0] + "%\n"
     return (
@@ -66,13 +75,17 @@ def escaped(text: str) -> str:
     return "".join(map(_escaped, text))
 
 
-def _block(columns: list[tuple[str, ...]], is_numeric: list[bool]) -> str:
+def _block(columns: list[tuple[str, ...]], is_numeric: list[bool], scale: float) -> str:
     """What the least widths leave is shared out by what each column could still use."""
     least = [_least_width(column) for column in columns]
-    wanted = [max(map(_width, column)) - low for column, low in zip(columns, least, strict=True)]
-    spare = _USABLE - sum(least) - _GAP * (len(columns) - 1)
+    wanted = [
+        max(map(_width, column)) + 2 - low for column, low in zip(columns, least, strict=True)
+    ]
+    spare = max(0, (_USABLE - _GAP * (len(columns) - 1)) / scale - sum(least))
     share = min(1, spare / max(1e-9, sum(max(0, more) for more in wanted)))
-    widths = [int(low + share * max(0, more)) for low, more in zip(least, wanted, strict=True)]
+    widths = [
+        int(scale * (low + share * max(0, more))) for low, more in zip(least, wanted, strict=True)
+    ]
     starts = [r"\raggedleft " if numeric else r"\raggedright " for numeric in is_numeric]
     header, *rows = (
         " & ".join(start + _breakable(cell) for start, cell in zip(starts, row, strict=True))
@@ -87,7 +100,8 @@ def _block(columns: list[tuple[str, ...]], is_numeric: list[bool]) -> str:
 def _least_width(column: tuple[str, ...]) -> int:
     word = max(min(_width(word), _LONGEST_WORD) for cell in column for word in cell.split() or [""])
     body = max(map(_width, column[1:]), default=0)
-    return int(max(word, body if body <= _WRAPS_AT else _WRAPS_AT * 0.6)) + 2
+    heading = min(_width(column[0]) / _HEADING_LINES, _WRAPS_AT)
+    return int(max(word, heading, body if body <= _WRAPS_AT else _WRAPS_AT * 0.6)) + 2
 
 
 def _width(text: str) -> float:
@@ -96,11 +110,16 @@ def _width(text: str) -> float:
 
 def _breakable(cell: str) -> str:
     return " ".join(
-        escaped(word)
+        _with_exponent(word)
         if _width(word) <= _LONGEST_WORD
         else r"\allowbreak{}".join(map(_escaped, word))
         for word in cell.split()
     )
+
+
+def _with_exponent(word: str) -> str:
+    power = re.fullmatch(r"(\d+)\^(\S+)", word)
+    return rf"{power[1]}\textsuperscript{{{escaped(power[2])}}}" if power else escaped(word)
 
 
 def _escaped(character: str) -> str:

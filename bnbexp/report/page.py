@@ -1,12 +1,10 @@
-"""One HTML page on a results folder, with its tables also as CSV and LaTeX."""
+"""The report on a results folder. Where it has the paper's studies, they get a second page."""
 
 import base64
 import re
 import tempfile
-from collections import Counter
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 import pandas as pd
@@ -14,17 +12,15 @@ import pandas as pd
 from bnbexp import __version__
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
-from bnbexp.figures.panels import Chart, write_charts
+from bnbexp.figures.panels import write_charts
 from bnbexp.formats.text import write_whole
-from bnbexp.replication import details, exhibits, row_for_row, verdicts, worst_cases
-from bnbexp.replication.paper_figures import paper_figures
+from bnbexp.replication import necessity, verdicts
 from bnbexp.replication.published import Comparison
-from bnbexp.report import studies, theory
-from bnbexp.report.for_print import Exhibit, write_for_print
+from bnbexp.report import exhibits, theory
+from bnbexp.report.findings import findings
+from bnbexp.report.for_print import write_for_print
+from bnbexp.report.gathering import Gathered, gather
 from bnbexp.report.parts import Parts
-from bnbexp.runner import pool
-
-_FEW_STUDIES = 3  # with more, each is shown briefly
 
 
 def write_report(
@@ -36,86 +32,56 @@ def write_report(
     experiments = sorted(experiments, key=exhibits.place_in_the_report)
     with tempfile.TemporaryDirectory() as scratch:
         parts = Parts(path, Path(scratch))
-        studied = _study_each(parts, experiments)
-        trials = [trial for study in studied for trial in study.trials] + verdicts.joint_trials(
-            experiments
-        )
-        judgements = verdicts.judge(trials, published)
-        counted = [each for each in judgements if not each.main.claim.on_their_times]
-        limits = theory.limits_table([entry for study in studied for entry in study.limits])
-        steps = {
-            each.runs.problem.iloc[0]: s.steps
-            for each, s in zip(experiments, studied, strict=True)
-            if s.steps is not None
-        }
-        sizes = sorted({check for study in studied for check in study.sizes})
-        figures = list(paper_figures(experiments))
-        caption = "Every claim in every experiment that covers it"
-        content = {
-            "counted": counted,
-            "timing": [each for each in judgements if each.main.claim.on_their_times],
-            "tally": Counter(each.main.finding.verdict.name for each in counted),
-            "trials": trials and parts.table("verdicts", caption, verdicts.trials_table(trials)),
-            "paper_figures": [
-                (title, list(map(parts.figure, charts))) for title, charts in figures
-            ],
-            "limits": len(limits) and parts.table("theorems", "The theorems' limits", limits),
-            "limits_broken": len(limits) > 0 and limits.outcome.str.startswith("broken").any(),
-            "worst": worst_cases.worst_cases(experiments),
-            "worst_name": worst_cases.STUDY,
-            "sizes": sizes,
-            "steps": [
-                parts.table(f"details-{name}", f"The details in turn: {name}", table)
-                for name, table in steps.items()
-            ],
-            "float_noise": next(filter(None, map(details.float_noise, steps.values())), None),
+        gathered = gather(parts, experiments, published)
+        second = path.with_stem(f"{path.stem}-studies")
+        has_two_pages = bool(gathered.figures or gathered.necessity)
+        content = _content(parts, gathered) | {
             "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
-            "experiments": [study.section for study in studied],
+            "problems": {name for each in experiments for name in each.runs.problem.unique()},
+            "first_page": path.name,
+            "second_page": second.name if has_two_pages else "",
         }
         write_charts(parts.charts, ("svg",))
-        write_whole(path, _template().render(content, effects=effects, version=__version__))
-    if figures:
-        chosen = [*exhibits.paper_exhibits(figures), *exhibits.growth_exhibits(experiments)]
-        chosen += exhibits.table_exhibits(limits, counted, steps)
-        write_for_print([Exhibit(*exhibit) for exhibit in chosen], path.with_name("paper"))
+        write_whole(path, _render("report.html", content))
+        if has_two_pages:
+            write_whole(second, _render("studies.html", content))
+    if has_two_pages:
+        folder = path.with_name("paper")
+        write_for_print(list(exhibits.exhibits(gathered)), folder)
+        write_whole(folder / "findings.txt", "".join(f"{a.text}\n" for a in content["findings"]))
 
 
-class _Studied(NamedTuple):
-    section: dict[str, Any]
-    charts: list[tuple[Chart, Path]]
-    trials: list[verdicts.Trial]
-    limits: theory.Found
-    sizes: list[row_for_row.SizeCheck]
-    steps: pd.DataFrame | None
+def _content(parts: Parts, gathered: Gathered) -> dict[str, Any]:
+    def table(name: str, caption: str, data: pd.DataFrame | None) -> Any:
+        return data is not None and len(data) and parts.table(name, caption, data)
 
-
-def _study_each(parts: Parts, experiments: list[Experiment]) -> list[_Studied]:
-    """On all cores."""
-    import scipy.stats  # noqa: F401  (once, before the workers are forked)
-
-    brief = len(experiments) > _FEW_STUDIES
-    studied = pool.gather(
-        [
-            (
-                f"cannot report on {experiment.name}",
-                partial(_study, parts.branch(f"study-{place}"), experiment, brief),
-            )
-            for place, experiment in enumerate(experiments)
-        ]
-    )
-    parts.charts += [chart for study in studied for chart in study.charts]
-    return studied
-
-
-def _study(parts: Parts, experiment: Experiment, brief: bool) -> _Studied:
-    return _Studied(
-        studies.section(parts, experiment, brief),
-        parts.charts,
-        verdicts.trials_of(experiment),
-        theory.limits_of(experiment),
-        list(row_for_row.check_digests(experiment)),
-        details.steps_table(experiment),
-    )
+    return {
+        "findings": findings(gathered),
+        "paper_figures": [
+            (each, list(map(parts.figure, each.charts))) for each in gathered.figures
+        ],
+        "swaps": necessity.SWAPS,
+        "necessity": [
+            (theorem, necessity.PROBLEMS[theorem], parts.figure(chart))
+            for theorem, chart in gathered.necessity.items()
+        ],
+        "limits": table("theorems", "The theorems' limits", theory.limits_table(gathered.limits)),
+        "counted": gathered.counted,
+        "timing": gathered.timing,
+        "trials": table(
+            "verdicts",
+            "Every claim in every experiment that covers it",
+            verdicts.trials_table(gathered.trials),
+        ),
+        "orders": table("child-order", exhibits.ORDERS, gathered.orders),
+        "sizes": gathered.sizes,
+        "steps": [
+            table(f"details-{each.problem}", f"The details in turn: {each.problem}", each.table)
+            for each in gathered.steps
+        ],
+        "float_noise": next(filter(None, (each.float_noise for each in gathered.steps)), None),
+        "experiments": [study.section for study in gathered.studies],
+    }
 
 
 def _comparison(parts: Parts, comparison: Comparison, lines: list[str]) -> dict[str, Any]:
@@ -129,7 +95,7 @@ def _comparison(parts: Parts, comparison: Comparison, lines: list[str]) -> dict[
     }
 
 
-def _template() -> jinja2.Template:
+def _render(template: str, content: dict[str, Any]) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("bnbexp.report"),
         autoescape=True,
@@ -138,7 +104,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     templates.filters["embedded"] = _embedded
-    return templates.get_template("report.html")
+    return templates.get_template(template).render(content, effects=effects, version=__version__)
 
 
 def _embedded(file: Path) -> str:

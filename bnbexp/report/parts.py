@@ -29,13 +29,15 @@ class Parts:
         self._tables, self._scratch = path.with_name(f"{path.stem}-tables"), scratch
         self.charts: list[tuple[Chart, Path]] = []
 
-    def branch(self, name: str) -> "Parts":
+    def branch(self, place: int) -> "Parts":
         """For a section that another process makes."""
-        return Parts(self._page, self._scratch / name)
+        return Parts(self._page, self._scratch / f"study-{place}")
 
     def figure(self, chart: Chart, view: View = ALWAYS) -> dict[str, Any]:
-        folder = self._scratch / str(len(self.charts))
-        self.charts.append((chart, folder))
+        """A chart that is shown twice is drawn once."""
+        folder = next((folder for known, folder in self.charts if known is chart), None)
+        if folder is None:
+            self.charts.append((chart, folder := self._scratch / str(len(self.charts))))
         file = folder / f"{chart.name}.svg"
         return {"caption": chart.caption, "view": view, "file": file, "width": chart.width}
 

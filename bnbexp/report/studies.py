@@ -9,20 +9,23 @@ from bnbexp.analysis.compare import best_built_in, compare
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.figures import catalogue
 from bnbexp.figures.growth import k_chart
+from bnbexp.figures.panels import Chart
 from bnbexp.replication.verdicts import is_the_papers
+from bnbexp.report.answers import on_k
 from bnbexp.report.parts import Parts, View
-from bnbexp.report.theory import k_remark
 from bnbexp.store.table import planned
 
 _MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its tables only
-_MAIN_METRICS = ("nodes", "gap", "seconds")
 
 
-def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]:
-    """`brief`: among many studies, only the main metrics at the tightest tolerance are drawn."""
+def section(
+    parts: Parts, experiment: Experiment, growth: list[Chart], brief: bool
+) -> dict[str, Any]:
+    """`brief`: among many studies, only one metric at the tightest tolerance is drawn."""
     name, runs, plan, store = experiment.name, experiment.usable, experiment.plan, experiment.store
     failed = experiment.runs[experiment.runs.status == "error"][["instance", "variant", "message"]]
     config, asks_for_optima = store.folder / "config.yaml", plan.get("ground_truth", True)
@@ -39,7 +42,7 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
         .drop_duplicates()
         .head(10)
         .tolist(),
-        "k_remark": k_remark(runs),
+        "k_remark": on_k(runs),
         "is_users": bool(len(runs)) and problem_of(runs).is_users,
         "overrides": plan.get("overrides", []),
         "bound_rules": sorted(set(runs.bound_rule) - {""}),
@@ -48,8 +51,9 @@ def section(parts: Parts, experiment: Experiment, brief: bool) -> dict[str, Any]
         "config": config.read_text(errors="replace") if config.exists() else "",
         **{"tolerance_name": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
     }
-    if growth := catalogue.growth_charts(experiment):
-        content |= {"growth": True, "figures": [parts.figure(chart) for chart in growth]}
+    if growth:  # the last chart, of the depth or the left turns, is the least telling
+        shown = growth[:-1] if brief else growth
+        content |= {"growth": True, "figures": list(map(parts.figure, shown))}
     elif len(runs) and not (brief and catalogue.varies_departures(runs)):  # that has its own table
         _add_results(parts, content, experiment, brief)
     return content
@@ -60,22 +64,17 @@ def _add_results(
 ) -> None:
     runs, problem = experiment.usable, problem_of(experiment.usable)
     content["tolerance_name"] = problem.tolerance
-    metrics = [
-        key
-        for key in (_MAIN_METRICS if brief else METRICS)
-        if runs[key].notna().any() and key != "k"
-    ]
+    main = "nodes" if (runs.solver == OWN_SOLVER).all() else "seconds"
+    metrics = [key for key in ([main] if brief else METRICS) if runs[key].notna().any()]
+    metrics = [key for key in metrics if key != "k"]
     metrics = [key for key in metrics if key != "probes" or runs.probes.any()]
     content["metrics"] = {key: METRICS[key].title for key in metrics}
-    for rank, tolerance in enumerate(tolerances_of(runs)):
+    for tolerance in tolerances_of(runs)[: 1 if brief else None]:
         selected, view = at_tolerance(runs, tolerance), View("" if brief else written(tolerance))
         content["tolerances"] += [view.tolerance] * (not brief)
         stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
         with_failed = at_tolerance(experiment.runs, tolerance, failed=True)
-        tables = _tables(parts, stem, with_failed, view, is_the_papers(experiment))
-        if brief and rank:
-            continue  # its tables are still written as files
-        content["tables"] += tables
+        content["tables"] += _tables(parts, stem, with_failed, view, is_the_papers(experiment))
         for metric in () if brief and selected.variant.nunique() > _MAX_BRIEF_VARIANTS else metrics:
             charts = [
                 catalogue.means_chart(selected, metric),
@@ -84,7 +83,7 @@ def _add_results(
             charts += () if brief else catalogue.curve_charts(with_failed, metric)
             content["figures"] += [parts.figure(c, view._replace(metric=metric)) for c in charts]
     content["figures"] += map(parts.figure, filter(None, [k_chart(runs)]))
-    for chart in catalogue.profile_charts(runs, None):
+    for chart in () if brief else catalogue.profile_charts(runs, None):
         content["figures"].append(parts.figure(chart, View(metric="nodes")))
 
 

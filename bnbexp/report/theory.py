@@ -1,11 +1,11 @@
 """What all studies together say of the theorems."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from bnbexp.analysis.results import Experiment, problem_of
-from bnbexp.verify.limits import Standing, broken_by_rivals, standings
+from bnbexp.verify.limits import Standing, Usage, broken_by_rivals, standings
 from bnbexp.verify.theorems import LimitsOf, theorems_of
 
 # For each theorem and metric: a study, how it stands, and how many rival runs break the limit.
@@ -43,32 +43,52 @@ def limits_of(experiment: Experiment) -> Found:
     ]
 
 
-def limits_table(found: Found) -> pd.DataFrame:
-    rows = []
+class Limit(NamedTuple):
+    """How all runs stand to one limit of one theorem."""
+
+    name: str
+    covers: str
+    tested: int  # runs that could break it
+    broken: int
+    closest: Usage
+    study: str  # of that run
+    rivals: int  # runs of other rules that break it
+
+    @property
+    def outcome(self) -> str:
+        return (
+            f"broken by {self.broken}" if self.broken else "kept" if self.tested else "not tested"
+        )
+
+
+def limits_in(found: Found) -> list[Limit]:
+    limits = []
     for name, metric in sorted({entry[0] for entry in found}):
         entries = [entry for entry in found if entry[0] == (name, metric)]
         if studies := [(standing, study) for _, study, standing, _ in entries if standing]:
             tested = sum(s.tested for s, _ in studies)
             broken = sum(len(s.broken) for s, _ in studies)
-            closest, study = max(studies, key=lambda pair: _closeness(*pair))
-            outcome = f"broken by {broken}" if broken else "kept" if tested else "not tested"
+            nearest, study = max(studies, key=lambda pair: _closeness(*pair))
             rivals = sum(entry[3] for entry in entries)
-            share = 10 ** max(closest.closest.share, -99)
-            rows.append(
-                (
-                    name,
-                    closest.covers,
-                    outcome,
-                    tested,
-                    str(closest.closest),
-                    round(share, 3),
-                    study,
-                    rivals,
-                )
+            limits.append(
+                Limit(name, nearest.covers, tested, broken, nearest.closest, study, rivals)
             )
-    columns = ["limit", "covers", "outcome", "runs that could break it", "closest run"]
+    return limits
+
+
+def limits_table(limits: list[Limit]) -> pd.DataFrame:
     return pd.DataFrame(
-        rows, columns=[*columns, "share of the limit", "study", "rival runs that break it"]
+        {
+            "limit": f"{limit.name}, on {limit.closest.what}",
+            "covers": limit.covers,
+            "outcome": limit.outcome,
+            "runs that could break it": limit.tested,
+            "closest run": limit.closest.amounts,
+            "share of the limit": round(10 ** max(limit.closest.share, -99), 3),
+            "study": limit.study,
+            "rival runs that break it": limit.rivals,
+        }
+        for limit in limits
     )
 
 
@@ -76,24 +96,3 @@ def _closeness(standing: Standing, study: str) -> tuple[bool, bool, tuple[Any, .
     """The growth studies are built to test the limits, and so come first."""
     is_test = standing.closest.is_test
     return is_test, is_test and study.startswith("growth"), standing.closest.closeness
-
-
-def k_remark(runs: pd.DataFrame) -> str:
-    """What a study's values of k show, and no more."""
-    runs = runs.dropna(subset="k")
-    if runs.empty:
-        return ""
-    runs, findings = runs[runs.variant == runs.variant.iloc[0]], list[Any]()
-    for group, part in runs.groupby("group", sort=False):
-        largest = part.groupby("n").k.max()
-        ends = [
-            f"{largest[n]:.3g} at n = {n}"
-            for n in dict.fromkeys([largest.index[0], largest.idxmax(), largest.index[-1]])
-        ]
-        findings.append(f"{group or 'the instances'}: {', '.join(ends)}")
-    return (
-        f"The largest k under {runs.variant.iloc[0]}; {'; '.join(findings)}. If k is at most a "
-        "constant on every instance of a problem that maximises, best-first search is a PTAS for "
-        "it. A flat k here suggests such a theorem, and proves none. A k that grows with n shows "
-        "where that argument fails, and not that no scheme exists."
-    )

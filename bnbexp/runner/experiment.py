@@ -26,6 +26,7 @@ from bnbexp.store.code import describe_plugins, pickled_plugins
 from bnbexp.store.doubts import REVISION
 from bnbexp.store.folder import Store
 from bnbexp.store.library import check_replaceable, write_library
+from bnbexp.store.readme import write_readme
 
 _OWN_FILES = ("config.yaml", "runs.csv", "solutions.jsonl", "plan.json", "manifest.json")
 
@@ -87,6 +88,7 @@ def begin(works: list[Work]) -> list[Unit]:
         store.write("plan.json", _outline(plan))
         resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
         write_whole(store.folder / "config.yaml", resolved)
+        write_readme(store, _outline(plan), plan.path.name)
         for plugin in plan.plugins:
             if not plugin.pickled:
                 trust.remember(store.folder, plugin)

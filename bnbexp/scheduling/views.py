@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -22,6 +23,7 @@ from bnbexp.scheduling.subproblem import (
     tally,
 )
 from bnbexp.search.model import Model
+from bnbexp.search.seams import Splits
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000
@@ -170,6 +172,16 @@ def write_shares(work: Workspace) -> float:
             work.shares[rank, part.machine] += share
             work.shares[rank, node.home[part.job]] -= share
     return 0.0
+
+
+def splits(node: Subproblem) -> Splits:
+    (n, _), m, count = node.sizes.shape, len(node.speeds), node.state[0].fractional_count
+    work = SimpleNamespace(node=node, shares=np.empty((count, m)), rank=np.zeros(n, np.int64))
+    write_shares(cast(Workspace, work))
+    return {
+        job: {machine: share for machine, share in enumerate(shares) if share > 1e-9}
+        for job, shares in zip(node.fractional[:count].tolist(), work.shares.tolist(), strict=True)
+    }
 
 
 @inlined

@@ -18,6 +18,7 @@ from bnbexp.jit import compiler
 from bnbexp.jit.records import as_array
 from bnbexp.search import certificate, linking, loop, stopping
 from bnbexp.search.conclusion import conclude
+from bnbexp.search.explanation import Explanation
 from bnbexp.search.model import Model
 from bnbexp.search.result import Result
 from bnbexp.search.selection import hub, llb
@@ -37,6 +38,7 @@ class Extras(NamedTuple):
     start: Assignment | None = None  # a feasible solution
     history: bool = False
     trace_rows: int = 0
+    explain: bool = False  # it needs a trace
 
 
 class Search:
@@ -71,6 +73,7 @@ class Search:
         if extras.start is not None:
             self.model.exchange.best[:] = self.model.numbering.solution(extras.start)
             self.child.incumbent = problem.sign * instance.objective(extras.start)
+        self.explanation = Explanation(self) if extras.explain else None
         self.seconds = time.perf_counter() - start
 
     def link(self, interpreted: bool = False) -> "Search":
@@ -141,6 +144,8 @@ class Search:
             status = self._take_turn(limits)
             if self.history is not None:
                 self._sample()
+            if self.explanation is not None:
+                self.explanation.look()
             self.seconds = timer.seconds
             if watcher:
                 watcher(self)

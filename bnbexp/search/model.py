@@ -1,6 +1,7 @@
 """An instance and a variant, laid out for the loop."""
 
 from collections.abc import Callable
+from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -109,6 +110,7 @@ class Model:
         bounding, rounding = self.rule("bounding"), self.rule("rounding")
         self.steps["bounding"] = Step((bounding if bounding.built_in else usual).function, data)
         self.steps["rounding"] = Step(rounding.function, self.data)
+        self.reporting.splits = partial(views.splits, self.data)
         for step, caller in (("own_bounding", views.own_bound), ("rounding", views.own_rounding)):
             if self.is_users(step):
                 self.add(step, caller, views.relaxation_view, views.new_workspace(self, "rounding"))

@@ -9,6 +9,8 @@ from bnbexp.core.status import Status
 from bnbexp.errors import RunError
 from bnbexp.search.tree import Tree
 
+Splits = dict[int, dict[int, float]]  # by split item and choice: its share
+
 
 class Partner:
     """Works on the whole instance, and takes turns with the tree: see `tuned/turns.py`."""
@@ -52,6 +54,8 @@ class Reporting:
     columns: dict[str, Callable[[Tree], Any]]  # further ones, such as `lp_fallbacks`
     noise: float = 0.0  # relative, of bounds that are summed in floats
     stops_at_limit: bool = False  # a run at the node limit is unfinished, whatever it has proved
+
+    splits: Callable[[], Splits] = dict  # of the relaxation that has just been solved
 
     def safe_bound(self, cost: float) -> float:
         """A bound just past a whole cost must not seem to rule that cost out."""

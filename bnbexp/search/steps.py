@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from bnbexp.jit.calls import Call, Callback, Step
+from bnbexp.jit.calls import Call, Callback, Step, call
 from bnbexp.jit.records import Record, Rows
 
 
@@ -57,6 +57,16 @@ class Wiring(dict[str, Step]):
         wrapped = Wrapped(Call.new(), data)
         self.helpers.append((self.slot(name), Step(function, wrapped)))
         self.slots[name] = wrapped.inner[0]
+
+    def precede(self, name: str, look: Callable[[], None], errors: list[BaseException]) -> None:
+        """Let this Python function be called before the step, compiled or not."""
+        inner = Call.new()
+
+        def both() -> float:
+            look()
+            return call(inner[0])
+
+        self.slot(name).code, self.slots[name] = self.address_of(both, errors), inner[0]
 
     def add_on_tree(self, name: str, function: Callable[..., float], rule: Any = None) -> None:
         self[name] = Step(function, (), rule)

@@ -27,9 +27,16 @@ class Usage(NamedTuple):
         """Of two runs that use the same share of their limits, the larger says more."""
         return self.is_test, round(self.share, 9), self.log_limit
 
+    @property
+    def what(self) -> str:
+        return self.metric.replace("_", " ")
+
+    @property
+    def amounts(self) -> str:
+        return f"{int(self.row[self.metric]):,} of {limit_text(self.log_limit)}"
+
     def __str__(self) -> str:
-        amount = f"{self.metric.replace('_', ' ')} {int(self.row[self.metric]):,}"
-        return f"{amount} of at most {limit_text(self.log_limit)}"
+        return f"{self.what} {int(self.row[self.metric]):,} of at most {limit_text(self.log_limit)}"
 
 
 class Standing(NamedTuple):
@@ -41,7 +48,7 @@ class Standing(NamedTuple):
     broken: list[Usage]
 
     def __str__(self) -> str:
-        name = f"{self.name}, on {self.closest.metric.replace('_', ' ')}"
+        name = f"{self.name}, on {self.closest.what}"
         if not self.tested and not self.broken:
             why = f"none of {self.covered:,} runs both branched and could have broken it"
             return f"{name}: NOT TESTED, since {why}"
@@ -50,7 +57,9 @@ class Standing(NamedTuple):
 
 
 def limit_text(log: float) -> str:
-    return f"{math.floor(10**log * (1 + 1e-12)):,}" if log < 9 else f"10^({log:.3g})"
+    if log < 9:
+        return f"{math.floor(10**log * (1 + 1e-12)):,}"
+    return f"a number with {math.floor(log) + 1:,} digits" if log < 1e6 else "a vast number"
 
 
 def standings(

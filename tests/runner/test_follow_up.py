@@ -132,8 +132,9 @@ def test_known_optima_are_claims():
         "of value 10, beats the known optimum 9" in output
         and "rules out the known optimum 11" in output
     )
-    assert {row["instance"]: row["gap"] for row in runs() if row["gap"]} == {
-        "data/right.json": "0.0"
+    assert {row["instance"]: (row["optimum"], row["optimum_source"]) for row in runs()} == {
+        "data/right.json": ("10", "known_optima"),
+        **{f"data/{name}.json": ("10", "ours") for name in ("low", "high", "open")},
     }
     assert "beats the known optimum" in bnbexp("verify", status=1)
 

@@ -41,7 +41,7 @@ def test_a_search_that_was_stopped_before_its_root_is_refuted_and_the_others_sta
     bnbexp("run", "early.yaml", "--set", "name=other", "--set", "reuse=early")
     assert "to compute: 1 runs" in bnbexp("run", "early.yaml")
     for folder in ("results/early", "results/other"):
-        assert runs(folder, without=())[0] == paper
+        assert runs(folder, without=())[0].items() >= paper.items()
         assert float(runs(folder)[1]["bound"]) >= 9_565_079_790
         assert "no breach" in bnbexp("verify", folder)
 

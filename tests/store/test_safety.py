@@ -38,10 +38,11 @@ def test_a_false_optimum_in_a_folder_is_withdrawn_and_solved_again(instance, wor
     with monkeypatch.context() as patch:
         patch.setattr(unit, "find_optimum", lambda *_: false_truth(instance))
         assert words in bnbexp("run", study_of(instance, 0))
-    assert (runs()[0]["status"], runs()[0]["optimum_proven"]) == ("optimal", "False")
+    assert (runs()[0]["optimum"], runs()[0]["optimum_source"]) == (runs()[0]["value"], "ours")
     assert "withdrawn" in bnbexp("verify", status=1)
     assert "0 runs and 1 optima" in bnbexp("run", "tiny.yaml")
-    assert runs()[0]["optimum"] == runs()[0]["value"] and "no breach" in bnbexp("verify")
+    assert (runs()[0]["optimum"], runs()[0]["optimum_source"]) == (runs()[0]["value"], "solver")
+    assert "no breach" in bnbexp("verify")
     assert "0 runs and 0 optima" in bnbexp("run", "tiny.yaml")
 
 
