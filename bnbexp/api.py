@@ -20,7 +20,7 @@ from bnbexp.formats.reader import read_file
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import trace as tracing
 from bnbexp.search.driver import Extras, Search, Watcher
-from bnbexp.search.first_use import first_answer
+from bnbexp.search.first_use import first_answer, go_on
 from bnbexp.search.result import Result
 
 if TYPE_CHECKING:
@@ -114,9 +114,10 @@ def search(
     limits: Limits,
     extras: Extras,
     watcher: Watcher | None = None,
+    before_compiling: Watcher | None = None,
 ) -> Result:
     make = partial(Search, PROBLEMS[instance.problem], instance, variant, extras)
-    return _with_tables(first_answer(make, tolerance, limits, watcher))
+    return _with_tables(first_answer(make, tolerance, limits, watcher, before_compiling))
 
 
 def _with_tables(result: Result) -> Result:
@@ -154,7 +155,7 @@ def refine(
             f"the search has reached {problem.tolerance} = {search.tolerance:g}; "
             f"{tolerance:g} is looser"
         )
-    return _with_tables(search.run(tolerance, check_limits(node_limit, time_limit, memory_mb)))
+    return _with_tables(go_on(search, tolerance, check_limits(node_limit, time_limit, memory_mb)))
 
 
 def run_experiment(

@@ -13,9 +13,10 @@ import click
 
 from bnbexp import __version__
 from bnbexp.cli.analyse import compare, plot, report, status, verify
-from bnbexp.cli.run import generate, init, run
+from bnbexp.cli.run import compile_all, generate, init, run
 from bnbexp.cli.solve import solve
 from bnbexp.cli.stress import stress
+from bnbexp.cores import use_one_thread
 from bnbexp.errors import EndlessRule, InputError, InputWarning, RunError
 
 
@@ -58,8 +59,6 @@ def main() -> None:
 
     Exit status: 0 done, 1 a run or check failed, 2 bad input, 130 interrupted.
     """
-    from bnbexp.runner.pool import use_one_thread
-
     use_one_thread()
     os.environ["MPLBACKEND"] = "agg"  # a notebook hands its shell one that may not be installed
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -67,5 +66,7 @@ def main() -> None:
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 
-for _command in (run, plot, report, status, verify, compare, generate, init, solve, stress):
+for _command in (run, generate, init, compile_all, solve, stress):
+    main.add_command(_command)
+for _command in (plot, report, status, verify, compare):
     main.add_command(_command)

@@ -128,6 +128,22 @@ def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optim
         say(f"{out / plan.name}.jsonl: {len(truths):,} instances, {proved:,} optima proved")
 
 
+@click.command("compile")
+@_jobs
+def compile_all(jobs: int | None) -> None:
+    """Compile all built-in code now, so that no later command waits: for an image or a cluster."""
+    from bnbexp.cores import available_cores
+    from bnbexp.jit import cache, compiler
+    from bnbexp.runner.compiling import compile_everything
+
+    if compiler.is_switched_off():
+        raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled")
+    if cache.root() != cache.wanted_root():
+        raise InputError(f"{cache.wanted_root()}: cannot be written to; set NUMBA_CACHE_DIR")
+    parts, cached = compile_everything(jobs or available_cores())
+    say(f"{cache.root()} holds all {parts} parts; {parts - cached} of them are new.")
+
+
 @click.command()
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:

@@ -10,6 +10,7 @@ from bnbexp.errors import counted
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.reader import Reading
 from bnbexp.problems import PROBLEMS
+from bnbexp.search.driver import Search
 from bnbexp.search.result import Result
 
 _MAX_PLACES = 20
@@ -41,8 +42,6 @@ def as_text(instance: Instance, reading: Reading, result: Result) -> str:
     rests_on = f"  (it rests on your rule {result.bound_rule})" if result.bound_rule else ""
     rounded = f"  (up to a relative {result.precision:.1g}: the numbers had to be rounded)"
     lines = [
-        ("read as", reading.how),
-        *(("", note) for note in [*reading.notes, *_glimpse(instance, display)]),
         ("status", f"{result.status}{rounded if result.precision else ''}"),
         ("value", _short(result.value)),
         ("bound", f"{_short(result.bound)}{rests_on}"),
@@ -60,10 +59,25 @@ def as_text(instance: Instance, reading: Reading, result: Result) -> str:
     if instance.n <= _MAX_ASSIGNMENT and result.assignment is not None:
         places = " ".join("-" if choice is None else str(choice) for choice in result.assignment)
         lines.append(("assignment", f"{places}  (the {place} of each {item}, counting from 0)"))
-    size = counted(instance.n, item) + (f", {counted(instance.m, place)}" if display else "")
-    body = [f"  {label:12}{text}" for label, text in lines]
     places_used = _by_place(instance, display, result) if display else []
-    return "\n".join([f"{instance.name}: {instance.problem}, {size}", *body, *places_used])
+    return "\n".join([*_under_a_heading(instance, reading, lines), *places_used])
+
+
+def so_far(reading: Reading, search: Search) -> str:
+    """To be read during a wait."""
+    best = f"value {_short(search.value)}, bound {_short(search.bound)}"
+    lines = [("so far", "no solution" if search.value is None else best)]
+    return "\n".join(_under_a_heading(search.instance, reading, lines))
+
+
+def _under_a_heading(
+    instance: Instance, reading: Reading, lines: list[tuple[str, str]]
+) -> list[str]:
+    display, (item, place) = PROBLEMS[instance.problem].display, csv_columns(instance)[1:3]
+    size = counted(instance.n, item) + (f", {counted(instance.m, place)}" if display else "")
+    notes = [("", note) for note in [*reading.notes, *_glimpse(instance, display)]]
+    body = [f"  {label:12}{text}" for label, text in [("read as", reading.how), *notes, *lines]]
+    return [f"{instance.name}: {instance.problem}, {size}", *body]
 
 
 def csv_columns(instance: Instance) -> tuple[str, ...]:

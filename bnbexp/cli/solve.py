@@ -9,6 +9,7 @@ import re
 import signal
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -18,6 +19,7 @@ from bnbexp.cli.common import PATH, axes_of, say, variant_options
 from bnbexp.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from bnbexp.formats.reader import Reading
     from bnbexp.search.driver import Search, Watcher
     from bnbexp.search.result import Result
 
@@ -147,7 +149,8 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
         extras = api.check_extras(
             instance, given["seed"], start, "bounds" in drawings, bool(given["trace"])
         )._replace(explain=given["explain"])
-        result = api.search(instance, variant, tolerance, limits, extras, _progress())
+        so_far = partial(_say_so_far, reading)
+        result = api.search(instance, variant, tolerance, limits, extras, _progress(), so_far)
         describe = solution.as_json if given["as_json"] else solution.as_text
         with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
             if given["explain"]:
@@ -198,6 +201,12 @@ def _progress() -> "Watcher":
             say(f"{search.seconds:5.0f} s  {search.describe()}")
 
     return watch
+
+
+def _say_so_far(reading: "Reading", search: "Search") -> None:
+    from bnbexp.cli import solution
+
+    say(solution.so_far(reading, search))
 
 
 def _draw(name: str, result: "Result", path: Path) -> None:

@@ -1,6 +1,7 @@
 """Work in a thread, so that the main one stays free to see Ctrl-C and the clock."""
 
 import contextlib
+import contextvars
 import ctypes
 import threading
 from collections.abc import Callable
@@ -57,6 +58,6 @@ def _start(work: Callable[[], T]) -> tuple[Future[T], threading.Thread]:
             except BaseException as error:
                 outcome.set_exception(error)
 
-    thread = threading.Thread(target=run, daemon=True)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True)
     thread.start()
     return outcome, thread

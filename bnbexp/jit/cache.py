@@ -8,13 +8,11 @@ import hashlib
 import os
 import pickle
 import platform
-import re
 import shutil
 import sys
 import tempfile
-import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +25,14 @@ _COMPILERS = ("bnbexp.jit.compiler", "bnbexp.jit.intrinsics", "bnbexp.jit.callee
 
 @functools.cache
 def announce() -> None:
-    print(f"Compiling, once; later runs load the code from {_root()}", file=sys.stderr)
-    _remove_unfinished()
-    atexit.register(_remove_unfinished, os.getpid())
+    print(f"Compiling, once, into {root()}. No time limit counts this.", file=sys.stderr)
+    remove_unfinished()
+    atexit.register(remove_unfinished, os.getpid())
 
 
-def _remove_unfinished(ending: int | None = None) -> None:
+def remove_unfinished(ending: int | None = None) -> None:
     """The private folders of this machine's processes that have ended, or are `ending`."""
-    for folder in _root().glob(f".{_host()}-*-*"):
+    for folder in root().glob(f".{_host()}-*-*"):
         process = int(folder.name.split("-")[1])
         if process == ending or not _is_running(process):
             shutil.rmtree(folder, ignore_errors=True)
@@ -54,20 +52,16 @@ def _is_running(process: int) -> bool:
     return True
 
 
-def cached(name: str, modules: list[str], compile: Callable[[bool], Any]) -> Any:
+def cached(name: str, modules: Sequence[str], compile: Callable[[bool], Any]) -> Any:
     """Call `compile`, whose argument is Numba's `cache`, with a folder of its own."""
-    folder, start = _folder(name, modules), time.perf_counter()
+    folder = _folder(name, modules)
     is_new = not _is_sound(folder)
     if is_new:
         announce()
-    result = wait_for(in_background(lambda: (_create if is_new else _load)(folder, compile)))
-    if is_new:
-        words = re.sub(r"_[0-9a-f]{8}$", "", name).replace("_", " ")
-        print(f"  compiled {words} in {time.perf_counter() - start:.1f} s", file=sys.stderr)
-    return result
+    return wait_for(in_background(lambda: (_create if is_new else _load)(folder, compile)))
 
 
-def holds(name: str, modules: list[str]) -> bool:
+def holds(name: str, modules: Sequence[str]) -> bool:
     return _is_sound(_folder(name, modules))
 
 
@@ -86,12 +80,12 @@ def _checksum(folder: Path) -> bytes:
     return digest.digest()
 
 
-def _folder(name: str, modules: list[str]) -> Path:
+def _folder(name: str, modules: Sequence[str]) -> Path:
     """Numba notices neither a changed callee in another file nor a concurrent other machine."""
     digest = hashlib.sha256(_machine())
     for module in sorted(sources.reached_from([*modules, *_COMPILERS])):
         digest.update(sources.text_of(module))
-    return _root() / f"{name}-{digest.hexdigest()[:12]}"
+    return root() / f"{name}-{digest.hexdigest()[:12]}"
 
 
 def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
@@ -146,14 +140,20 @@ def _machine() -> bytes:
     return repr((sources.PACKAGE, sys.version, numba.__version__, processor, settings)).encode()
 
 
-@functools.cache
-def _root() -> Path:
+def wanted_root() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "bnbexp")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "bnbexp").absolute()
+
+
+@functools.cache
+def root() -> Path:
+    """Where the wanted one cannot be written to, a folder that goes with this process."""
+    folder = wanted_root()
     with contextlib.suppress(OSError):
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-        return root
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return folder
     private = tempfile.mkdtemp(prefix="bnbexp-")
     atexit.register(shutil.rmtree, private, ignore_errors=True)
-    return Path(private)
+    Path(private, "bnbexp").mkdir()
+    return Path(private, "bnbexp")

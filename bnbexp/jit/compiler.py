@@ -1,11 +1,14 @@
-"""From a step to the address of its compiled code."""
+"""From a step or a kernel to its compiled code."""
 
+import contextlib
+import contextvars
 import functools
 import hashlib
 import threading
 import types
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from bnbexp.jit import cache, kernels
 from bnbexp.jit.calls import Step
@@ -13,11 +16,25 @@ from bnbexp.jit.calls import Step
 Function = TypeVar("Function", bound=Callable[..., Any])
 Layout = int
 _CONTIGUOUS_AND_WRITEABLE = 0x401  # among NumPy's flags
+_STEP_SIGNATURE = "float64(int64)"
+
+
+class Piece(NamedTuple):
+    """What is compiled and cached on its own: a step, or a kernel that Python calls."""
+
+    name: str
+    modules: tuple[str, ...]  # that its code starts from
+    function: Callable[..., Any]
+    rule: Callable[..., Any] | None = None
+    data_type: Any = None  # Numba's, for a step
+
 
 _LOCK = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
 _layouts: dict[tuple[Any, ...], Layout] = {}
+_pieces: dict[tuple[Any, ...], Piece] = {}
 _compiled: dict[tuple[Any, ...], Any] = {}
+_on_a_miss = contextvars.ContextVar[Callable[[Piece], None] | None]("on_a_miss", default=None)
 
 
 def layout(data: tuple[Any, ...], known: dict[int, int] | None = None) -> Layout:
@@ -48,14 +65,24 @@ def address(step: Step, shape: Layout, own: bool = False) -> int:
     """Compile, or load from the cache. `own`: the step's rule is a user's, which is not cached."""
     key = (step.function, step.rule, shape)
     if key not in _compiled:
+        piece = step_piece(step, shape)
         with _LOCK:
-            _compiled[key] = _compiled.get(key) or _compile(step, shape, own)
+            if key not in _compiled:
+                _compiled[key] = _compile_users(piece) if own else _load(piece)
     return _compiled[key].address
 
 
-def is_ready(step: Step, shape: Layout) -> bool:
-    """Whether `address` can answer without compiling."""
-    return (step.function, step.rule, shape) in _compiled or cache.holds(*_identity(step, shape))
+def compiled(function: Function) -> Function:
+    """A kernel for Python to call. Its annotations give the types of its arguments."""
+    if (function,) not in _compiled:
+        with _LOCK:
+            _compiled[function,] = function if is_switched_off() else _load(kernel_piece(function))
+    return _compiled[function,]
+
+
+def has_compiled(function: Callable[..., Any]) -> bool:
+    """Whether `compiled` has it at hand."""
+    return (function,) in _compiled
 
 
 @functools.cache
@@ -65,26 +92,50 @@ def is_switched_off() -> bool:
     return bool(numba.config.DISABLE_JIT)
 
 
-def has_compiled(function: Callable[..., Any]) -> bool:
-    """Whether `compiled` has it at hand."""
-    return (function,) in _compiled
+@contextlib.contextmanager
+def on_a_miss(handler: Callable[[Piece], None]) -> Iterator[None]:
+    """Let the handler see a piece that is not in the cache, before this process compiles it."""
+    before = _on_a_miss.set(handler)
+    try:
+        yield
+    finally:
+        _on_a_miss.reset(before)
 
 
-def compiled(function: Function, *example: Any) -> Function:
-    """A kernel that Python calls with arguments like these."""
-    if is_switched_off():
-        return function
-    if (function,) not in _compiled:
-        with _LOCK:
-            numba = prepared_numba()
-            signature = tuple(map(numba.typeof, example))
-            options = {**kernels.OPTIONS[function], "nogil": True}
-            _compiled[function,] = cache.cached(
-                function.__name__.lstrip("_"),
-                [function.__module__],
-                lambda cache: numba.njit([signature], cache=cache, **options)(function),
-            )
-    return _compiled[function,]
+def step_piece(step: Step, shape: Layout) -> Piece:
+    key = (step.function, step.rule, shape)
+    if key not in _pieces:
+        import numba
+
+        parts = [part for part in (step.function, step.rule) if part]
+        modules = (*(part.__module__ for part in parts), type(step.data).__module__)
+        digest = hashlib.sha256(repr((modules, shape)).encode()).hexdigest()[:8]
+        name = "_".join([*(part.__name__.lstrip("_") for part in parts), digest])
+        _pieces[key] = Piece(name, modules, step.function, step.rule, numba.typeof(step.data))
+    return _pieces[key]
+
+
+def kernel_piece(function: Callable[..., Any]) -> Piece:
+    name = f"{function.__module__.rpartition('.')[2]}_{function.__name__.lstrip('_')}"
+    return Piece(name, (function.__module__,), function)
+
+
+def is_cached(piece: Piece) -> bool:
+    return cache.holds(piece.name, piece.modules)
+
+
+def build(piece: Piece) -> Any:
+    """Load it from the cache, or compile it and keep it there."""
+    numba, options = prepared_numba(), kernels.OPTIONS[piece.function]
+    from bnbexp.jit.signatures import signature_of
+
+    if piece.data_type is None:
+        function = piece.function
+        decorator = partial(numba.njit, [signature_of(function)], nogil=True, **options)
+    else:
+        function = _entry(_with_rule if piece.rule else _alone, piece)
+        decorator = partial(numba.cfunc, _STEP_SIGNATURE, **options | {"forceinline": False})
+    return cache.cached(piece.name, piece.modules, lambda cache: decorator(cache=cache)(function))
 
 
 def prepared_numba() -> Any:
@@ -102,34 +153,28 @@ def prepared_numba() -> Any:
     return numba
 
 
-def _identity(step: Step, shape: Layout) -> tuple[str, list[str]]:
-    """A name for the step, and the modules that it starts from."""
-    parts = [part for part in (step.function, step.rule) if part]
-    modules = [*(part.__module__ for part in parts), type(step.data).__module__]
-    digest = hashlib.sha256(repr((modules, shape)).encode()).hexdigest()[:8]
-    return "_".join([*(part.__name__.lstrip("_") for part in parts), digest]), modules
+def _load(piece: Piece) -> Any:
+    handler = _on_a_miss.get()
+    if handler and not is_cached(piece):
+        handler(piece)
+    return build(piece)
 
 
-def _compile(step: Step, shape: Layout, own: bool) -> Any:
-    numba = prepared_numba()
+def _compile_users(piece: Piece) -> Any:
+    return prepared_numba().cfunc(_STEP_SIGNATURE, error_model="numpy")(_entry(_guarded, piece))
+
+
+def _entry(template: Callable[[int], float], piece: Piece) -> Callable[[int], float]:
+    """Numba's cache tells functions apart by name, and freezes their globals."""
     from bnbexp.jit.intrinsics import loader
 
-    name, modules = _identity(step, shape)
-    template = _guarded if own else _with_rule if step.rule else _alone
-    names = {"__name__": __name__, "load": loader(numba.typeof(step.data))}
-    # Numba's cache tells functions apart by name, and freezes their globals.
-    entry = types.FunctionType(template.__code__, names | step._asdict(), name)
-    entry.__qualname__ = name
-    options = {**kernels.OPTIONS[step.function], "forceinline": False}
-    signature = numba.float64(numba.int64)
-    if own:
-        return numba.cfunc(signature, error_model="numpy")(entry)
-    return cache.cached(
-        name, modules, lambda cache: numba.cfunc(signature, cache=cache, **options)(entry)
-    )
+    names = {"function": piece.function, "rule": piece.rule, "load": loader(piece.data_type)}
+    entry = types.FunctionType(template.__code__, {"__name__": __name__, **names}, piece.name)
+    entry.__qualname__ = piece.name
+    return entry
 
 
-function: Any = None  # these three are what `_compile` binds in the templates below
+function: Any = None  # these three are what `_entry` binds in the templates below
 rule: Any = None
 load: Any = None
 

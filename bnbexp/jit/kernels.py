@@ -4,7 +4,7 @@ A decorator only notes the function. Numba is imported, and told, when something
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+# With more dimensions. These count where Python calls a kernel: see `signatures.py`.
+IntTable = Annotated[Ints, 2]
+IntTables = Annotated[Ints, 3]
+FloatTable = Annotated[Floats, 2]
+FloatTables = Annotated[Floats, 3]
+FlagTable = Annotated[Flags, 2]
 
 OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}  # Numba's, by kernel
 

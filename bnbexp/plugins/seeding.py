@@ -14,7 +14,7 @@ from bnbexp.search.model import Model
 
 
 def prepare() -> Callable[[int], None]:
-    return compiler.compiled(_seed_generators, 0)
+    return compiler.compiled(_seed_generators)
 
 
 def seeded(model: Model, seed: int, for_numba: bool, work: Callable[[], Status]) -> Status:

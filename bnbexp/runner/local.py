@@ -7,6 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from bnbexp.cores import available_cores
 from bnbexp.runner import pool
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.unit import Unit, compute, record_failure, split_by_suspect
@@ -23,7 +24,7 @@ def execute(units: list[Unit], jobs: int | None) -> None:
     """In a shuffled order, so that the pace so far predicts the time that is left."""
     if not units:
         return
-    jobs = jobs or pool.available_cores()
+    jobs = jobs or available_cores()
     compile_for(units, jobs)
     shuffled = random.Random(0).sample(units, len(units))
     tail = len(units) * 9 // 10  # it ends with light units, so that no worker waits long

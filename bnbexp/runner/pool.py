@@ -17,6 +17,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple, TypeVar
 
+from bnbexp.cores import available_cores, use_one_thread
 from bnbexp.errors import InputError, RunError
 
 Task = TypeVar("Task")
@@ -26,7 +27,6 @@ Outcome = TypeVar("Outcome")
 FORKS = sys.platform == "linux"
 _CONTEXT: Any = multiprocessing.get_context("fork" if FORKS else "spawn")
 _MAX_JOBS = 60 if sys.platform == "win32" else 4096  # Windows waits on at most 64 handles
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _PR_SET_PDEATHSIG = 1
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
@@ -39,19 +39,6 @@ class LastWords(NamedTuple):
     """A task's result, from a worker that must not be used again."""
 
     result: Any
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
-        if os.environ.get(name, "").isdigit():
-            return max(1, min(cores, int(os.environ[name])))
-    return cores
-
-
-def use_one_thread() -> None:
-    """For libraries that are loaded from here on."""
-    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
 
 
 def each(

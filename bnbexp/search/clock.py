@@ -9,7 +9,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from bnbexp.jit.calls import Call, Callback, call
 from bnbexp.jit.kernels import inlined
@@ -76,6 +76,10 @@ class Timer:
     def has_time_for(self, seconds: float) -> bool:
         return time.perf_counter() + seconds < self.alarm.deadline
 
+    def also_end_when(self, condition: Callable[[], bool] | None) -> None:
+        """The time is up once this is true. It is asked whenever the clock is."""
+        self.alarm.condition = condition
+
     def share_with(self, other: "Timer") -> None:
         """Let another timer go by this one's deadline, and keep its errors here."""
         other.alarm, other.errors = self.alarm, self.errors
@@ -125,8 +129,11 @@ class Timer:
 class _Alarm:
     deadline = pause = math.inf
     interrupted, patient = False, True
+    condition: Callable[[], bool] | None = None
 
     def order(self) -> float:
+        if self.condition and self.condition():
+            self.deadline = -math.inf
         now = time.perf_counter()
         return STOP if self.interrupted or now >= self.deadline else PAUSE * (now >= self.pause)
 

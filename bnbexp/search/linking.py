@@ -34,13 +34,11 @@ def link_steps(model: Model, interpreted: bool) -> None:
     model.guard.link(interpreted)
 
 
-def uncompiled(model: Model, tree: Tree) -> list[tuple[Step, compiler.Layout]]:
-    """Those of our own steps that are not in the cache. The slowest to compile come first."""
+def pieces(model: Model, tree: Tree) -> list[compiler.Piece]:
+    """The loop, which is slowest to compile, and our own steps."""
     _point_to(model, tree)
-    needed = [(step, compiler.layout(step.data)) for _, step in _our_steps(model)]
-    return [
-        need for need in [(Step(loop.search, tree), 0), *needed] if not compiler.is_ready(*need)
-    ]
+    steps = [compiler.step_piece(step, compiler.layout(step.data)) for _, step in _our_steps(model)]
+    return [compiler.step_piece(Step(loop.search, tree), 0), *steps]
 
 
 def _our_steps(model: Model) -> list[tuple[Call, Step]]:

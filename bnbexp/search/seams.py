@@ -19,6 +19,8 @@ class Partner:
     comes_first = False  # then the search may end before its root
     has_closed_the_gap = False
     memory = 0  # in bytes
+    first_kernels: tuple[Callable[..., object], ...] = ()  # that it may call before the root,
+    kernels: tuple[Callable[..., object], ...] = ()  # and after
 
     def take_turn(self, tree: Tree, memory: float) -> float:
         """Do a step of its own and return 0; or else the work that the tree may do now."""

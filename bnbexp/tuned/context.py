@@ -91,12 +91,12 @@ class Context:
         self.clock[0].work += work
 
     def run(self, kernel: Callable[..., T], *arguments: Any) -> T:
-        """Call a kernel. It is compiled when it is first needed, off the clock."""
+        """Call a kernel, which belongs in `Tuning.kernels`. Compiling it is off the clock."""
         if self._timer.is_interpreted:
             return background.until(self._timer.is_up, partial(_interpret, kernel, arguments))
         if not compiler.has_compiled(kernel):
             with self._timer.suspended():
-                compiler.compiled(kernel, *arguments)
+                compiler.compiled(kernel)
         return compiler.compiled(kernel)(*arguments)
 
 

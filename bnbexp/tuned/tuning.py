@@ -16,5 +16,8 @@ class Tuning:
     # For the whole instance, by axis:
     routines: dict[str, Routine] = field(default_factory=dict)
     before_the_root: dict[str, Routine] = field(default_factory=dict)
+    # What those call through `Context.run`, so that it can be compiled ahead:
+    kernels: tuple[Callable[..., object], ...] = ()
+    first_kernels: tuple[Callable[..., object], ...] = ()
     dual_bound: float = -math.inf  # that is known at once
     attainable: Callable[[float], float] = float  # rounds a routine's bound up

@@ -43,6 +43,7 @@ class Turns(Partner):
         self._runners = runners(tuning.routines, _HEAD_START)
         self._tree_work = self._tree_turn_ends = 0
         self.is_present = bool(self._runners)
+        self.kernels, self.first_kernels = tuning.kernels, tuning.first_kernels
         context.raise_bound(tuning.dual_bound)
 
     @property

@@ -1,6 +1,8 @@
 """This checkout's speed beside an earlier commit's, in one run.
 
-`search`: both must make the same nodes. `first-use`: the examples, with nothing compiled.
+`search`: both must make the same nodes.
+`first-use`: `bnbexp solve` with an empty cache and with a full one, on three easy instances and
+two hard ones, or on the files given. The difference between the two times is the wait.
 `exact`: the time that `solve` takes to prove the files given, and the first one with nothing
 compiled.
 `reproduce`: all of `make reproduce` but its installation, with nothing compiled; the rows of the
@@ -18,6 +20,10 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
+
+from bnbexp import read
+from bnbexp.problems import PROBLEMS
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "4f840fc"
@@ -34,6 +40,13 @@ CASES = [
     # These end at the root.
     *(("knapsack", n, m, {"preset": "tuned"}) for n, m in ((100, 10), (100, 15), (1000, 15))),
     ("unrelated", 1000, 15, {"preset": "tuned", "epsilon": 0.05}),
+]
+FIRST_CASES = [  # the last says whether to ask for a proof, with a time limit
+    ("knapsack", 1000, 10, {}, False),
+    ("unrelated", 1000, 10, {}, False),
+    ("identical", 5000, 50, {}, False),
+    ("knapsack", 60, 20, {"family": "weakly_correlated", "weights": (10, 1000)}, True),
+    ("unrelated", 100, 20, {"times": (1000, 1100)}, True),
 ]
 WORKER = """
 import json, sys
@@ -105,21 +118,54 @@ def exact(files: list[Path], earlier: Path, scratch: Path) -> None:
         print(f", as a geometric mean over the {len(times)} files that both prove")
 
 
-def timed_cold(command: list[str], source: Path, scratch: Path) -> float:
-    cache = tempfile.mkdtemp(dir=scratch)
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # of the largest process
+    lines: int  # that it printed
+
+
+def timed(command: list[str], source: Path, cache: str, scratch: Path) -> Cost:
     environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache}
-    with (scratch / "log").open("a") as log:
-        start = time.perf_counter()
-        subprocess.run(command, cwd=source, env=environment, stdout=log, stderr=log, check=True)
-    return time.perf_counter() - start
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        command, cwd=source, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    with (scratch / "log").open("ab") as log:
+        log.write(output)
+    assert status == 0, output.decode()[-2000:]
+    return Cost(seconds, usage.ru_maxrss / 1024, output.count(b"\n"))
 
 
-def first_use(earlier: Path, scratch: Path) -> None:
-    for example in ("vans.json", "items.csv --capacities 26,18.5", "times.csv"):
-        command = [sys.executable, "-m", "bnbexp", "solve"]
-        command += f"configs/examples/data/{example}".split()
-        before, now = (timed_cold(command, source, scratch) for source in (earlier, ROOT))
-        print(f"{before / now:.1f} times sooner ({before:.1f} s to {now:.1f} s): {example}")
+def first_use(files: list[Path], earlier: Path, scratch: Path) -> None:
+    solve = [sys.executable, "-m", "bnbexp", "solve"]
+    cases = [(str(file.resolve()), exactly(read(file).problem)) for file in files]
+    for name, n, m, parameters, is_hard in [] if files else FIRST_CASES:
+        path = scratch / f"{name}-{n}-{m}.json"
+        path.write_text(json.dumps(PROBLEMS[name].generate(n, m, 0, **parameters).to_dict()))
+        cases.append((str(path), exactly(name) if is_hard else []))
+    for source in (earlier, ROOT):  # so that Python's own bytecode is there
+        timed([*solve, "configs/examples/data/vans.json"], source, str(scratch / "none"), scratch)
+    for path, options in cases:
+        times = []
+        for source in (earlier, ROOT):
+            cache, command = tempfile.mkdtemp(dir=scratch), [*solve, path, *options]
+            cold = timed(command, source, cache, scratch).seconds
+            timed(["env", "BNBEXP_COMPILE=always", *command], source, cache, scratch)
+            times.append((cold, timed(command, source, cache, scratch).seconds))
+        (was_cold, was_warm), (cold, warm) = times
+        print(
+            f"{Path(path).stem}: first {cold:.1f} s, warm {warm:.1f} s, {cold / warm:.2f} times; "
+            f"earlier {was_cold:.1f} s and {was_warm:.1f} s; "
+            f"{max(0, cold - warm) / (was_cold - was_warm):.2f} of the wait"
+        )
+
+
+def exactly(problem: str) -> list[str]:
+    return [*(["--alpha=1"] if problem == "knapsack" else ["--epsilon=0"]), "--time-limit=2"]
 
 
 def rows(path: Path) -> list[dict[str, str]]:
@@ -129,9 +175,12 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 def reproduce(earlier: Path, scratch: Path) -> None:
     make = ["make", "reproduce", "-o", "setup", "MAKE=true", f"BIN={Path(sys.executable).parent}"]
-    before = timed_cold([*make, f"OUT={scratch}/before"], earlier, scratch)
-    now = timed_cold([*make, f"OUT={scratch}/now"], ROOT, scratch)
-    print(f"{now / before:.2f} of the time ({before:.0f} s to {now:.0f} s)")
+    before, now = (
+        timed([*make, f"OUT={scratch / name}"], source, tempfile.mkdtemp(dir=scratch), scratch)
+        for name, source in (("before", earlier), ("now", ROOT))
+    )
+    for unit, was, got in zip(Cost._fields, before, now, strict=True):
+        print(f"{got / was:.2f} of the {unit} ({was:.0f} to {got:.0f})")
     for table in sorted(scratch.glob("before/*/runs.csv")):
         old, name = rows(table), table.parent.name
         if not (scratch / "now" / name).is_dir():
@@ -145,13 +194,14 @@ def reproduce(earlier: Path, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=["search", "first-use", "exact", "reproduce"])
-    parser.add_argument("files", nargs="*", type=Path, help="instances, for `exact`")
+    parser.add_argument("files", nargs="*", type=Path, help="instances, for `exact` or `first-use`")
     parser.add_argument("--commit", default=RELEASE)
     parser.add_argument("--keep", type=Path, help="a new folder, for the results and the log")
     given = parser.parse_args()
-    if (given.benchmark == "exact") != bool(given.files):
-        parser.error("`exact` takes instance files, and the other benchmarks take none")
-    benchmarks = {"search": search, "first-use": first_use, "reproduce": reproduce}
+    if given.benchmark != "first-use" and (given.benchmark == "exact") != bool(given.files):
+        parser.error("`exact` needs instance files, and `search` and `reproduce` take none")
+    benchmarks = {"search": search, "reproduce": reproduce}
+    benchmarks["first-use"] = partial(first_use, given.files)
     benchmarks["exact"] = partial(exact, given.files)
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (given.keep or Path(temporary)).resolve()

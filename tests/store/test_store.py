@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from bnbexp.cores import available_cores
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner import pool, unit
 from tests.support import brute_force
@@ -131,4 +132,4 @@ def test_the_default_worker_count_respects_a_slurm_allocation(monkeypatch):
     monkeypatch.delenv("SLURM_CPUS_ON_NODE", raising=False)
     for allocation, workers in (("", 16), ("3", 3), ("64", 16)):
         monkeypatch.setenv("SLURM_CPUS_PER_TASK", allocation)
-        assert pool.available_cores() == workers
+        assert available_cores() == workers

@@ -1,8 +1,9 @@
 """Fills the cache with the steps that most tests need."""
 
 from bnbexp.api import start_search
+from bnbexp.cores import available_cores
 from bnbexp.problems import PROBLEMS
-from bnbexp.runner import compiling, pool
+from bnbexp.runner import compiling
 
 
 def compile_all():
@@ -11,4 +12,4 @@ def compile_all():
         for problem in PROBLEMS.values()
         for preset in ("paper", "tuned")
     ]
-    compiling.compile_searches(searches, pool.available_cores())
+    compiling.compile_searches(searches, available_cores())

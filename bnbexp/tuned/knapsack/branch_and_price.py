@@ -22,6 +22,7 @@ from bnbexp.jit.kernels import Flags, Floats, Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
+from bnbexp.tuned.knapsack import core
 from bnbexp.tuned.knapsack.cardinality import relax_with_cardinality
 from bnbexp.tuned.knapsack.completion import NOT_FOUND, complete, new_completion
 from bnbexp.tuned.knapsack.core import CoreSolver
@@ -76,6 +77,7 @@ def takes_on(model: Model) -> bool:
 def attach(model: Model, tuning: Tuning) -> None:
     if takes_on(model):
         tuning.routines["branch_and_price"] = partial(_routine, model.data)
+        tuning.kernels += (*core.KERNELS, pattern_lp.solve, fill_table, complete)
 
 
 def _routine(problem: Subproblem, context: Context) -> Iterator[None]:

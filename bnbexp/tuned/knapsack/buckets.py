@@ -10,7 +10,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from bnbexp.jit.kernels import Ints, inlined, kernel
+from bnbexp.jit.kernels import Ints, IntTable, inlined, kernel
 from bnbexp.tuned.context import Context
 
 WEIGHT, PROFIT, SURPLUS = range(3)  # the columns of a list of buckets; the first two rise
@@ -51,7 +51,9 @@ def suffix_bounds(
 
 
 @kernel
-def _add_item(old: Ints, new: Ints, weight: int, profit: int, capacity: int, shift: int) -> int:
+def _add_item(
+    old: IntTable, new: IntTable, weight: int, profit: int, capacity: int, shift: int
+) -> int:
     """Merge the buckets without the item and with it. A bucket spans 2^shift units of weight."""
     without, with_it, count = 0, 0, 0
     fitting = len(old)
@@ -95,3 +97,6 @@ def most_profit(buckets: Ints, room: int, heaviest: int) -> int:
         bound = max(bound, min(buckets[bucket, PROFIT], room + buckets[bucket, SURPLUS]))
         bucket -= 1
     return bound
+
+
+KERNELS = (_add_item,)

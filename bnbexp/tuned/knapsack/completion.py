@@ -12,7 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Flags, Floats, Ints, inlined, kernel
+from bnbexp.jit.kernels import (
+    FlagTable,
+    Floats,
+    FloatTables,
+    Ints,
+    IntTable,
+    inlined,
+    kernel,
+)
 from bnbexp.jit.records import Record, Rows
 from bnbexp.knapsack.subproblem import OUT
 from bnbexp.tuned.shared.bellman import fill_table
@@ -39,10 +47,10 @@ class Completion(NamedTuple):
     reduced_profits: Floats  # profit less multiplier: an item's value at all levels but the last
     full_profits: Floats  # and at the last
     levels: Rows[Level]
-    tables: Floats  # [level, rank, size]
-    items: Ints  # [level, rank]; level 0 has the whole pool
-    tried: Ints  # [level, rank]
-    taken: Flags  # [level, rank]
+    tables: FloatTables  # [level, rank, size]
+    items: IntTable  # [level, rank]; level 0 has the whole pool
+    tried: IntTable  # [level, rank]
+    taken: FlagTable  # [level, rank]
     best: Ints  # for each item: a level or OUT
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Flags, Ints, inlined, kernel
+from bnbexp.jit.kernels import Flags, Ints, IntTable, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.search.clock import STOP, Clock, must_stop
 from bnbexp.tuned.context import Context
@@ -151,7 +151,7 @@ def _enlarged(array: Ints, size: int) -> Ints:
 
 
 @kernel
-def _expand(arrays: Arrays, old: Ints, new: Ints, limit: int, budget: int) -> float:
+def _expand(arrays: Arrays, old: IntTable, new: IntTable, limit: int, budget: int) -> float:
     """Let items enter the core, from each side in turn, until Python must act. Gives a bound."""
     core, clock, profits, weights = arrays.core[0], arrays.clock[0], arrays.profits, arrays.weights
     n, bound = len(profits), math.inf
@@ -262,3 +262,6 @@ def _pair(core: Core, profits: Ints, weights: Ints, states: Ints) -> None:
         if value > core.best and states[_WEIGHT, state] <= room:
             core.best, core.best_trail = value, states[_TRAIL, state]
             core.best_changes, core.best_extra = core.changes, item
+
+
+KERNELS = (_expand,)

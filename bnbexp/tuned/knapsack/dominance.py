@@ -31,3 +31,6 @@ def _add_dominating(order: Ints, ranks: Ints, weights: Ints, sums: Ints, loads: 
         while cell < len(sums):
             sums[cell] += weights[item]
             cell += cell & -cell
+
+
+KERNELS = (_add_dominating,)

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from bnbexp.jit.kernels import Ints, kernel
+from bnbexp.jit.kernels import Ints, IntTable, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
-from bnbexp.tuned.knapsack.buckets import heaviest_fitting, most_profit, suffix_bounds
+from bnbexp.tuned.knapsack.buckets import KERNELS, heaviest_fitting, most_profit, suffix_bounds
 from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.trails import BLOCK, chosen_steps, end_block
 from bnbexp.tuned.tuning import Tuning
@@ -33,6 +33,7 @@ _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m == 1 and model.instance.n <= _MAX_ITEMS:
         tuning.routines["bucket_dp"] = partial(_routine, model.data)
+        tuning.kernels += (*KERNELS, _decide, end_block)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
@@ -100,7 +101,12 @@ def _beam(
 
 @kernel
 def _decide(
-    old: Ints, new: Ints, change: tuple[int, int, int], capacity: int, buckets: Ints, best: int
+    old: IntTable,
+    new: IntTable,
+    change: tuple[int, int, int],
+    capacity: int,
+    buckets: IntTable,
+    best: int,
 ) -> tuple[int, int, int]:
     """Write the states without the item and with it that may beat `best`, by rising weight.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, copy_into, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, copy_into, kernel
 from bnbexp.jit.records import Rows
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.tuned.context import Context
@@ -42,7 +42,7 @@ class Relaxation(NamedTuple):
     direction: Floats
     uses: Floats  # how many knapsacks take the item, less one; negated, it is the subgradient
     positive: Ints  # the items of positive value
-    table: Floats
+    table: FloatTable
 
 
 def surrogate_multiplier(node: Subproblem, items: Ints) -> float:
@@ -112,7 +112,7 @@ class Lagrangian:
 
 @kernel
 def _take(
-    table: Floats, items: Ints, sizes: Ints, values: Floats, room: int, uses: Floats
+    table: FloatTable, items: Ints, sizes: Ints, values: Floats, room: int, uses: Floats
 ) -> float:
     fill_table(table, items, sizes, values, room)
     return count_taken(table, items, sizes, room, uses)
@@ -147,3 +147,6 @@ def _descend(
         subgradient.step(trial, direction, items, drop / max(norm, _LEAST_NORM))
         for item in items:
             trial[item] = min(trial[item], relaxation.profits[item])
+
+
+KERNELS = (_descend, _take)

@@ -16,7 +16,7 @@ from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.search.random import draw
 from bnbexp.tuned.context import Context
-from bnbexp.tuned.knapsack import branch_and_price
+from bnbexp.tuned.knapsack import branch_and_price, lagrangian
 from bnbexp.tuned.knapsack.completion import NOT_FOUND, Completion, complete, new_completion
 from bnbexp.tuned.knapsack.lagrangian import Lagrangian
 from bnbexp.tuned.tuning import Tuning
@@ -54,6 +54,7 @@ def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m > 1 and 0 < model.instance.n <= _MAX_ITEMS:
         wait = _WAIT if branch_and_price.takes_on(model) else 0
         tuning.routines["repacking"] = partial(_routine, model.data, bounds, repacks, wait)
+        tuning.kernels += (*lagrangian.KERNELS, complete, _walk)
 
 
 def _routine(

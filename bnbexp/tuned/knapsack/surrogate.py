@@ -14,8 +14,10 @@ from bnbexp.jit.kernels import Ints
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context, Routine
+from bnbexp.tuned.knapsack import core, dominance
 from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.single import SingleKnapsack
+from bnbexp.tuned.shared import pair_repacking
 from bnbexp.tuned.shared.pair_repacking import new_schedule, repack, start_from
 from bnbexp.tuned.tuning import Tuning
 
@@ -31,11 +33,15 @@ _TURNS_OF_MANY = 150  # with several knapsacks, a relaxation that takes longer i
 
 def attach(model: Model, tuning: Tuning) -> None:
     routine: Routine = partial(_solve_the_one, model.data)
+    tuning.kernels += (*core.KERNELS, *dominance.KERNELS)
     if model.instance.m > 1:
-        routine = partial(_relax_and_split, model.data, model.variant["exact_split"] == "on")
+        exchanges = model.variant["exact_split"] == "on"
+        routine = partial(_relax_and_split, model.data, exchanges)
+        tuning.kernels += pair_repacking.KERNELS if exchanges else ()
     elif model.variant["core_first"] == "on":
         begun: list[Iterator[None]] = []
         tuning.before_the_root["core_first"] = partial(_begin, routine, begun)
+        tuning.first_kernels += (*core.KERNELS, *dominance.KERNELS)
         routine = partial(_go_on, begun)
     tuning.routines["core_dp"] = routine
 

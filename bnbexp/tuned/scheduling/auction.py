@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, copy_into, inlined, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, IntTable, copy_into, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
@@ -39,21 +39,22 @@ class State(Record):
 
 class Auction(NamedTuple):
     state: Rows[State]
-    sizes: Ints  # [machine, job]
+    sizes: IntTable  # [machine, job]
     multipliers: Floats  # of a unit of each machine's time
     least: Floats  # each job's least size, weighted by the multipliers
     bids: Floats
     pool: Ints  # the waiting jobs
-    jobs: Ints  # a row a machine,
+    jobs: IntTable  # a row a machine,
     held: Ints  # of this length
-    kept: Floats  # [machine, room]: the largest sum of its jobs' bids that fits
-    table: Floats
+    kept: FloatTable  # [machine, room]: the largest sum of its jobs' bids that fits
+    table: FloatTable
     items: Ints
 
 
 def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n <= _MAX_JOBS_A_MACHINE * model.instance.m:
         tuning.routines["auction"] = partial(_routine, model.data)
+        tuning.kernels += (_bid,)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, fill, inlined, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, IntTable, fill, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search import heap
@@ -46,14 +46,14 @@ class Dual(NamedTuple):
     ascent: Rows[Ascent]
     descent: Rows[Descent]  # of what the machines take beyond the total, at that makespan
     every: Ints  # job
-    sizes: Ints  # [machine, job], divided
-    by_size: Ints  # each machine's jobs, shortest first
+    sizes: IntTable  # [machine, job], divided
+    by_size: IntTable  # each machine's jobs, shortest first
     most: Ints  # jobs that each machine can take
     multipliers: Floats
     direction: Floats
     uses: Floats
     taken: Floats  # by all machines, for each makespan
-    table: Floats
+    table: FloatTable
     jobs: Ints
     best: Rows[Entry]
 
@@ -66,6 +66,7 @@ def attach_counting(model: Model, tuning: Tuning) -> None:
 def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.n:
         tuning.routines["configuration_lp"] = partial(_routine, model.data)
+        tuning.kernels += (_ascend,)
 
 
 def _count(node: Subproblem, context: Context) -> Iterator[None]:

@@ -8,7 +8,7 @@ the *core*, need to be tried.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ _MAX_CORE, _MAX_ROOM = 127, 8200  # past these, a machine gets a bound and no ex
 _TOTAL_VALUE = 2**23  # of a core, rounded up to whole numbers, which 32-bit floats add exactly
 _FIRST_WIDENING, _WIDENING, _LEAST_WIDTH = 1.2, 2.0, 0.05
 _ANY_SIZE = 2**62
+_Table = Annotated[NDArray[np.float32], 2]
 
 
 class Machine(Record):
@@ -63,8 +64,8 @@ class Tables(NamedTuple):
     values: NDArray[np.float32]  # and their values
     rising: Ints  # 0, 1, 2 and so on
     falling: Ints
-    later: NDArray[np.float32]  # Bellman's table of the members,
-    earlier: NDArray[np.float32]  # and of them in reverse
+    later: _Table  # Bellman's table of the members,
+    earlier: _Table  # and of them in reverse
 
 
 TABLE_BYTES = 2 * 4 * (_MAX_CORE + 1) * (_MAX_ROOM + 1)

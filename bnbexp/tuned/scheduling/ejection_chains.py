@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, inlined, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, IntTable, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.scheduling.subproblem import Subproblem
 from bnbexp.search.model import Model
@@ -51,14 +51,14 @@ class Label(Record):
 
 class Chains(NamedTuple):
     state: Rows[State]
-    times: Ints  # [job, machine]
-    reduced_costs: Floats
-    targets: Ints  # a row a job: its machines by rising reduced cost, then _NONE
+    times: IntTable  # [job, machine]
+    reduced_costs: FloatTable
+    targets: IntTable  # a row a job: its machines by rising reduced cost, then _NONE
     multipliers: Floats
     penalties: Floats
     machine: Ints
     loads: Ints
-    jobs: Ints  # a row a machine,
+    jobs: IntTable  # a row a machine,
     held: Ints  # of this length
     labels: Rows[Label]
     queue: Ints
@@ -67,6 +67,7 @@ class Chains(NamedTuple):
 def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n * model.instance.m <= _MAX_PAIRS and model.instance.m > 1:
         tuning.routines["ejection_chains"] = partial(_routine, model.data)
+        tuning.kernels += (_improve,)
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

@@ -19,7 +19,7 @@ from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling.common_divisor import divisor_of
 from bnbexp.tuned.scheduling.repacking import Repacker
-from bnbexp.tuned.shared import pattern_dives, pattern_lp
+from bnbexp.tuned.shared import pair_repacking, pattern_dives, pattern_lp
 from bnbexp.tuned.shared.bellman import fill_table
 from bnbexp.tuned.shared.pattern_lp import PatternLp
 from bnbexp.tuned.tuning import Tuning
@@ -42,6 +42,7 @@ def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m < model.instance.n:
         lp = cast(GreedyLp, model.steps["bounding"].data)
         tuning.routines["pattern_lp"] = partial(_routine, lp, divisor_of(model))
+        tuning.kernels += (pattern_lp.solve, fill_table, *pair_repacking.KERNELS)
 
 
 def _routine(greedy: GreedyLp, divisor: int, context: Context) -> Iterator[None]:

@@ -11,7 +11,7 @@ from bnbexp.scheduling.uniform.bounding import GreedyLp
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
 from bnbexp.tuned.scheduling.common_divisor import divisor_of
-from bnbexp.tuned.shared.pair_repacking import new_schedule, repack, start_from
+from bnbexp.tuned.shared.pair_repacking import KERNELS, new_schedule, repack, start_from
 from bnbexp.tuned.tuning import Tuning
 
 _WORK_A_CALL = 1_000_000
@@ -54,6 +54,7 @@ def attach(model: Model, tuning: Tuning) -> None:
         lp = cast(GreedyLp, model.steps["bounding"].data)
         tuning.before_the_root["repacking"] = partial(_start, lp, divisor_of(model))
         tuning.routines["repacking"] = partial(_routine, lp, divisor_of(model))
+        tuning.first_kernels += KERNELS
 
 
 def _start(lp: GreedyLp, divisor: int, context: Context) -> Iterator[None]:

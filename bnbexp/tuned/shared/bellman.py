@@ -4,18 +4,20 @@ All Lagrangian bounds rest on it. Large sizes are first divided and rounded down
 capacity, which only relaxes the knapsack.
 """
 
-from typing import Any
+from typing import Annotated
 
+import numpy as np
 from numpy.typing import NDArray
 
-from bnbexp.jit.kernels import Floats, Ints, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, kernel
+
+_Values = NDArray[np.floating]  # of any width; from Python, of 64 bits
+_Table = Annotated[_Values, 2]
 
 
 @kernel
-def fill_table(
-    table: NDArray[Any], items: Ints, sizes: Ints, values: NDArray[Any], capacity: int
-) -> None:
-    """Let table[k, c] be the most value of items[k:] within the capacity c. Floats of any width."""
+def fill_table(table: _Table, items: Ints, sizes: Ints, values: _Values, capacity: int) -> None:
+    """Let table[k, c] be the most value of items[k:] within the capacity c."""
     for cell in range(capacity + 1):
         table[len(items), cell] = 0
     for rank in range(len(items) - 1, -1, -1):
@@ -30,7 +32,7 @@ def fill_table(
 
 
 @kernel
-def count_taken(table: Floats, items: Ints, sizes: Ints, capacity: int, uses: Floats) -> float:
+def count_taken(table: FloatTable, items: Ints, sizes: Ints, capacity: int, uses: Floats) -> float:
     """The most value within the capacity. Adds 1 to `uses` for each item that gives it."""
     most = table[0, capacity]
     for rank in range(len(items)):

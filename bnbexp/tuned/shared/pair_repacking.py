@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Ints, fill, inlined, kernel
+from bnbexp.jit.kernels import Ints, IntTables, fill, inlined, kernel
 from bnbexp.jit.records import Rows
 from bnbexp.search import heap
 from bnbexp.search.heap import Entry
@@ -33,7 +33,7 @@ class Schedule(NamedTuple):
     following: Ints
     counts: Ints
     pool: Ints
-    sums: Ints  # two halves, each with a spare: rows of a sum and its subset
+    sums: IntTables  # two halves, each with a spare: rows of a sum and its subset
 
 
 def new_schedule(sizes: Ints, m: int) -> Schedule:
@@ -213,3 +213,6 @@ def _sorted_sums(schedule: Schedule, buffer: int, first: int, last: int) -> int:
                 more += 1
         buffer ^= 1
     return buffer
+
+
+KERNELS = (_complete, repack)

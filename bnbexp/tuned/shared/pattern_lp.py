@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, inlined, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, IntTable, copy_into, fill, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.tuned.shared.bellman import fill_table
 
@@ -41,7 +41,7 @@ class Columns(NamedTuple):
     A slack has one row, and a debt none; see `pattern_dives.py`.
     """
 
-    rows: Ints  # [column, entry]
+    rows: IntTable  # [column, entry]
     lengths: Ints
     profits: Floats
 
@@ -55,7 +55,7 @@ class PatternLp(NamedTuple):
     profits: Floats
     pool: Columns  # first the slacks, and then a ring of patterns
     basis: Columns
-    inverse: Floats  # [row, place in the basis]
+    inverse: FloatTable  # [row, place in the basis]
     amounts: Floats
     duals: Floats
     change: Floats  # of the amounts, for a unit of the column in hand
@@ -63,7 +63,7 @@ class PatternLp(NamedTuple):
     trial: Floats
     values: Floats  # profit less the trial multiplier
     positive: Ints  # the items of positive value, each as often as a bin can hold it
-    table: Floats
+    table: FloatTable
 
 
 def choices_of(weights: Ints, demands: Ints, capacity: int) -> Ints:
