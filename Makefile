@@ -21,27 +21,24 @@ WHOLE := $(filter-out $(SAMPLED),$(MORE_STUDIES))
 RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
            --only-binary numba,llvmlite,ortools,pyscipopt -c constraints.txt
-stage = @echo; echo "== $$(date +%T) $(1)"
+LOG := $(OUT)/reproduce.log
+STAGE := sh scripts/stage.sh "$(LOG)"
+# Packages are installed without their bytecode, so Python must be able to keep what it makes.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce smoke benchmark test lint setup
+.PHONY: reproduce smoke benchmark test quick lint setup
 
 reproduce:
-	@echo "This sets up .venv, runs the paper's two studies $(if $(SLURM),through Slurm,on this machine) and draws them, then runs"
-	@echo "the other studies, verifies all, and writes a report to $(OUT)/. It resumes if it is stopped."
-	$(call stage,Set-up)
-	@$(MAKE) --no-print-directory setup
-	$(call stage,The studies of the paper)
-	@$(RUN) --out "$(OUT)" $(PAPER_STUDIES)
-	@$(BIN)/bnbexp plot "$(OUT)" --update
-	@echo "You can look at the figures in those folders now."
-	$(call stage,The other studies)
-	@$(if $(SAMPLED),$(RUN) --out "$(OUT)" --set instances.seeds=$(SAMPLE_SEEDS) $(SAMPLED))
-	@$(if $(WHOLE),$(RUN) --out "$(OUT)" $(WHOLE))
-	$(call stage,Figures beside verification and the report)
-	@$(BIN)/bnbexp plot "$(OUT)" --update & drawing=$$!; \
-	  $(BIN)/bnbexp verify "$(OUT)" && $(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %); \
-	  reported=$$?; wait $$drawing && exit $$reported
-	$(call stage,Done)
+	@echo "The paper's studies and ours, $(if $(SLURM),through Slurm,on this machine). Progress is in $(LOG); a stopped run resumes."
+	@$(STAGE) "Setting up .venv" $(MAKE) --no-print-directory setup
+	@$(STAGE) "The paper's two studies" $(RUN) --out "$(OUT)" $(PAPER_STUDIES)
+	@$(if $(SAMPLED),$(STAGE) "Beside SCIP; ties in scheduling" $(RUN) --out "$(OUT)" --set instances.seeds=$(SAMPLE_SEEDS) $(SAMPLED))
+	@$(if $(WHOLE),$(STAGE) "The other studies" $(RUN) --out "$(OUT)" $(WHOLE))
+	@$(STAGE) "Verifying every run" $(BIN)/bnbexp verify "$(OUT)"
+	@$(STAGE) "The report" $(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %)
+	@echo; if [ -f "$(OUT)/paper/findings.txt" ]; then fold -s -w 100 "$(OUT)/paper/findings.txt"; echo; fi
+	@echo "Read $(OUT)/report.html."
+	@if [ -f "$(OUT)/paper/paper.tex" ]; then echo "The figures and tables for print are in $(OUT)/paper/paper.tex."; fi
 
 smoke: setup
 	$(RUN) --out "$(OUT)/tiny" configs/smoke.yaml configs/smoke-scheduling.yaml

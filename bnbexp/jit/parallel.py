@@ -31,10 +31,14 @@ class Compilation:
         self,
         cores: int,
         expected: Callable[[], Sequence[Piece]] = tuple,
-        on_begin: Callable[[], None] = lambda: None,
+        preface: Callable[[], None] = lambda: None,
     ) -> None:
-        """`expected` gives what may be needed later. It is compiled while a helper is free."""
-        self._cores, self._expected, self._on_begin = cores, expected, on_begin
+        """`expected` gives what may be needed later. It is compiled while a helper is free.
+
+        `preface` is called once, before the user is told of a wait.
+        """
+        self._cores, self._expected, self._preface = cores, expected, preface
+        self._is_announced = False
         self._lock = threading.Lock()
         self._waiting: list[Piece] = []
         self._is_done: dict[str, bool] = {}  # by name, for all that were asked for
@@ -60,8 +64,6 @@ class Compilation:
         """Have these compiled next."""
         missing = [piece for piece in pieces if not compiler.is_cached(piece)]
         if missing and not self._is_done:
-            self._on_begin()
-            cache.announce()
             missing += [piece for piece in self._expected() if not compiler.is_cached(piece)]
         with self._lock:
             under_way = self._is_done.keys() - {piece.name for piece in self._waiting}
@@ -71,6 +73,12 @@ class Compilation:
             with contextlib.suppress(OSError):  # no process can be started here
                 while self._feeders < min(self._cores, len(self._waiting)):
                     self._start_helper()
+
+    def announce(self) -> None:
+        if not self._is_announced:
+            self._is_announced = True
+            self._preface()
+            cache.announce()
 
     def has(self, pieces: Sequence[Piece]) -> bool:
         """Whether the helpers have done all that they can for these, which have been begun."""
@@ -82,6 +90,7 @@ class Compilation:
         self.begin(pieces)
         if self.has(pieces):
             return
+        self.announce()
         tqdm.monitor_interval = 0  # no thread in a process that forks
         words = "{bar:30} {n} of {total} parts"
         with tqdm(total=len(self._is_done), bar_format=words, leave=False, disable=None) as bar:

@@ -27,6 +27,7 @@ def execute(units: list[Unit], jobs: int | None) -> None:
     jobs = jobs or available_cores()
     compile_for(units, jobs)
     shuffled = random.Random(0).sample(units, len(units))
+    shuffled.sort(key=lambda unit: bool(unit.sources))  # after those whose runs they may copy
     tail = len(units) * 9 // 10  # it ends with light units, so that no worker waits long
     shuffled[tail:] = sorted(shuffled[tail:], key=lambda unit: -unit.weight)
     with progress_bar(len(units)) as bar:

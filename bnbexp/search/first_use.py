@@ -21,7 +21,8 @@ from bnbexp.search import linking
 from bnbexp.search.driver import Search, Watcher
 from bnbexp.search.result import Result
 
-_SECONDS_ALONE = 0.8  # of plain Python, before the helpers begin
+_SECONDS_ALONE = 0.25  # of plain Python, before the helpers start up, which takes them a second
+_SECONDS_IN_SILENCE = 1.2
 _SECONDS_A_CORE = 1.0  # of plain Python in all: any more would hold the helpers up
 _WORK_WORTH_KEEPING = 5_000_000  # of a compiled search; plain Python would take long to repeat it
 _seconds_left = 5.0  # of plain Python in this process; a program that solves many must compile
@@ -155,9 +156,12 @@ def _race(compilation: Compilation, needed: Sequence[Piece]) -> Callable[[], boo
 
     def is_compiled() -> bool:
         nonlocal has_begun
-        if not has_begun and time.perf_counter() - start >= _SECONDS_ALONE:
+        seconds = time.perf_counter() - start
+        if not has_begun and seconds >= _SECONDS_ALONE:
             has_begun = True
             compilation.begin(needed)
+        if seconds >= _SECONDS_IN_SILENCE:
+            compilation.announce()
         return has_begun and compilation.has(needed)
 
     return is_compiled

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from bnbexp.jit.calls import Step
 from bnbexp.tuned.context import Routine
 
+Kernels = tuple[Callable[..., object], ...]
+
 
 @dataclass
 class Tuning:
@@ -16,8 +18,8 @@ class Tuning:
     # For the whole instance, by axis:
     routines: dict[str, Routine] = field(default_factory=dict)
     before_the_root: dict[str, Routine] = field(default_factory=dict)
-    # What those call through `Context.run`, so that it can be compiled ahead:
-    kernels: tuple[Callable[..., object], ...] = ()
-    first_kernels: tuple[Callable[..., object], ...] = ()
+    # What those call through `Context.run`, and in what order, so that it can be compiled ahead:
+    kernels: list[Kernels] = field(default_factory=list)  # for each routine
+    first_kernels: Kernels = ()
     dual_bound: float = -math.inf  # that is known at once
     attainable: Callable[[float], float] = float  # rounds a routine's bound up

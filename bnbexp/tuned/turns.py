@@ -7,13 +7,14 @@ run.
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, zip_longest
 
 from bnbexp.jit import background
 from bnbexp.search.model import Model
 from bnbexp.search.seams import Partner
 from bnbexp.search.tree import Tree, size_of
 from bnbexp.tuned.context import NEVER, BadSolution, Context, Routine
-from bnbexp.tuned.tuning import Tuning
+from bnbexp.tuned.tuning import Kernels, Tuning
 
 _HEAD_START = 20_000  # the tree's work before any routine, so that small searches need none
 _ROUTINE_SHARE = 3  # a routine's work for each unit of the tree's
@@ -43,7 +44,7 @@ class Turns(Partner):
         self._runners = runners(tuning.routines, _HEAD_START)
         self._tree_work = self._tree_turn_ends = 0
         self.is_present = bool(self._runners)
-        self.kernels, self.first_kernels = tuning.kernels, tuning.first_kernels
+        self.first_kernels, self._kernels = tuning.first_kernels, tuning.kernels
         context.raise_bound(tuning.dual_bound)
 
     @property
@@ -58,6 +59,11 @@ class Turns(Partner):
     @property
     def memory(self) -> int:  # type: ignore[override]
         return sum(runner.memory for runner in (*self._first, *self._runners))
+
+    @property
+    def kernels(self) -> Kernels:  # type: ignore[override]
+        """Each routine's first one, then each one's second, and so on."""
+        return tuple(filter(None, chain.from_iterable(zip_longest(*self._kernels))))
 
     def count_for_the_tree(self, work: int) -> None:
         self._tree_work += work

@@ -45,8 +45,8 @@ FIRST_CASES = [  # the last says whether to ask for a proof, with a time limit
     ("knapsack", 1000, 10, {}, False),
     ("unrelated", 1000, 10, {}, False),
     ("identical", 5000, 50, {}, False),
-    ("knapsack", 60, 20, {"family": "weakly_correlated", "weights": (10, 1000)}, True),
-    ("unrelated", 100, 20, {"times": (1000, 1100)}, True),
+    ("knapsack", 100, 20, {"family": "strongly_correlated", "weights": (1000, 100_000)}, True),
+    ("unrelated", 200, 30, {"family": "job_correlated"}, True),
 ]
 WORKER = """
 import json, sys

@@ -77,7 +77,7 @@ def takes_on(model: Model) -> bool:
 def attach(model: Model, tuning: Tuning) -> None:
     if takes_on(model):
         tuning.routines["branch_and_price"] = partial(_routine, model.data)
-        tuning.kernels += (*core.KERNELS, pattern_lp.solve, fill_table, complete)
+        tuning.kernels.append((pattern_lp.solve, fill_table, complete, *core.KERNELS))
 
 
 def _routine(problem: Subproblem, context: Context) -> Iterator[None]:

@@ -33,7 +33,7 @@ _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m == 1 and model.instance.n <= _MAX_ITEMS:
         tuning.routines["bucket_dp"] = partial(_routine, model.data)
-        tuning.kernels += (*KERNELS, _decide, end_block)
+        tuning.kernels.append((*KERNELS, _decide, end_block))
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

@@ -54,7 +54,7 @@ def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m > 1 and 0 < model.instance.n <= _MAX_ITEMS:
         wait = _WAIT if branch_and_price.takes_on(model) else 0
         tuning.routines["repacking"] = partial(_routine, model.data, bounds, repacks, wait)
-        tuning.kernels += (*lagrangian.KERNELS, complete, _walk)
+        tuning.kernels.append((*lagrangian.KERNELS, complete, _walk))
 
 
 def _routine(

@@ -19,7 +19,7 @@ from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.single import SingleKnapsack
 from bnbexp.tuned.shared import pair_repacking
 from bnbexp.tuned.shared.pair_repacking import new_schedule, repack, start_from
-from bnbexp.tuned.tuning import Tuning
+from bnbexp.tuned.tuning import Kernels, Tuning
 
 _MAX_BITS = 400_000_000  # items times capacity, in one subset sum
 _HEAVY = 20  # items are tested for dominance if this many of the heaviest would not fit
@@ -33,17 +33,18 @@ _TURNS_OF_MANY = 150  # with several knapsacks, a relaxation that takes longer i
 
 def attach(model: Model, tuning: Tuning) -> None:
     routine: Routine = partial(_solve_the_one, model.data)
-    tuning.kernels += (*core.KERNELS, *dominance.KERNELS)
+    kernels: Kernels = (*core.KERNELS, *dominance.KERNELS)
     if model.instance.m > 1:
         exchanges = model.variant["exact_split"] == "on"
         routine = partial(_relax_and_split, model.data, exchanges)
-        tuning.kernels += pair_repacking.KERNELS if exchanges else ()
+        kernels += pair_repacking.KERNELS if exchanges else ()
     elif model.variant["core_first"] == "on":
         begun: list[Iterator[None]] = []
         tuning.before_the_root["core_first"] = partial(_begin, routine, begun)
-        tuning.first_kernels += (*core.KERNELS, *dominance.KERNELS)
+        tuning.first_kernels += kernels
         routine = partial(_go_on, begun)
     tuning.routines["core_dp"] = routine
+    tuning.kernels.append(kernels)
 
 
 def _begin(routine: Routine, begun: list[Iterator[None]], context: Context) -> Iterator[None]:

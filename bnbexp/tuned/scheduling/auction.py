@@ -54,7 +54,7 @@ class Auction(NamedTuple):
 def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n <= _MAX_JOBS_A_MACHINE * model.instance.m:
         tuning.routines["auction"] = partial(_routine, model.data)
-        tuning.kernels += (_bid,)
+        tuning.kernels.append((_bid,))
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

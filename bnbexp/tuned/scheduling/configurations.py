@@ -66,7 +66,7 @@ def attach_counting(model: Model, tuning: Tuning) -> None:
 def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.n:
         tuning.routines["configuration_lp"] = partial(_routine, model.data)
-        tuning.kernels += (_ascend,)
+        tuning.kernels.append((_ascend,))
 
 
 def _count(node: Subproblem, context: Context) -> Iterator[None]:

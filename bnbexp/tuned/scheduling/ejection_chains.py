@@ -67,7 +67,7 @@ class Chains(NamedTuple):
 def attach(model: Model, tuning: Tuning) -> None:
     if 0 < model.instance.n * model.instance.m <= _MAX_PAIRS and model.instance.m > 1:
         tuning.routines["ejection_chains"] = partial(_routine, model.data)
-        tuning.kernels += (_improve,)
+        tuning.kernels.append((_improve,))
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:

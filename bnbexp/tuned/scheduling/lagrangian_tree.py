@@ -56,7 +56,7 @@ def attach(model: Model, tuning: Tuning) -> None:
     n, m = model.instance.n, model.instance.m
     if m > 1 and 0 < n * m <= _MAX_PAIRS:
         tuning.routines["lagrangian_tree"] = partial(_routine, model.instance, model.data)
-        tuning.kernels += (job_multipliers.descend,)
+        tuning.kernels.append((job_multipliers.descend,))
 
 
 def _routine(instance: Instance, problem: Subproblem, context: Context) -> Iterator[None]:

@@ -42,7 +42,7 @@ def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m < model.instance.n:
         lp = cast(GreedyLp, model.steps["bounding"].data)
         tuning.routines["pattern_lp"] = partial(_routine, lp, divisor_of(model))
-        tuning.kernels += (pattern_lp.solve, fill_table, *pair_repacking.KERNELS)
+        tuning.kernels.append((pattern_lp.solve, fill_table, *pair_repacking.KERNELS))
 
 
 def _routine(greedy: GreedyLp, divisor: int, context: Context) -> Iterator[None]:
