@@ -5,7 +5,7 @@ instances:
     seeds: 30
   - {sizes: [[100, 15]], seeds: 5}
 grid:
-  - &none {alpha: [0.5, 0.8, 0.95, 0.97], selection: [HUB, DFS, BFS], branching: [CE, PPW, K]}
+  - &none {alpha: 0.97, selection: [HUB, DFS, BFS], branching: [CE, PPW, K]}
   - &queue {<<: *none, ties: authors}
   - &branching {<<: *queue, branching_ties: authors}
   - {<<: *branching, queueing: authors, node_count: authors, stop_test: authors}

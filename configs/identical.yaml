@@ -18,8 +18,11 @@ instances:
     seeds: 20
 grid:
   - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
-    selection: [LLB, DFS, BFS]
     profiles: [EQ, SIM, NEAR, NONE]
+  # The promised ratio holds under any selection rule. One tolerance puts that to the test.
+  - epsilon: 0.05
+    selection: [DFS, BFS]
+    profiles: [EQ, SIM]
   # The control: EQ ignores the machines' order, and this does only that.
   - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
     profiles: NONE

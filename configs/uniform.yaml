@@ -13,8 +13,11 @@ instances:
     times: [80, 100]
     seeds: 20
 grid:
-  epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
-  selection: [LLB, DFS, BFS]
-  profiles: [SIM, NEAR, NONE]
+  - epsilon: [0.1, 0.05, 0.02, 0.01, 0.005]
+    profiles: [SIM, NEAR, NONE]
+  # The promised ratio holds under any selection rule. One tolerance puts that to the test.
+  - epsilon: 0.05
+    selection: [DFS, BFS]
+    profiles: [SIM, NEAR]
 limits: {nodes: 50000}
 ground_truth: {solver: cp-sat, seconds: 120}

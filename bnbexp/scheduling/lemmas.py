@@ -3,9 +3,10 @@
 `docs/paper/theorems.md` says in which form each holds.
 """
 
+import functools
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,8 +32,11 @@ class Details(NamedTuple):
 
 def details(data: Subproblem, node: Seen) -> Details:
     loads, speeds = data.overheads.tolist(), data.speeds.tolist()
-    distance = exact(node.tolerance) * Fraction(node.root_bound) / len(node.worths)
-    radii = [distance * speed // 1 for speed in speeds]
+    if node.parent:
+        radii = node.parent.details.radii
+    else:
+        distance = exact(node.tolerance) * Fraction(node.root_bound) / len(node.worths)
+        radii = [distance * speed // 1 for speed in speeds]
     splits, has_room = _solution(data, node) if data.sizes.shape[1] == 1 else ([], [])
     return Details(loads, speeds, radii, _key(data, node), splits, has_room)
 
@@ -53,24 +57,33 @@ def _key(data: Subproblem, node: Seen) -> Hashable:
     for job, machine in node.fixings:
         if node.worths[job] < unit:  # small jobs have no profile
             return None
-        rounded[machine] += (1 + exact(epsilon)) ** size_class(node.worths[job], unit, epsilon)
+        rounded[machine] += _rounded_length(node.worths[job], unit, epsilon)
     return tuple(sorted(rounded))
 
 
+@functools.lru_cache(10_000)
+def _rounded_length(length: int, unit: float, epsilon: float) -> Fraction:
+    return (1 + exact(epsilon)) ** size_class(length, unit, epsilon)
+
+
 def _solution(data: Subproblem, node: Seen) -> tuple[list[Split], list[bool]]:
-    lengths, loads = data.sizes[:, 0].tolist(), Counter[int]()
+    lengths, loads = data.sizes[:, 0].tolist(), [0] * node.m
     splits = {job: Counter({int(data.home[job]): lengths[job]}) for job in node.fractional}
     for index in range(data.state[0].part_count):
         if (part := data.parts[index]).job in splits:
             splits[part.job][int(part.machine)] += int(part.amount)
             splits[part.job][int(data.home[part.job])] -= int(part.amount)
     for job, machine in enumerate(data.machine.tolist()):
-        loads.update(splits.get(job, {machine: lengths[job]}))
+        if job not in splits:
+            loads[machine] += lengths[job]
+    for split in splits.values():
+        for machine, work in split.items():
+            loads[machine] += work
     has_room = [loads[i] < int(node.bound) * speed for i, speed in enumerate(data.speeds.tolist())]
     return [dict(+split) for split in splits.values()], has_room
 
 
-def is_vertex(splits: Sequence[Split], has_room: Sequence[bool]) -> bool:
+def is_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bool:
     """By definition: the rows that are tight determine the shares that are not 0 or 1."""
     pairs = [(job, machine) for job, split in enumerate(splits) for machine in split]
     rows = [[job == each for job, _ in pairs] for each in range(len(splits))]
@@ -79,7 +92,7 @@ def is_vertex(splits: Sequence[Split], has_room: Sequence[bool]) -> bool:
     return not pairs or int(np.linalg.matrix_rank(np.array(rows, float))) == len(pairs)
 
 
-def has_the_form_of_a_vertex(splits: Sequence[Split], has_room: Sequence[bool]) -> bool:
+def has_the_form_of_a_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bool:
     """Lemma 6: its graph is a forest, and each tree has at most one machine with room."""
     tree_of = list(range(len(has_room)))
     for split in splits:
@@ -95,6 +108,12 @@ def _lemma_6(node: Seen) -> bool | None:
     splits, has_room = node.details.splits, node.details.has_room
     if not splits or node.m > _MAX_MACHINES:
         return None
+    return _lemma_6_holds(tuple(map(tuple, splits)), tuple(has_room))
+
+
+@functools.lru_cache(10_000)
+def _lemma_6_holds(splits: tuple[tuple[int, ...], ...], has_room: tuple[bool, ...]) -> bool:
+    """Only the machines of each split job matter, and many nodes have the same."""
     return is_vertex(splits, has_room) == has_the_form_of_a_vertex(splits, has_room)
 
 

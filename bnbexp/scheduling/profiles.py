@@ -43,7 +43,7 @@ def attach(model: Model) -> None:
 def set_near(node: Subproblem, epsilon: float, root_bound: float) -> bool:
     """The distance epsilon / n, in units of the root bound, as a whole load on each machine."""
     distance = exact(epsilon) * Fraction(root_bound) / max(1, len(node.free))
-    node.exchange.radii[:] = [min(distance * speed // 1, 2**62) for speed in node.speeds.tolist()]
+    node.exchange.radii[:] = [min(distance * speed // 1, 2**61) for speed in node.speeds.tolist()]
     return not node.exchange.radii.any()
 
 

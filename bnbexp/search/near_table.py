@@ -2,8 +2,8 @@
 
 A coordinate is cut into cells one longer than its radius. So a near profile lies in the same or the
 next cell in each, and no two opened nodes share all their cells. The cells of a level's nodes form
-a trie, which is kept in a hash table. A search follows only the three nearest cells at each of its
-m steps. It meets at most 3^m nodes, however large the level.
+a trie, which is kept in a hash table. At each of its m steps, a search follows the three cells or
+fewer that are within reach. It meets at most 3^m nodes, however large the level.
 """
 
 from bnbexp.jit.calls import call
@@ -34,16 +34,17 @@ def has_a_neighbour(tree: Tree) -> float:
 def _search(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> bool:
     """Depth-first. `cell` is the next to try below the entry `above`, in the coordinate `axis`."""
     profile, above, axis = keys[node, 1:], _top(keys, node), 0
-    cell = _cell(profile, radii, 0) - 1
+    cell = _cell(profile[0] - radii[0], radii[0])
     while True:
-        if cell > _cell(profile, radii, axis) + 1:
+        if cell > _cell(profile[axis] + radii[axis], radii[axis]):
             if axis == 0:
                 return False
             above, axis, cell = trie[above].above, axis - 1, trie[above].cell + 1
             continue
         slot = _slot(trie, above, cell)
         if trie[slot].is_used and axis + 1 < len(radii):
-            above, axis, cell = slot, axis + 1, _cell(profile, radii, axis + 1) - 1
+            above, axis = slot, axis + 1
+            cell = _cell(profile[axis] - radii[axis], radii[axis])
         elif trie[slot].is_used and _are_near(profile, keys[trie[slot].node, 1:], radii):
             return True
         else:
@@ -54,7 +55,7 @@ def _search(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> bool:
 def _enter(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> None:
     above = _top(keys, node)
     for axis in range(len(radii)):
-        cell = _cell(keys[node, 1:], radii, axis)
+        cell = _cell(keys[node, 1 + axis], radii[axis])
         slot = _slot(trie, above, cell)
         entry = trie[slot]
         entry.is_used, entry.above, entry.cell, entry.node = True, above, cell, node
@@ -68,8 +69,8 @@ def _top(keys: Ints, node: int) -> int:
 
 
 @inlined
-def _cell(profile: Ints, radii: Ints, axis: int) -> int:
-    return profile[axis] // (radii[axis] + 1)
+def _cell(coordinate: int, radius: int) -> int:
+    return coordinate // (radius + 1)
 
 
 @inlined

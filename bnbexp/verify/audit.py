@@ -235,7 +235,9 @@ def _table_breaches(store: Store, plan: table.Outline, rows: list[Row]) -> Itera
         return
     for name, expected in table.derived_files(plan, rows).items():
         try:
-            found = _records(name, read_verbatim(store.folder / name))
+            if (text := read_verbatim(store.folder / name)) == expected:
+                continue
+            found = _records(name, text)
             wanted = _records(name, expected.encode(errors="replace").decode())  # as it is written
         except (ValueError, csv.Error) as error:
             yield f"{name} cannot be read: {error}"
