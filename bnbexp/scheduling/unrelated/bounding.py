@@ -56,7 +56,7 @@ def linear_relaxation(lp: Lp) -> float:
 
 @built_in("BS", "bounding")
 def binary_search(lp: Lp) -> float:
-    """The least integer T at which that LP is feasible with only the pairs p_ji <= T.
+    """The least integer T at which the LP is feasible with only the pairs p_ji <= T.
 
     This is the parametric pruning of Lenstra, Shmoys and Tardos (1990), without their bisection.
     A solution of value L whose longest pair is u shows that max(ceil(L), u) is feasible. If u is
