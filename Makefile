@@ -21,6 +21,12 @@ WHOLE := $(filter-out $(SAMPLED),$(MORE_STUDIES))
 RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
            --only-binary numba,llvmlite,ortools,pyscipopt -c constraints.txt
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+# For `make quick`: the paper's search against brute force, and a little of everything around it.
+QUICK := knapsack scheduling/test_search.py search/test_driver.py search/test_explanation.py \
+         core custom/test_examples.py tuned/test_single.py formats/test_reader.py \
+         replication/test_necessity.py replication/test_claims.py verify/test_lemmas.py \
+         store/test_store.py jit/test_calls.py test_package.py
 LOG := $(OUT)/reproduce.log
 STAGE := sh scripts/stage.sh "$(LOG)"
 # Packages are installed without their bytecode, so Python must be able to keep what it makes.
@@ -49,7 +55,10 @@ benchmark: setup
 	$(BIN)/python scripts/bench/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+quick: .venv/.dev
+	$(PYTEST) $(QUICK:%=tests/%)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

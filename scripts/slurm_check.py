@@ -16,12 +16,15 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from bnbexp import load_history
+
 ROOT = Path(__file__).resolve().parents[1]
 CONFIG = """
 problem: knapsack
 instances: {sizes: [[100, 15]], seeds: 12}
 plugins: [rules.py]
 grid: {selection: [HUB, BFS, widest], branching: [CE, K]}
+history: true
 """
 RULES = """
 from bnbexp import selection_rule
@@ -149,7 +152,11 @@ def listeners(port: int) -> set[str]:
 
 def table(folder: str) -> list[dict[str, str]]:
     with open(f"{folder}/grid/runs.csv") as file:
-        return [row | {"seconds": ""} for row in csv.DictReader(file)]
+        return [row | {"seconds": "", "gap_integral": ""} for row in csv.DictReader(file)]
+
+
+def histories(folder: str) -> list[list[object]]:
+    return load_history(folder).drop(columns="seconds").astype(str).values.tolist()
 
 
 def check() -> None:
@@ -175,6 +182,7 @@ def check() -> None:
 
     expect("Submitted 1 array tasks" in bnbexp(*run), "only the rest is submitted")
     expect(len(table("local")) == 72 and table("results") == table("local"), "the tables are equal")
+    expect(histories("results") == histories("local"), "and so are the histories")
     logs = Path("results").glob("*/slurm/logs/*.out")
     expect(any("the set-up line ran" in log.read_text() for log in logs), "set-up lines run")
     print("After running again: runs.csv equals the local run's, but for seconds.")

@@ -11,7 +11,7 @@ from bnbexp import __version__
 from tests.support.commands import bnbexp
 from tests.support.places import CONFIGS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
+PAGES = [ROOT / "README.md", CONFIGS / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 
 
 def blocks(page):
@@ -37,8 +37,9 @@ def test_the_examples_run(page, capsys):
             assert all(line in output for line in text.splitlines()), output
         else:
             assert language == "console"
+    lines = capsys.readouterr().out.splitlines()
     for printed in re.findall(r"This prints `(.*?)`", page.read_text("utf-8")):
-        assert printed in capsys.readouterr().out
+        assert printed in lines
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

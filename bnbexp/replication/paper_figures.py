@@ -117,7 +117,8 @@ def _means(name: str, problem: str, sources: list[_Source], metric: str) -> Char
             data = summaries.means(runs, metric, [*SIZE, "variant"])
             panels.append(_panel(source, data, (styles_of(runs), metric)))
     caption = f"{_PROBLEMS[problem]}, m = {m}, {_tolerance(sources)}."
-    return Chart(name, caption, draw_means, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
+    height = _PANEL_HEIGHT + (len(panels) == 1)  # the legend takes its room from the panels
+    return Chart(name, caption, draw_means, panels, _WIDTH, height, legend_columns=3)
 
 
 def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Chart:

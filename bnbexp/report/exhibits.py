@@ -69,7 +69,7 @@ def place_in_the_report(experiment: Experiment) -> tuple[bool, int, bool, str]:
     return (
         "growth" in experiment.plan and not name.startswith("growth-knapsack"),
         kind,
-        "identical" in name,
+        "-identical" in name,
         name,
     )
 

@@ -44,7 +44,7 @@ Exhibit = PrintedFigure | PrintedTable
 
 
 def write_for_print(exhibits: list[Exhibit], folder: Path) -> None:
-    blocks, charts = [], []
+    figures, tables, charts = [], [], []
     for exhibit in exhibits:
         name = exhibit.name
         if isinstance(exhibit, PrintedTable):
@@ -52,16 +52,17 @@ def write_for_print(exhibits: list[Exhibit], folder: Path) -> None:
             write_whole(folder / f"{name}.tex", tabular)
             write_whole(folder / f"{name}.csv", export.csv_of(exhibit.table))
             lines = [_caption(exhibit, "tab"), r"\smallskip", rf"\input{{{name}}}"]
-            blocks.append(_float("table", lines))
+            tables.append(_float("table", lines))
             continue
         charts.append((_at_print_size(exhibit.chart, name), folder))
         lines = [rf"\includegraphics{{{name}}}", _caption(exhibit, "fig")]
         if exhibit.number:
             numbered = rf"\renewcommand{{\thefigure}}{{{exhibit.number}}}"
             lines = [numbered, *lines, r"\addtocounter{figure}{-1}"]
-        blocks.append(_float("figure", lines))
+        figures.append(_float("figure", lines))
     with canvas.our_settings(font_size=8.5):
         write_charts(charts, ("pdf", "csv"))
+    blocks = [*figures, "\\clearpage\n", *tables]  # or a table would float in among the figures
     write_whole(folder / "paper.tex", _HEAD + "\n".join(blocks) + "\\end{document}\n")
 
 

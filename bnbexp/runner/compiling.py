@@ -27,15 +27,18 @@ def compile_searches(searches: list[Search], jobs: int) -> None:
         search.link()
 
 
-def compile_everything(jobs: int) -> tuple[int, int]:
-    """Returns how many parts there are, and how many of them were in the cache already."""
-    searches = (
+def every_piece() -> list[compiler.Piece]:
+    return _pieces_of(
         Search(problem, problem.generate(8, m, 0), variant)
         for problem in map(PROBLEMS.__getitem__, BUILT_IN)
         for variant in _variants(problem)
         for m in (1, 2)  # a single knapsack has routines of its own
     )
-    pieces = _pieces_of(searches)
+
+
+def compile_everything(jobs: int) -> tuple[int, int]:
+    """Returns how many pieces there are, and how many of them were in the cache already."""
+    pieces = every_piece()
     cached = sum(map(compiler.is_cached, pieces))
     with Compilation(jobs) as compilation:
         compilation.wait_for(pieces)

@@ -30,7 +30,8 @@ def nodes(axis, name):
 
 
 def test_the_shipped_example_runs_and_plots():
-    assert "MIDWAY + HEAVIEST" in bnbexp("run", CONFIGS / "examples/own-rules.yaml")
+    sooner = ("--set", "ground_truth.seconds=0.1")
+    assert "MIDWAY + HEAVIEST" in bnbexp("run", CONFIGS / "examples/own-rules.yaml", *sooner)
     assert "no breach" in bnbexp("verify")
     bnbexp("plot", "--metric", "depth")
     assert "MIDWAY + CE" in Path("results/own-rules/figures/depth-alpha0.99.csv").read_text()

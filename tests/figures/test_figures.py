@@ -66,11 +66,8 @@ def test_twelve_variants_look_different_and_keep_their_look():
     runs = api.run_experiment(CONFIGS / "smoke-scheduling.yaml")
     styles = styles_of(runs)
     assert len({style[:3] for style in styles.values()}) == len(styles) == 13
-    assert [len({style[part] for style in list(styles.values())[:12]}) for part in range(3)] == [
-        3,
-        2,
-        2,
-    ]
+    colours, markers, fills = zip(*(style[:3] for style in list(styles.values())[:12]), strict=True)
+    assert [len(set(part)) for part in (colours, markers, fills)] == [6, 2, 2]  # two shades a rule
     some = styles_of(runs[runs.selection == "BFS"])
     assert some == {label: styles[label] for label in some}
 
@@ -92,3 +89,12 @@ def test_a_growth_study_draws_the_metric_and_the_tolerance_that_are_asked_for():
     means = runs[runs.alpha == 0.8].groupby(["variant", "n"]).seconds.agg(gmean)
     drawn = pd.read_csv(figures / "seconds-growth.csv").usual
     assert sorted(drawn) == pytest.approx(sorted(means))
+
+
+def test_a_variant_keeps_its_look_whichever_others_are_drawn():
+    grid = {"selection": ["HUB", "DFS", "BFS"], "branching": ["CE", "K"]}
+    runs = api.run_experiment(config(grid=grid))
+    looks = styles_of(runs)
+    for variant, own in runs.groupby("variant"):
+        assert styles_of(own)[variant] == looks[variant]
+    assert len(set(looks.values())) == 6

@@ -12,12 +12,12 @@ import pytest
 from tests.support.places import ROOT
 
 COMPILE = "from bnbexp.jit import compiler; from bnbexp.search.{0} import {1}\n"
-COMPILE += "print(compiler.compiled({1}, 1)(5))"
+COMPILE += "print(compiler.compiled({1})(5))"
 SCRAMBLE = COMPILE.format("random", "scramble")
 KERNEL = """from bnbexp.jit.kernels import kernel
 {imports}
 @kernel
-def {name}(x):
+def {name}(x: int):
     return {answer}
 """
 
@@ -29,7 +29,7 @@ def python(program, package=ROOT, **variables):
         [sys.executable, "-B", "-c", program], env=environment, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    return done.stdout.strip(), "compiled" in done.stderr
+    return done.stdout.strip(), "Compiling" in done.stderr
 
 
 def test_damaged_machine_code_is_compiled_again():

@@ -10,7 +10,9 @@ import pytest
 from bnbexp import solve
 from bnbexp.core.problem import name_of
 from bnbexp.problems import PROBLEMS
+from bnbexp.replication.necessity import SWAPS
 from bnbexp.verify.theorems import least_nodes
+from tests.support.places import ROOT
 
 ORDERS = [
     {"ties": ties, "child_order": order}
@@ -52,6 +54,12 @@ def test_a_formula_under_every_order(case):
         nodes, least = run(instance, tolerance, formula(n, m) + 10, **axes, **order)
         assert nodes >= least == formula(n, m)
         assert nodes == least or case not in EXACT
+
+
+def test_the_docs_have_the_reports_table():
+    page = (ROOT / "docs/paper/necessity.md").read_text("utf-8")
+    rows = [line for line in page.splitlines() if line[:3] in ("| 1", "| 2", "| 3", "| 4")]
+    assert rows == [f"| {' | '.join(map(str, swap))} |" for swap in SWAPS]
 
 
 def test_bm_needs_four_nodes_more_where_as_needs_one():

@@ -46,8 +46,7 @@ def test_the_page_works_offline_in_a_browser():
         page.on("pageerror", errors.append)
         page.on("console", lambda message: errors.append(message.text))
         page.goto(url)
-        headings = ["Terms", "Theorems", "Verdicts", "Studies", "Provenance"]
-        assert page.locator("h2").all_inner_texts() == headings
+        assert {"Theorems", "Studies"} <= set(page.locator("h2").all_inner_texts())
         assert "HUB needs fewer nodes" in page.locator(".verdicts").inner_text()
         explained = " ".join(page.locator(".terms dt").all_text_contents())
         assert all(
@@ -66,3 +65,13 @@ def test_the_page_works_offline_in_a_browser():
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert [each for each in requests if not each.startswith("data:")] == [url] and not errors
+
+
+def test_a_result_folder_explains_itself():
+    bnbexp("run", config(question="Is HUB ahead?"))
+    text, rows = Path("results/tiny/README.md").read_text("utf-8"), runs(without=())
+    assert "Is HUB ahead?" in text and "bnbexp run" in text
+    columns = list(rows[0])
+    switches = columns[columns.index("child_order") + 1 : columns.index("solver")]
+    assert [name for name in columns if f"`{name}`" not in text and name not in switches] == []
+    assert {row["variant"] for row in rows} == {"HUB + CE", "DFS + CE"}

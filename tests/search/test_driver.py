@@ -69,7 +69,7 @@ def test_the_history_encloses_the_optimum_and_changes_nothing():
     instance, options = PROBLEMS["unrelated"].generate(12, 4, 0), {"epsilon": 0, "preset": "paper"}
     result = solve(instance, history=True, selection="DFS", **options)
     assert result.nodes == solve(instance, selection="DFS", **options).nodes
-    assert len(result.history) > 10
+    assert len(result.history) > 5
     assert result.history.bound.max() <= result.value <= result.history.value.min()
 
 

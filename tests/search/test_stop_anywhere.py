@@ -39,7 +39,7 @@ def test_a_preset(problem, preset):
     stopped = set()
     for rank, (instance, best) in enumerate(cases):
         stopped |= stop_everywhere(instance, best, preset=preset, slack=rank % 2 / 100)
-    assert {stopping.by_time, stopping.by_ctrl_c, stopping.in_plain_python} <= stopped
+    assert {stopping.by_time, stopping.by_ctrl_c, *stopping.BEFORE_COMPILING} <= stopped
     assert preset == "tuned" or {stopping.by_nodes, stopping.by_memory} <= stopped
 
 
@@ -50,7 +50,7 @@ def test_a_routine_alone(alone):
         for seed in range(3):
             stopped |= stop_everywhere(*alone.suited(Random(seed)), **alone.axes)
     alone.check_that_it_ran(noted)
-    assert {stopping.by_ctrl_c, stopping.in_plain_python} <= stopped
+    assert {stopping.by_ctrl_c, *stopping.BEFORE_COMPILING} <= stopped
 
 
 def test_every_routine_is_among_them():

@@ -7,16 +7,14 @@ import sys
 import threading
 from random import Random
 
-from bnbexp import Identical, Knapsack, solve
+from bnbexp import Identical, Knapsack
 from bnbexp.api import start_search
 from bnbexp.core.problem import name_of
 from bnbexp.core.status import Limits
 from bnbexp.custom.declare import as_instance
 from bnbexp.jit import kernels
 from bnbexp.problems import PROBLEMS
-from bnbexp.search import first_use, linking
 from tests.custom import problems
-from tests.support.commands import start
 from tests.support.odd_instances import odd_instance
 from tests.support.routines import search_with, short_turns
 
@@ -130,19 +128,3 @@ def test_and_by_ctrl_c():
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     result = stuck_search().run(0, Limits())
     assert result.status == "interrupted" and result.value >= 16
-
-
-def test_it_hands_over_to_compiled_code(monkeypatch):
-    monkeypatch.delenv("BNBEXP_COMPILE")
-    monkeypatch.setattr(linking, "uncompiled", lambda *_: ["all"])
-    monkeypatch.setattr(first_use, "_seconds_left", 0.05)
-    result = solve(PROBLEMS["identical"].generate(13, 3, 0, times=(80, 100)), preset="paper")
-    assert result.status == "tolerance" and not result.search.interpreted
-    assert first_use._seconds_left <= 0
-
-
-def test_a_small_instance_with_an_empty_cache(tmp_path):
-    (tmp_path / "i.json").write_text('{"times": [12, 8, 8, 6, 5, 5, 4], "machines": 3}')
-    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "BNBEXP_COMPILE": ""}
-    output, _ = start("solve", "i.json", "--time-limit", 9, env=cold).communicate(timeout=200)
-    assert "value       16\n" in output and "not compiled" in output

@@ -135,6 +135,7 @@ def noting():
 
     def running(context, kernel, *arguments):
         noted[f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"] += 1
+        assert kernel in context._model.partner.kernels + context._model.partner.first_kernels
         noted["before_the_root"] += not context._progress.opened
         return run(context, kernel, *arguments)
 

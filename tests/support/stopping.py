@@ -10,8 +10,8 @@ import pytest
 from bnbexp import refine
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
-from bnbexp.jit import background, kernels
-from bnbexp.search import clock, tree
+from bnbexp.jit import background, compiler, kernels
+from bnbexp.search import clock, first_use, tree
 from bnbexp.tuned.context import Context
 
 
@@ -19,6 +19,10 @@ from bnbexp.tuned.context import Context
 def _after_looks(units, stop):
     """A unit is a look at the clock: by a kernel, wherever it counts work, or between turns."""
     looks = itertools.count()
+
+    def allow(more):
+        nonlocal looks, units
+        looks, units = itertools.count(), more
 
     def order(alarm):
         if next(looks) < units:
@@ -33,8 +37,8 @@ def _after_looks(units, stop):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(clock._Alarm, "order", order)
         patch.setattr(clock.Timer, "set_pace", at_every_count)
-        yield
-        looks, units = itertools.count(), math.inf  # the search keeps `order`, and may go on
+        yield allow
+        allow(math.inf)  # the search keeps `order`, and may go on
 
 
 def _looking(search):
@@ -85,19 +89,20 @@ def while_compiling(make, tolerance, units):
         return make().run(tolerance, Limits())
 
 
-def in_plain_python(make, tolerance, units):
-    """Before the change to compiled code. A routine's kernel is then ended at any of its lines."""
+@contextlib.contextmanager
+def _plain_python_ends_after(units):
+    """A routine's kernel is then ended at any of its lines."""
     lines, codes = itertools.count(), {kernel.__code__ for kernel in kernels.OPTIONS}
 
-    def trace(frame, *_):
-        if frame.f_code not in codes:
-            return None
-        if next(lines) == 1 + 37 * units:
-            _time_is_up(search.model.timer.alarm)
-            raise background.Stopped
-        return trace
+    def until(is_up, work):
+        def trace(frame, *_):
+            if frame.f_code not in codes:
+                return None
+            if next(lines) == 1 + 37 * units:
+                _time_is_up(is_up.__self__.alarm)
+                raise background.Stopped
+            return trace
 
-    def until(_, work):
         before = sys.gettrace()
         sys.settrace(trace)
         try:
@@ -105,13 +110,46 @@ def in_plain_python(make, tolerance, units):
         finally:
             sys.settrace(before)
 
-    with _after_looks(units, _time_is_up), pytest.MonkeyPatch.context() as patch:
+    with _after_looks(units, _time_is_up) as allow, pytest.MonkeyPatch.context() as patch:
         patch.setattr(background, "until", until)
-        search = make().link(interpreted=True)
-        return search.run(tolerance, Limits(), _looking)
+        yield allow
 
 
-WAYS = (by_time, by_ctrl_c, by_nodes, by_memory, while_compiling, in_plain_python)
+def in_plain_python(make, tolerance, units):
+    """Before the change to compiled code."""
+    with _plain_python_ends_after(units):
+        return make().link(interpreted=True).run(tolerance, Limits(), _looking)
+
+
+def at_the_hand_over(make, tolerance, units):
+    """With an empty cache. Then comes Ctrl-C in the wait, or a compiled search, cut short too."""
+    searches = []
+
+    def make_the_first_one_miss():
+        searches.append(search := make())
+        if len(searches) == 1:
+            search._run = lambda *_: compiler._on_a_miss.get()(first_use.all_pieces(search)[0])
+        return search
+
+    def wait_for(*_):
+        if len(searches) > 2:  # the cache really lacks something
+            return
+        if units % 3 == 1:
+            raise KeyboardInterrupt
+        allow(units // 2 if units % 3 else 2 * units)
+
+    with _plain_python_ends_after(units) as allow, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(first_use, "_may_run_plain", lambda search: True)
+        patch.setattr(first_use, "_seconds_left", 0)  # so that it is put back
+        patch.setattr(first_use, "_race", lambda *_: lambda: False)
+        patch.setattr(first_use.Compilation, "wait_for", wait_for)
+        result = first_use.first_answer(make_the_first_one_miss, tolerance, Limits(), _looking)
+    assert len(searches) > 1
+    return result
+
+
+BEFORE_COMPILING = (in_plain_python, at_the_hand_over)
+WAYS = (by_time, by_ctrl_c, by_nodes, by_memory, while_compiling, *BEFORE_COMPILING)
 
 
 def check_stopped(way, units, instance, best, slack=0, preset="tuned", **axes):

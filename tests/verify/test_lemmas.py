@@ -92,6 +92,7 @@ def test_lemma_6_on_every_small_support_and_it_needs_both_conditions():
 
 def test_the_check_of_lemma_6_fails_with_a_wrong_characterisation(monkeypatch):
     monkeypatch.setattr(lemmas, "has_the_form_of_a_vertex", lambda splits, room: not any(room))
+    monkeypatch.setattr(lemmas, "_lemma_6_holds", lemmas._lemma_6_holds.__wrapped__)
     assert outcome("Lemma 6", "uniform", 0.02)[1]
 
 

@@ -14,8 +14,8 @@ from bnbexp.jit.kernels import Ints, IntTable, kernel
 from bnbexp.knapsack.subproblem import OUT, Subproblem
 from bnbexp.search.model import Model
 from bnbexp.tuned.context import Context
+from bnbexp.tuned.knapsack import dominance
 from bnbexp.tuned.knapsack.buckets import KERNELS, heaviest_fitting, most_profit, suffix_bounds
-from bnbexp.tuned.knapsack.dominance import needed
 from bnbexp.tuned.knapsack.trails import BLOCK, chosen_steps, end_block
 from bnbexp.tuned.tuning import Tuning
 
@@ -33,7 +33,7 @@ _WEIGHT, _PROFIT, _TRAIL, _BOUND = range(4)  # the columns of an array of states
 def attach(model: Model, tuning: Tuning) -> None:
     if model.instance.m == 1 and model.instance.n <= _MAX_ITEMS:
         tuning.routines["bucket_dp"] = partial(_routine, model.data)
-        tuning.kernels.append((*KERNELS, _decide, end_block))
+        tuning.kernels.append((*dominance.KERNELS, *KERNELS, _decide, end_block))
 
 
 def _routine(node: Subproblem, context: Context) -> Iterator[None]:
@@ -44,7 +44,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
     context.count(_WAIT)
     yield
     context.share = _SHARE
-    items = items[needed(context, node.profits[items], node.weights[items], capacity)]
+    items = items[dominance.needed(context, node.profits[items], node.weights[items], capacity)]
     items = items[np.argsort(-node.weights[items], kind="stable")]
     profits, weights = node.profits[items], node.weights[items]
     memory, fineness = int(min(_MAX_BUCKET_BYTES, context.memory / 4)), 0
