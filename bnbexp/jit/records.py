@@ -29,21 +29,21 @@ class Record:
     """
 
     dtype: ClassVar[np.dtype[Any]]
-    defaults: ClassVar[Any]  # one row
+    defaults: ClassVar[bytes]  # one row
 
     def __init_subclass__(cls) -> None:
         fields = {name: _kind(hint) for name, hint in cls.__annotations__.items()}
         row_type = type(cls.__name__, (np.void,), {name: _attribute(name) for name in fields})
         cls.dtype = np.dtype((row_type, np.dtype(list(fields.items()), align=True)))
-        cls.defaults = np.zeros(1, cls.dtype)
+        row = np.zeros(1, cls.dtype)
         for name in fields.keys() & vars(cls).keys():
-            cls.defaults[name] = vars(cls)[name]
+            row[name] = vars(cls)[name]
+        cls.defaults = row.view(np.uint8).tobytes()
 
     @classmethod
     def new(cls, count: int = 1) -> Rows[Self]:
-        rows = np.empty(count, cls.dtype)
-        rows.view(np.uint8).reshape(count, cls.dtype.itemsize)[:] = cls.defaults.view(np.uint8)
-        return cast("Rows[Self]", rows)
+        """From bytes, since NumPy is slow at copying records."""
+        return cast("Rows[Self]", np.frombuffer(bytearray(cls.defaults) * count, cls.dtype))
 
     @classmethod
     def slot(cls, name: str) -> int:

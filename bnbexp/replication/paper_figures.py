@@ -31,7 +31,7 @@ _STUDIES = {
     ("unrelated", THEIRS): ("authors-scheduling", "authors-scheduling-large"),
     ("unrelated", OURS): ("scheduling",),
 }
-_PROBLEMS = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
+PROBLEM_NAMES = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
 _MEANS = "Geometric means over the seeds, with 95% intervals."
 _WIDTH, _PANEL_HEIGHT = 6.2, 2.5  # inches
 
@@ -52,13 +52,13 @@ class _Source(NamedTuple):
 def paper_figures(experiments: list[Experiment]) -> list[PaperFigure]:
     """Those for which there are runs."""
     by_name = {each.name: each for each in experiments if is_the_papers(each)}
-    sources = {problem: list(_sources(by_name, problem)) for problem in _PROBLEMS}
+    sources = {problem: list(_sources(by_name, problem)) for problem in PROBLEM_NAMES}
     ours = {name: [s for s in found if s.whose == OURS] for name, found in sources.items()}
 
     def means(number: int, metric: str, chosen: dict[str, list[_Source]]) -> list[Chart]:
         charts = (
             _means(f"figure-{number}{letter}", problem, chosen[problem], metric)
-            for letter, problem in zip("ab", _PROBLEMS, strict=True)
+            for letter, problem in zip("ab", PROBLEM_NAMES, strict=True)
         )
         return [chart for chart in charts if chart.panels]
 
@@ -116,7 +116,7 @@ def _means(name: str, problem: str, sources: list[_Source], metric: str) -> Char
         if runs[metric].notna().any():
             data = summaries.means(runs, metric, [*SIZE, "variant"])
             panels.append(_panel(source, data, (styles_of(runs), metric)))
-    caption = f"{_PROBLEMS[problem]}, m = {m}, {_tolerance(sources)}."
+    caption = f"{PROBLEM_NAMES[problem]}, m = {m}, {_tolerance(sources)}."
     height = _PANEL_HEIGHT + (len(panels) == 1)  # the legend takes its room from the panels
     return Chart(name, caption, draw_means, panels, _WIDTH, height, legend_columns=3)
 
@@ -129,7 +129,7 @@ def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Char
         if source.runs[metric].notna().any()
     ]
     variant = panels[0].data.variant.iloc[0] if panels else ""
-    caption = f"{_PROBLEMS[problem]}, {variant}, {_tolerance(sources)}."
+    caption = f"{PROBLEM_NAMES[problem]}, {variant}, {_tolerance(sources)}."
     return Chart(name, caption, draw_boxes, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
 
 

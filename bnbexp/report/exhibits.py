@@ -7,6 +7,7 @@ import pandas as pd
 
 from bnbexp.analysis.results import Experiment
 from bnbexp.replication import child_order, details, necessity
+from bnbexp.replication.paper_figures import PROBLEM_NAMES
 from bnbexp.report.for_print import Exhibit, PrintedFigure, PrintedTable
 from bnbexp.report.gathering import Gathered
 
@@ -118,9 +119,9 @@ def _tables(gathered: Gathered) -> Iterator[PrintedTable]:
         caption = f"{ORDERS}. The ratio is over pairs of runs, with its 95% interval."
         yield PrintedTable("child-order", caption, gathered.orders, headings)
     for steps in gathered.steps:
-        kind = "knapsacks" if steps.problem == "knapsack" else "unrelated machines"
+        kind = PROBLEM_NAMES[steps.problem].lower()
         caption = (
-            f"The details of the authors' code, added in turn, on {kind}. Equal: the share of runs "
+            f"The details of the authors' code, added in turn: {kind}. Equal: the share of runs "
             "with the node count that all details give, both clamped to [2, 10,000]; then, of "
             "those with 3 to 10,000 nodes. Ratios of nodes are under best-first selection, with "
             "95% intervals."
