@@ -4,6 +4,7 @@ A helper only ever saves time. Whatever it fails to compile, this process compil
 """
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -153,6 +154,7 @@ def serve() -> None:
         finally:
             os._exit(0)
 
+    gc.disable()  # a helper's life is short, and sweeping up after the compiler is slow
     compiler.prepared_numba()
     threading.Thread(target=listen, daemon=True).start()
     try:

@@ -33,7 +33,13 @@ class Context:
 
     def __init__(self, model: Model, attainable: Callable[[float], float] = float) -> None:
         """`attainable` rounds a bound up to the next cost that a solution can have."""
-        self._model, self._timer, self._attainable = model, model.timer, attainable
+        # Not the model itself, which holds this: only the garbage collector could free the two.
+        self._ledger, self._numbering, self._settings = (
+            model.ledger,
+            model.numbering,
+            model.settings,
+        )
+        self._timer, self._attainable = model.timer, attainable
         self._child, self._progress = model.exchange.request[0], model.ledger.progress[0]
         self.clock, self.best = model.exchange.clock, model.exchange.best
         self.memory = 0.0  # bytes that the routine in turn may have,
@@ -57,20 +63,20 @@ class Context:
     @property
     def stopping_value(self) -> int:
         """A solution this good ends the search."""
-        return int(np.floor(self.dual_bound * self._model.settings.factor + 1e-9))
+        return int(np.floor(self.dual_bound * self._settings.factor + 1e-9))
 
     def offer(self, cost: float, solution: Ints) -> None:
         if cost < self._child.incumbent:
             self._check(cost, solution)
             self.best[:] = solution
-            certificate.offer(self._model.ledger, float(cost))
+            certificate.offer(self._ledger, float(cost))
 
     def _check(self, cost: float, solution: Ints) -> None:
-        sign, width = self._child.sign, self._model.settings.width
+        sign, width = self._child.sign, self._settings.width
         if len(solution) and not -1 <= solution.min() <= solution.max() < width:
             raise BadSolution("its solution names a place that does not exist")
         try:
-            objective = self._model.numbering.objective(solution)
+            objective = self._numbering.objective(solution)
         except (RunError, IndexError) as error:
             raise BadSolution(str(error)) from None
         if sign * objective != cost:
@@ -84,7 +90,7 @@ class Context:
 
     def raise_bound(self, bound: float) -> None:
         if bound > self._progress.dual_bound:
-            certificate.raise_bound(self._model.ledger, self._attainable(bound))
+            certificate.raise_bound(self._ledger, self._attainable(bound))
 
     def count(self, work: int) -> None:
         """For work that is done outside the kernels."""

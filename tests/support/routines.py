@@ -135,7 +135,7 @@ def noting():
 
     def running(context, kernel, *arguments):
         noted[f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"] += 1
-        assert kernel in context._model.partner.kernels + context._model.partner.first_kernels
+        assert kernel in context.listed
         noted["before_the_root"] += not context._progress.opened
         return run(context, kernel, *arguments)
 
@@ -148,6 +148,7 @@ def noting():
 
     def beginning(partner, model, tuning):
         begin(partner, model, tuning)
+        partner._context.listed = partner.first_kernels + partner.kernels
         noted["first_bound"] += bool(partner._progress.dual_bound > -math.inf)
 
     begin = turns.Turns.__init__
