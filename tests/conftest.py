@@ -26,9 +26,6 @@ os.environ["XDG_STATE_HOME"] = _STATE.name
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-_COMPILE = "from tests.support.compiling import compile_all; compile_all()"
-
-
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -55,4 +52,4 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", 0) and not hasattr(
         session.config, "workerinput"
     ):
-        subprocess.run([sys.executable, "-c", _COMPILE], cwd=ROOT, check=True)
+        subprocess.run([sys.executable, "-m", "bnbexp", "compile"], cwd=ROOT, check=True)

@@ -25,7 +25,8 @@ _COMPILERS = ("bnbexp.jit.compiler", "bnbexp.jit.intrinsics", "bnbexp.jit.callee
 
 @functools.cache
 def announce() -> None:
-    print(f"Compiling, once, into {root()}. No time limit counts this.", file=sys.stderr)
+    note = "A time limit does not count compiling."
+    print(f"Compiling, once, into {root()}. {note}", file=sys.stderr)
     remove_unfinished()
     atexit.register(remove_unfinished, os.getpid())
 

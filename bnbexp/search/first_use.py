@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from bnbexp.core.problem import users_rules
-from bnbexp.core.status import Limits, Status
+from bnbexp.core.status import FINISHED, Limits, Status
 from bnbexp.cores import available_cores
 from bnbexp.jit import compiler
 from bnbexp.jit.compiler import Piece
@@ -63,7 +63,7 @@ def first_answer(
             if search.model.steps.plain:
                 return _with_hand_over(search, tolerance, limits, watcher, compilation, needed)
             plain = _beside_the_helpers(search, tolerance, limits, compilation, needed)
-            if plain.status != Status.TIME_LIMIT:
+            if not _was_cut_short(plain):
                 return plain
             try:
                 compilation.wait_for(needed)
@@ -114,7 +114,6 @@ def _beside_the_helpers(
     compilation: Compilation,
     needed: Sequence[Piece],
 ) -> Result:
-    """The status is the time limit's if it did not get to its end."""
     global _seconds_left
     is_compiled = _race(compilation, needed)
     search.model.timer.also_end_when(is_compiled)
@@ -167,6 +166,13 @@ def _race(compilation: Compilation, needed: Sequence[Piece]) -> Callable[[], boo
     return is_compiled
 
 
+def _was_cut_short(plain: Result) -> bool:
+    """It may have finished all the same, but not as a search that was left alone would."""
+    if plain.status == Status.INTERRUPTED:
+        return False
+    return plain.status == Status.TIME_LIMIT or not plain.search.model.timer.has_time_for(0)
+
+
 def _further_of(compiled: Result, plain: Result) -> Result:
     """The compiled search may have been stopped before it had caught up."""
     is_stopped = compiled.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
@@ -176,6 +182,8 @@ def _further_of(compiled: Result, plain: Result) -> Result:
 
 
 def _with_status(result: Result, status: Status) -> Result:
+    if result.status in FINISHED and status == Status.TIME_LIMIT:
+        return result
     changed = dataclasses.replace(result, status=status)
     object.__setattr__(changed, "search", result.search)
     return changed

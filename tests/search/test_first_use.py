@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -11,11 +12,14 @@ import pytest
 
 import bnbexp as api
 from bnbexp.api import start_search
+from bnbexp.core.status import Limits
 from bnbexp.jit import compiler, parallel
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner import compiling
 from bnbexp.search import first_use
 from bnbexp.search.random import scramble
+from tests.custom import problems
+from tests.support import stopping
 from tests.support.commands import bnbexp, start, wait_until
 from tests.support.routines import ALONE
 
@@ -58,7 +62,7 @@ def test_a_hard_one_says_what_it_has_and_ends_as_with_a_full_cache():
     output, messages = process.communicate(timeout=200)
     assert not in_its_session(process) and not list(Path("cache/bnbexp").glob(".*"))
     assert messages.index("read as") < messages.index("so far      value") < messages.index("Compi")
-    assert messages.count("Compiling") == 1 and "No time limit counts" in messages
+    assert messages.count("Compiling") == 1 and "does not count compiling" in messages
     cold, warm = json.loads(output), json.loads(bnbexp("solve", "i.json", *HARD).splitlines()[-1])
     assert cold["nodes"] == 400_000 and cold | {"seconds": 0} == warm | {"seconds": 0}
 
@@ -98,9 +102,23 @@ def test_nothing_waits_for_helpers_that_cannot_work(program, tmp_path, monkeypat
         assert compilation.has(pieces) and not any(map(compiler.is_cached, pieces))
 
 
-def test_a_users_problem_changes_to_compiled_code_in_mid_search(monkeypatch):
-    from tests.custom import problems
+@pytest.mark.parametrize("problem", ["knapsack", "unrelated", "identical"])
+def test_the_result_is_the_same_wherever_the_hand_over_comes(problem):
+    def outcome(result):
+        return result.status, result.value, result.bound, result.nodes, result.assignment
 
+    tolerance, ways = 0.97 if problem == "knapsack" else 0.1, set()
+    for seed in range(3):
+        make = partial(start_search, PROBLEMS[problem].generate(20, 4, seed), "tuned", {})
+        warm = outcome(make().run(tolerance, Limits()))
+        for units in (*range(12), 20, 40, 80, 10**4):
+            cold = stopping.at_the_hand_over(make, tolerance, units, stops_again=False)
+            assert outcome(cold) == warm, (seed, units)
+            ways.add(cold.search.interpreted)
+    assert ways == {False, True}
+
+
+def test_a_users_problem_changes_to_compiled_code_in_mid_search(monkeypatch):
     warm, link, looks = api.solve(problems.costly(9, 1), epsilon=0), first_use.Search.link, []
 
     def missing_at_first(search, interpreted=False):

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 from bnbexp.cli import main
 
-_COMPILING = re.compile(r"^Compiling, once, .*\n", re.MULTILINE)
+_COMPILING = re.compile(r"^(Compiling, once, .*|.*\n  read as .*\n( {14}.*\n)*  so far .*)\n", re.M)
 TINY = {
     "name": "tiny",
     "problem": "knapsack",
@@ -25,7 +25,7 @@ TINY = {
 def bnbexp(*arguments, status=0):
     result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == status, result.output
-    return _COMPILING.sub("", result.output)  # that line depends on which tests ran before
+    return _COMPILING.sub("", result.output)  # those lines depend on which tests ran before
 
 
 def start(*arguments, **options):

@@ -121,7 +121,7 @@ def in_plain_python(make, tolerance, units):
         return make().link(interpreted=True).run(tolerance, Limits(), _looking)
 
 
-def at_the_hand_over(make, tolerance, units):
+def at_the_hand_over(make, tolerance, units, stops_again=True):
     """With an empty cache. Then comes Ctrl-C in the wait, or a compiled search, cut short too."""
     searches = []
 
@@ -134,9 +134,12 @@ def at_the_hand_over(make, tolerance, units):
     def wait_for(*_):
         if len(searches) > 2:  # the cache really lacks something
             return
-        if units % 3 == 1:
+        if not stops_again:
+            allow(math.inf)
+        elif units % 3 == 1:
             raise KeyboardInterrupt
-        allow(units // 2 if units % 3 else 2 * units)
+        else:
+            allow(units // 2 if units % 3 else 2 * units)
 
     with _plain_python_ends_after(units) as allow, pytest.MonkeyPatch.context() as patch:
         patch.setattr(first_use, "_may_run_plain", lambda search: True)
