@@ -39,7 +39,8 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     )
     logs = runs.groupby([*by, "instance"], sort=False).log.mean().groupby(by, sort=False)
     factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
-    table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=0)
+    least = min(1, runs.nodes.min()) if metric == "nodes" else 0
+    table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=least)
     table["high"] = (table.geometric_mean + shift) * factor - shift
     if metric == "nodes" and runs.at_limit.any():  # no run counts more, so no mean can
         table["high"] = table.high.clip(upper=runs.nodes.max())
