@@ -47,7 +47,7 @@ def test_the_page_works_offline_in_a_browser():
         page.on("console", lambda message: errors.append(message.text))
         page.goto(url)
         assert {"Theorems", "Studies"} <= set(page.locator("h2").all_inner_texts())
-        assert "HUB needs fewer nodes" in page.locator(".verdicts").inner_text()
+        assert "HUB needs fewer nodes" in page.locator(".verdicts.gist").inner_text()
         explained = " ".join(page.locator(".terms dt").all_text_contents())
         assert all(
             word in explained for word in re.findall(r"\b[A-Z]{2,}\b", page.inner_text("body"))
