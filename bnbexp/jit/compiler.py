@@ -148,9 +148,15 @@ def prepared_numba() -> Any:
     with _LOCK:
         for function in kernels.OPTIONS.keys() - _registered:
             options = {**kernels.OPTIONS[function], **callees.options()}
-            numba.extending.register_jitable(**options)(function)
+            body = _always(kernels.LOOPS.get(function, function))
+            numba.extending.overload(function, jit_options=options, strict=False)(body)
             _registered.add(function)
     return numba
+
+
+def _always(body: Function) -> Callable[..., Function]:
+    """Numba asks for a kernel's body with the types of its arguments."""
+    return lambda *types, **named_types: body
 
 
 def _load(piece: Piece) -> Any:

@@ -21,6 +21,7 @@ FloatTables = Annotated[Floats, 3]
 FlagTable = Annotated[Flags, 2]
 
 OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}  # Numba's, by kernel
+LOOPS: dict[Callable[..., Any], Callable[..., Any]] = {}  # see `compiled_as`
 
 
 def _note(function: Function, counts_references: bool, inline: bool) -> Function:
@@ -41,6 +42,19 @@ def inlined(function: Function) -> Function:
 def allocating(function: Function) -> Function:
     """A kernel that makes arrays of its own. Only others of this kind can call it."""
     return _note(function, True, False)
+
+
+def compiled_as(loop: Function) -> Callable[[Function], Function]:
+    """An inlined kernel in NumPy, for a loop that plain Python would take too long over.
+
+    Compiled code runs the loop in its place. The two must agree to the bit.
+    """
+
+    def note(function: Function) -> Function:
+        LOOPS[function] = loop
+        return inlined(function)
+
+    return note
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

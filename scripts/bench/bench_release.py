@@ -1,7 +1,7 @@
 """This checkout's speed beside an earlier commit's, in one run.
 
 `search`: both must make the same nodes.
-`first-use`: `bnbexp solve` with an empty cache and with a full one, on three easy instances and
+`first-use`: `bnbexp solve` with an empty cache and with a full one, on four easy instances and
 two hard ones, or on the files given. The difference between the two times is the wait.
 `exact`: the time that `solve` takes to prove the files given, and the first one with nothing
 compiled.
@@ -47,6 +47,7 @@ FIRST_CASES = [  # the last says whether to ask for a proof, with a time limit
     ("knapsack", 1000, 10, {}, False),
     ("unrelated", 1000, 10, {}, False),
     ("identical", 5000, 50, {}, False),
+    ("unrelated", 200, 8, {}, False),
     ("knapsack", 100, 20, {"family": "strongly_correlated", "weights": (1000, 100_000)}, True),
     ("unrelated", 200, 30, {"family": "job_correlated"}, True),
 ]

@@ -27,6 +27,8 @@ _LEAST_MULTIPLIER = 0.02  # this and the three penalties are in units of the mea
 _FIRST_PENALTY, _LEAST_PENALTY, _HIGHEST_PENALTY = 0.5, 0.05, 1e6
 _PENALTY_GROWTH, _PENALTY_DECAY = 1.2, 0.98  # at a local optimum: if overloaded, and if not
 
+_Rates = tuple[float, float, float]  # a machine's multiplier and penalty, and the aim
+
 
 class TabuData(NamedTuple):
     node: Subproblem
@@ -138,6 +140,7 @@ def _best_move(
 ) -> tuple[float, int, int, int]:
     """The change in cost, the job's slot, its new machine, and its partner's slot there or -1."""
     times, best = walk.times, (math.inf, -1, -1, -1)
+    at_source = _rates(walk, source, aim)
     for tried in range(min(walk.size[source], _JOBS_TRIED)):
         slot = (first + tried) % walk.size[source]
         job = walk.jobs[source, slot]
@@ -149,16 +152,15 @@ def _best_move(
             if target == source or reduced_cost > spare or times[job, target] >= walk.forbidden:
                 continue  # no schedule at the aim has that pair
             there = walk.loads[target] + times[job, target]
-            now = _cost(walk, source, walk.loads[source], aim) + _cost(
-                walk, target, walk.loads[target], aim
-            )
-            change = _cost(walk, source, here, aim) + _cost(walk, target, there, aim) - now
+            at_target = _rates(walk, target, aim)
+            now = _cost(at_source, walk.loads[source]) + _cost(at_target, walk.loads[target])
+            change = _cost(at_source, here) + _cost(at_target, there) - now
             if change < best[0]:
                 best = (change, slot, target, -1)
             for other_slot in range(walk.size[target]):
                 other = walk.jobs[target, other_slot]
-                change = _cost(walk, source, here + times[other, source], aim) - now
-                change += _cost(walk, target, there - times[other, target], aim)
+                change = _cost(at_source, here + times[other, source]) - now
+                change += _cost(at_target, there - times[other, target])
                 if change < best[0] and walk.tabu[other] <= step:
                     if times[job, source] != times[other, source] < walk.forbidden:
                         best = (change, slot, target, other_slot)
@@ -166,8 +168,15 @@ def _best_move(
 
 
 @inlined
-def _cost(walk: Walk, machine: int, load: int, aim: float) -> float:
-    return walk.multipliers[machine] * load + walk.penalties[machine] * max(0.0, load - aim)
+def _rates(walk: Walk, machine: int, aim: float) -> _Rates:
+    """As Python's floats, with which a plain search reckons far sooner than with NumPy's."""
+    return float(walk.multipliers[machine]), float(walk.penalties[machine]), float(aim)
+
+
+@inlined
+def _cost(rates: _Rates, load: int) -> float:
+    (multiplier, penalty, aim), time = rates, float(load)
+    return multiplier * time + penalty * max(0.0, time - aim)
 
 
 @inlined

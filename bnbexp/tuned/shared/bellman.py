@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from bnbexp.jit.kernels import Floats, FloatTable, Ints, kernel
+from bnbexp.jit.kernels import Floats, FloatTable, Ints, compiled_as, kernel
 
 _Values = NDArray[np.floating]  # of any width; from Python, of 64 bits
 _Table = Annotated[_Values, 2]
@@ -21,14 +21,24 @@ def fill_table(table: _Table, items: Ints, sizes: Ints, values: _Values, capacit
     for cell in range(capacity + 1):
         table[len(items), cell] = 0
     for rank in range(len(items) - 1, -1, -1):
-        below, row, value = table[rank + 1], table[rank], values[items[rank]]
+        value = values[items[rank]]
         size = min(sizes[items[rank]], capacity + 1) if value > 0 else capacity + 1
-        for cell in range(size):
-            row[cell] = below[cell]
-        without, larger = below[size:], row[size:]
-        for cell in range(capacity + 1 - size):
-            with_it = below[cell] + value
-            larger[cell] = with_it if with_it > without[cell] else without[cell]
+        _add_item(table[rank], table[rank + 1], size, value, capacity + 1)
+
+
+def _add_item_by_cell(row: _Values, below: _Values, size: int, value: float, width: int) -> None:
+    for cell in range(size):
+        row[cell] = below[cell]
+    without, larger = below[size:], row[size:]
+    for cell in range(width - size):
+        with_it = below[cell] + value
+        larger[cell] = with_it if with_it > without[cell] else without[cell]
+
+
+@compiled_as(_add_item_by_cell)
+def _add_item(row: _Values, below: _Values, size: int, value: float, width: int) -> None:
+    row[:size] = below[:size]
+    np.maximum(below[: width - size] + value, below[size:width], out=row[size:width])
 
 
 @kernel
