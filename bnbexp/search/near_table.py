@@ -3,14 +3,17 @@
 A coordinate is cut into cells one longer than its radius. So a near profile lies in the same or the
 next cell in each, and no two opened nodes share all their cells. The cells of a level's nodes form
 a trie, which is kept in a hash table. At each of its m steps, a search follows the three cells or
-fewer that are within reach. It meets at most 3^m nodes, however large the level.
+fewer that are within reach. It meets at most 3^m nodes, however large the level. A branch of the
+trie ends in a leaf as soon as it has one node only.
 """
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import Ints, copy_into, inlined, kernel
 from bnbexp.jit.records import Rows
 from bnbexp.search.random import scramble
-from bnbexp.search.tree import Tree, TrieEntry
+from bnbexp.search.tree import FORK, LEAF, UNUSED, Tree, TrieEntry
+
+_PRIME = 1_000_003
 
 
 @inlined
@@ -42,10 +45,10 @@ def _search(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> bool:
             above, axis, cell = trie[above].above, axis - 1, trie[above].cell + 1
             continue
         slot = _slot(trie, above, cell)
-        if trie[slot].is_used and axis + 1 < len(radii):
+        if trie[slot].kind == FORK:
             above, axis = slot, axis + 1
             cell = _cell(profile[axis] - radii[axis], radii[axis])
-        elif trie[slot].is_used and _are_near(profile, keys[trie[slot].node, 1:], radii):
+        elif trie[slot].kind == LEAF and _are_near(profile, keys[trie[slot].node, 1:], radii):
             return True
         else:
             cell += 1
@@ -57,9 +60,20 @@ def _enter(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> None:
     for axis in range(len(radii)):
         cell = _cell(keys[node, 1 + axis], radii[axis])
         slot = _slot(trie, above, cell)
-        entry = trie[slot]
-        entry.is_used, entry.above, entry.cell, entry.node = True, above, cell, node
+        if trie[slot].kind == UNUSED:
+            _make_leaf(trie[slot], above, cell, node)
+            return
+        if trie[slot].kind == LEAF and axis + 1 < len(radii):  # its node moves a step down
+            other = trie[slot].node + 0
+            its_cell = _cell(keys[other, 2 + axis], radii[axis + 1])
+            _make_leaf(trie[_slot(trie, slot, its_cell)], slot, its_cell, other)
+            trie[slot].kind = FORK
         above = slot
+
+
+@inlined
+def _make_leaf(entry: TrieEntry, above: int, cell: int, node: int) -> None:
+    entry.kind, entry.above, entry.cell, entry.node = LEAF, above, cell, node
 
 
 @inlined
@@ -76,9 +90,9 @@ def _cell(coordinate: int, radius: int) -> int:
 @inlined
 def _slot(trie: Rows[TrieEntry], above: int, cell: int) -> int:
     """Where this entry is, or would be."""
-    slot = scramble(scramble(above) + cell) % len(trie)
-    while trie[slot].is_used and (trie[slot].above != above or trie[slot].cell != cell):
-        slot = (slot + 1) % len(trie)
+    slot = (scramble(above * _PRIME + cell) * len(trie)) >> 31
+    while trie[slot].kind != UNUSED and (trie[slot].above != above or trie[slot].cell != cell):
+        slot = slot + 1 if slot + 1 < len(trie) else 0
     return slot
 
 

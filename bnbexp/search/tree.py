@@ -35,13 +35,16 @@ class Suspended(Record):
     held: bool  # back by its profile; else it was within tolerance already
 
 
+UNUSED, LEAF, FORK = range(3)
+
+
 class TrieEntry(Record):
     """See `near_table.py`."""
 
     above: int
     cell: int
-    node: Int32
-    is_used: bool
+    node: Int32  # of a leaf
+    kind: Int32
 
 
 PRUNED, WITHIN_TOLERANCE, HELD, OPENED = range(4)  # a child's fate
