@@ -67,7 +67,9 @@ def fill_slots(items: Ints, slots: Ints, old_slots: Ints) -> int:
 
 @kernel
 def _insert(slots: Ints, size: int, item: int) -> None:
-    first, perturbation = item % size, item
+    """The size is a power of two, so the mask takes a number modulo it."""
+    mask = size - 1
+    first, perturbation = item & mask, item
     while True:
         last = first + _LINEAR_PROBES if first + _LINEAR_PROBES < size else first
         for slot in range(first, last + 1):
@@ -75,4 +77,4 @@ def _insert(slots: Ints, size: int, item: int) -> None:
                 slots[slot] = item
                 return
         perturbation //= 32
-        first = (5 * first + 1 + perturbation) % size
+        first = (5 * first + 1 + perturbation) & mask
