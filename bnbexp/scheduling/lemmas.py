@@ -5,7 +5,6 @@
 
 import functools
 import math
-from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,6 +13,7 @@ import numpy as np
 
 from bnbexp.core.numbers import exact
 from bnbexp.core.theory import Fact, Seen
+from bnbexp.jit.records import as_array
 from bnbexp.scheduling.subproblem import Subproblem
 
 Split = dict[int, int]  # a fractional job's work, by machine
@@ -48,8 +48,8 @@ def size_class(length: int, unit: float, epsilon: float) -> int:
 def _key(data: Subproblem, node: Seen) -> Hashable:
     epsilon, unit = node.tolerance, node.tolerance * node.root_bound
     if node.scheme == "SIM":
-        side, loads = unit / len(node.worths), data.overheads.tolist()
-        cells = (int(load / speed / side) for load, speed in zip(loads, data.speeds, strict=True))
+        side, loads, speeds = unit / len(node.worths), data.overheads.tolist(), data.speeds.tolist()
+        cells = (int(load / speed / side) for load, speed in zip(loads, speeds, strict=True))
         return tuple(loads if side <= 1 else cells)
     if node.scheme != "EQ" or epsilon < 1e-4:
         return None
@@ -68,19 +68,20 @@ def _rounded_length(length: int, unit: float, epsilon: float) -> Fraction:
 
 def _solution(data: Subproblem, node: Seen) -> tuple[list[Split], list[bool]]:
     lengths, loads = data.sizes[:, 0].tolist(), [0] * node.m
-    splits = {job: Counter({int(data.home[job]): lengths[job]}) for job in node.fractional}
-    for index in range(data.state[0].part_count):
-        if (part := data.parts[index]).job in splits:
-            splits[part.job][int(part.machine)] += int(part.amount)
-            splits[part.job][int(data.home[part.job])] -= int(part.amount)
+    home, speeds, bound = data.home.tolist(), data.speeds.tolist(), int(node.bound)
+    splits = {job: {home[job]: lengths[job]} for job in node.fractional}
+    for job, machine, amount in as_array(data.parts)[: data.state[0].part_count].tolist():
+        if job in splits:
+            splits[job][machine] = splits[job].get(machine, 0) + int(amount)
+            splits[job][home[job]] -= int(amount)
     for job, machine in enumerate(data.machine.tolist()):
         if job not in splits:
             loads[machine] += lengths[job]
     for split in splits.values():
         for machine, work in split.items():
             loads[machine] += work
-    has_room = [loads[i] < int(node.bound) * speed for i, speed in enumerate(data.speeds.tolist())]
-    return [dict(+split) for split in splits.values()], has_room
+    has_room = [load < bound * speed for load, speed in zip(loads, speeds, strict=True)]
+    return [{i: work for i, work in each.items() if work > 0} for each in splits.values()], has_room
 
 
 def is_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bool:

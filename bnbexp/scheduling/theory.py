@@ -4,6 +4,8 @@ import itertools
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from bnbexp.core.numbers import exact
 from bnbexp.core.theory import (
     COMMON_FACTS,
@@ -72,12 +74,13 @@ def _multisets_of_loads(case: Case) -> float | None:
     big = [length for length in lengths if length >= unit * (1 - 1e-12) > 0]
     if len(big) < len(lengths) and not case.is_best_first:  # others go on among the small jobs
         return None
-    loads = [0]  # for each way to take so many jobs of each size class: its least true load
+    # For each way to take so many jobs of each size class: its least true load.
+    loads = np.zeros(1, np.int64)
     for _, jobs in itertools.groupby(
         big, lambda length: lemmas.size_class(length, unit, case.tolerance)
     ):
-        sums = [0, *itertools.accumulate(jobs)]
-        loads = [load + more for load in loads for more in sums if load + more < root.value]
+        loads = np.add.outer(loads, [0, *itertools.accumulate(jobs)]).ravel()
+        loads = loads[loads < root.value]
         if len(loads) > _MAX_LOADS:
             return None
     return math.log10(1 + math.comb(case.m + len(loads) - 1, case.m))
