@@ -47,6 +47,15 @@ def _lemma_1(node: Seen) -> bool | None:
     return at_most(min(share, (node.bound - node.value) / node.m), node.worths[node.branch])
 
 
+def _lemma_3(node: Seen) -> bool | None:
+    """Its f is x / (1 + x), where x is the fixed profit over the sub-problem's bound."""
+    left_turns = sum(knapsack < node.m for _, knapsack in node.fixings)
+    if not left_turns:
+        return None
+    fixed, share = _fixed_profit(node), min(1 / (node.m + 1), (1 - node.tolerance) / node.m)
+    return at_most(left_turns * share * (node.bound - fixed), fixed)
+
+
 def _lemma_9(node: Seen) -> bool | None:
     """It takes for granted that an item stays free, where the search drops one that cannot fit."""
     if node.m > 1 or node.branch is None or node.parent is None:
@@ -77,6 +86,7 @@ THEORY = Theory(
         *COMMON_FACTS,
         Fact("Proposition 1: MT has 1 / (m + 1) of the bound", {}, _proposition_1),
         Fact("Lemma 1: CE's item covers its share of the gap", {"branching": ("CE",)}, _lemma_1),
+        Fact("Lemma 3: each left turn fixes its share of the bound", _HUB_CE, _lemma_3),
         Fact("Lemma 9: the pivots lie on both sides of their parent's", _ON_THE_PIVOT, _lemma_9),
     ),
     worths=lambda node: node.profits.tolist(),

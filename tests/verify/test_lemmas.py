@@ -1,6 +1,7 @@
-"""Lemmas 6 to 9, 11 and 12 and Section 4's example: where they hold, and where they do not."""
+"""Lemmas 3 and 6 to 12, and Section 4's example: where they hold, and where they do not."""
 
 import itertools
+import math
 from collections import Counter
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import pytest
 from bnbexp import Identical, Knapsack, Unrelated, solve
 from bnbexp.core.problem import name_of
 from bnbexp.core.variant import find_choice, make_variant
+from bnbexp.knapsack import theory
 from bnbexp.problems import PROBLEMS
 from bnbexp.scheduling import lemmas, profiles
 from bnbexp.verify.replay import Replay
@@ -94,6 +96,28 @@ def test_the_check_of_lemma_6_fails_with_a_wrong_characterisation(monkeypatch):
     monkeypatch.setattr(lemmas, "has_the_form_of_a_vertex", lambda splits, room: not any(room))
     monkeypatch.setattr(lemmas, "_lemma_6_holds", lemmas._lemma_6_holds.__wrapped__)
     assert outcome("Lemma 6", "uniform", 0.02)[1]
+
+
+def test_lemma_3_holds_on_real_nodes_and_fails_if_k_branches(monkeypatch):
+    checked, failed = outcome("Lemma 3", "knapsack", 0.97, (10, 3), {})
+    assert checked > 30 and not failed
+    crumbs_first = Knapsack([2] * 6 + [1000] * 3, [1] * 6 + [1000] * 3, [1900])
+    monkeypatch.setitem(theory._HUB_CE, "branching", ("K",))
+    assert any("Lemma 3" in fact for fact in replayed(crumbs_first, 0.9, branching="K").breaches)
+
+
+@pytest.mark.parametrize(
+    ("epsilon", "loads", "holds"),
+    [("0.9", 37, False), ("0.7", 51, False), ("0.6", 70, True), ("0.5", 61, True)],
+)
+def test_lemma_10_counts_too_few_rounded_loads_for_large_epsilon(epsilon, loads, holds):
+    epsilon = Fraction(epsilon)
+    longest, length, sums = 2 * (1 + epsilon) ** 2, epsilon, {0}
+    while length <= longest:
+        sums = {s + k * length for s in sums for k in range(1 + (longest - s) // length)}
+        length *= 1 + epsilon
+    f = 8 * (1 / epsilon) ** math.log(longest / epsilon, 1 + epsilon)
+    assert (len(sums), len(sums) <= f) == (loads, holds)
 
 
 def test_lemma_9_holds_on_real_nodes_and_fails_for_other_pivots(monkeypatch):
