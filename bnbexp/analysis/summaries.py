@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bnbexp.analysis.means import METRICS, about, geometric_mean
+from bnbexp.core.status import Status
 from bnbexp.errors import InputError, unknown
 
 SIZE = ["group", "n", "m"]
@@ -22,7 +23,7 @@ def check_metric(metric: str, runs: pd.DataFrame, may_be_negative: bool = False)
 
 
 def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
-    """The geometric mean, how many runs have the metric, and how many of all hit a limit.
+    """The geometric mean, how many runs have the metric, and how many of all are unfinished.
 
     `low` and `high` are its 95% interval, from Student's t with each instance counted once.
     """
@@ -44,7 +45,13 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     table["high"] = (table.geometric_mean + shift) * factor - shift
     if metric == "nodes" and runs.at_limit.any():  # no run counts more, so no mean can
         table["high"] = table.high.clip(upper=runs.nodes.max())
-    return table.reset_index() if metric in METRICS else table.reset_index().assign(shift=shift)
+    table = with_unproved(table.reset_index(), runs)
+    return table if metric in METRICS else table.assign(shift=shift)
+
+
+def with_unproved(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """Notes it if some unfinished runs hit no limit, as under a user's profile or baseline."""
+    return table.assign(some_unproved=True) if (runs.status == Status.FEASIBLE).any() else table
 
 
 def overview(runs: pd.DataFrame) -> pd.DataFrame:

@@ -5,15 +5,14 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from bnbexp.analysis.means import about
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
-from bnbexp.analysis.summaries import SIZE, check_metric
+from bnbexp.analysis.summaries import SIZE, check_metric, with_unproved
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import LIMIT_MARK, PALETTE, Labels, styles_of
+from bnbexp.figures.styles import LIMIT_MARK, PALETTE, Labels, limit_handle, styles_of
 
 
 def plot_distribution(
@@ -42,7 +41,8 @@ def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.
     variant = variant or max(styles, key=lambda label: styles[label].proposed)
     if variant not in styles:
         raise InputError(unknown("variant", variant, styles))
-    return runs.loc[runs.variant == variant, ["variant", "instance", *SIZE, "finished", metric]]
+    runs = runs[runs.variant == variant]
+    return with_unproved(runs[["variant", "instance", *SIZE, "finished", metric]], runs)
 
 
 def _colours(machines: list[int], given: Any) -> dict[int, Any]:
@@ -104,5 +104,5 @@ def draw_boxes(
     if not data.empty:
         canvas.scale_metric(ax, metric)
     handles = [Patch(facecolor=colours[m], edgecolor="black", label=f"m = {m}") for m in machines]
-    limit = [Line2D([], [], label="a run that hit a limit", **LIMIT_MARK)]
+    limit = [limit_handle(data, "a run that hit a limit")]
     canvas.legend_beside(ax, [*handles, *limit * (not data.finished.all())])

@@ -85,7 +85,7 @@ def use_log(ax: Axes, which: str) -> None:
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
     low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.MaxNLocator(4, min_n_ticks=3))
+    axis.set_major_locator(ticker.MaxNLocator(4, min_n_ticks=3, integer=True))
     for steps in ((1,), (1, 3), (1, 2, 5)):  # the fewest that give three ticks
         ticks = (locator := ticker.LogLocator(subs=steps, numticks=9)).tick_values(low, high)
         if sum(low <= tick <= high for tick in ticks) >= 3:

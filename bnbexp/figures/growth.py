@@ -93,7 +93,7 @@ def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
     hardest = means.groupby(["variant", x, "setting"], sort=False).geometric_mean.max()
     data = hardest.groupby(["variant", x], sort=False).agg(usual="first", least="min", most="max")
     data["at_limit"] = means.groupby(["variant", x]).at_limit.sum()
-    return data.reset_index()
+    return summaries.with_unproved(data.reset_index(), runs)
 
 
 def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.DataFrame:
@@ -172,7 +172,7 @@ def draw_growth(
         canvas.use_log(ax, "y")
     else:
         canvas.scale_metric(ax, metric)
-    handles += [limit_handle()] * bool(data.at_limit.sum())
+    handles += [limit_handle(data)] * bool(data.at_limit.sum())
     if has_ranges:
         label = "other ties and child orders"
         handles.append(

@@ -109,4 +109,4 @@ def draw_means(
         handles.append(
             ax.axhline(_TIMER_NOISE, color="0.3", linestyle=":", linewidth=0.9, label=label)
         )
-    canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))
+    canvas.legend_beside(ax, handles + [limit_handle(data)] * bool(data.at_limit.any()))

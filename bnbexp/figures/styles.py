@@ -85,8 +85,9 @@ LIMIT_MARK: dict[str, Any] = {
 }
 
 
-def limit_handle() -> Line2D:
-    return Line2D([], [], label="some runs hit a limit", **LIMIT_MARK)
+def limit_handle(data: pd.DataFrame, label: str = "some runs hit a limit") -> Line2D:
+    label += " or ended unproved" if "some_unproved" in data else ""
+    return Line2D([], [], label=label, **LIMIT_MARK)
 
 
 Colours = Mapping[str, Any] | Sequence[Any] | None  # by variant, or in their order

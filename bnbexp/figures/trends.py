@@ -68,4 +68,4 @@ def draw_trend(
     if len(ticks) <= _MAX_TICKS:
         ax.set_xticks(ticks, _labels_that_fit(ax, ticks))
     handles = [style.handle(variant, line=True) for variant, style in styles.items()]
-    canvas.legend_beside(ax, handles + [limit_handle()] * bool(data.at_limit.any()))
+    canvas.legend_beside(ax, handles + [limit_handle(data)] * bool(data.at_limit.any()))

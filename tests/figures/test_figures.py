@@ -62,6 +62,16 @@ def test_plots_draw_on_the_given_axes_with_the_legend_beside_the_data(name):
     assert ("hit a limit" in legend) == (name in ("plot_means", "plot_distribution"))
 
 
+@pytest.mark.parametrize("name", ["plot_means", "plot_distribution"])
+@pytest.mark.parametrize("status", ["node_limit", "feasible"])
+def test_a_run_that_merely_ends_unproved_is_not_said_to_hit_a_limit(name, status):
+    runs = api.run_experiment(config(limits={"nodes": 3}))
+    runs["status"] = runs.status.replace("node_limit", status)
+    legend = getattr(api, name)(runs, tolerance=0.97, ax=new_axes()).get_legend()
+    (label,) = [text.get_text() for text in legend.texts if "limit" in text.get_text()]
+    assert label.endswith("unproved") == (status == "feasible")
+
+
 def test_twelve_variants_look_different_and_keep_their_look():
     runs = api.run_experiment(CONFIGS / "smoke-scheduling.yaml")
     styles = styles_of(runs)
