@@ -23,7 +23,7 @@ from bnbexp.search.result import Result
 
 _SECONDS_ALONE = 0.25  # of plain Python, before the helpers start up, which takes them a second
 _SECONDS_IN_SILENCE = 1.2
-_SECONDS_A_CORE = 1.5  # of plain Python in all: any more would hold the helpers up
+_SECONDS_A_CORE = 2.0  # of plain Python in all: any more would hold the helpers up
 _WORK_WORTH_KEEPING = 5_000_000  # of a compiled search; plain Python would take long to repeat it
 _seconds_left = 5.0  # of plain Python in this process; a program that solves many must compile
 

@@ -11,7 +11,8 @@ class Entry(Record):
 
 @inlined
 def _before(key: float, rank: int, other: Entry) -> bool:
-    return (key > other.key) | ((key == other.key) & (rank > other.rank))
+    other_key = other.key
+    return (key > other_key) | ((key == other_key) & (rank > other.rank))
 
 
 @inlined
@@ -30,7 +31,8 @@ def pop(heap: Rows[Entry], size: int) -> None:
     last = size - 1
     hole, child = 0, 1
     while child < last:
-        child += _before(heap[child + 1].key, heap[child + 1].rank, heap[child])
+        right = heap[child + 1]
+        child += int(_before(right.key, right.rank, heap[child]))
         if child == last:
             break
         heap[hole] = heap[child]

@@ -13,7 +13,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnbexp.jit.kernels import Flags, Floats, Ints, inlined, kernel
+from bnbexp.jit.kernels import Flags, Floats, Ints, compiled_as, inlined, kernel
 from bnbexp.jit.records import Record, Rows
 from bnbexp.tuned.shared.bellman import fill_table
 
@@ -223,10 +223,15 @@ def write_losses(machine: Machine, tables: Tables, if_in: Floats, if_out: Floats
         if_out[pair] = max(if_out[pair], machine.bound - max(without, outside))
 
 
-@inlined
-def _best_split(one: NDArray[np.float32], other: NDArray[np.float32], room: int) -> float:
+def _best_split_by_cell(one: NDArray[np.float32], other: NDArray[np.float32], room: int) -> float:
     most = np.int32(0)  # the compiler takes the greatest of whole numbers eight at a time
     rest = other[: room + 1][::-1]
     for cell in range(room + 1):
         most = max(most, np.int32(one[cell] + rest[cell]))
     return float(most)
+
+
+@compiled_as(_best_split_by_cell)
+def _best_split(one: NDArray[np.float32], other: NDArray[np.float32], room: int) -> float:
+    sums = one[: room + 1] + other[: room + 1][::-1]
+    return float(sums.astype(np.int32).max(initial=0))
