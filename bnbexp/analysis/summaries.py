@@ -30,7 +30,7 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     from scipy.special import stdtrit
 
     shift = about(metric, runs[metric]).shift
-    runs = runs.assign(
+    runs = with_unproved(runs).assign(
         at_limit=~runs.finished, log=np.log((runs[metric] + shift).clip(lower=1e-12))
     )
     table = runs.groupby(by, sort=False).agg(
@@ -38,6 +38,8 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
         runs=(metric, "count"),
         at_limit=("at_limit", "sum"),
     )
+    if "unproved" in runs:
+        table["unproved"] = runs.groupby(by, sort=False).unproved.sum()
     logs = runs.groupby([*by, "instance"], sort=False).log.mean().groupby(by, sort=False)
     factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
     least = min(1, runs.nodes.min()) if metric == "nodes" else 0
@@ -45,13 +47,13 @@ def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
     table["high"] = (table.geometric_mean + shift) * factor - shift
     if metric == "nodes" and runs.at_limit.any():  # no run counts more, so no mean can
         table["high"] = table.high.clip(upper=runs.nodes.max())
-    table = with_unproved(table.reset_index(), runs)
-    return table if metric in METRICS else table.assign(shift=shift)
+    return table.reset_index() if metric in METRICS else table.reset_index().assign(shift=shift)
 
 
-def with_unproved(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-    """Notes it if some unfinished runs hit no limit, as under a user's profile or baseline."""
-    return table.assign(some_unproved=True) if (runs.status == Status.FEASIBLE).any() else table
+def with_unproved(runs: pd.DataFrame) -> pd.DataFrame:
+    """Marks the unfinished runs that hit no limit, as under a user's profile, if there are any."""
+    unproved = runs.status == Status.FEASIBLE
+    return runs.assign(unproved=unproved) if unproved.any() else runs
 
 
 def overview(runs: pd.DataFrame) -> pd.DataFrame:

@@ -41,8 +41,8 @@ def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.
     variant = variant or max(styles, key=lambda label: styles[label].proposed)
     if variant not in styles:
         raise InputError(unknown("variant", variant, styles))
-    runs = runs[runs.variant == variant]
-    return with_unproved(runs[["variant", "instance", *SIZE, "finished", metric]], runs)
+    runs = with_unproved(runs[runs.variant == variant])
+    return runs.filter(["variant", "instance", *SIZE, "finished", metric, "unproved"])
 
 
 def _colours(machines: list[int], given: Any) -> dict[int, Any]:

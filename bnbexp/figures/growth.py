@@ -20,7 +20,7 @@ from bnbexp.figures.styles import (
     PALETTE,
     Style,
     in_distinct_colours,
-    limit_handle,
+    limit_handles,
     styles_of,
 )
 from bnbexp.verify.theorems import LimitsOf, is_covered, least_nodes, theorems_of
@@ -92,8 +92,9 @@ def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
     means = summaries.means(runs, metric, list(dict.fromkeys(["variant", x, "setting", "n"])))
     hardest = means.groupby(["variant", x, "setting"], sort=False).geometric_mean.max()
     data = hardest.groupby(["variant", x], sort=False).agg(usual="first", least="min", most="max")
-    data["at_limit"] = means.groupby(["variant", x]).at_limit.sum()
-    return summaries.with_unproved(data.reset_index(), runs)
+    for count in means.filter(["at_limit", "unproved"]):
+        data[count] = means.groupby(["variant", x])[count].sum()
+    return data.reset_index()
 
 
 def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.DataFrame:
@@ -172,7 +173,7 @@ def draw_growth(
         canvas.use_log(ax, "y")
     else:
         canvas.scale_metric(ax, metric)
-    handles += [limit_handle(data)] * bool(data.at_limit.sum())
+    handles += limit_handles(data)
     if has_ranges:
         label = "other ties and child orders"
         handles.append(

@@ -16,7 +16,7 @@ from bnbexp.figures.styles import (
     Labels,
     Style,
     in_distinct_colours,
-    limit_handle,
+    limit_handles,
     styles_of,
 )
 from bnbexp.figures.trends import along, draw_trend
@@ -109,4 +109,4 @@ def draw_means(
         handles.append(
             ax.axhline(_TIMER_NOISE, color="0.3", linestyle=":", linewidth=0.9, label=label)
         )
-    canvas.legend_beside(ax, handles + [limit_handle(data)] * bool(data.at_limit.any()))
+    canvas.legend_beside(ax, handles + limit_handles(data))

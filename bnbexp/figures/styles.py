@@ -85,9 +85,13 @@ LIMIT_MARK: dict[str, Any] = {
 }
 
 
-def limit_handle(data: pd.DataFrame, label: str = "some runs hit a limit") -> Line2D:
-    label += " or ended unproved" if "some_unproved" in data else ""
+def limit_handle(data: pd.DataFrame, label: str) -> Line2D:
+    label += " or ended unproved" if "unproved" in data else ""
     return Line2D([], [], label=label, **LIMIT_MARK)
+
+
+def limit_handles(means: pd.DataFrame) -> list[Line2D]:
+    return [limit_handle(means, "some runs hit a limit")] if means.at_limit.any() else []
 
 
 Colours = Mapping[str, Any] | Sequence[Any] | None  # by variant, or in their order

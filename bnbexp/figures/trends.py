@@ -11,7 +11,7 @@ from bnbexp.analysis import summaries
 from bnbexp.analysis.results import named_without
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handle
+from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handles
 from bnbexp.store.table import COLUMNS
 
 _MAX_TICKS = 9
@@ -68,4 +68,4 @@ def draw_trend(
     if len(ticks) <= _MAX_TICKS:
         ax.set_xticks(ticks, _labels_that_fit(ax, ticks))
     handles = [style.handle(variant, line=True) for variant, style in styles.items()]
-    canvas.legend_beside(ax, handles + [limit_handle(data)] * bool(data.at_limit.any()))
+    canvas.legend_beside(ax, handles + limit_handles(data))

@@ -6,6 +6,8 @@ from matplotlib.figure import Figure
 from scipy.stats import gmean
 
 import bnbexp as api
+from bnbexp.analysis import summaries
+from bnbexp.analysis.results import with_finished
 from bnbexp.figures.styles import styles_of
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS
@@ -70,6 +72,13 @@ def test_a_run_that_merely_ends_unproved_is_not_said_to_hit_a_limit(name, status
     legend = getattr(api, name)(runs, tolerance=0.97, ax=new_axes()).get_legend()
     (label,) = [text.get_text() for text in legend.texts if "limit" in text.get_text()]
     assert label.endswith("unproved") == (status == "feasible")
+
+
+def test_a_figures_numbers_count_the_unproved_runs_of_each_row():
+    runs = api.run_experiment(config())
+    runs.loc[runs.selection == "DFS", "status"] = "feasible"
+    table = summaries.means(with_finished(runs), "nodes", ["selection"]).set_index("selection")
+    assert table.unproved.to_dict() == {"HUB": 0, "DFS": len(runs) // 2}
 
 
 def test_twelve_variants_look_different_and_keep_their_look():
