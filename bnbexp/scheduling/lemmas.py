@@ -37,18 +37,18 @@ def details(data: Subproblem, node: Seen) -> Details:
     else:
         distance = exact(node.tolerance) * Fraction(node.root_bound) / len(node.worths)
         radii = [distance * speed // 1 for speed in speeds]
-    splits, has_room = _solution(data, node) if data.sizes.shape[1] == 1 else ([], [])
-    return Details(loads, speeds, radii, _key(data, node), splits, has_room)
+    splits, has_room = _solution(data, node, speeds) if data.sizes.shape[1] == 1 else ([], [])
+    return Details(loads, speeds, radii, _key(node, loads, speeds), splits, has_room)
 
 
 def size_class(length: int, unit: float, epsilon: float) -> int:
     return math.floor(math.log(length / (unit * (1 - 1e-12))) / math.log1p(epsilon))
 
 
-def _key(data: Subproblem, node: Seen) -> Hashable:
+def _key(node: Seen, loads: list[int], speeds: list[int]) -> Hashable:
     epsilon, unit = node.tolerance, node.tolerance * node.root_bound
     if node.scheme == "SIM":
-        side, loads, speeds = unit / len(node.worths), data.overheads.tolist(), data.speeds.tolist()
+        side = unit / len(node.worths)
         cells = (int(load / speed / side) for load, speed in zip(loads, speeds, strict=True))
         return tuple(loads if side <= 1 else cells)
     if node.scheme != "EQ" or epsilon < 1e-4:
@@ -66,9 +66,9 @@ def _rounded_length(length: int, unit: float, epsilon: float) -> Fraction:
     return (1 + exact(epsilon)) ** size_class(length, unit, epsilon)
 
 
-def _solution(data: Subproblem, node: Seen) -> tuple[list[Split], list[bool]]:
+def _solution(data: Subproblem, node: Seen, speeds: list[int]) -> tuple[list[Split], list[bool]]:
     lengths, loads = data.sizes[:, 0].tolist(), [0] * node.m
-    home, speeds, bound = data.home.tolist(), data.speeds.tolist(), int(node.bound)
+    home, bound = data.home.tolist(), int(node.bound)
     splits = {job: {home[job]: lengths[job]} for job in node.fractional}
     for job, machine, amount in as_array(data.parts)[: data.state[0].part_count].tolist():
         if job in splits:
