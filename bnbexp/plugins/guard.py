@@ -51,7 +51,7 @@ class _UsersGuard(Guard):
             else:
                 slot.code, slot.data = own_rules.address(self._model, name), id(step.data)
         if self._shadow:
-            linking.link_steps(self._shadow, interpreted)
+            linking.link_steps(self._shadow, None, interpreted)
         if self._draws_when_compiled:
             seeding.prepare()
 

@@ -13,17 +13,17 @@ from bnbexp.search.tree import Tree
 
 def link(model: Model, tree: Tree, interpreted: bool) -> Callable[[Tree], int]:
     """Compile what this process lacks, and return the loop. InputError if a user's rule fails."""
-    _point_to(model, tree)
-    link_steps(model, interpreted)
+    link_steps(model, tree, interpreted)
     if interpreted:
         return _interpret
     entry = Signature(compiler.address(Step(loop.search, tree), 0))
     return lambda tree: int(entry(id(tree)))
 
 
-def link_steps(model: Model, interpreted: bool) -> None:
+def link_steps(model: Model, tree: Tree | None, interpreted: bool) -> None:
     known: dict[int, int] = {}
-    for slot, step in _our_steps(model):
+    model.steps.linked = _our_steps(model, tree)
+    for slot, step in model.steps.linked:
         if interpreted:
             slot.code, slot.data = INTERPRETED, id(step)
         else:
@@ -36,19 +36,18 @@ def link_steps(model: Model, interpreted: bool) -> None:
 
 def pieces(model: Model, tree: Tree) -> list[compiler.Piece]:
     """The loop, which is slowest to compile, and our own steps."""
-    _point_to(model, tree)
-    steps = [compiler.step_piece(step, compiler.layout(step.data)) for _, step in _our_steps(model)]
-    return [compiler.step_piece(Step(loop.search, tree), 0), *steps]
+    steps = [step for _, step in _our_steps(model, tree)]
+    ours = [compiler.step_piece(step, compiler.layout(step.data)) for step in steps]
+    return [compiler.step_piece(Step(loop.search, tree), 0), *ours]
 
 
-def _our_steps(model: Model) -> list[tuple[Call, Step]]:
+def _our_steps(model: Model, tree: Tree | None) -> list[tuple[Call, Step]]:
     steps, theirs = model.steps, (*model.steps.plain, *model.guard.compiled)
-    return steps.helpers + [(steps.slot(name), steps[name]) for name in steps if name not in theirs]
-
-
-def _point_to(model: Model, tree: Tree) -> None:
-    for name in model.steps.on_tree:
-        model.steps[name] = model.steps[name]._replace(data=tree)
+    return steps.helpers + [
+        (steps.slot(name), step._replace(data=tree) if tree and name in steps.on_tree else step)
+        for name, step in steps.items()
+        if name not in theirs
+    ]
 
 
 def _interpret(tree: Tree) -> int:

@@ -47,6 +47,7 @@ class Wiring(dict[str, Step]):
         self.helpers: list[tuple[Call, Step]] = []  # steps that other steps call
         self.on_tree: list[str] = []  # the steps whose data is the tree
         self.callbacks: list[Callback] = []  # kept alive, since arrays point to them
+        self.linked: list[tuple[Call, Step]] = []  # likewise
         self.slots: dict[str, Call] = {}  # for a step that the loop does not call itself
 
     def slot(self, name: str) -> Call:

@@ -21,6 +21,7 @@ from bnbexp.search.random import scramble
 from tests.custom import problems
 from tests.support import stopping
 from tests.support.commands import bnbexp, start, wait_until
+from tests.support.places import INPUTS
 from tests.support.routines import ALONE
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -80,6 +81,14 @@ def test_no_helper_outlives_a_wait_that_is_cut_short(number):
         result = json.loads(output)
         assert (process.returncode, result["status"]) == (130, "interrupted")
         assert hard_knapsack().evaluate(result["assignment"]) == result["value"] > 0
+
+
+def test_a_search_with_profiles_outlasts_the_start_of_the_compiler():
+    process = solve_cold(api.read(INPUTS / "thirteen-jobs.json"), "--preset=paper", "--json")
+    output, _ = process.communicate(timeout=200)
+    assert process.returncode == 0
+    result = json.loads(output)
+    assert (result["status"], result["value"], result["nodes"]) == ("tolerance", 423_146, 4851)
 
 
 def test_the_helpers_can_compile_a_rule_and_a_kernel(tmp_path, monkeypatch):
