@@ -18,7 +18,8 @@ MORE_STUDIES ?= $(patsubst %,configs/%.yaml,baseline-scheduling baseline-knapsac
 SAMPLE_SEEDS ?= 12
 SAMPLED := $(filter configs/baseline-% configs/sensitivity-scheduling.yaml,$(MORE_STUDIES))
 WHOLE := $(filter-out $(SAMPLED),$(MORE_STUDIES))
-RUN := $(BIN)/bnbexp run $(if $(JOBS),--jobs $(JOBS)) $(if $(SLURM),--slurm "$(SLURM)")
+WORKERS := $(if $(JOBS),--jobs $(JOBS))
+RUN := $(BIN)/bnbexp run $(WORKERS) $(if $(SLURM),--slurm "$(SLURM)")
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
            --only-binary numba,llvmlite,ortools,pyscipopt -c constraints.txt
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -40,16 +41,16 @@ reproduce:
 	@$(STAGE) "The paper's two studies" $(RUN) --out "$(OUT)" $(PAPER_STUDIES)
 	@$(if $(SAMPLED),$(STAGE) "Beside SCIP; ties in scheduling" $(RUN) --out "$(OUT)" --set instances.seeds=$(SAMPLE_SEEDS) $(SAMPLED))
 	@$(if $(WHOLE),$(STAGE) "The other studies" $(RUN) --out "$(OUT)" $(WHOLE))
-	@$(STAGE) "Verifying every run" $(BIN)/bnbexp verify "$(OUT)"
-	@$(STAGE) "The report" $(BIN)/bnbexp report "$(OUT)" $(PUBLISHED:%=--published %)
+	@$(STAGE) "Verifying every run" $(BIN)/bnbexp verify $(WORKERS) "$(OUT)"
+	@$(STAGE) "The report" $(BIN)/bnbexp report $(WORKERS) "$(OUT)" $(PUBLISHED:%=--published %)
 	@echo; if [ -f "$(OUT)/paper/findings.txt" ]; then fold -s -w 100 "$(OUT)/paper/findings.txt"; echo; fi
 	@echo "Read $(OUT)/report.html."
 	@if [ -f "$(OUT)/paper/paper.tex" ]; then echo "The figures and tables for print are in $(OUT)/paper/paper.tex."; fi
 
 smoke: setup
 	$(RUN) --out "$(OUT)/tiny" configs/smoke.yaml configs/smoke-scheduling.yaml
-	$(BIN)/bnbexp verify "$(OUT)/tiny"
-	$(BIN)/bnbexp plot "$(OUT)/tiny"
+	$(BIN)/bnbexp verify $(WORKERS) "$(OUT)/tiny"
+	$(BIN)/bnbexp plot $(WORKERS) "$(OUT)/tiny"
 
 benchmark: setup
 	$(BIN)/python scripts/bench/bench_solvers.py --out "$(OUT)/benchmark" $(FOLDERS)

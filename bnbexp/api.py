@@ -6,21 +6,23 @@ from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.problem import Problem, Variant
 from bnbexp.core.rules import Rule
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice, find_preset, make_variant
+from bnbexp.cores import workers_set_to
 from bnbexp.custom.declare import as_instance
-from bnbexp.errors import InputError, RunError, warn
+from bnbexp.errors import InputError, RunError
 from bnbexp.formats.options import Options
 from bnbexp.formats.reader import read_file
 from bnbexp.problems import PROBLEMS
 from bnbexp.search import trace as tracing
 from bnbexp.search.driver import Extras, Search, Watcher
-from bnbexp.search.first_use import first_answer, go_on
+from bnbexp.search.explanation import Explanation
+from bnbexp.search.first_use import first_answer
 from bnbexp.search.result import Result
 
 if TYPE_CHECKING:
@@ -81,54 +83,71 @@ def solve(
     `history` records the value and the bound over time, and `trace` every node made.
     `start` is a solution to begin from. `seed` seeds what a rule of yours draws.
     """
+    limits = check_limits(node_limit, time_limit, memory_mb)
+    task = make_task(instance, alpha, epsilon, preset, axes, limits, seed, start, history, trace)
+    return task.solve()
+
+
+class Task(NamedTuple):
+    """A search whose arguments have been checked. The command and the API both solve these."""
+
+    instance: Instance
+    variant: Variant
+    tolerance: float
+    limits: Limits
+    extras: Extras
+
+    def solve(
+        self, watcher: Watcher | None = None, before_compiling: Watcher | None = None
+    ) -> Result:
+        problem = PROBLEMS[self.instance.problem]
+        make = partial(Search, problem, self.instance, self.variant, self.extras)
+        return first_answer(make, self.tolerance, self.limits, watcher, before_compiling)
+
+
+def make_task(
+    instance: Any,
+    alpha: float | None,
+    epsilon: float | None,
+    preset: str,
+    axes: Mapping[str, object],
+    limits: Limits,
+    seed: int,
+    start: Any,
+    history: bool,
+    trace: bool,
+    rules: Iterable[Rule] = (),
+    explain: bool = False,
+) -> Task:
     instance = as_instance(instance)
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an instance, such as read(path), not {instance!r:.60}")
-    tolerance = pick_tolerance(PROBLEMS[instance.problem], alpha, epsilon)
-    limits = check_limits(node_limit, time_limit, memory_mb)
-    variant = choose_variant(PROBLEMS[instance.problem], preset, axes)
-    return search(
-        instance, variant, tolerance, limits, check_extras(instance, seed, start, history, trace)
-    )
+    problem = PROBLEMS[instance.problem]
+    tolerance = pick_tolerance(problem, alpha, epsilon)
+    variant = choose_variant(problem, preset, axes, rules)
+    seed, start = _checked_seed(seed), _checked_start(instance, start)
+    rows = tracing.MAX_ROWS if trace else tracing.FIRST_ROWS
+    extras = Extras(seed, start, history, rows, Explanation if explain else None)
+    return Task(instance, variant, tolerance, limits, extras)
 
 
-def check_extras(instance: Instance, seed: int, start: Any, history: bool, trace: bool) -> Extras:
+def _checked_seed(seed: int) -> int:
     if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**32:
         raise InputError(f"the seed must be a whole number from 0 up to 2^32, not {seed!r:.40}")
-    if start is not None:
-        try:
-            start = [
-                None if place is None or place != place or place == -1 else place for place in start
-            ]
-            instance.evaluate(start)
-        except (RunError, TypeError) as error:
-            raise InputError(f"start is no feasible solution: {error}") from None
-        start = [None if place is None else int(place) for place in start]
-    return Extras(int(seed), start, history, tracing.MAX_ROWS if trace else tracing.FIRST_ROWS)
+    return int(seed)
 
 
-def search(
-    instance: Instance,
-    variant: Variant,
-    tolerance: float,
-    limits: Limits,
-    extras: Extras,
-    watcher: Watcher | None = None,
-    before_compiling: Watcher | None = None,
-) -> Result:
-    make = partial(Search, PROBLEMS[instance.problem], instance, variant, extras)
-    return _with_tables(first_answer(make, tolerance, limits, watcher, before_compiling))
-
-
-def _with_tables(result: Result) -> Result:
-    search = result.search
-    if search.history is not None:
-        object.__setattr__(result, "history", search.history.as_frame())
-    if search.extras.trace_rows == tracing.MAX_ROWS:
-        object.__setattr__(result, "trace", tracing.trace_of(search.model, search.tree))
-        if (made := search.metrics.made) > tracing.MAX_ROWS:
-            warn(f"the trace has the first {tracing.MAX_ROWS:,} of the {made:,} nodes made")
-    return result
+def _checked_start(instance: Instance, start: Any) -> Assignment | None:
+    if start is None:
+        return None
+    try:
+        start = [
+            None if place is None or place != place or place == -1 else place for place in start
+        ]
+        instance.evaluate(start)
+    except (RunError, TypeError) as error:
+        raise InputError(f"start is no feasible solution: {error}") from None
+    return [None if place is None else int(place) for place in start]
 
 
 def refine(
@@ -155,7 +174,7 @@ def refine(
             f"the search has reached {problem.tolerance} = {search.tolerance:g}; "
             f"{tolerance:g} is looser"
         )
-    return _with_tables(go_on(search, tolerance, check_limits(node_limit, time_limit, memory_mb)))
+    return search.run(tolerance, check_limits(node_limit, time_limit, memory_mb))
 
 
 def run_experiment(
@@ -177,8 +196,9 @@ def run_experiment(
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
     plan = load_plan(config if isinstance(config, Mapping) else Path(config))
-    (work,) = experiment.survey([plan], Path(out))
-    local.execute(experiment.begin([work]), jobs)
+    with workers_set_to(jobs):
+        (work,) = experiment.survey([plan], Path(out))
+        local.execute(experiment.begin([work]))
     table.derive(work.store)
     return load_results(work.store.folder)
 

@@ -1,12 +1,22 @@
 #!/usr/bin/env bash
 # A newcomer's path: the package is installed outside the checkout, from a wheel and from a git URL,
 # and used with an empty HOME, 2 GB for each process, and files that no example has.
+# It takes the newest Python that we support, and the newest libraries in place of our pinned ones.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
 cd "$scratch"
-"${PYTHON:-python3}" -m venv env
+newest=3.14
+if ! python=$(command -v "${PYTHON:-python$newest}"); then
+  if command -v micromamba >/dev/null; then
+    micromamba create --quiet --yes --prefix "$scratch/python" --channel conda-forge "python=$newest"
+    python=$scratch/python/bin/python
+  else
+    python=python3
+  fi
+fi
+"$python" -m venv env
 pip() { env/bin/python -m pip --quiet --disable-pip-version-check "$@"; }
 mkdir home
 bnbexp() (
@@ -26,12 +36,12 @@ try_own_files() {
 
 pip wheel --no-deps --wheel-dir wheel "$checkout"
 for source in wheel/*.whl "git+file://$checkout"; do
-  pip install -c "$checkout/constraints.txt" "$source"
+  pip install "$source"
   package=$(env/bin/python -c 'import bnbexp; print(bnbexp.__path__[0])')
   chmod -R a-w "$package"
   touch before
   rm -rf study
-  if [[ $source == *.whl ]]; then try_own_files; fi
+  if [[ $source == *.whl ]]; then try_own_files; bnbexp compile; fi
   bnbexp init study
   (cd study && bnbexp run configs/smoke.yaml && bnbexp plot results --metric nodes)
   test -s study/instances/knapsack.jsonl
@@ -41,4 +51,4 @@ for source in wheel/*.whl "git+file://$checkout"; do
   chmod -R u+w "$package"
   pip uninstall --yes bnbexp
 done
-echo "Installed from a wheel and from git: the commands work in 2 GB, and write nothing to the package."
+echo "Installed from a wheel and from git, unpinned, on $(env/bin/python --version): the commands work in 2 GB, and write nothing to the package."

@@ -17,8 +17,9 @@ from bnbexp.problems import BUILT_IN, PROBLEMS
 from tests.support.commands import bnbexp, python, runs, snapshot
 from tests.support.places import ROOT
 
-LAYERS = """errors cores jit core search plugins knapsack scheduling tuned authors problems custom
-solvers formats config store runner analysis verify stress figures replication report api cli"""
+LAYERS = """errors cores pool jit core search plugins knapsack scheduling tuned authors problems
+custom solvers formats config store runner analysis verify stress figures replication report api
+cli"""
 RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Status Uniform
 Unrelated bounding_rule branching_rule instance_family load_results plot_bounds plot_distribution
 plot_means plot_performance plot_solution plot_solved plot_tree read read_all refine rounding_rule

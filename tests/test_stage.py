@@ -34,3 +34,23 @@ def test_trouble_is_shown_wherever_it_stands(trouble, status):
 
 def test_so_is_the_end_of_any_other_failure():
     assert "out of memory" in stage("seq 500; echo out of memory; exit 1")[1]
+
+
+def test_slurms_reason_is_shown_while_the_stage_waits():
+    reason = "2 tasks wait, and Slurm's reason is PartitionTimeLimit"
+    program = f'echo "{reason}"; until [ -e seen ]; do sleep 0.1; done'
+    command = [
+        "sh",
+        ROOT / "scripts/stage.sh",
+        "log",
+        "A stage",
+        "timeout",
+        "30",
+        "sh",
+        "-c",
+        program,
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert any(reason in line for line in process.stdout)
+        Path("seen").touch()
+        assert reason not in process.stdout.read() and process.wait() == 0

@@ -15,11 +15,11 @@ jobs:
     env:
       BNBEXP_CHROMIUM: /usr/bin/google-chrome
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: .compiled
           key: compiled-check-${{ hashFiles('bnbexp/**/*.py', 'constraints.txt') }}
@@ -39,17 +39,18 @@ jobs:
     defaults:
       run: {shell: bash}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: .compiled
           key: compiled-${{ matrix.os }}-${{ matrix.python }}-${{ hashFiles('bnbexp/**/*.py') }}
       - run: |
           python -m pip install .
           bnbexp solve configs/examples/data/vans.json
+          bnbexp compile
           bnbexp run configs/smoke.yaml configs/smoke-scheduling.yaml
           bnbexp verify results
           bnbexp plot results

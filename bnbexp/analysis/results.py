@@ -27,6 +27,8 @@ from bnbexp.store.folder import Store, find_stores, problem_in
 from bnbexp.store.labels import Kind, kind_of, label_kinds
 
 _TEXT = table.TEXT_COLUMNS
+# Before 3.1, pandas may read the last digit of a number wrongly unless it is told not to.
+_EXACTLY = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def _read(store: Store) -> pd.DataFrame:
     try:
         runs = pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False, na_values={
             name: [""] for name in text.partition("\n")[0].split(",") if name not in _TEXT
-        })  # fmt: skip
+        }, **_EXACTLY)  # fmt: skip
         if missing := [c for c in table.COLUMNS if c not in runs and c not in table.LATER_COLUMNS]:
             raise ValueError(f"the column {missing[0]} is missing")
         for name in set(runs.problem).difference(PROBLEMS, [(plan or {}).get("problem")]):

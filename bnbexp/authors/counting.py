@@ -12,6 +12,7 @@ from typing import Any
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import inlined
 from bnbexp.search import frontier
+from bnbexp.search.certificate import is_within_tolerance
 from bnbexp.search.model import Model
 from bnbexp.search.stopping import FINISHED, GO_ON, NODE_LIMIT
 from bnbexp.search.tree import Tree
@@ -36,7 +37,7 @@ def keep_fractional(node: Any) -> float:
 
 @inlined
 def keep_fractional_root(node: Any) -> float:
-    return keep_fractional(node) if node.exchange.request[0].depth == 0 else 0.0
+    return keep_fractional(node) if node.exchange.child[0].depth == 0 else 0.0
 
 
 @inlined
@@ -59,14 +60,14 @@ def stop_as_we_count(tree: Tree, is_within: Test) -> float:
 
 @inlined
 def bound_is_within(tree: Tree) -> bool:
-    return frontier.lowest_bound(tree) >= tree.progress[0].stopping_bound
+    return is_within_tolerance(tree, frontier.lowest_bound(tree))
 
 
 @inlined
 def quotient_is_within(tree: Tree) -> bool:
-    request, bound = tree.exchange.request[0], frontier.lowest_bound(tree)
-    if bound >= request.incumbent:
+    child, bound = tree.exchange.child[0], frontier.lowest_bound(tree)
+    if bound >= child.incumbent:
         return True
-    if request.sign < 0:
-        return request.incumbent / bound >= tree.settings[0].factor
-    return request.incumbent / bound < tree.settings[0].factor
+    if child.sign < 0:
+        return child.incumbent / bound >= tree.settings[0].factor
+    return child.incumbent / bound < tree.settings[0].factor

@@ -41,7 +41,7 @@ def attach(model: Model) -> None:
 @inlined
 def dantzig_in_floats(step: Wrapped) -> float:
     """Which items are fractional is as in exact numbers, and so is a whole solution's value."""
-    node, child = step.data.node, step.data.node.exchange.request[0]
+    node, child = step.data.node, step.data.node.exchange.child[0]
     exact = call(step.inner[0])
     child.bound = -math.inf  # it may be a little better than its parent's
     if node.state[0].fractional_count == 0 or exact > child.cutoff + 0.01:

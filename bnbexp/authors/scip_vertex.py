@@ -60,14 +60,14 @@ def attach(model: Model, bs_start: bool, vertex: bool) -> None:
 @inlined
 def bound_as_they_do(step: Wrapped) -> float:
     work = step.data
-    settings, child = work.settings[0], work.node.exchange.request[0]
+    settings, child = work.settings[0], work.node.exchange.child[0]
     cutoff = child.cutoff
     child.cutoff += settings.margin
     bound = call(step.inner[0])
     child.cutoff = cutoff
     if settings.raises_start:
         bound = max(bound, _latest_earliest_end(work.node))
-    is_stopped = work.node.exchange.clock[0].order == STOP
+    is_stopped = work.node.exchange.clock[0].command == STOP
     if settings.vertex.code == 0 or is_stopped or bound >= cutoff + settings.margin:
         return bound
     settings.bound, child.bound = bound, -math.inf  # it may be a little better than its parent's

@@ -61,8 +61,13 @@ def main() -> None:
     """
     use_one_thread()
     os.environ["MPLBACKEND"] = "agg"  # a notebook hands its shell one that may not be installed
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    for stream in (sys.stdout, sys.stderr):  # Windows would write to a file in cp1252
+        if isinstance(stream, io.TextIOWrapper):
+            is_set = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(
+                encoding=None if is_set else "utf-8",
+                errors="replace" if stream is sys.stdout else "backslashreplace",
+            )
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 

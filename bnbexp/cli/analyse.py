@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bnbexp.cli.common import PATH, say
+from bnbexp.cli.common import PATH, jobs_option, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ _MAX_BREACHES = 20
 )
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
 @click.option("--update", is_flag=True, help="Keep the figures that are newer than their runs.")
+@jobs_option
 def plot(
     results: Path,
     alpha: float | None,
@@ -48,10 +49,10 @@ def plot(
     update: bool,
 ) -> None:
     """Draw the figures, as PNG and PDF with their numbers as CSV."""
+    from bnbexp import pool
     from bnbexp.analysis.results import load_experiments
     from bnbexp.figures.catalogue import choose_charts
     from bnbexp.figures.panels import write_charts
-    from bnbexp.runner import pool
 
     experiments, targets, skipped = load_experiments(results), [], []
     choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
@@ -85,6 +86,7 @@ def _is_newer(path: Path, source: Path) -> bool:
 @_results
 @click.option("--published", type=PATH, multiple=True, help="A result file of the authors'.")
 @click.option("--out", type=PATH, help="The page.  [default: RESULTS/report.html]")
+@jobs_option
 def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None:
     """Write one HTML page: the paper's claims judged, figures, tables and provenance."""
     from bnbexp.analysis.results import load_experiments
@@ -228,9 +230,10 @@ def status(results: Path, every: bool) -> None:
 @click.option(
     "--run-code", is_flag=True, help="Run its plug-ins, if need be the folder's own copy."
 )
+@jobs_option
 def verify(results: Path, replay: int, run_code: bool) -> None:
     """Re-check every solution, bound, promised ratio and theorem's limit."""
-    from bnbexp.runner import pool
+    from bnbexp import pool
     from bnbexp.store.folder import find_stores
 
     importlib.import_module("bnbexp.verify.audit")  # once, before the workers are forked

@@ -6,7 +6,20 @@ from typing import Any
 
 import click
 
+from bnbexp.cores import workers_set_to
+
 PATH = click.Path(path_type=Path, readable=False)
+
+
+jobs_option = click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1, 4096),
+    expose_value=False,
+    callback=lambda context, _, jobs: context.with_resource(workers_set_to(jobs)),
+    metavar="N",
+    help="Use N worker processes. By default there is one for each available core.",
+)
 
 
 def say(message: object) -> None:

@@ -9,16 +9,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bnbexp.cli.common import PATH, say
+from bnbexp.cli.common import PATH, jobs_option, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
     from bnbexp.runner.experiment import Work
 
 _configs = click.argument("configs", nargs=-1, required=True, type=PATH)
-_jobs = click.option(
-    "--jobs", "-j", type=click.IntRange(1, 4096), help="Workers.  [default: the available cores]"
-)
 _fresh = click.option(
     "--fresh-optima", is_flag=True, help="Solve for the optima instead of looking them up."
 )
@@ -34,7 +31,7 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
 @click.command()
 @_configs
 @click.option("--out", type=PATH, default="results", show_default=True, help="Results folder.")
-@_jobs
+@jobs_option
 @click.option("--dry-run", is_flag=True, help="Say what would be computed, and stop.")
 @click.option("--shard", default="1/1", callback=_shard, metavar="I/N", help="Do part I of N.")
 @click.option("--slurm", "profile_path", type=PATH, metavar="PROFILE", help="Run on a cluster.")
@@ -53,7 +50,6 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
 def run(
     configs: tuple[Path, ...],
     out: Path,
-    jobs: int | None,
     dry_run: bool,
     shard: tuple[int, int],
     profile_path: Path | None,
@@ -74,7 +70,7 @@ def run(
     queued = set()
     if profile and not dry_run:
         slurm.check_available(out / plans[0].name)
-        queued = slurm.live_tasks()  # first, so that a task ending now is not done twice
+        queued = slurm.live_tasks(profile)  # first, so that a task ending now is not done twice
     works = experiment.survey(plans, out, shard, fresh_optima)
     for work in works:
         say(work)
@@ -91,9 +87,9 @@ def run(
             say("They go on without this command. Run it again, or `bnbexp status`, to collect.")
             if no_wait:
                 return
-            slurm.wait(units, before, tasks, profile.file_wait)
+            slurm.wait(units, before, tasks, profile)
     else:
-        local.execute(units, jobs)
+        local.execute(units)
     complete = [_close(work, whole=shard == (1, 1)) for work in works]
     if not all(complete):
         sys.exit(1)
@@ -115,24 +111,23 @@ def _close(work: "Work", whole: bool) -> bool:
 @click.command()
 @_configs
 @click.option("--out", type=PATH, default="instances", show_default=True, help="Folder.")
-@_jobs
+@jobs_option
 @_fresh
-def generate(configs: tuple[Path, ...], out: Path, jobs: int | None, fresh_optima: bool) -> None:
+def generate(configs: tuple[Path, ...], out: Path, fresh_optima: bool) -> None:
     """Write a config's instances, with their optima and witness solutions."""
     from bnbexp.config.plan import load_plans
     from bnbexp.runner import experiment
 
     for plan in load_plans(list(configs)):
-        truths = experiment.generate(plan, out, jobs, fresh_optima)
+        truths = experiment.generate(plan, out, fresh_optima)
         proved = sum(bool(truth and truth.proven) for truth in truths)
         say(f"{out / plan.name}.jsonl: {len(truths):,} instances, {proved:,} optima proved")
 
 
 @click.command("compile")
-@_jobs
-def compile_all(jobs: int | None) -> None:
+@jobs_option
+def compile_all() -> None:
     """Compile all built-in code now, so that no later command waits: for an image or a cluster."""
-    from bnbexp.cores import available_cores
     from bnbexp.jit import cache, compiler
     from bnbexp.runner.compiling import compile_everything
 
@@ -140,8 +135,8 @@ def compile_all(jobs: int | None) -> None:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled")
     if cache.root() != cache.wanted_root():
         raise InputError(f"{cache.wanted_root()}: cannot be written to; set NUMBA_CACHE_DIR")
-    parts, cached = compile_everything(jobs or available_cores())
-    say(f"{cache.root()} holds all {parts} parts; {parts - cached} of them are new.")
+    parts, new = compile_everything()
+    say(f"{cache.root()} holds all {parts} parts; {new} of them are new.")
 
 
 @click.command()

@@ -117,7 +117,6 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     from bnbexp.formats.options import Options
     from bnbexp.formats.reader import read_file
     from bnbexp.formats.text import write_whole
-    from bnbexp.problems import PROBLEMS
     from bnbexp.search.clock import Timer
 
     drawings = {name: given[f"draw_{name}"] for name in _DRAWINGS if given[f"draw_{name}"]}
@@ -140,27 +139,19 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     instances = reading.instances
     if output and len(set(map(solution.csv_columns, instances))) > 1:
         raise InputError(f"{file}: --output cannot hold both packings and schedules")
-    tolerances = [
-        api.pick_tolerance(PROBLEMS[instance.problem], given["alpha"], given["epsilon"])
-        for instance in instances
-    ]
-    for number, (instance, tolerance) in enumerate(zip(instances, tolerances, strict=True), 1):
-        variant = api.choose_variant(PROBLEMS[instance.problem], given["preset"], axes, rules)
-        extras = api.check_extras(
-            instance, given["seed"], start, "bounds" in drawings, bool(given["trace"])
-        )._replace(explain=given["explain"])
-        so_far = partial(_say_so_far, reading)
-        result = api.search(instance, variant, tolerance, limits, extras, _progress(), so_far)
+    choice = (given["alpha"], given["epsilon"], given["preset"], axes, limits)
+    extras = (given["seed"], start, "bounds" in drawings, bool(given["trace"]))
+    tasks = [api.make_task(each, *choice, *extras, rules, given["explain"]) for each in instances]
+    for number, task in enumerate(tasks, 1):
+        instance, result = task.instance, task.solve(_progress(), partial(_say_so_far, reading))
         describe = solution.as_json if given["as_json"] else solution.as_text
         with timer.catching_ctrl_c():  # one that comes just too late must not lose the solution
             if given["explain"]:
-                click.echo(result.search.explanation.text(result) + "\n", err=given["as_json"])
+                click.echo(result.search.narrator.text(result) + "\n", err=given["as_json"])
             click.echo(describe(instance, reading, result), stdout)
             interrupted = result.status == "interrupted" or timer.alarm.interrupted
             if output:
-                solved.append(
-                    (instance, dataclasses.replace(result, trace=None))
-                )  # without its tree
+                solved.append((instance, dataclasses.replace(result, trace=None)))
                 if number == len(instances) or interrupted:
                     write_whole(output, solution.as_csv(solved))
         for name, path in (

@@ -1,10 +1,11 @@
 """A cluster's settings, which live in a file of their own."""
 
+import os
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from bnbexp.config.schema import AnyNumber, Text
 from bnbexp.formats.yaml_file import Section, YamlFile
@@ -28,6 +29,8 @@ _SWITCHES |= {"reboot", "spread-job", "use-min-nodes", "verbose"}
 _YES_OR_NO = {"yes": True, "on": True, "no": False, "off": False}
 _ON_ITS_ANSWER = ("parsable", "quiet")  # only bnbexp reads that, so they have nothing to do
 _OURS = ("array", "help", "test-only", "usage", "version", "wait", "wrap")
+_KEYS = {"partition": "partition", "account": "account", "time": "time", "mem": "memory"}
+_KEYS |= {"cpus-per-task": "cpus"}  # the profile's own key for an option of sbatch
 
 
 def _in_slurms_spelling(given: dict[str, Any]) -> dict[str, Any]:
@@ -57,6 +60,19 @@ class Profile(Section):
     setup: AnyNumber[str] = []
     sbatch: Annotated[dict[str, Any], AfterValidator(_in_slurms_spelling)] = {}  # further options
     file_wait: Annotated[float, Field(ge=0)] = 90  # seconds that new files may take to show
+
+    @model_validator(mode="after")
+    def _gives_nothing_twice(self) -> Self:
+        for option, key in _KEYS.items():
+            if option in self.sbatch and key in self.model_fields_set:
+                raise ValueError(f"`{key}` and `{option}` under sbatch are the same; keep `{key}`")
+        return self
+
+    def cluster_options(self) -> list[str]:
+        """Return what `squeue` and `scancel` need to find tasks that went to another cluster."""
+        options = self.sbatch_options()
+        named = options.get("clusters") or options.get("cluster") or os.getenv("SBATCH_CLUSTERS")
+        return [f"--clusters={named}"] if named else []
 
     def sbatch_options(self) -> dict[str, Any]:
         """True stands for an option that takes no value."""

@@ -11,12 +11,11 @@ from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnbexp.core.numbers import MAX_BINS, MAX_ITEMS, MAX_PAIRS, Number, check_size, plain
 from bnbexp.errors import RunError
 
-Ints = NDArray[np.int64]
+Ints = np.ndarray[Any, np.dtype[np.int64]]
 Assignment = Sequence[int | None]
 
 

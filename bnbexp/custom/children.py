@@ -19,7 +19,7 @@ class Allowed:
 
     def __init__(self, model: Model, instance: UsersInstance) -> None:
         self._node, self._instance = model.data, instance
-        self._child = model.exchange.request[0]
+        self._child = model.exchange.child[0]
         self._asked: tuple[list[int], int] | None = None
         self._choices: set[int] = set()
 
@@ -50,7 +50,7 @@ class Profiles:
 
     def __init__(self, model: Model, instance: UsersInstance) -> None:
         self._fixed, self._instance = model.data.fixed, instance
-        self._child, self._epsilon = model.exchange.request[0], 0.0
+        self._child, self._epsilon = model.exchange.child[0], 0.0
         self._opened: dict[tuple[int, Hashable], int] = {}  # the order, by depth and profile
 
     def begin(self, tolerance: float, root_bound: float) -> bool:

@@ -21,14 +21,14 @@ from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, inlined
 from bnbexp.jit.records import floats_of
 from bnbexp.plugins import own_rules, plain_rules
 from bnbexp.plugins.probing import Prober, new_prober, probe
+from bnbexp.search.hooks import Guard, Splits
 from bnbexp.search.model import Model, Numbering
-from bnbexp.search.seams import Guard, Splits
-from bnbexp.search.state import Exchange, Request
+from bnbexp.search.state import Child, Exchange
 from bnbexp.search.steps import Wrapped
 from bnbexp.search.tree import Tree
 
 _MOST_KEPT = 1000  # multipliers for each node
-_BOUND, _VALUE, _INCUMBENT = map(Request.slot, ("bound", "value", "incumbent"))
+_BOUND, _VALUE, _INCUMBENT = map(Child.slot, ("bound", "value", "incumbent"))
 
 
 class Fixings(NamedTuple):
@@ -108,7 +108,7 @@ def enter(node: Fixings) -> float:
 
 @inlined
 def fix(node: Fixings) -> float:
-    child = node.exchange.request[0]
+    child = node.exchange.child[0]
     fill(node.fixed, FREE)
     for row in range(child.depth - 1):
         node.fixed[node.exchange.path[row].item] = node.choices[node.exchange.path[row].choice]
@@ -127,7 +127,7 @@ class Methods(Guard):
 
     def __init__(self, model: Model, instance: UsersInstance, program: Program | None) -> None:
         self._model, self._instance, self._fixed = model, instance, model.data.fixed
-        self._child, self._numbers = model.exchange.request[0], floats_of(model.exchange.request)
+        self._child, self._numbers = model.exchange.child[0], floats_of(model.exchange.child)
         self._sign = -1 if instance.maximise else 1
         self._shares: Any = None
         self.argument = argument_for(instance)
@@ -140,10 +140,10 @@ class Methods(Guard):
         self._reach = LP_REACH if program else REACH
         self._round = self._rule("rounding", "round")
         self._branch = self._rule("branching", "branch")
-        self._own_bound = self._rule("bounding", "") if model.is_users("bounding") else None
+        self._own_bound = self._rule("bounding", "") if model.has_users_rule("bounding") else None
 
     def _rule(self, axis: str, method: str) -> Callable[[list[int], Any], Any]:
-        if self._model.is_users(axis):
+        if self._model.has_users_rule(axis):
             ask = plain_rules.checked(self._model.rule(axis))
             return lambda fixed, shares: ask(self._view(fixed))
         self._names[axis] = self._method_for(axis, method)
@@ -151,7 +151,7 @@ class Methods(Guard):
 
     def _method_for(self, axis: str, method: str) -> str:
         choice = name_of(self._model.variant[axis])
-        is_usual = choice == method.upper() or self._model.is_users(axis)
+        is_usual = choice == method.upper() or self._model.has_users_rule(axis)
         wanted = method if is_usual else f"{method}_{choice}"
         return next(name for name in dir(self._instance.thing) if name.upper() == wanted.upper())
 

@@ -76,7 +76,7 @@ class Relaxation:
             self._values = self._low + (self._high - self._low) / self._instance.choices
             shares = self._values[: self._binaries]
             if self._timer.is_up():  # the node is made again, should the search go on
-                self._timer.clock[0].order = STOP
+                self._timer.clock[0].command = STOP
         if self._instance.choices != 2:
             shares = shares.reshape(-1, self._program.width)
         self.multipliers = multipliers

@@ -49,7 +49,7 @@ def _colours(machines: list[int], given: Any) -> dict[int, Any]:
     """`given` is one colour, some in their order, or some by m."""
     if isinstance(given, Mapping):
         return _colours(machines, None) | dict(given)
-    if given is None and canvas.is_users("axes.prop_cycle"):
+    if given is None and canvas.is_customised("axes.prop_cycle"):
         given = [f"C{index}" for index in range(10)]
     elif given is None:
         given = PALETTE

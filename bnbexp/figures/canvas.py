@@ -28,7 +28,7 @@ def our_settings(**more: Any) -> Any:
     return matplotlib.rc_context(_SETTINGS | {key.replace("_", "."): v for key, v in more.items()})
 
 
-def is_users(*settings: Any) -> bool:
+def is_customised(*settings: Any) -> bool:
     """Whether the user's matplotlib style has changed one of these."""
     return any(matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in settings)
 
@@ -37,7 +37,7 @@ def font_size(setting: Any, share: float) -> Any:
     """The user's, or else our share of the general size."""
     return (
         matplotlib.rcParams[setting]
-        if is_users(setting)
+        if is_customised(setting)
         else share * matplotlib.rcParams["font.size"]
     )
 
@@ -68,13 +68,13 @@ def with_groups(labels: list[tuple[str, str]]) -> list[str]:
 
 
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
-    place: Any = None if is_users("axes.titlelocation") else "left"
+    place: Any = None if is_customised("axes.titlelocation") else "left"
     ax.set_title(literal(title), loc=place, fontsize=font_size("axes.titlesize", 1), y=1)
     ax.set_xlabel(x, fontsize=font_size("axes.labelsize", 0.9))
     ax.set_ylabel(y, fontsize=font_size("axes.labelsize", 0.9))
     ax.tick_params(axis="x", labelsize=font_size("xtick.labelsize", 0.8))
     ax.tick_params(axis="y", labelsize=font_size("ytick.labelsize", 0.8))
-    if not is_users("axes.grid", "axes.facecolor", "axes.edgecolor", "axes.linewidth"):
+    if not is_customised("axes.grid", "axes.facecolor", "axes.edgecolor", "axes.linewidth"):
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(axis="y", color="0.88", linewidth=0.6)
     ax.set_axisbelow(True)

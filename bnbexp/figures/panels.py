@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
+from bnbexp import pool
 from bnbexp.analysis.export import csv_of
 from bnbexp.figures import canvas
 from bnbexp.formats.text import write_whole
-from bnbexp.runner import pool
 
 
 class Panel(NamedTuple):

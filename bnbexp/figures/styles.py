@@ -104,7 +104,7 @@ def styles_of(
     """What is given comes first, then the user's matplotlib style, and then ours."""
     styles = _our_styles(runs)
     if (
-        canvas.is_users("axes.prop_cycle")
+        canvas.is_customised("axes.prop_cycle")
         and "color" in matplotlib.rcParams["axes.prop_cycle"].keys
     ):
         cycle = itertools.cycle(matplotlib.rcParams["axes.prop_cycle"].by_key()["color"])

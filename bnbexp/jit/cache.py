@@ -16,6 +16,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from platformdirs import user_cache_dir
+
 from bnbexp.jit import sources
 from bnbexp.jit.background import in_background, wait_for
 
@@ -33,24 +35,16 @@ def announce() -> None:
 
 def remove_unfinished(ending: int | None = None) -> None:
     """The private folders of this machine's processes that have ended, or are `ending`."""
+    import psutil
+
     for folder in root().glob(f".{_host()}-*-*"):
         process = int(folder.name.split("-")[1])
-        if process == ending or not _is_running(process):
+        if process == ending or not psutil.pid_exists(process):
             shutil.rmtree(folder, ignore_errors=True)
 
 
 def _host() -> str:
     return hashlib.sha256(platform.node().encode()).hexdigest()[:8]
-
-
-def _is_running(process: int) -> bool:
-    """True where we cannot tell."""
-    try:
-        if sys.platform != "win32":  # there, any signal would end it
-            os.kill(process, 0)
-    except OSError as error:
-        return not isinstance(error, ProcessLookupError)
-    return True
 
 
 def cached(name: str, modules: Sequence[str], compile: Callable[[bool], Any]) -> Any:
@@ -142,8 +136,7 @@ def _machine() -> bytes:
 
 
 def wanted_root() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "bnbexp").absolute()
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir(), "bnbexp").absolute()
 
 
 @functools.cache

@@ -1,12 +1,12 @@
 """From a step or a kernel to its compiled code."""
 
 import contextlib
-import contextvars
 import functools
 import hashlib
+import importlib
 import threading
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -28,13 +28,25 @@ class Piece(NamedTuple):
     rule: Callable[..., Any] | None = None
     data_type: Any = None  # Numba's, for a step
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Under a rule's name its module holds a `Rule`, where pickle would look for the kernel."""
+        names = [part and (part.__module__, part.__name__) for part in (self.function, self.rule)]
+        return _unpickled, (self.name, self.modules, *names, self.data_type)
+
+
+def _unpickled(name: str, modules: tuple[str, ...], function: Any, rule: Any, data: Any) -> Piece:
+    for module in modules:
+        importlib.import_module(module)
+    named = {(kernel.__module__, kernel.__name__): kernel for kernel in kernels.OPTIONS}
+    return Piece(name, modules, named[function], rule and named[rule], data)
+
 
 _LOCK = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
 _layouts: dict[tuple[Any, ...], Layout] = {}
 _pieces: dict[tuple[Any, ...], Piece] = {}
 _compiled: dict[tuple[Any, ...], Any] = {}
-_on_a_miss = contextvars.ContextVar[Callable[[Piece], None] | None]("on_a_miss", default=None)
+_at_hand: set[str] = set()  # the names of the pieces that are known to need no compiling
 
 
 def layout(data: tuple[Any, ...], known: dict[int, int] | None = None) -> Layout:
@@ -68,7 +80,7 @@ def address(step: Step, shape: Layout, own: bool = False) -> int:
         piece = step_piece(step, shape)
         with _LOCK:
             if key not in _compiled:
-                _compiled[key] = _compile_users(piece) if own else _load(piece)
+                _compiled[key] = _compile_users(piece) if own else build(piece)
     return _compiled[key].address
 
 
@@ -76,7 +88,7 @@ def compiled(function: Function) -> Function:
     """A kernel for Python to call. Its annotations give the types of its arguments."""
     if (function,) not in _compiled:
         with _LOCK:
-            _compiled[function,] = function if is_switched_off() else _load(kernel_piece(function))
+            _compiled[function,] = function if is_switched_off() else build(kernel_piece(function))
     return _compiled[function,]
 
 
@@ -93,13 +105,12 @@ def is_switched_off() -> bool:
 
 
 @contextlib.contextmanager
-def on_a_miss(handler: Callable[[Piece], None]) -> Iterator[None]:
-    """Let the handler see a piece that is not in the cache, before this process compiles it."""
-    before = _on_a_miss.set(handler)
-    try:
+def at_rest() -> Iterator[None]:
+    """No thread compiles within this block, so a forked worker inherits no lock that is held."""
+    with _LOCK:
+        with prepared_numba().core.compiler_lock.global_compiler_lock:
+            pass
         yield
-    finally:
-        _on_a_miss.reset(before)
 
 
 def step_piece(step: Step, shape: Layout) -> Piece:
@@ -120,8 +131,11 @@ def kernel_piece(function: Callable[..., Any]) -> Piece:
     return Piece(name, (function.__module__,), function)
 
 
-def is_cached(piece: Piece) -> bool:
-    return cache.holds(piece.name, piece.modules)
+def missing(pieces: Iterable[Piece]) -> list[Piece]:
+    """Return those that would have to be compiled, each of them once."""
+    new = {piece.name: piece for piece in pieces if piece.name not in _at_hand}
+    _at_hand.update(name for name, piece in new.items() if cache.holds(name, piece.modules))
+    return [piece for name, piece in new.items() if not (name in _at_hand or is_switched_off())]
 
 
 def build(piece: Piece) -> Any:
@@ -135,7 +149,9 @@ def build(piece: Piece) -> Any:
     else:
         function = _entry(_with_rule if piece.rule else _alone, piece)
         decorator = partial(numba.cfunc, _STEP_SIGNATURE, **options | {"forceinline": False})
-    return cache.cached(piece.name, piece.modules, lambda cache: decorator(cache=cache)(function))
+    built = cache.cached(piece.name, piece.modules, lambda cache: decorator(cache=cache)(function))
+    _at_hand.add(piece.name)
+    return built
 
 
 def prepared_numba() -> Any:
@@ -157,13 +173,6 @@ def prepared_numba() -> Any:
 def _always(body: Function) -> Callable[..., Function]:
     """Numba asks for a kernel's body with the types of its arguments."""
     return lambda *types, **named_types: body
-
-
-def _load(piece: Piece) -> Any:
-    handler = _on_a_miss.get()
-    if handler and not is_cached(piece):
-        handler(piece)
-    return build(piece)
 
 
 def _compile_users(piece: Piece) -> Any:

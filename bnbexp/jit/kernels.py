@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+# `signatures.py` looks inside these, and the form of `NDArray` depends on NumPy's version.
+Ints = np.ndarray[Any, np.dtype[np.int64]]
+Floats = np.ndarray[Any, np.dtype[np.float64]]
+Flags = np.ndarray[Any, np.dtype[np.bool_]]
 # With more dimensions. These count where Python calls a kernel: see `signatures.py`.
 IntTable = Annotated[Ints, 2]
 IntTables = Annotated[Ints, 3]

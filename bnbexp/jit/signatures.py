@@ -30,5 +30,5 @@ def _type_of(hint: Any, dimensions: int = 1) -> Any:
         return numba.types.BaseTuple.from_types([_type_of(each) for each in arguments])
     if hint in _SCALARS:
         return _SCALARS[hint]
-    fields = [_type_of(each) for each in hint.__annotations__.values()]
+    fields = [_type_of(each) for each in inspect.get_annotations(hint).values()]
     return numba.types.BaseTuple.from_types(fields, hint)  # a named tuple

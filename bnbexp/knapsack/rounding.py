@@ -18,7 +18,7 @@ def martello_toth(node: Subproblem) -> float:
         if node.profits[item] > profit:
             single, profit = item, node.profits[item]
     value = max(state.whole_profit, state.fixed_profit + profit)
-    if -value < node.exchange.request[0].incumbent:
+    if -value < node.exchange.child[0].incumbent:
         write_fixed(node, best)
         if value > state.whole_profit:
             best[single] = roomiest(node)

@@ -35,7 +35,7 @@ def enter(node: Subproblem) -> float:
     for knapsack in range(len(node.room)):
         node.room[knapsack] = node.capacities[knapsack]
     node.state[0].fixed_profit, node.state[0].last_item = 0, -1
-    for row in range(node.exchange.request[0].depth - 1):
+    for row in range(node.exchange.child[0].depth - 1):
         _put(node, node.exchange.path[row].item, node.exchange.path[row].choice)
     return 0.0
 
@@ -43,7 +43,7 @@ def enter(node: Subproblem) -> float:
 @inlined
 def fix(node: Subproblem) -> float:
     """Choice m leaves the item out."""
-    state, child = node.state[0], node.exchange.request[0]
+    state, child = node.state[0], node.exchange.child[0]
     if state.last_item >= 0:
         if node.fixed[state.last_item] >= 0:
             node.room[node.fixed[state.last_item]] += node.weights[state.last_item]

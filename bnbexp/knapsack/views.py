@@ -14,8 +14,8 @@ from bnbexp.knapsack.subproblem import FREE, OUT, Subproblem, write_fixed
 from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.own_rules import snapped
 from bnbexp.plugins.probing import Prober, new_prober, probe
+from bnbexp.search.hooks import Splits
 from bnbexp.search.model import Model
-from bnbexp.search.seams import Splits
 
 
 class KnapsackNode(NamedTuple):
@@ -81,7 +81,7 @@ def new_workspace(model: Model, axis: str) -> Workspace:
 
 @inlined
 def node_view(work: Workspace) -> KnapsackNode:
-    node, child = work.node, work.node.exchange.request[0]
+    node, child = work.node, work.node.exchange.child[0]
     if work.helpers[0].write_solution.code:
         call(work.helpers[0].write_solution)
     count = node.state[0].fractional_count
@@ -171,7 +171,7 @@ def branch(work: Workspace, rule: Callable[[KnapsackNode], int]) -> float:
 @inlined
 def own_bound(work: Workspace, rule: Callable[[KnapsackRelaxation], float]) -> float:
     """NaN if the incumbent shows the rule's bound to be false."""
-    node, incumbent = work.node, work.node.exchange.request[0].incumbent
+    node, incumbent = work.node, work.node.exchange.child[0].incumbent
     if node.state[0].fractional_count == 0:
         return -math.inf
     bound = -snapped(rule(relaxation_view(work)))
@@ -197,8 +197,8 @@ def own_rounding(work: Workspace, rule: Callable[[KnapsackRelaxation], Ints]) ->
                 return math.nan
             work.room[knapsack] -= node.weights[item]
             profit += node.profits[item]
-    node.exchange.request[0].strays = not _holds(node, work.assignment)
-    if -profit < node.exchange.request[0].incumbent:
+    node.exchange.child[0].strays = not _holds(node, work.assignment)
+    if -profit < node.exchange.child[0].incumbent:
         copy_into(node.exchange.best, work.assignment)
     return -float(profit)
 

@@ -8,21 +8,20 @@ import functools
 import hashlib
 import inspect
 import io
-import os
 import pickle
 import re
-import site
 import sys
 import types
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from bnbexp.plugins.libraries import is_library
 from bnbexp.plugins.loading import imported_files, users_file
 from bnbexp.search.model import Model
 
-_LIBRARIES = (os.path.dirname(os.__file__), *site.getsitepackages())
-_NOTES = ("__module__", "__firstlineno__", "__slotnames__", "__annotations__", "__dataclass")
+# What Python notes in a class. Since 3.14, its annotations appear there only once they are read.
+_NOTES = ("__module__", "__firstlineno__", "__slotnames__", "__annotat", "__dataclass", "__static_")
 _HOLDERS = ("py_func", "__func__", "fget", "function")  # attributes that hold a function
 # In a cache, a partial, a cached property or a vectorised function: the code, and what it is given.
 _WRAPPED, _GIVEN = ("__wrapped__", "func", "pyfunc"), ("args", "keywords", "otypes")
@@ -35,7 +34,7 @@ def fingerprint(thing: Any) -> str:
 
 def may_read(model: Model, axis: str, name: str) -> bool:
     """Whether the rule may use this name. One that does not is spared what it would cost."""
-    if not model.is_users(axis):
+    if not model.has_users_rule(axis):
         return False
     rule, mentioned = model.rule(axis), set[str]()
     if rule.compile:
@@ -66,7 +65,9 @@ def _content(
         return _instructions(value)
     if isinstance(value, types.FunctionType) and hasattr(value, "registry"):  # a singledispatch
         return of(dict(value.registry))
-    if isinstance(value, types.FunctionType | type | types.ModuleType) and not _is_users(value):
+    if isinstance(value, types.FunctionType | type | types.ModuleType) and not _is_users_code(
+        value
+    ):
         return value.__name__
     if isinstance(value, types.FunctionType):
         mentioned.update(names := tuple(names_in(value.__code__)))
@@ -81,7 +82,7 @@ def _content(
         return of(value.__bases__, members)
     if isinstance(value, types.ModuleType):
         return of(*(vars(value)[name] for name in names if name in vars(value)))
-    is_users_object = _is_users(type(value)) and getattr(value, "__dict__", None)
+    is_users_object = _is_users_code(type(value)) and getattr(value, "__dict__", None)
     for attribute in () if is_users_object else _HOLDERS:
         if isinstance(inner := getattr(value, attribute, None), types.FunctionType | type):
             return of(inner, getattr(value, "__self__", None))
@@ -93,7 +94,7 @@ def _content(
         return of(*value.items())
     if value is None or isinstance(value, int | float | str | bytes):
         return value
-    if _is_users(type(value)):
+    if _is_users_code(type(value)):
         slots = [object.__getstate__(value)] if hasattr(value, "__slots__") else []
         return of(type(value), getattr(value, "__dict__", None), *slots)
     if wrapped := [getattr(value, name) for name in _WRAPPED if _has_code(value, name)]:
@@ -123,7 +124,7 @@ def _pickled(value: Any, content_of: Callable[[Any], Any]) -> bytes:
     class Pickler(pickle.Pickler):
         def persistent_id(self, part: Any) -> str | None:
             is_code = isinstance(part, types.FunctionType | type) or _has_code(part, "__wrapped__")
-            return repr(content_of(part)) if is_code and _is_users(part) else None
+            return repr(content_of(part)) if is_code and _is_users_code(part) else None
 
     Pickler(stream := io.BytesIO()).dump(value)
     return stream.getvalue()
@@ -136,7 +137,7 @@ def names_in(code: types.CodeType) -> Iterator[str]:
             yield from names_in(constant)
 
 
-def _is_users(thing: Any) -> bool:
+def _is_users_code(thing: Any) -> bool:
     if isinstance(thing, types.FunctionType) and hasattr(thing, "__wrapped__"):
         if _is_users_decorator(thing):  # it may have taken the name of a library's function
             return True
@@ -148,7 +149,7 @@ def _is_users_module(name: str) -> bool:
     file = getattr(sys.modules.get(name), "__file__", None)
     if name.partition(".")[0] == "bnbexp" or name in sys.builtin_module_names:
         return False
-    return name == "__main__" or not (file or "").startswith(_LIBRARIES)
+    return name == "__main__" or not (file and is_library(file))
 
 
 def _reads(function: types.FunctionType) -> list[Any]:

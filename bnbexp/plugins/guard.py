@@ -12,8 +12,8 @@ from bnbexp.plugins import own_rules, plain_rules, probing, seeding
 from bnbexp.plugins.fingerprint import may_read
 from bnbexp.plugins.watchdog import watched
 from bnbexp.search import linking
+from bnbexp.search.hooks import Guard
 from bnbexp.search.model import Model
-from bnbexp.search.seams import Guard
 from bnbexp.search.tree import Tree
 
 
@@ -23,7 +23,7 @@ def extend(problem: Problem) -> Problem:
 
 def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
     model: Model = problem.build(instance, variant)
-    if model.steps.plain or any(map(model.is_users, model.views)):
+    if model.steps.plain or any(map(model.has_users_rule, model.views)):
         model.guard = _UsersGuard(model, problem)
     return model
 
@@ -31,7 +31,7 @@ def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
 class _UsersGuard(Guard):
     def __init__(self, model: Model, problem: Problem, is_shadow: bool = False) -> None:
         self._model, self._problem, self._earlier = model, problem, model.guard
-        own = [step for step in model.views if model.is_users(step)]
+        own = [step for step in model.views if model.has_users_rule(step)]
         for step in own:
             if not model.rule(step).compile:
                 model.steps.plain[step] = plain_rules.plain_step(model, step)
@@ -63,7 +63,7 @@ class _UsersGuard(Guard):
     def failure(self, step: str) -> Exception:
         if step == "rounding" and self._own_bound and self._own_bound[0].has_failed:
             step = "own_bounding"
-        if step in self._model.views and self._model.is_users(step):
+        if step in self._model.views and self._model.has_users_rule(step):
             return own_rules.failure(self._model, step)
         return super().failure(step)
 

@@ -8,7 +8,7 @@ import importlib.util
 import itertools
 import linecache
 import os
-import site
+import re
 import sys
 import traceback
 import types
@@ -18,11 +18,9 @@ from pathlib import Path
 from typing import Any
 
 from bnbexp.errors import InputError, where_raised
+from bnbexp.plugins.libraries import is_library
 
-_LIBRARIES = tuple(
-    os.path.realpath(str(folder)) + os.sep
-    for folder in (Path(os.__file__).parent, Path(__file__).parents[1], *site.getsitepackages())
-)
+_INSTALLED = r"__pycache__|\.(dist|egg)-info"  # `is_library` opens such files itself
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
 
 _recordings: list[tuple[str, set[Path]]] = []  # a plug-in's folder, and the files read so far
@@ -54,7 +52,7 @@ def users_file(module: str) -> Path | None:
     with contextlib.suppress(ImportError, ValueError):
         spec = importlib.util.find_spec(top) if top not in ("bnbexp", "__main__") else None
         places = [*(spec.submodule_search_locations or ()), spec.origin or ""] if spec else []
-        if places and os.path.isabs(places[0]) and not places[0].startswith(_LIBRARIES):
+        if places and os.path.isabs(places[0]) and not is_library(places[0]):
             return _file_of(module, Path(places[0]).parent)
     return None
 
@@ -140,7 +138,7 @@ def _importing_from(folder: str) -> Iterator[set[Path]]:
 def _is_beside(file: object, folder: str) -> bool:
     if not isinstance(file, str):
         return False
-    return file.startswith(os.path.join(folder, "")) and not file.startswith(_LIBRARIES)
+    return file.startswith(os.path.join(folder, "")) and not is_library(file)
 
 
 @contextlib.contextmanager
@@ -161,7 +159,7 @@ def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
         return
     (folder, files), file = _recordings[-1], os.path.realpath(os.fsdecode(arguments[0]))
     is_written = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    if is_written or file.startswith(_LIBRARIES + _SYSTEM) or "__pycache__" in file:
+    if is_written or file.startswith(_SYSTEM) or re.search(_INSTALLED, file) or is_library(file):
         return
     for frame, _ in traceback.walk_stack(sys._getframe()):
         if frame.f_code.co_filename.startswith("<frozen importlib"):

@@ -50,7 +50,7 @@ def add_own_bound(model: Model) -> Rows[OwnBound] | None:
 
 @inlined
 def bound_and_round(step: Wrapped) -> float:
-    own, child = step.data.own[0], step.data.ledger.exchange.request[0]
+    own, child = step.data.own[0], step.data.ledger.exchange.child[0]
     bound = call(own.bounding)
     own.has_failed = math.isnan(bound)
     if own.has_failed:
@@ -91,7 +91,7 @@ def failure(model: Model, step: str) -> Exception:
     """The child is still in hand, so the rule can be asked again in plain Python, to see why."""
     rule = model.rule(step)
     fault = _FAULTS[rule.axis]
-    child = model.exchange.request[0]
+    child = model.exchange.child[0]
     if step == "own_bounding" and child.value < child.bound and not child.strays:
         return false_bound(model, child.sign * child.bound, child.value)
     try:
@@ -108,13 +108,13 @@ def failure(model: Model, step: str) -> Exception:
 def refusal(model: Model, rule: Rule, answer: Any) -> InputError:
     """Why the loop did not take a rule's answer."""
     if rule.axis == "bounding" and not math.isnan(answer):
-        return false_bound(model, answer, model.exchange.request[0].incumbent)
+        return false_bound(model, answer, model.exchange.child[0].incumbent)
     cause = _infeasibility(model, answer) if rule.axis == "rounding" else f"it returned {answer}"
     return InputError(f"{rule.describe()} {_FAULTS[rule.axis]}: {cause}")
 
 
 def false_bound(model: Model, bound: float, cost: float) -> InputError:
-    unscale, sign = model.instance.unscaled, model.exchange.request[0].sign
+    unscale, sign = model.instance.unscaled, model.exchange.child[0].sign
     shown = unscale(float(bound)) if math.isfinite(bound) else bound
     return InputError(
         f"{model.rule('bounding').describe()} gave a false bound: {shown}, "
@@ -142,7 +142,7 @@ def bound_past(model: Model, tree: Tree, solution: Ints, cost: float) -> float |
         if not len(children):
             return None
         node = children[0]
-    return float(tree.exchange.request[0].sign * nodes[node].bound)
+    return float(tree.exchange.child[0].sign * nodes[node].bound)
 
 
 def _check_result(rule: Rule, function: Any, view: Any) -> None:

@@ -65,7 +65,7 @@ def shadow_of(model: Model, problem: Problem) -> Model | None:
         del copy.steps[name]
     copy.steps.plain = {name: step for name, step in copy.steps.plain.items() if name == "bounding"}
     copy.steps.slots["own_bounding"] = prober.state[0].own_bounding
-    copy.exchange.request[0].sign = problem.sign
+    copy.exchange.child[0].sign = problem.sign
     copy.exchange.clock[0].poll.code = model.exchange.clock[0].poll.code
     model.timer.share_with(copy.timer)
     probing = Probing(prober, copy.steps.calls, model.exchange, copy.exchange)
@@ -78,9 +78,9 @@ def shadow_of(model: Model, problem: Problem) -> Model | None:
 def bound_children(probing: Probing) -> float:
     """Each is solved to the end, whatever the incumbent. Returns how many there are."""
     state, steps = probing.prober.state[0], probing.steps[0]
-    parent, child = probing.real.request[0], probing.copy.request[0]
+    parent, child = probing.real.child[0], probing.copy.child[0]
     work_before, count = probing.copy.clock[0].work, 0
-    probing.copy.clock[0].order = RUN
+    probing.copy.clock[0].command = RUN
     child.item, child.depth = state.item, parent.depth + 1
     if state.entered != parent.order:
         _enter(probing)
@@ -99,7 +99,7 @@ def bound_children(probing: Probing) -> float:
 
 @kernel
 def _enter(probing: Probing) -> None:
-    parent, path = probing.real.request[0], probing.copy.path
+    parent, path = probing.real.child[0], probing.copy.path
     for row in range(parent.depth - 1):
         path[row] = probing.real.path[row]
     if parent.depth > 0:

@@ -35,10 +35,11 @@ def watched(model: Model, seconds: float | None, work: Callable[[], T]) -> T:
         if not timer.alarm.patient or not timer.is_up():
             overdue_since = math.inf
             return
-        if clock.order == RUN:  # the work that a rule does is not counted, so no poll may be near
-            clock.order = PAUSE
+        if clock.command == RUN:  # the work that a rule does is not counted, so no poll may be near
+            clock.command = PAUSE
         overdue_since = min(overdue_since, time.perf_counter())
-        if seconds and time.perf_counter() > overdue_since + grace(seconds):
+        overdue = time.perf_counter() - overdue_since
+        if seconds and min(overdue, timer.seconds - seconds) > grace(seconds):
             named = ", or ".join(rule.describe() for rule in rules)
             named = named or f"a method of the problem {model.instance.problem}"
             raise EndlessRule(f"{named} did not return, long after the time limit had passed")

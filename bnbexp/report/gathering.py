@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from bnbexp import pool
 from bnbexp.analysis.results import Experiment
 from bnbexp.figures import catalogue
 from bnbexp.figures.panels import Chart
@@ -13,7 +14,6 @@ from bnbexp.replication import child_order, details, necessity, row_for_row, ver
 from bnbexp.replication.paper_figures import PaperFigure, paper_figures
 from bnbexp.report import answers, studies, theory
 from bnbexp.report.parts import Parts
-from bnbexp.runner import pool
 
 _FEW_STUDIES = 3  # with more, each is shown briefly
 

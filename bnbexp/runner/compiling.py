@@ -8,21 +8,15 @@ from bnbexp.core.problem import Problem, Variant
 from bnbexp.core.variant import PRESETS, make_variant
 from bnbexp.errors import InputError
 from bnbexp.jit import compiler
-from bnbexp.jit.parallel import Compilation
+from bnbexp.jit.parallel import fill_cache
 from bnbexp.problems import BUILT_IN, PROBLEMS
 from bnbexp.runner.unit import Unit, example_searches
 from bnbexp.search.driver import Search
-from bnbexp.search.first_use import all_pieces
 
 
-def compile_for(units: list[Unit], jobs: int = 1) -> None:
-    compile_searches(example_searches(units), jobs)
-
-
-def compile_searches(searches: list[Search], jobs: int) -> None:
-    if jobs > 1 and not compiler.is_switched_off():
-        with Compilation(jobs) as compilation:
-            compilation.wait_for(_pieces_of(searches))
+def compile_for(units: list[Unit]) -> None:
+    searches = example_searches(units)
+    fill_cache(_pieces_of(searches))
     for search in searches:
         search.link()
 
@@ -36,20 +30,17 @@ def every_piece() -> list[compiler.Piece]:
     )
 
 
-def compile_everything(jobs: int) -> tuple[int, int]:
-    """Returns how many pieces there are, and how many of them were in the cache already."""
+def compile_everything() -> tuple[int, int]:
+    """Return how many pieces there are, and how many of them are new."""
     pieces = every_piece()
-    cached = sum(map(compiler.is_cached, pieces))
-    with Compilation(jobs) as compilation:
-        compilation.wait_for(pieces)
-    for piece in pieces:
-        if not compiler.is_cached(piece):  # so that what a helper met is shown
-            compiler.build(piece)
-    return len(pieces), cached
+    fill_cache(new := compiler.missing(pieces))
+    for piece in compiler.missing(new):  # this shows the error that a worker has met
+        compiler.build(piece)
+    return len(pieces), len(new)
 
 
 def _pieces_of(searches: Iterable[Search]) -> list[compiler.Piece]:
-    return list({piece.name: piece for search in searches for piece in all_pieces(search)}.values())
+    return list({piece.name: piece for search in searches for piece in search.pieces()}.values())
 
 
 def _variants(problem: Problem) -> Iterator[Variant]:

@@ -97,7 +97,7 @@ def begin(works: list[Work]) -> list[Unit]:
     return units
 
 
-def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Truth | None]:
+def generate(plan: Plan, folder: Path, fresh: bool) -> list[Truth | None]:
     """Write the plan's instances and optima to a library; what is solved is kept if it stops."""
     check_replaceable(folder / f"{plan.name}.jsonl")
     with tempfile.TemporaryDirectory() as scratch:
@@ -106,7 +106,7 @@ def generate(plan: Plan, folder: Path, jobs: int | None, fresh: bool) -> list[Tr
         units, _ = pending_units(replace(plan, runs=[], plugins=()), store, optima)
         path, complete = folder / f"{plan.name}.jsonl", False
         try:
-            local.execute(units, jobs)
+            local.execute(units)
             complete = True
         finally:
             stored = [store.load(entry.instance.digest) for entry in plan.entries]

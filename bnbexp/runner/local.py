@@ -7,8 +7,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from bnbexp.cores import available_cores
-from bnbexp.runner import pool
+from bnbexp import pool
+from bnbexp.cores import worker_count
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.unit import Unit, compute, record_failure, split_by_suspect
 
@@ -20,25 +20,24 @@ def progress_bar(total: int) -> Any:
     return tqdm(total=total, unit=" instance", mininterval=seldom, miniters=1, smoothing=0)
 
 
-def execute(units: list[Unit], jobs: int | None) -> None:
+def execute(units: list[Unit]) -> None:
     """In a shuffled order, so that the pace so far predicts the time that is left."""
     if not units:
         return
-    jobs = jobs or available_cores()
-    compile_for(units, jobs)
+    compile_for(units)
     shuffled = random.Random(0).sample(units, len(units))
     shuffled.sort(key=lambda unit: bool(unit.sources))  # after those whose runs they may copy
     tail = len(units) * 9 // 10  # it ends with light units, so that no worker waits long
     shuffled[tail:] = sorted(shuffled[tail:], key=lambda unit: -unit.weight)
     with progress_bar(len(units)) as bar:
         while shuffled:
-            shuffled = _one_round(shuffled, jobs, bar)
+            shuffled = _one_round(shuffled, bar)
 
 
-def _one_round(units: list[Unit], jobs: int, bar: Any) -> list[Unit]:
+def _one_round(units: list[Unit], bar: Any) -> list[Unit]:
     """Returns what is left of the units in which a user's rule crashed or did not return."""
     left: list[Unit] = []
-    with contextlib.closing(pool.each(compute, units, jobs)) as ended:
+    with contextlib.closing(pool.each(compute, units, worker_count())) as ended:
         for unit, outcome in ended:
             parts = []
             if isinstance(outcome, pool.LastWords):

@@ -10,6 +10,7 @@ import subprocess
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bnbexp.config.slurm_profile import Profile
 from bnbexp.errors import InputError, RunError
@@ -51,14 +52,15 @@ def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
     return tasks
 
 
-def queued_tasks() -> dict[str, str]:
+def queued_tasks(profile: Profile) -> dict[str, str]:
     """The user's array tasks in the queue, each with Slurm's reason if it waits, or ENDING."""
     command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T %r"]
+    command += profile.cluster_options()
     plain = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
     done = subprocess.run(command, capture_output=True, text=True, env=plain)
     if done.returncode:
         raise RunError(f"squeue failed: {done.stderr.strip()}")
-    listed = [line.split() for line in done.stdout.splitlines() if len(line.split()) > 1]
+    listed = [line.split() for line in done.stdout.splitlines() if re.match(r"\d\S* +\S", line)]
     tasks = {}
     for task, state, *reason in listed:
         waits = state == "PENDING" and reason != ["None"]
@@ -66,16 +68,16 @@ def queued_tasks() -> dict[str, str]:
     return tasks
 
 
-def live_tasks() -> set[str]:
+def live_tasks(profile: Profile) -> set[str]:
     """Those that are sure to do their work."""
-    return {task for task, reason in queued_tasks().items() if reason != ENDING}
+    return {task for task, reason in queued_tasks(profile).items() if reason != ENDING}
 
 
 def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[str], int]:
     """Submit what no queued task covers. Returns all tasks to wait for, and how many are new."""
     units, awaited = [], set()
     for work in works:
-        covered = _covered(work.store, queued)
+        covered = _covered(work.store, queued, profile)
         awaited |= {task for tasks, _ in covered.values() for task in tasks}
         for unit in work.units:
             _, keys = covered.get(unit.instance.digest, ((), set()))
@@ -97,7 +99,8 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
         }
         if any(assigned.values()):
             keys_of_plan = [run.key for run in work.plan.runs] + [_OPTIMUM] * bool(work.plan.effort)
-            work.store.write(f"slurm/{names[0]}.json", {"keys": keys_of_plan, "tasks": assigned})
+            submission = {"keys": keys_of_plan, "tasks": assigned, "on": profile.cluster_options()}
+            work.store.write(f"slurm/{names[0]}.json", submission)
     return awaited | set(names), len(names)
 
 
@@ -105,7 +108,7 @@ def files_of(units: list[Unit]) -> list[set[Path]]:
     return [set(unit.store.files(unit.instance.digest)) for unit in units]
 
 
-def wait(units: list[Unit], before: list[set[Path]], tasks: set[str], file_wait: float) -> None:
+def wait(units: list[Unit], before: list[set[Path]], tasks: set[str], profile: Profile) -> None:
     """Until no task is left in the queue. A unit has ended when it has a new file.
 
     A shared file system may show that file only a minute later, so the last ones are waited for.
@@ -116,23 +119,25 @@ def wait(units: list[Unit], before: list[set[Path]], tasks: set[str], file_wait:
             time.sleep(pause)
             pause = min(_LONGEST_PAUSE, pause * 1.2) if tasks else 1
             try:
-                queued = queued_tasks() if tasks else {}
+                queued = queued_tasks(profile) if tasks else {}
             except RunError as error:  # a busy controller; the jobs go on
                 bar.write(f"{error}; trying again", file=bar.fp)
                 continue
             tasks = tasks & queued.keys()
             for reason in sorted({queued[task] for task in tasks} - reasons):
                 reasons.add(reason)
-                bar.write(_waiting(reason, {t for t in tasks if queued[t] == reason}), file=bar.fp)
+                waiting = {task for task in tasks if queued[task] == reason}
+                bar.write(_waiting(reason, waiting, profile), file=bar.fp)
             now = files_of(units)
             bar.update(sum(bool(new - old) for new, old in zip(now, before, strict=True)) - bar.n)
             if not tasks and deadline == math.inf and bar.n < len(units):
-                deadline = time.monotonic() + file_wait
-                bar.write(f"The tasks have ended; waiting up to {file_wait:g} s for files", bar.fp)
+                deadline = time.monotonic() + profile.file_wait
+                words = f"The tasks have ended; waiting up to {profile.file_wait:g} s for files"
+                bar.write(words, bar.fp)
 
 
-def _waiting(reason: str, tasks: set[str]) -> str:
-    jobs = " ".join(sorted({task.partition("_")[0] for task in tasks}))
+def _waiting(reason: str, tasks: set[str], profile: Profile) -> str:
+    jobs = " ".join(profile.cluster_options() + sorted({task.split("_")[0] for task in tasks}))
     advice = f". They cannot start as they are: `scancel {jobs}`, and change the profile"
     is_stuck = re.search(r"Partition(Time|Node)Limit|Config|PerJob|Invalid|BadConstr|Never", reason)
     return f"{len(tasks)} tasks wait, and Slurm's reason is {reason}" + advice * bool(is_stuck)
@@ -143,22 +148,32 @@ def run_task(units: list[Unit]) -> None:
     # submitit ignores a cancellation, and gives up at Slurm's warning of the time limit.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.signal(signal.SIGUSR2, signal.SIG_IGN)
-    local.execute(units, None)
+    local.execute(units)
     for store in {unit.store for unit in units}:
         table.derive(store)
 
 
-def _covered(store: Store, queued: set[str]) -> dict[str, tuple[set[str], set[str]]]:
+def _covered(
+    store: Store, queued: set[str], profile: Profile
+) -> dict[str, tuple[set[str], set[str]]]:
     """For each instance's digest: the queued tasks that have it, and the keys they will do."""
     covered: dict[str, tuple[set[str], set[str]]] = {}
     for path in store.folder.glob("slurm/*.json"):
         submission = store.read(f"slurm/{path.name}") or {"tasks": {}}
+        if submission.get("on", []) != profile.cluster_options():  # each has its own job numbers
+            continue
         for task in queued.intersection(submission["tasks"]):
             for digest in submission["tasks"][task]:
                 tasks, keys = covered.setdefault(digest, (set(), set()))
                 tasks.add(task)
                 keys.update(submission["keys"])
     return covered
+
+
+def _in_submitits_spelling(profile: Profile) -> dict[str, Any]:
+    """Only under submitit's own key does a user's value replace the one that it would write."""
+    options = profile.sbatch_options().items()
+    return {key if key == "open-mode" else key.replace("-", "_"): value for key, value in options}
 
 
 def _sbatch(tasks: list[list[Unit]], profile: Profile, logs: Path) -> list[str]:
@@ -173,7 +188,7 @@ def _sbatch(tasks: list[list[Unit]], profile: Profile, logs: Path) -> list[str]:
         mem=profile.memory and profile.memory.upper().removesuffix("B"),
         cpus_per_task=profile.cpus,
         setup=profile.setup,
-        additional_parameters=profile.sbatch_options(),
+        additional_parameters=_in_submitits_spelling(profile),
         array_parallelism=len(tasks),
         wckey=None,
         use_srun=False,

@@ -16,8 +16,8 @@ from bnbexp.core.seeding import global_generators
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
 from bnbexp.errors import EndlessRule, InputError, RunError
+from bnbexp.pool import LastWords
 from bnbexp.problems import PROBLEMS
-from bnbexp.runner.pool import LastWords
 from bnbexp.runner.programs import ending_programs
 from bnbexp.search.driver import Extras, Search
 from bnbexp.search.result import Result

@@ -108,7 +108,7 @@ def makespan(node: Subproblem, loads: Ints) -> int:
 def enter(node: Subproblem) -> float:
     fill(node.free, True)
     fill(node.overheads, 0)
-    for row in range(node.exchange.request[0].depth - 1):
+    for row in range(node.exchange.child[0].depth - 1):
         _put(node, node.exchange.path[row].item, node.exchange.path[row].choice)
     node.state[0].last_job = -1
     return 0.0
@@ -116,7 +116,7 @@ def enter(node: Subproblem) -> float:
 
 @inlined
 def fix(node: Subproblem) -> float:
-    state, child = node.state[0], node.exchange.request[0]
+    state, child = node.state[0], node.exchange.child[0]
     if size(node, child.item, child.choice) >= state.forbidden:
         return 0.0
     last = state.last_job
@@ -164,6 +164,6 @@ def place(node: Subproblem, job: int, machine: int) -> None:
 def offer(node: Subproblem) -> float:
     """The makespan of the schedule in hand, which is kept if it beats the incumbent."""
     value = float(makespan(node, node.loads))
-    if value < node.exchange.request[0].incumbent:
+    if value < node.exchange.child[0].incumbent:
         copy_into(node.exchange.best, node.machine)
     return value

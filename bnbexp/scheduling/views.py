@@ -22,8 +22,8 @@ from bnbexp.scheduling.subproblem import (
     size,
     tally,
 )
+from bnbexp.search.hooks import Splits
 from bnbexp.search.model import Model
-from bnbexp.search.seams import Splits
 
 _MAX_COPIED = 1_000_000  # entries of a time matrix that is spelled out for identical machines
 _MAX_ENTRIES = 300_000_000
@@ -84,7 +84,7 @@ class Workspace(NamedTuple):
 def new_workspace(model: Model, axis: str) -> Workspace:
     """Only a user's rule needs uniform machines as a matrix, or the shares."""
     node, instance, is_branching = model.data, cast(Any, model.instance), axis == "branching"
-    is_users = not is_branching or model.is_users(axis)
+    is_users = not is_branching or model.has_users_rule(axis)
     sees_shares = not is_branching or may_read(model, axis, "shares")
     n, m, times = len(node.free), len(node.speeds), node.sizes
     if is_users and n * m > _MAX_COPIED and node.speeds.max() == 1:
@@ -116,7 +116,7 @@ def new_workspace(model: Model, axis: str) -> Workspace:
 
 @inlined
 def node_view(work: Workspace) -> ScheduleNode:
-    node, child = work.node, work.node.exchange.request[0]
+    node, child = work.node, work.node.exchange.child[0]
     for machine in range(len(work.loads)):  # our own rules do not look at them
         work.loads[machine] = finish(node, machine, node.overheads[machine])
     if work.helpers[0].write_shares.code:
@@ -199,7 +199,7 @@ def branch(work: Workspace, rule: Callable[[ScheduleNode], int]) -> float:
 @inlined
 def own_bound(work: Workspace, rule: Callable[[ScheduleRelaxation], float]) -> float:
     """NaN if the incumbent shows the rule's bound to be false."""
-    node, incumbent = work.node, work.node.exchange.request[0].incumbent
+    node, incumbent = work.node, work.node.exchange.child[0].incumbent
     if node.state[0].fractional_count == 0:
         return -math.inf
     bound = snapped(rule(relaxation_view(work)))
@@ -228,7 +228,7 @@ def own_rounding(work: Workspace, rule: Callable[[ScheduleRelaxation], Ints]) ->
                 node.machine[job] = fastest_machine(node, job)
         tally(node)
         node.state[0].fractional_count = count  # the branching rule is still to see them
-    node.exchange.request[0].strays = not _holds(node, node.machine)
+    node.exchange.child[0].strays = not _holds(node, node.machine)
     return offer(node)
 
 

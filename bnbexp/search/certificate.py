@@ -14,19 +14,25 @@ from bnbexp.search.tree import Tree
 
 @inlined
 def offer(ledger: Ledger | Tree, cost: float) -> None:
-    """Of a solution that has been written to `best`, if it beats the incumbent."""
-    if cost < ledger.exchange.request[0].incumbent:
+    """Take the cost of the solution in `best`, if it beats the incumbent."""
+    if cost < ledger.exchange.child[0].incumbent:
         ledger.metrics[0].found_at = ledger.metrics[0].nodes
         set_incumbent(ledger, cost)
 
 
 @inlined
 def set_incumbent(ledger: Ledger | Tree, cost: float) -> None:
-    request, settings, enough = ledger.exchange.request[0], ledger.settings[0], cost
+    child, settings, enough = ledger.exchange.child[0], ledger.settings[0], cost
     if settings.factor != 1:  # the product is the lower one where the objective is negative
         enough = min((cost - settings.slack) / settings.factor, cost * settings.factor)
-    request.incumbent, ledger.progress[0].stopping_bound = cost, enough
-    request.cutoff = enough if settings.early_pruning else cost
+    child.incumbent, ledger.progress[0].stopping_bound = cost, enough
+    child.cutoff = enough if settings.early_pruning else cost
+
+
+@inlined
+def is_within_tolerance(ledger: Ledger | Tree, bound: float) -> bool:
+    """This is the one test of the tolerance: is the incumbent near enough to this bound?"""
+    return bound >= ledger.progress[0].stopping_bound
 
 
 @inlined
@@ -38,7 +44,7 @@ def raise_bound(ledger: Ledger | Tree, bound: float) -> None:
 
 def lowest_cost(tree: Tree) -> float:
     """No solution costs less. Every solution lies below an open, unmade or suspended child."""
-    progress, incumbent = tree.progress[0], tree.exchange.request[0].incumbent
+    progress, incumbent = tree.progress[0], tree.exchange.child[0].incumbent
     lowest = incumbent
     if progress.frontier_size:
         # A closed node may linger on top of the heap of bounds, but only in mid-search.

@@ -5,6 +5,7 @@ import math
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import copy_into, inlined
 from bnbexp.search import frontier
+from bnbexp.search.certificate import is_within_tolerance
 from bnbexp.search.clock import STOP
 from bnbexp.search.tree import Tree
 
@@ -13,7 +14,7 @@ from bnbexp.search.tree import Tree
 def begin(tree: Tree, node: int) -> None:
     """Those of this node. With early pruning it has none, if it is within tolerance by now."""
     progress, selected = tree.progress[0], tree.nodes[node]
-    if tree.settings[0].early_pruning and selected.bound >= progress.stopping_bound:
+    if tree.settings[0].early_pruning and is_within_tolerance(tree, selected.bound):
         frontier.suspend(tree, selected.parent, selected.choice, selected.bound, False)
     else:
         progress.parent, progress.children_left = node, tree.settings[0].width
@@ -28,7 +29,7 @@ def are_left(tree: Tree) -> bool:
 @inlined
 def fix_next(tree: Tree) -> bool:
     """Put the next one in hand, where it stays until `finish`. False if there is no such child."""
-    child = tree.exchange.request[0]
+    child = tree.exchange.child[0]
     parent, child.choice = _next(tree)
     child.value, child.parent, child.parent_bound = math.inf, parent, -math.inf
     child.order, child.nodes = tree.progress[0].opened, tree.metrics[0].nodes
@@ -66,13 +67,13 @@ def _enter(tree: Tree, parent: int) -> None:
     copy_into(tree.exchange.warm_start, tree.warm_starts[parent])
     call(tree.steps[0].enter)
     progress.entered_depth = tree.nodes[parent].depth
-    progress.entered = parent if tree.exchange.clock[0].order != STOP else -1
+    progress.entered = parent if tree.exchange.clock[0].command != STOP else -1
 
 
 @inlined
 def set_bound(tree: Tree, relaxed: float) -> None:
     """A child's bound is no better than its parent's."""
-    child, metrics = tree.exchange.request[0], tree.metrics[0]
+    child, metrics = tree.exchange.child[0], tree.metrics[0]
     child.relaxed, child.bound = relaxed, max(child.bound, relaxed)
     metrics.depth = max(metrics.depth, child.depth)
     metrics.left_turns = max(metrics.left_turns, child.left_turns)
@@ -81,7 +82,7 @@ def set_bound(tree: Tree, relaxed: float) -> None:
 @inlined
 def note(tree: Tree, fate: int) -> None:
     """In the trace. The root's bound is kept whatever its fate."""
-    child, metrics = tree.exchange.request[0], tree.metrics[0]
+    child, metrics = tree.exchange.child[0], tree.metrics[0]
     if child.depth == 0:
         tree.nodes[0].bound = child.bound
     if metrics.made < len(tree.trace):

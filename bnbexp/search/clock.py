@@ -9,7 +9,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from bnbexp.jit.calls import Call, Callback, call
 from bnbexp.jit.kernels import inlined
@@ -24,7 +24,7 @@ class Clock(Record):
     work: int  # in all
     next_poll: int
     interval: int
-    order: int  # RUN, PAUSE or STOP
+    command: int  # RUN, PAUSE or STOP
     poll: Call
 
 
@@ -34,8 +34,8 @@ def must_stop(clock: Clock, work: int) -> bool:
     if clock.work >= clock.next_poll:
         clock.next_poll = clock.work + clock.interval
         answer = call(clock.poll)
-        clock.order = STOP if math.isnan(answer) else int(answer)
-    return clock.order == STOP
+        clock.command = STOP if math.isnan(answer) else int(answer)
+    return clock.command == STOP
 
 
 class Timer:
@@ -47,7 +47,7 @@ class Timer:
         self.alarm = alarm = _Alarm()
         self.is_interpreted = False  # the kernels run as plain Python
         self._origin = time.perf_counter()
-        self._callback = Callback(alarm.order, self.errors)
+        self._callback = Callback(alarm.command, self.errors)
         self._row = row = self.clock[0]
         row.poll.code = self._callback.code
         row.interval = row.next_poll = _WORK_BETWEEN_POLLS
@@ -76,10 +76,6 @@ class Timer:
     def has_time_for(self, seconds: float) -> bool:
         return time.perf_counter() + seconds < self.alarm.deadline
 
-    def also_end_when(self, condition: Callable[[], bool] | None) -> None:
-        """The time is up once this is true. It is asked whenever the clock is."""
-        self.alarm.condition = condition
-
     def share_with(self, other: "Timer") -> None:
         """Let another timer go by this one's deadline, and keep its errors here."""
         other.alarm, other.errors = self.alarm, self.errors
@@ -92,10 +88,10 @@ class Timer:
         self._row.next_poll = self._row.work + self._row.interval
 
     def resume(self) -> None:
-        self._row.order, self.alarm.pause = RUN, time.perf_counter() + _SECONDS_BETWEEN_PAUSES
+        self._row.command, self.alarm.pause = RUN, time.perf_counter() + _SECONDS_BETWEEN_PAUSES
 
     def is_up(self) -> bool:
-        return self.alarm.order() == STOP
+        return self.alarm.command() == STOP
 
     @contextlib.contextmanager
     def suspended(self) -> Iterator[None]:
@@ -129,11 +125,8 @@ class Timer:
 class _Alarm:
     deadline = pause = math.inf
     interrupted, patient = False, True
-    condition: Callable[[], bool] | None = None
 
-    def order(self) -> float:
-        if self.condition and self.condition():
-            self.deadline = -math.inf
+    def command(self) -> float:
         now = time.perf_counter()
         return STOP if self.interrupted or now >= self.deadline else PAUSE * (now >= self.pause)
 

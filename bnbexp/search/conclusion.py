@@ -1,58 +1,46 @@
-"""From a search that has stopped to its result. No solution leaves unchecked."""
+"""From a search that has stopped to its answer. No solution leaves unchecked."""
 
 import math
+from typing import Any, NamedTuple
 
 from bnbexp.core.guarantee import is_within
-from bnbexp.core.numbers import Number
-from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED, Status
 from bnbexp.errors import RunError
 from bnbexp.search import certificate
 from bnbexp.search.model import Model
-from bnbexp.search.result import Result
 from bnbexp.search.tree import Tree
 
 _WORST_PRECISION = 1e-5  # with which a search on rounded numbers still counts as finished
 
-Answer = tuple[Status, Number | None, Number | None, list[int | None] | None, float]
+
+class Answer(NamedTuple):
+    status: Status
+    value: Any  # these three are None where there is no solution, or no bound
+    bound: Any
+    assignment: Any
+    precision: float
 
 
-def conclude(problem: Problem, model: Model, tree: Tree, status: Status, seconds: float) -> Result:
-    child, metrics = tree.exchange.request[0], tree.metrics[0]
-    lacks_a_bound = certificate.lowest_cost(tree) == -math.inf
+def conclude(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
+    child, lacks_a_bound = tree.exchange.child[0], certificate.lowest_cost(tree) == -math.inf
     if tree.progress[0].opened == 0 and (child.incumbent == math.inf or lacks_a_bound):
         _fall_back_on_greedy(problem, model, tree)  # the root was cut short
-    answer = _with_solution if child.incumbent < math.inf else _without_solution
-    status, value, bound, assignment, precision = answer(problem, model, tree, status)
-    columns = model.reporting.values(tree)
-    return Result(
-        status,
-        value,  # type: ignore[arg-type]
-        bound if bound is not None and math.isfinite(bound) else None,  # type: ignore[arg-type]
-        assignment,  # type: ignore[arg-type]
-        int(metrics.nodes),
-        int(metrics.depth),
-        int(metrics.left_turns) if model.settings.left_choices else None,
-        int(metrics.held),
-        columns.get("lp_fallbacks", 0),
-        seconds,
-        name_of(model.variant["bounding"]) if model.is_users("bounding") else None,
-        float(precision),
-        columns.get("probes", 0),
-        columns.get("k"),
-        broken_premise=columns.get("broken_premise", ""),
-    )
+    find = _with_solution if child.incumbent < math.inf else _without_solution
+    answer = find(problem, model, tree, status)
+    has_a_bound = answer.bound is not None and math.isfinite(answer.bound)
+    return answer if has_a_bound else answer._replace(bound=None)
 
 
 def _without_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
     cost = certificate.lowest_cost(tree)
     if status != Status.INTERRUPTED:
         status = Status.INFEASIBLE if cost == math.inf else Status.NO_SOLUTION
-    return status, None, model.instance.unscaled(problem.sign * float(cost)), None, 0.0
+    return Answer(status, None, model.instance.unscaled(problem.sign * float(cost)), None, 0.0)
 
 
 def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -> Answer:
-    instance, sign, incumbent = model.instance, problem.sign, tree.exchange.request[0].incumbent
+    instance, sign, incumbent = model.instance, problem.sign, tree.exchange.child[0].incumbent
     assignment = model.numbering.assignment(model.exchange.best)
     objective = model.numbering.objective(model.exchange.best)
     cost = min(incumbent, model.reporting.safe_bound(float(certificate.lowest_cost(tree))))
@@ -72,20 +60,21 @@ def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -
     if (value == bound or cost == sign * float(objective)) and not stands:
         status = Status.OPTIMAL
     rests_on_profiles = tree.metrics[0].held and not tree.settings[0].has_sound_profiles
-    if status == Status.TOLERANCE and rests_on_profiles and cost < tree.progress[0].stopping_bound:
+    is_shown = certificate.is_within_tolerance(tree, cost)
+    if status == Status.TOLERANCE and rests_on_profiles and not is_shown:
         status = Status.FEASIBLE
     has_lost = sign * float(objective) > incumbent  # in being made feasible
     has_lost = has_lost and not is_within(problem, tree.settings[0].factor, value, bound)
     if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:
         status = Status.PRECISION_LIMIT
-    return status, value, bound, assignment, precision
+    return Answer(status, value, bound, assignment, float(precision))
 
 
 def _fall_back_on_greedy(problem: Problem, model: Model, tree: Tree) -> None:
     if problem.greedy:
         assignment, bound = problem.greedy(model.instance)
         cost = problem.sign * model.instance.objective(assignment)
-        if cost < tree.exchange.request[0].incumbent:
+        if cost < tree.exchange.child[0].incumbent:
             model.exchange.best[:] = model.numbering.solution(assignment)
         certificate.offer(tree, float(cost))
         certificate.raise_bound(tree, problem.sign * bound)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from bnbexp.core.instance import Assignment, Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.status import Limits, Status
+from bnbexp.errors import warn
 from bnbexp.jit import compiler
+from bnbexp.jit.parallel import fill_cache
 from bnbexp.jit.records import as_array
-from bnbexp.search import certificate, linking, loop, stopping
+from bnbexp.search import certificate, linking, loop, stopping, trace
 from bnbexp.search.conclusion import conclude
-from bnbexp.search.explanation import Explanation
 from bnbexp.search.model import Model
 from bnbexp.search.result import Result
 from bnbexp.search.selection import hub, llb
@@ -38,7 +39,7 @@ class Extras(NamedTuple):
     start: Assignment | None = None  # a feasible solution
     history: bool = False
     trace_rows: int = 0
-    explain: bool = False  # it needs a trace
+    narrator: Callable[["Search"], Any] | None = None  # makes what will `look` after each slice
 
 
 class Search:
@@ -50,7 +51,7 @@ class Search:
         self.problem, self.instance, self.variant = problem, instance, variant
         self.extras = extras = extras or Extras()
         self.tolerance = self._profiled = math.nan
-        self._finest_profiles = False
+        self._finest_profiles = self.ran_out_of_time = False
         self.history = History() if extras.history else None
         self.pace = math.inf  # the most work in one slice; 1 makes one child at a time
         self._lock = threading.Lock()
@@ -60,7 +61,7 @@ class Search:
         best_first = variant["selection"] is (hub if problem.maximise else llb)
         self.tree = new_tree(self.model.ledger, self.model.steps, best_first, extras.trace_rows)
         self.settings, self.progress = self.tree.settings[0], self.tree.progress[0]
-        self.metrics, self.child = self.tree.metrics[0], self.model.exchange.request[0]
+        self.metrics, self.child = self.tree.metrics[0], self.model.exchange.child[0]
         ties, _, seed = name_of(variant["ties"]).partition("-")
         self.settings.ties = {"newest": 1, "oldest": -1}.get(ties, 0)
         self.settings.tie_seed = int(seed or 0) + 10**9 * extras.seed
@@ -72,8 +73,8 @@ class Search:
             self.tree.steps[0].sample.code = self.model.steps.address_of(self._sample, errors)
         if extras.start is not None:
             self.model.exchange.best[:] = self.model.numbering.solution(extras.start)
-            self.child.incumbent = problem.sign * instance.objective(extras.start)
-        self.explanation = Explanation(self) if extras.explain else None
+            certificate.set_incumbent(self.tree, problem.sign * instance.objective(extras.start))
+        self.narrator = extras.narrator(self) if extras.narrator else None
         self.seconds = time.perf_counter() - start
 
     def link(self, interpreted: bool = False) -> "Search":
@@ -83,9 +84,28 @@ class Search:
         self.model.timer.set_pace(interpreted, calls_python=bool(self.model.steps.plain))
         return self
 
-    def compile_in_mid_search(self) -> None:
-        with self.model.timer.suspended():
+    def pieces(self) -> list[compiler.Piece]:
+        """Return all of our compiled code that the search may need."""
+        kernels = (*self.model.partner.first_kernels, *self.model.partner.kernels)
+        return [*linking.pieces(self.model, self.tree), *map(compiler.kernel_piece, kernels)]
+
+    def next_pieces(self) -> list[compiler.Piece]:
+        """A search that may end before its root needs only a few pieces until it gets there."""
+        if self._may_end_before_the_root:
+            return list(map(compiler.kernel_piece, self.model.partner.first_kernels))
+        return self.pieces()
+
+    def _prepare(self) -> None:
+        """Compile on all cores what is needed next."""
+        fill_cache(self.next_pieces())
+        if self._loop is None and self._may_end_before_the_root:
+            self.model.timer.set_pace(False, calls_python=False)
+        else:
             self.link()
+
+    @property
+    def work(self) -> int:
+        return self.model.timer.work
 
     @property
     def interpreted(self) -> bool:
@@ -93,7 +113,6 @@ class Search:
 
     @property
     def _may_end_before_the_root(self) -> bool:
-        """Then the loop is compiled only when it is needed."""
         is_built_in = not users_rules(self.variant) and not compiler.is_switched_off()
         return self.model.partner.comes_first and is_built_in
 
@@ -110,32 +129,59 @@ class Search:
         limits: Limits,
         watcher: Watcher | None = None,
         from_the_start: bool = False,
+        patience: float = math.inf,
     ) -> Result:
-        """Search until the tolerance or a limit is reached. By default limits count from now."""
+        """Search until the tolerance or a limit is reached. By default limits count from now.
+
+        `patience` is a further time limit, which a user's code is not blamed for passing.
+        """
         while not self._lock.acquire(timeout=0.1):  # another thread has its turn first
             pass
         try:
-            if self._loop is None and self._may_end_before_the_root:
-                self.model.timer.set_pace(False, calls_python=False)
-            elif self._loop is None or (self.interpreted and not math.isnan(self.tolerance)):
-                self.link()
+            if self._loop is None or (self.interpreted and not math.isnan(self.tolerance)):
+                self._prepare()
             with self.model.timer.catching_ctrl_c():
                 first = from_the_start or math.isnan(self.tolerance)
-                work = partial(self._run, tolerance, limits, watcher, first)
-                status = self.model.guard.watch(work, self.extras.seed, limits.seconds)
-                result = conclude(self.problem, self.model, self.tree, status, self.seconds)
-                object.__setattr__(result, "search", self)
-                if self.history is not None:
-                    self.history.end(Sample(self.seconds, result.nodes, result.value, result.bound))
-                return result
+                left = min((limits.seconds or math.inf) - (self.seconds if first else 0), patience)
+                work = partial(self._run, tolerance, limits, watcher, first, left)
+                return self.result(self.model.guard.watch(work, self.extras.seed, limits.seconds))
         finally:
             self._lock.release()
 
+    def result(self, status: Status) -> Result:
+        """Check what the search has found, given why it has stopped."""
+        model, metrics = self.model, self.metrics
+        answer = conclude(self.problem, model, self.tree, status)
+        if self.history is not None:
+            self.history.end(Sample(self.seconds, int(metrics.nodes), answer.value, answer.bound))
+        is_traced = self.extras.trace_rows == trace.MAX_ROWS
+        if is_traced and metrics.made > trace.MAX_ROWS:
+            warn(f"the trace has the first {trace.MAX_ROWS:,} of the {metrics.made:,} nodes made")
+        columns = model.reporting.values(self.tree)
+        return Result(
+            **answer._asdict(),
+            nodes=int(metrics.nodes),
+            depth=int(metrics.depth),
+            left_turns=int(metrics.left_turns) if self.settings.left_choices else None,
+            held=int(metrics.held),
+            lp_fallbacks=columns.get("lp_fallbacks", 0),
+            seconds=self.seconds,
+            bound_rule=name_of(model.variant["bounding"])
+            if model.has_users_rule("bounding")
+            else None,
+            probes=columns.get("probes", 0),
+            k=columns.get("k"),
+            trace=trace.trace_of(model, self.tree) if is_traced else None,
+            history=None if self.history is None else self.history.as_frame(),
+            broken_premise=columns.get("broken_premise", ""),
+            searcher=self,
+        )
+
     def _run(
-        self, tolerance: float, limits: Limits, watcher: Watcher | None, first: bool
+        self, tolerance: float, limits: Limits, watcher: Watcher | None, first: bool, left: float
     ) -> Status:
         timer, status = self.model.timer, None
-        timer.start(self.seconds, (limits.seconds or math.inf) - (self.seconds if first else 0))
+        timer.start(self.seconds, left)
         allowed = min(limits.nodes or _NO_LIMIT, _NO_LIMIT)
         self.settings.node_limit = allowed + (0 if first else int(self.metrics.nodes))
         if tolerance != self.tolerance:
@@ -144,8 +190,8 @@ class Search:
             status = self._take_turn(limits)
             if self.history is not None:
                 self._sample()
-            if self.explanation is not None:
-                self.explanation.look()
+            if self.narrator is not None:
+                self.narrator.look()
             self.seconds = timer.seconds
             if watcher:
                 watcher(self)
@@ -153,6 +199,7 @@ class Search:
                 status = Status.INTERRUPTED
             elif not timer.has_time_for(0):
                 status = status or Status.TIME_LIMIT
+        self.ran_out_of_time = status == Status.TIME_LIMIT or not timer.has_time_for(0)
         return status
 
     def _aim_at(self, tolerance: float, keep_held: bool) -> None:
@@ -165,7 +212,7 @@ class Search:
         elif progress.suspended_size:
             suspended = as_array(self.tree.suspended)[: progress.suspended_size]
             suspended["held"] = False
-            within = suspended["bound"] >= progress.stopping_bound
+            within: Any = certificate.is_within_tolerance(self.tree, suspended["bound"])
             suspended[:] = suspended[np.argsort(within, kind="stable")]
             progress.returning = int(np.count_nonzero(~within))
 
@@ -177,7 +224,8 @@ class Search:
             return Status.TOLERANCE
         try:
             if self._loop is None and not partner.comes_first:
-                self.compile_in_mid_search()
+                with self.model.timer.suspended():
+                    self._prepare()
             if work := partner.take_turn(self.tree, limits.memory_mb * 2**20):
                 return self._advance(work, limits)
         except KeyboardInterrupt:  # while a kernel was compiled

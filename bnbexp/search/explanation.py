@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from bnbexp.core.problem import name_of
 from bnbexp.core.rules import Rule
 from bnbexp.errors import counted
+from bnbexp.search.certificate import is_within_tolerance
+from bnbexp.search.driver import Search
+from bnbexp.search.hooks import Splits
 from bnbexp.search.result import Result
-from bnbexp.search.seams import Splits
 from bnbexp.search.tree import HELD, OPENED, PRUNED, WITHIN_TOLERANCE
-
-if TYPE_CHECKING:
-    from bnbexp.search.driver import Search
 
 MOST_TOLD = 200  # nodes
 _SELECTS = {
@@ -39,7 +37,7 @@ class _Opened:
 class Explanation:
     """The driver calls `look` after each slice, and a slice is then one step of the loop."""
 
-    def __init__(self, search: "Search") -> None:
+    def __init__(self, search: Search) -> None:
         self._search, self._lines = search, list[str]()
         display = search.problem.display
         self._item = display.item if display else "item"
@@ -171,7 +169,7 @@ class Explanation:
             return "Stop test: no node is open."
         if not math.isfinite(bound) or self._incumbent == math.inf:
             return "Stop test: it needs both a solution and a bound."
-        factor, is_met = search.settings.factor, bound >= search.progress.stopping_bound
+        factor, is_met = search.settings.factor, is_within_tolerance(search.tree, bound)
         sign = (("<", "≥") if search.problem.maximise else (">", "≤"))[bool(is_met)]
         test = (
             f"{self._number(self._incumbent)} {sign} {factor:.6g} × {self._number(bound)} "

@@ -19,7 +19,7 @@ def node_of(rank: int) -> int:
 @inlined
 def push(tree: Tree, item: int, priority: float) -> None:
     """Open the child in hand, whose own children will fix this item."""
-    progress, settings, child = tree.progress[0], tree.settings[0], tree.exchange.request[0]
+    progress, settings, child = tree.progress[0], tree.settings[0], tree.exchange.child[0]
     node, kept = progress.opened, tree.nodes[progress.opened]
     kept.parent, kept.fixes, kept.choice = child.parent, child.item, child.choice
     kept.bound, kept.depth, kept.left_turns = child.bound, child.depth, child.left_turns

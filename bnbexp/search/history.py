@@ -10,7 +10,7 @@ from bnbexp.search.tree import Tree
 def note_a_change(tree: Tree) -> None:
     if not tree.steps[0].sample.code:
         return
-    progress, incumbent = tree.progress[0], tree.exchange.request[0].incumbent
+    progress, incumbent = tree.progress[0], tree.exchange.child[0].incumbent
     bound, is_due = frontier.lowest_bound(tree), tree.metrics[0].nodes >= progress.next_sample
     if incumbent != progress.sampled_incumbent or (is_due and bound != progress.sampled_bound):
         progress.sampled_incumbent, progress.sampled_bound = incumbent, bound

@@ -38,12 +38,12 @@ def search(tree: Tree) -> int:
 @inlined
 def _make_child(tree: Tree) -> int:
     """A child that fails, or is stopped, is made again later."""
-    child, steps = tree.exchange.request[0], tree.steps[0]
+    child, steps = tree.exchange.child[0], tree.steps[0]
     if not children.fix_next(tree):  # line 17: is it feasible?
         return GO_ON
 
     children.set_bound(tree, call(steps.bounding))  # line 18: its lower bound,
-    if tree.exchange.clock[0].order == STOP:
+    if tree.exchange.clock[0].command == STOP:
         if child.depth == 0:
             certificate.raise_bound(tree, child.bound)  # what its relaxation has proved so far
         return PAUSED
@@ -75,7 +75,7 @@ def _make_child(tree: Tree) -> int:
 
 @inlined
 def _fate(tree: Tree, is_wanted: bool) -> int:
-    child = tree.exchange.request[0]
+    child = tree.exchange.child[0]
     if child.bound >= child.incumbent:
         return OPENED if is_wanted else PRUNED
     if child.bound >= child.cutoff:

@@ -14,8 +14,8 @@ from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Ints
 from bnbexp.search import selection
 from bnbexp.search.clock import Timer
-from bnbexp.search.seams import Guard, Partner, Reporting
-from bnbexp.search.state import Exchange, Fixing, Ledger, Metrics, Progress, Request, Settings
+from bnbexp.search.hooks import Guard, Partner, Reporting
+from bnbexp.search.state import Child, Exchange, Fixing, Ledger, Metrics, Progress, Settings
 from bnbexp.search.steps import Wiring
 
 
@@ -61,7 +61,7 @@ class Model:
         self.views: dict[str, Callable[[Any], Any]] = {}  # by step: what its rule sees
         n, m = self.instance.n, self.instance.m
         exchange = Exchange(
-            Request.new(),
+            Child.new(),
             self.timer.clock,
             Fixing.empty(n + 1),
             np.empty(n, np.int64),
@@ -91,7 +91,7 @@ class Model:
         assert isinstance(rule, Rule)
         return rule
 
-    def is_users(self, step: str) -> bool:
+    def has_users_rule(self, step: str) -> bool:
         choice = self.variant[step.removeprefix("own_")]
         return isinstance(choice, Rule) and not choice.built_in
 
@@ -112,5 +112,5 @@ class Model:
         self.steps["rounding"] = Step(rounding.function, self.data)
         self.reporting.splits = partial(views.splits, self.data)
         for step, caller in (("own_bounding", views.own_bound), ("rounding", views.own_rounding)):
-            if self.is_users(step):
+            if self.has_users_rule(step):
                 self.add(step, caller, views.relaxation_view, views.new_workspace(self, "rounding"))

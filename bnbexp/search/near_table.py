@@ -19,7 +19,7 @@ _PRIME = 1_000_003
 @inlined
 def has_a_neighbour(tree: Tree) -> float:
     """1 if the child in hand has one. If not, it is entered, since it will be opened."""
-    child, progress, radii = tree.exchange.request[0], tree.progress[0], tree.exchange.radii
+    child, progress, radii = tree.exchange.child[0], tree.progress[0], tree.exchange.radii
     if progress.rehash:
         for node in range(progress.first_keyed, progress.opened):
             _enter(tree.trie, tree.keys, radii, node)

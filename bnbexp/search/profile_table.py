@@ -10,7 +10,7 @@ _MASK = 2**31 - 1
 @inlined
 def is_taken(tree: Tree) -> float:
     """1 if a node of its level has the profile of the child in hand. If none has, it now does."""
-    child, progress = tree.exchange.request[0], tree.progress[0]
+    child, progress = tree.exchange.child[0], tree.progress[0]
     if progress.rehash:
         for node in range(progress.first_keyed, progress.opened):
             if tree.keys[node, 0] >= 0:

@@ -1,7 +1,7 @@
 """What a search gives back. Pickles name `Result` and `Status` under this module."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from typing import Any, ClassVar
 
 from bnbexp.core.numbers import Number
@@ -32,7 +32,11 @@ class Result:
     trace: Any = field(default=None, repr=False, compare=False)  # a DataFrame, with `trace=True`
     history: Any = field(default=None, repr=False, compare=False)  # another, with `history=True`
     broken_premise: str = ""  # of the argument that k belongs to, if one was seen to fail
-    search: ClassVar[Any] = None  # not public: set on a result whose search can go on
+    searcher: InitVar[Any] = None
+    search: ClassVar[Any] = None  # not public: the search that can go on, which no copy has
+
+    def __post_init__(self, searcher: Any) -> None:
+        vars(self)["search"] = searcher
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "search"}

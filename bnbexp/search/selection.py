@@ -46,7 +46,7 @@ def bfs(node: Node) -> float:
 
 @inlined
 def view(exchange: Exchange) -> Node:
-    child = exchange.request[0]
+    child = exchange.child[0]
     bound, value = child.sign * child.bound, child.sign * child.value
     incumbent = child.sign * child.incumbent
     return Node(bound, value, child.depth, child.left_turns, child.order, child.parent, incumbent)

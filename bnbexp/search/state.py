@@ -11,7 +11,7 @@ from bnbexp.jit.records import Record, Rows
 from bnbexp.search.clock import Clock
 
 
-class Request(Record):
+class Child(Record):
     """The child in hand: the item that its parent branches on, and a choice for that item."""
 
     item: int  # -1 at the root
@@ -41,7 +41,7 @@ class Fixing(Record):
 class Exchange(NamedTuple):
     """What the loop and the problem share."""
 
-    request: Rows[Request]
+    child: Rows[Child]
     clock: Rows[Clock]
     path: Rows[Fixing]  # a row for each ancestor of the child but the root
     best: Ints  # the incumbent: each item's place, or -1
@@ -53,7 +53,7 @@ class Exchange(NamedTuple):
 
 
 class Settings(Record):
-    factor: float  # alpha, or 1 + epsilon
+    factor: float = 1.0  # alpha, or 1 + epsilon
     slack: float = 1e-9  # makes 97 >= 0.97 * 100 true in floats, where values are whole
     width: int  # choices for an item
     left_choices: int  # the choices below this one are left turns

@@ -37,7 +37,7 @@ def trace_of(model: Model, tree: Tree) -> "pd.DataFrame":
         return pd.Series(values, np.flatnonzero(is_child), "Int64").reindex(range(len(made)))
 
     def in_user_units(costs: np.ndarray) -> np.ndarray:
-        return tree.exchange.request[0].sign * costs / float(model.instance.scaled.scale) + 0.0
+        return tree.exchange.child[0].sign * costs / float(model.instance.scaled.scale) + 0.0
 
     choices = made["choice"][is_child]
     if model.numbering.choices is not None:

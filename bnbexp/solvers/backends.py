@@ -181,7 +181,7 @@ def scip(
     if with_events:
         _listen_to_scip(model, x, lambda *event: diary.note(*event))
     diary = _Diary()
-    model.optimizeNogil()
+    getattr(model, "optimizeNogil", model.optimize)()  # PySCIPOpt 5.1.1 has only the second
     elapsed = diary.seconds
     if model.getStatus() == "infeasible" and mip.may_be_infeasible:
         return Answer(None, math.nan, True, model.getNTotalNodes(), elapsed, True)

@@ -6,8 +6,9 @@ A folder cannot vouch for its own code, so the record lies outside it, in the us
 import contextlib
 import hashlib
 import json
-import os
 from pathlib import Path
+
+from platformdirs import user_state_dir
 
 from bnbexp.config.plugins import Plugin, file_hash, source_of
 from bnbexp.errors import InputError, RunError
@@ -32,6 +33,5 @@ def was_run(folder: Path, path: Path) -> bool:
 
 
 def _record(folder: Path, path: Path, source: str) -> Path:
-    home = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
     text = json.dumps([str(folder.resolve()), str(path.resolve()), source])
-    return Path(home, "bnbexp", "plugins", hashlib.sha256(text.encode()).hexdigest())
+    return Path(user_state_dir(), "bnbexp", "plugins", hashlib.sha256(text.encode()).hexdigest())

@@ -40,7 +40,7 @@ class Context:
             model.settings,
         )
         self._timer, self._attainable = model.timer, attainable
-        self._child, self._progress = model.exchange.request[0], model.ledger.progress[0]
+        self._child, self._progress = model.exchange.child[0], model.ledger.progress[0]
         self.clock, self.best = model.exchange.clock, model.exchange.best
         self.memory = 0.0  # bytes that the routine in turn may have,
         self.reserved = 0  # and has

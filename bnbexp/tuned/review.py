@@ -35,13 +35,13 @@ def attach(model: Model, tuning: Tuning) -> None:
 @inlined
 def improve(review: Review) -> float:
     parts, ledger = review.parts[0], review.ledger
-    child, progress = ledger.exchange.request[0], ledger.progress[0]
+    child, progress = ledger.exchange.child[0], ledger.progress[0]
     bound = max(child.bound, progress.dual_bound)
     is_due = parts.local_search.code != 0 and child.nodes >= parts.next_local_search
-    if is_due and bound < progress.stopping_bound:
+    if is_due and not certificate.is_within_tolerance(ledger, bound):
         parts.next_local_search = child.nodes + 1 + child.nodes // _SPACING
         child.stopping_value = bound * ledger.settings[0].factor + 1e-9
         certificate.offer(ledger, call(parts.local_search))
-    if parts.tighten.code and bound < progress.stopping_bound:
+    if parts.tighten.code and not certificate.is_within_tolerance(ledger, bound):
         child.bound = max(child.bound, call(parts.tighten))
     return 0.0

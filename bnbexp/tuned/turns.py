@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from itertools import chain, zip_longest
 
 from bnbexp.jit import background
+from bnbexp.search.certificate import is_within_tolerance
+from bnbexp.search.hooks import Partner
 from bnbexp.search.model import Model
-from bnbexp.search.seams import Partner
 from bnbexp.search.tree import Tree, size_of
 from bnbexp.tuned.context import NEVER, BadSolution, Context, Routine
 from bnbexp.tuned.tuning import Kernels, Tuning
@@ -33,6 +34,7 @@ class _Runner:
 class Turns(Partner):
     def __init__(self, model: Model, tuning: Tuning) -> None:
         self._timer, self._progress = model.timer, model.ledger.progress[0]
+        self._ledger = model.ledger
         self._context = context = Context(model, tuning.attainable)
 
         def runners(routines: dict[str, Routine], work: int) -> list[_Runner]:
@@ -53,7 +55,7 @@ class Turns(Partner):
 
     @property
     def has_closed_the_gap(self) -> bool:  # type: ignore[override]
-        is_closed = self._progress.dual_bound >= self._progress.stopping_bound
+        is_closed = is_within_tolerance(self._ledger, self._progress.dual_bound)
         return is_closed and self._tree_work >= self._tree_turn_ends
 
     @property

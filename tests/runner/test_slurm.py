@@ -1,6 +1,9 @@
 """What needs no cluster. `scripts/slurm_check.py` tests against a real Slurm."""
 
+import os
+import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -64,10 +67,10 @@ def test_a_stuck_task_shows_its_reason_and_late_files_are_waited_for(monkeypatch
     (work,) = survey(config())
     queue = iter([{"7_0": "PartitionTimeLimit"}])
     late = iter([[set()] * 6] * 4 + [[{"new"}] * 6])
-    monkeypatch.setattr(slurm, "queued_tasks", lambda: next(queue, {}))
+    monkeypatch.setattr(slurm, "queued_tasks", lambda _: next(queue, {}))
     monkeypatch.setattr(slurm, "files_of", lambda units: next(late))
     monkeypatch.setattr(slurm.time, "sleep", lambda seconds: None)
-    slurm.wait(work.units, [set()] * 6, {"7_0"}, 90)
+    slurm.wait(work.units, [set()] * 6, {"7_0"}, Profile())
     assert next(late, None) is None
     assert (
         "PartitionTimeLimit. They cannot start as they are: `scancel 7`" in capsys.readouterr().err
@@ -77,7 +80,8 @@ def test_a_stuck_task_shows_its_reason_and_late_files_are_waited_for(monkeypatch
 def test_a_task_in_its_epilog_is_waited_for_but_not_relied_on(monkeypatch):
     listing = subprocess.CompletedProcess([], 0, "7_0 COMPLETING BeginTime\n7_1 RUNNING None\n")
     monkeypatch.setattr(slurm.subprocess, "run", lambda *_, **__: listing)
-    assert slurm.queued_tasks().keys() == {"7_0", "7_1"} and slurm.live_tasks() == {"7_1"}
+    assert slurm.queued_tasks(Profile()).keys() == {"7_0", "7_1"}
+    assert slurm.live_tasks(Profile()) == {"7_1"}
 
 
 def test_options_that_would_hide_the_array_are_dropped_or_refused():
@@ -103,3 +107,31 @@ def test_a_missing_srun_is_named(monkeypatch):
     monkeypatch.setattr(slurm.shutil, "which", lambda command: command != "srun")
     with pytest.raises(ValueError, match="`srun` is not on the PATH"):
         slurm.check_available(Path("results"))
+
+
+def test_tasks_are_followed_on_the_cluster_that_they_went_to(monkeypatch):
+    def squeue(command, **_):
+        listing = "CLUSTER: other\n7_0 PENDING Priority\n" * ("--clusters=other" in command)
+        return subprocess.CompletedProcess(command, 0, listing)
+
+    monkeypatch.setattr(slurm.subprocess, "run", squeue)
+    monkeypatch.setattr(slurm, "_sbatch", lambda tasks, *_: ["7_0"])
+    other = Profile(sbatch={"clusters": "other"}, max_array_size=1)
+    assert slurm.queued_tasks(other) == {"7_0": "Priority"}
+    assert slurm.submit(survey(config()), other, set())[1] == 1
+    assert slurm.submit(survey(config()), other, {"7_0"})[1] == 0
+    assert slurm.submit(survey(config()), Profile(max_array_size=1), {"7_0"})[1] == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the mock is a shell script")
+def test_a_users_option_replaces_ours_or_is_refused(tmp_path, monkeypatch):
+    for name in ("sbatch", "srun"):
+        Path(name).write_text('#!/bin/sh\ncp "$1" script; echo Submitted batch job 7')
+        Path(name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    options = {"cpus-per-task": 8, "job-name": "mine", "open-mode": "truncate"}
+    slurm.submit(survey(config()), Profile(sbatch=options), set())
+    for name, value in options.items():
+        assert re.findall(f"--{name}=(.*)", Path("script").read_text()) == [str(value)]
+    Path("site.yaml").write_text("cpus: 2\nsbatch: {cpus-per-task: 8}")
+    assert "keep `cpus`" in bnbexp("run", config(), "--slurm", "site.yaml", status=2)

@@ -1,8 +1,9 @@
-"""With an empty cache: plain Python first, helpers only where needed, and the same results."""
+"""With an empty cache: plain Python first, compiling only where needed, and the same results."""
 
 import json
 import os
 import signal
+import subprocess
 import sys
 from functools import partial
 from pathlib import Path
@@ -11,17 +12,19 @@ from random import Random
 import pytest
 
 import bnbexp as api
+from bnbexp import pool
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
+from bnbexp.cores import workers_set_to
+from bnbexp.custom.declare import as_instance
 from bnbexp.jit import compiler, parallel
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner import compiling
-from bnbexp.search import first_use
 from bnbexp.search.random import scramble
 from tests.custom import problems
-from tests.support import stopping
+from tests.support import cold_path, stopping
 from tests.support.commands import bnbexp, start, wait_until
-from tests.support.places import INPUTS
+from tests.support.places import ROOT
 from tests.support.routines import ALONE
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -69,80 +72,83 @@ def test_a_hard_one_says_what_it_has_and_ends_as_with_a_full_cache():
 
 
 @on_linux
-@pytest.mark.parametrize("number", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
-def test_no_helper_outlives_a_wait_that_is_cut_short(number):
+@pytest.mark.parametrize("how", ["Ctrl-C in a terminal", "SIGINT", "SIGTERM", "SIGKILL"])
+def test_no_worker_outlives_a_wait_that_is_cut_short(how):
     process = solve_cold(hard_knapsack(), *HARD)
     wait_until(lambda: "Compiling" in process.stderr.readline())
-    assert len(in_its_session(process)) > 1
-    process.send_signal(number)
+    wait_until(lambda: len(in_its_session(process)) > 1)
+    if how.startswith("SIG"):
+        process.send_signal(getattr(signal, how))
+    else:
+        os.killpg(process.pid, signal.SIGINT)
     output, _ = process.communicate(timeout=20)
     wait_until(lambda: not in_its_session(process), seconds=20)
-    if number == signal.SIGINT:
+    if how != "SIGKILL":
         result = json.loads(output)
         assert (process.returncode, result["status"]) == (130, "interrupted")
         assert hard_knapsack().evaluate(result["assignment"]) == result["value"] > 0
+        assert len(list(Path("cache/bnbexp").iterdir())) < 3
 
 
-def test_a_search_with_profiles_outlasts_the_start_of_the_compiler():
-    process = solve_cold(api.read(INPUTS / "thirteen-jobs.json"), "--preset=paper", "--json")
-    output, _ = process.communicate(timeout=200)
-    assert process.returncode == 0
-    result = json.loads(output)
-    assert (result["status"], result["value"], result["nodes"]) == ("tolerance", 423_146, 4851)
-
-
-def test_the_helpers_can_compile_a_rule_and_a_kernel(tmp_path, monkeypatch):
-    monkeypatch.setattr(parallel.cache, "root", lambda: tmp_path / "bnbexp")
-    pieces = first_use.all_pieces(start_search(hard_knapsack(), "paper", {}))
+@pytest.mark.parametrize("forks", [True, False])
+def test_the_workers_can_compile_a_rule_and_a_kernel(forks, tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "FORKS", pool.FORKS and forks)
+    pieces = start_search(hard_knapsack(), "paper", {}).pieces()
     pieces = [next(piece for piece in pieces if piece.rule), compiler.kernel_piece(scramble)]
-    assert not any(map(compiler.is_cached, pieces))
-    with parallel.Compilation(1) as compilation:
-        compilation.wait_for(pieces)
-    assert all(map(compiler.is_cached, pieces))
+    empty_the_cache(tmp_path, monkeypatch)
+    assert compiler.missing(pieces) == pieces
+    parallel.fill_cache(pieces)
+    assert not compiler.missing(pieces)
 
 
-@pytest.mark.parametrize("program", ["/no/such/python", "/bin/false"])
-def test_nothing_waits_for_helpers_that_cannot_work(program, tmp_path, monkeypatch):
-    monkeypatch.setattr(parallel.cache, "root", lambda: tmp_path / "bnbexp")
-    monkeypatch.setattr(sys, "executable", program)
-    pieces = first_use.all_pieces(start_search(hard_knapsack(), "paper", {}))
-    with parallel.Compilation(2) as compilation:
-        compilation.wait_for(pieces)
-        assert compilation.has(pieces) and not any(map(compiler.is_cached, pieces))
+def empty_the_cache(folder, monkeypatch):
+    monkeypatch.setattr(parallel.cache, "root", lambda: folder / "bnbexp")
+    monkeypatch.setattr(compiler, "_at_hand", set())
+
+
+@on_linux
+@pytest.mark.parametrize("work", [lambda piece: os._exit(1), lambda piece: 1 / 0])
+def test_nothing_waits_for_workers_that_fail(work, tmp_path, monkeypatch):
+    empty_the_cache(tmp_path, monkeypatch)
+    monkeypatch.setattr(compiler, "build", work)
+    pieces = start_search(hard_knapsack(), "paper", {}).pieces()
+    parallel.fill_cache(pieces)
+    assert compiler.missing(pieces) == pieces
+
+
+@pytest.mark.parametrize("jobs, megabytes, workers", [(128, 2000, 2), (3, 10**6, 3), (8, 300, 1)])
+def test_the_workers_are_few_enough_for_the_memory(jobs, megabytes, workers, tmp_path, monkeypatch):
+    counts = []
+    empty_the_cache(tmp_path, monkeypatch)
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", str(megabytes))
+    monkeypatch.setattr(pool, "each", lambda *given: (counts.append(given[2]) for _ in "1"))
+    with workers_set_to(jobs):
+        parallel.fill_cache([compiler.kernel_piece(scramble)])
+    assert counts == [workers]
+
+
+def outcome(result):
+    return result.status, result.value, result.bound, result.nodes, result.assignment
 
 
 @pytest.mark.parametrize("problem", ["knapsack", "unrelated", "identical"])
-def test_the_result_is_the_same_wherever_the_hand_over_comes(problem):
-    def outcome(result):
-        return result.status, result.value, result.bound, result.nodes, result.assignment
-
+def test_the_result_is_the_same_wherever_the_trial_ends(problem):
     tolerance, ways = 0.97 if problem == "knapsack" else 0.1, set()
     for seed in range(3):
         make = partial(start_search, PROBLEMS[problem].generate(20, 4, seed), "tuned", {})
         warm = outcome(make().run(tolerance, Limits()))
         for units in (*range(12), 20, 40, 80, 10**4):
-            cold = stopping.at_the_hand_over(make, tolerance, units, stops_again=False)
+            cold = stopping.after_a_trial(make, tolerance, units, stops_again=False)
             assert outcome(cold) == warm, (seed, units)
             ways.add(cold.search.interpreted)
     assert ways == {False, True}
 
 
-def test_a_users_problem_changes_to_compiled_code_in_mid_search(monkeypatch):
-    warm, link, looks = api.solve(problems.costly(9, 1), epsilon=0), first_use.Search.link, []
-
-    def missing_at_first(search, interpreted=False):
-        if not (interpreted or looks):
-            compiler._on_a_miss.get()(first_use.all_pieces(search)[0])
-        search.pace = 1
-        return link(search, interpreted)
-
-    monkeypatch.delenv("BNBEXP_COMPILE")
-    monkeypatch.setattr(first_use, "_seconds_left", 5)
-    monkeypatch.setattr(first_use, "_race", lambda *_: lambda: looks.append(0) or len(looks) == 3)
-    monkeypatch.setattr(first_use.Search, "link", missing_at_first)
-    cold = api.solve(problems.costly(9, 1), epsilon=0)
-    assert len(looks) == 3 and not cold.search.interpreted
-    assert (cold.nodes, cold.value, cold.bound) == (warm.nodes, warm.value, warm.bound)
+def test_a_users_problem_starts_again_in_compiled_code():
+    instance = as_instance(problems.costly(9, 1))
+    make = partial(start_search, instance, "tuned", {})
+    cold = stopping.after_a_trial(make, 0, 5, stops_again=False)
+    assert not cold.search.interpreted and outcome(cold) == outcome(api.solve(instance, epsilon=0))
 
 
 def test_compile_leaves_nothing_for_a_built_in_search_to_compile(monkeypatch):
@@ -152,8 +158,18 @@ def test_compile_leaves_nothing_for_a_built_in_search_to_compile(monkeypatch):
         instance, axes = alone.suited(Random(0))[0], alone.axes
         searches.append(start_search(instance, axes.pop("preset"), axes))
         searches += [start_search(instance, preset, {}) for preset in ("paper", "tuned")]
-    assert {piece for search in searches for piece in first_use.all_pieces(search)} <= set(every)
+    assert {piece for search in searches for piece in search.pieces()} <= set(every)
 
     monkeypatch.setattr(compiling, "every_piece", lambda: every[:2])
     bnbexp("compile")
     assert "holds all 2 parts; 0 of them are new" in bnbexp("compile")
+
+
+def test_each_problem_preset_and_scheme_ends_with_an_empty_cache_as_with_a_full_one(tmp_path):
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "BNBEXP_COMPILE": ""}
+    command = [sys.executable, "-m", "tests.support.cold_path"]
+    done = subprocess.run(command, cwd=ROOT, env=cold, capture_output=True, text=True)
+    assert done.returncode == 0 and "Compiling" in done.stderr, done.stderr
+    warm = cold_path.outcomes()
+    assert json.loads(done.stdout) == warm and len(warm) > 15
+    assert warm["thirteen jobs"][1::2] == [423_146, 4851]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from bnbexp.cores import available_cores
+from bnbexp import pool
 from bnbexp.problems import PROBLEMS
-from bnbexp.runner import pool, unit
+from bnbexp.runner import unit
 from tests.support import brute_force
 from tests.support.commands import TINY, bnbexp, config, runs, snapshot, unit_files
 
@@ -108,7 +108,7 @@ def test_an_unproved_optimum_gives_no_gap():
     assert "0 optima" in bnbexp("run", "tiny.yaml")
 
 
-@pytest.mark.skipif(pool._CONTEXT.get_start_method() != "fork", reason="workers must inherit")
+@pytest.mark.skipif(not pool.FORKS, reason="workers must inherit")
 def test_a_broken_guarantee_is_an_error_and_is_tried_again(monkeypatch):
     honest = unit._search
     with monkeypatch.context() as patch:
@@ -124,12 +124,3 @@ def test_baselines_are_rows_like_any_other():
     bnbexp("run", config(grid={"alpha": TINY["grid"]["alpha"]}, baselines=["SCIP-plain", "cp-sat"]))
     assert [row["solver"] for row in runs()] == ["bnb", "scip-plain", "cp-sat"] * 12
     assert {row["gap"] for row in runs() if row["solver"] == "scip-plain"} == {"0.0"}
-
-
-def test_the_default_worker_count_respects_a_slurm_allocation(monkeypatch):
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(16)), raising=False)
-    monkeypatch.setattr("sys.platform", "linux")
-    monkeypatch.delenv("SLURM_CPUS_ON_NODE", raising=False)
-    for allocation, workers in (("", 16), ("3", 3), ("64", 16)):
-        monkeypatch.setenv("SLURM_CPUS_PER_TASK", allocation)
-        assert available_cores() == workers

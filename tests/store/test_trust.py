@@ -33,7 +33,7 @@ def test_ones_own_code_runs_for_ones_own_folder_only(monkeypatch):
     assert verify_runs_the_code()
     shutil.copytree("results", "copy")
     assert not verify_runs_the_code("copy") and verify_runs_the_code("copy", "--run-code")
-    monkeypatch.setenv("XDG_STATE_HOME", "of a colleague")
+    monkeypatch.setenv("XDG_STATE_HOME", str(Path("of a colleague").resolve()))
     assert not verify_runs_the_code()
 
 

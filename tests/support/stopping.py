@@ -10,7 +10,7 @@ import pytest
 from bnbexp import refine
 from bnbexp.api import start_search
 from bnbexp.core.status import Limits
-from bnbexp.jit import background, compiler, kernels
+from bnbexp.jit import background, kernels
 from bnbexp.search import clock, first_use, tree
 from bnbexp.tuned.context import Context
 
@@ -24,7 +24,7 @@ def _after_looks(units, stop):
         nonlocal looks, units
         looks, units = itertools.count(), more
 
-    def order(alarm):
+    def command(alarm):
         if next(looks) < units:
             return clock.RUN
         stop(alarm)
@@ -35,10 +35,10 @@ def _after_looks(units, stop):
         timer.clock[0].interval = timer.clock[0].next_poll = 0
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(clock._Alarm, "order", order)
+        patch.setattr(clock._Alarm, "command", command)
         patch.setattr(clock.Timer, "set_pace", at_every_count)
         yield allow
-        allow(math.inf)  # the search keeps `order`, and may go on
+        allow(math.inf)  # the search keeps `command`, and may go on
 
 
 def _looking(search):
@@ -121,19 +121,10 @@ def in_plain_python(make, tolerance, units):
         return make().link(interpreted=True).run(tolerance, Limits(), _looking)
 
 
-def at_the_hand_over(make, tolerance, units, stops_again=True):
+def after_a_trial(make, tolerance, units, stops_again=True):
     """With an empty cache. Then comes Ctrl-C in the wait, or a compiled search, cut short too."""
-    searches = []
 
-    def make_the_first_one_miss():
-        searches.append(search := make())
-        if len(searches) == 1:
-            search._run = lambda *_: compiler._on_a_miss.get()(first_use.all_pieces(search)[0])
-        return search
-
-    def wait_for(*_):
-        if len(searches) > 2:  # the cache really lacks something
-            return
+    def wait(pieces):
         if not stops_again:
             allow(math.inf)
         elif units % 3 == 1:
@@ -142,16 +133,14 @@ def at_the_hand_over(make, tolerance, units, stops_again=True):
             allow(units // 2 if units % 3 else 2 * units)
 
     with _plain_python_ends_after(units) as allow, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(first_use, "_may_run_plain", lambda search: True)
-        patch.setattr(first_use, "_seconds_left", 0)  # so that it is put back
-        patch.setattr(first_use, "_race", lambda *_: lambda: False)
-        patch.setattr(first_use.Compilation, "wait_for", wait_for)
-        result = first_use.first_answer(make_the_first_one_miss, tolerance, Limits(), _looking)
-    assert len(searches) > 1
-    return result
+        patch.setattr(first_use, "_deserves_a_trial", lambda search: True)
+        patch.setattr(first_use, "_SECONDS_A_TRIAL", math.inf)
+        patch.setattr(first_use, "_seconds_left", math.inf)
+        patch.setattr(first_use, "fill_cache", wait)
+        return first_use.first_answer(make, tolerance, Limits(), _looking)
 
 
-BEFORE_COMPILING = (in_plain_python, at_the_hand_over)
+BEFORE_COMPILING = (in_plain_python, after_a_trial)
 WAYS = (by_time, by_ctrl_c, by_nodes, by_memory, while_compiling, *BEFORE_COMPILING)
 
 

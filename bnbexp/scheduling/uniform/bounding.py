@@ -27,7 +27,7 @@ def binary_search(lp: GreedyLp) -> float:
 
     This is the parametric pruning of Lenstra, Shmoys and Tardos (1990).
     """
-    node, cutoff = lp.node, np.ceil(lp.node.exchange.request[0].cutoff)
+    node, cutoff = lp.node, np.ceil(lp.node.exchange.child[0].cutoff)
     low = high = max(makespan(node, node.overheads), lp.least[0])
     time = low
     while time < cutoff:

@@ -43,7 +43,7 @@ class Lp(NamedTuple):
 @built_in("LR", "bounding")
 def linear_relaxation(lp: Lp) -> float:
     """min T subject to sum_j p_ji x_ji <= T and sum_i x_ji = 1 (the paper, Section 6.2)."""
-    cutoff = lp.node.exchange.request[0].cutoff
+    cutoff = lp.node.exchange.child[0].cutoff
     if not _set_up_child(lp, cutoff, cutoff):
         return np.ceil(cutoff)
     outcome, value = _solve(lp, cutoff)
@@ -62,7 +62,7 @@ def binary_search(lp: Lp) -> float:
     A solution of value L whose longest pair is u shows that max(ceil(L), u) is feasible. If u is
     the larger, only a solution without such long pairs can do better.
     """
-    cutoff = lp.node.exchange.request[0].cutoff
+    cutoff = lp.node.exchange.child[0].cutoff
     least, first = np.ceil(cutoff), True
     feasible = _set_up_child(lp, cutoff, least - 1)
     while feasible:
@@ -90,7 +90,7 @@ def binary_search(lp: Lp) -> float:
 def enter_with_basis(lp: Lp) -> float:
     """Rebuild the parent's basis from its multipliers, once for all its children."""
     subproblem.enter(lp.node)
-    cutoff = lp.node.exchange.request[0].cutoff
+    cutoff = lp.node.exchange.child[0].cutoff
     lp.state[0].parent_feasible = _start(lp, cutoff)
     if lp.state[0].parent_feasible:
         outcome, lp.state[0].parent_bound = _simplex(lp, cutoff)
@@ -127,7 +127,7 @@ def _reduced_cost(lp: Lp, job: int, machine: int) -> float:
 @inlined
 def _set_up_child(lp: Lp, cutoff: float, beyond: float) -> bool:
     """False if the child plainly cannot beat the cutoff."""
-    child = lp.node.exchange.request[0]
+    child = lp.node.exchange.child[0]
     if child.item < 0:
         return _start(lp, cutoff)
     if not lp.state[0].parent_feasible or lp.node.overheads[child.choice] >= cutoff:
@@ -158,7 +158,7 @@ def _solve(lp: Lp, beyond: float) -> tuple[int, float]:
     if outcome == IN_DOUBT:
         lp.state[0].fallbacks += 1
         if call(lp.state[0].fallback) != 1:
-            lp.work.clock[0].order = STOP
+            lp.work.clock[0].command = STOP
             return STOPPED, -math.inf
         value = simplex.dual_bound(lp.child, lp.work)
     return BEYOND if value > beyond else outcome, value

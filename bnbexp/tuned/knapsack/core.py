@@ -179,7 +179,7 @@ def _expand(arrays: Arrays, old: IntTable, new: IntTable, limit: int, budget: in
         core.work += 2 * core.states + 20
         change = (sign * weights[item], sign * profits[item])
         bound = _merge(core, clock, old, new, change, gain, loss)
-        if clock.order == STOP:  # the old states are intact, so this item can enter again
+        if clock.command == STOP:  # the old states are intact, so this item can enter again
             core.first, core.last = first, last
             core.changes -= 1
             return math.inf

@@ -24,24 +24,24 @@ def attach(model: Model, tuning: Tuning) -> None:
 @allocating
 def trade_items(node: Subproblem) -> float:
     """Descend; then shake two knapsacks and descend again, for as long as allowed."""
-    request, clock = node.exchange.request[0], node.exchange.clock[0]
+    child, clock = node.exchange.child[0], node.exchange.clock[0]
     n = len(node.weights)
     place, room = _pack_heaviest_first(node)
     kept, kept_room, best = place.copy(), room.copy(), -1
-    seed, budget = request.nodes, _PAIRS + 20 * n * min(request.nodes, 20_000)
+    seed, budget = child.nodes, _PAIRS + 20 * n * min(child.nodes, 20_000)
     while True:
-        profit, spent = _descend(node, place, room, -request.stopping_value, budget)
+        profit, spent = _descend(node, place, room, -child.stopping_value, budget)
         budget -= spent
         if profit >= best:
             best = profit
             copy_into(kept, place)
             copy_into(kept_room, room)
-        if best >= -request.stopping_value or budget <= 0 or must_stop(clock, n):
+        if best >= -child.stopping_value or budget <= 0 or must_stop(clock, n):
             break
         copy_into(place, kept)
         copy_into(room, kept_room)
         seed = _shake(node, place, room, seed)
-    if -best < request.incumbent:
+    if -best < child.incumbent:
         copy_into(node.exchange.best, kept)
     return -float(best)
 

@@ -18,12 +18,12 @@ def attach(model: Model, tuning: Tuning) -> None:
 
 @allocating
 def count_jobs(lp: GreedyLp) -> float:
-    request, m = lp.node.exchange.request[0], len(lp.by_speed)
+    child, m = lp.node.exchange.child[0], len(lp.by_speed)
     jobs = min(len(lp.node.free), _MAX_WORK // m)
     must_stop(lp.node.exchange.clock[0], jobs * m)
-    if request.nodes == 1:
+    if child.nodes == 1:
         return float(_counting_bound(lp, jobs))
-    makespan = int(np.ceil(request.cutoff)) - 1
+    makespan = int(np.ceil(child.cutoff)) - 1
     return 0.0 if _may_fit(lp, jobs, makespan) else makespan + 1.0
 
 

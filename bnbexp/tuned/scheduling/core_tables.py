@@ -8,10 +8,9 @@ the *core*, need to be tried.
 """
 
 import math
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnbexp.jit.kernels import Flags, Floats, Ints, compiled_as, inlined, kernel
 from bnbexp.jit.records import Record, Rows
@@ -21,7 +20,7 @@ _MAX_CORE, _MAX_ROOM = 127, 8200  # past these, a machine gets a bound and no ex
 _TOTAL_VALUE = 2**23  # of a core, rounded up to whole numbers, which 32-bit floats add exactly
 _FIRST_WIDENING, _WIDENING, _LEAST_WIDTH = 1.2, 2.0, 0.05
 _ANY_SIZE = 2**62
-_Table = Annotated[NDArray[np.float32], 2]
+_Table = Annotated[np.ndarray[Any, np.dtype[np.float32]], 2]
 
 
 class Machine(Record):
@@ -61,7 +60,7 @@ class Tables(NamedTuple):
     reduced: Floats  # by pair
     members: Ints  # the core's pairs,
     sizes: Ints  # their sizes in the table,
-    values: NDArray[np.float32]  # and their values
+    values: np.ndarray[Any, np.dtype[np.float32]]  # and their values
     rising: Ints  # 0, 1, 2 and so on
     falling: Ints
     later: _Table  # Bellman's table of the members,
@@ -223,7 +222,11 @@ def write_losses(machine: Machine, tables: Tables, if_in: Floats, if_out: Floats
         if_out[pair] = max(if_out[pair], machine.bound - max(without, outside))
 
 
-def _best_split_by_cell(one: NDArray[np.float32], other: NDArray[np.float32], room: int) -> float:
+def _best_split_by_cell(
+    one: np.ndarray[Any, np.dtype[np.float32]],
+    other: np.ndarray[Any, np.dtype[np.float32]],
+    room: int,
+) -> float:
     most = np.int32(0)  # the compiler takes the greatest of whole numbers eight at a time
     rest = other[: room + 1][::-1]
     for cell in range(room + 1):
@@ -232,6 +235,10 @@ def _best_split_by_cell(one: NDArray[np.float32], other: NDArray[np.float32], ro
 
 
 @compiled_as(_best_split_by_cell)
-def _best_split(one: NDArray[np.float32], other: NDArray[np.float32], room: int) -> float:
+def _best_split(
+    one: np.ndarray[Any, np.dtype[np.float32]],
+    other: np.ndarray[Any, np.dtype[np.float32]],
+    room: int,
+) -> float:
     sums = one[: room + 1] + other[: room + 1][::-1]
     return float(sums.astype(np.int32).max(initial=0))

@@ -63,16 +63,16 @@ class Walk(NamedTuple):
 def tabu_search(data: TabuData) -> float:
     """The best makespan known in the end. A schedule that beats the incumbent is kept."""
     node, walk, (n, m) = data.node, _start(data), data.times.shape
-    request, fractional = node.exchange.request[0], node.state[0].fractional_count
-    patience = min(_PATIENCE + _PATIENCE_A_NODE * request.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
+    child, fractional = node.exchange.child[0], node.state[0].fractional_count
+    patience = min(_PATIENCE + _PATIENCE_A_NODE * child.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
     weight, least = _total(walk.multipliers), _total(walk.cheapest)
-    record, seed, step, last = request.incumbent, request.nodes, 0, patience
+    record, seed, step, last = child.incumbent, child.nodes, 0, patience
     while step < last and not must_stop(node.exchange.clock[0], 4 * _JOBS_TRIED * n):
         step += 1
         if _highest(walk.loads) < record:
             record, last = float(_highest(walk.loads)), min(step + patience, 20 * patience)
             copy_into(node.machine, walk.place)
-        if record <= request.stopping_value:
+        if record <= child.stopping_value:
             break
         aim = record - 1
         seed, source = draw(seed, m)

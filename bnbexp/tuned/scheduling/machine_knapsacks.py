@@ -32,9 +32,9 @@ def attach(model: Model, tuning: Tuning) -> None:
 
 @allocating
 def lagrangian_test(node: Subproblem) -> float:
-    request = node.exchange.request[0]
-    makespan = np.ceil(request.cutoff) - 1
-    iterations = _STEPS_A_NODE if request.nodes > 1 else _STEPS_AT_THE_ROOT
+    child = node.exchange.child[0]
+    makespan = np.ceil(child.cutoff) - 1
+    iterations = _STEPS_A_NODE if child.nodes > 1 else _STEPS_AT_THE_ROOT
     refuted = _refutes(node, node.exchange.warm_start, int(makespan), iterations)
     return makespan + 1 if refuted else 0.0
 

@@ -4,14 +4,13 @@ All Lagrangian bounds rest on it. Large sizes are first divided and rounded down
 capacity, which only relaxes the knapsack.
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnbexp.jit.kernels import Floats, FloatTable, Ints, compiled_as, kernel
 
-_Values = NDArray[np.floating]  # of any width; from Python, of 64 bits
+_Values = np.ndarray[Any, np.dtype[np.floating]]  # of any width; from Python, of 64 bits
 _Table = Annotated[_Values, 2]
 
 

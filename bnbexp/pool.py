@@ -1,7 +1,7 @@
 """Worker processes that can be stopped at any moment, and that may die without harm.
 
-The standard pools give up all work when one worker dies, and cannot interrupt one that is inside
-a solver.
+They do the runs, the compiling and the drawing. The architecture page says why no library's pool
+serves.
 """
 
 import contextlib
@@ -17,15 +17,15 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple, TypeVar
 
-from bnbexp.cores import available_cores, use_one_thread
+from bnbexp.cores import use_one_thread, worker_count
 from bnbexp.errors import InputError, RunError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 # Forked workers inherit the compiled kernels. Elsewhere forking is unsafe, and they load them.
+# Unlike those of multiprocessing, loky's workers do not run the user's script again.
 FORKS = sys.platform == "linux"
-_CONTEXT: Any = multiprocessing.get_context("fork" if FORKS else "spawn")
 _MAX_JOBS = 60 if sys.platform == "win32" else 4096  # Windows waits on at most 64 handles
 _PR_SET_PDEATHSIG = 1
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
@@ -41,11 +41,16 @@ class LastWords(NamedTuple):
     result: Any
 
 
+def is_worker() -> bool:
+    """A worker, of our pool or of another, may start no processes of its own."""
+    return multiprocessing.current_process().daemon
+
+
 def each(
     function: Callable[[Task], Any], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Any], None, None]:
     """Yield each task as it ends, with its result or a `Death`. Close it to stop at once."""
-    if multiprocessing.current_process().daemon:  # as in a pool, which may start no processes
+    if is_worker():
         yield from ((task, function(task)) for task in tasks)
         return
     waiting = list(tasks)[::-1]
@@ -69,12 +74,12 @@ def each(
                 if isinstance(result, Exception):
                     raise result
                 if isinstance(result, LastWords):
-                    workers[pipe].kill()
+                    _kill(workers[pipe])
                     workers.pop(pipe).join()
                 yield busy.pop(pipe), result
     finally:
         for process in workers.values():
-            process.kill()
+            _kill(process)
         for process in workers.values():
             process.join()
 
@@ -82,7 +87,7 @@ def each(
 def gather(calls: Sequence[tuple[object, Callable[[], Outcome]]]) -> list[Outcome]:
     """Make the calls on all cores. Each comes with words for the error, should its worker die."""
     functions = [function for _, function in calls]
-    made = dict(each(partial(_call, functions), range(len(calls)), available_cores()))
+    made = dict(each(partial(_call, functions), range(len(calls)), worker_count()))
     for place, (words, _) in enumerate(calls):
         if isinstance(made[place], Death):
             raise RunError(f"{words}: {made[place]}")
@@ -93,9 +98,19 @@ def _call(functions: list[Callable[[], Outcome]], place: int) -> Outcome:
     return functions[place]()
 
 
+def _kill(process: Any) -> None:
+    if FORKS:
+        process.kill()
+    else:  # loky's workers have no `kill`, and ours do not catch this signal
+        process.terminate()
+
+
 def _start(function: Callable[[Any], None], workers: dict[Connection, Any]) -> Connection:
-    ours, theirs = _CONTEXT.Pipe()
-    process = _CONTEXT.Process(target=_serve, args=(function, theirs, os.getpid()), daemon=True)
+    from loky.backend import get_context
+
+    context: Any = multiprocessing.get_context("fork") if FORKS else get_context("loky")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_serve, args=(function, theirs, os.getpid()), daemon=True)
     with _interrupts_postponed():
         process.start()
         workers[ours] = process
@@ -118,6 +133,7 @@ def _interrupts_postponed() -> Iterator[None]:
 
 def _serve(function: Callable[[Any], Any], pipe: Connection, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and kills
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     gc.freeze()  # what was inherited need not be scanned again, and so stays shared
     use_one_thread()
     _reuse_memory()
@@ -140,15 +156,18 @@ def _reuse_memory() -> None:
 
 def _end_with(parent: int) -> None:
     def watch() -> None:
-        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        import psutil
+
+        with contextlib.suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
         os._exit(1)
 
     if sys.platform == "linux":  # works even while a solver holds the interpreter's lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        if os.getppid() != parent:
+            os._exit(1)
     else:
         threading.Thread(target=watch, daemon=True).start()
-    if os.getppid() != parent and sys.platform != "win32":
-        os._exit(1)
 
 
 def _cause_of_death(process: Any) -> str:
