@@ -91,7 +91,7 @@ class Search:
 
     def next_pieces(self) -> list[compiler.Piece]:
         """A search that may end before its root needs only a few pieces until it gets there."""
-        if self._may_end_before_the_root:
+        if self._may_end_before_the_root and self.model.partner.first_kernels:
             return list(map(compiler.kernel_piece, self.model.partner.first_kernels))
         return self.pieces()
 

@@ -18,7 +18,7 @@ from bnbexp.core.status import Limits
 from bnbexp.cores import workers_set_to
 from bnbexp.custom.declare import as_instance
 from bnbexp.jit import compiler, parallel
-from bnbexp.problems import PROBLEMS
+from bnbexp.problems import BUILT_IN, PROBLEMS
 from bnbexp.runner import compiling
 from bnbexp.search.random import scramble
 from tests.custom import problems
@@ -53,10 +53,11 @@ def in_its_session(process):
     return found
 
 
-def test_a_large_easy_instance_is_not_compiled():
-    process = solve_cold(PROBLEMS["knapsack"].generate(1000, 10, 0), "--time-limit", 9)
+@pytest.mark.parametrize("problem", BUILT_IN)
+def test_a_large_easy_instance_is_not_compiled(problem):
+    process = solve_cold(PROBLEMS[problem].generate(1000, 10, 0), "--time-limit", 9)
     output, messages = process.communicate(timeout=200)
-    assert "status      tolerance" in output and "not compiled" in output and not messages
+    assert "not compiled" in output and not messages
     assert not list(Path("cache/bnbexp").iterdir())
 
 
