@@ -1,0 +1,4 @@
+problem: identical
+instances: {files: seven.json}
+grid: {epsilon: 0.05}
+history: true
