@@ -113,7 +113,9 @@ def test_the_public_api_is_the_released_one():
     assert all(getattr(api, name).__doc__ for name in api.__all__)
 
 
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored").iterdir())[:3], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "stored", sorted((ROOT / "tests/stored").iterdir())[:3], ids=lambda p: p.name
+)
 def test_what_a_release_stored_opens_whole(stored):
     shutil.copytree(stored, ".", dirs_exist_ok=True)
     for folder in Path("results").iterdir():

@@ -1,5 +1,6 @@
 """Result folders as DataFrames."""
 
+import hashlib
 import io
 import re
 from collections.abc import Iterable
@@ -20,11 +21,13 @@ from bnbexp.core.status import FINISHED
 from bnbexp.custom.declare import OWN_AXES, as_seen
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
+from bnbexp.formats.outputs import OutputFolder
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import AXES, BUILT_IN, PROBLEMS
 from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores, problem_in
 from bnbexp.store.labels import Kind, kind_of, label_kinds
+from bnbexp.store.upgrade import is_earlier_output
 
 _TEXT = table.TEXT_COLUMNS
 # Before 3.1, pandas may read the last digit of a number wrongly unless it is told not to.
@@ -44,6 +47,11 @@ class Experiment:
     def plan(self) -> dict[str, Any]:
         """Empty where only the table was kept."""
         return self.store.read("plan.json") or {}
+
+    def outputs(self, folder: Path) -> OutputFolder:
+        """Return a folder for files that are outdated once the runs change."""
+        source = self.runs.seconds.to_numpy().tobytes() + self.store.read_bytes("runs.csv")
+        return OutputFolder(folder, hashlib.sha256(source).hexdigest()[:16], is_earlier_output)
 
     @property
     def usable(self) -> pd.DataFrame:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
+_KINDS = ("png", "pdf", "csv")  # of a figure's files
 
 
 @click.command()
@@ -36,7 +37,7 @@ _MAX_BREACHES = 20
     "--x", metavar="COLUMN", help="Plot against a rule's parameter, n, m or the tolerance."
 )
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
-@click.option("--update", is_flag=True, help="Keep the figures that are newer than their runs.")
+@click.option("--update", is_flag=True, help="Keep the figures whose runs have not changed.")
 @jobs_option
 def plot(
     results: Path,
@@ -52,7 +53,7 @@ def plot(
     from bnbexp import pool
     from bnbexp.analysis.results import load_experiments
     from bnbexp.figures.catalogue import choose_charts
-    from bnbexp.figures.panels import write_charts
+    from bnbexp.figures.panels import draw_charts
 
     experiments, targets, skipped = load_experiments(results), [], []
     choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
@@ -64,22 +65,23 @@ def plot(
             skipped.append(why_none)
             continue
         folder = out / experiment.name if out else experiment.store.folder / "figures"
-        targets += [(chart, folder, experiment.store.folder / "runs.csv") for chart in charts]
-        say(f"{folder}: {len(charts)} figures from {runs:,} runs")
+        targets.append((experiment.outputs(folder), charts, runs))
     if not targets:
         raise InputError("\n".join(skipped))
     for cause in skipped:
         say(f"Skipped {cause}")
-    stale = [
-        (chart, folder)
-        for chart, folder, source in targets
-        if not (update and _is_newer(folder / f"{chart.name}.csv", source))
-    ]
-    write_charts(stale, ("png", "pdf", "csv"))
-
-
-def _is_newer(path: Path, source: Path) -> bool:
-    return path.exists() and source.exists() and path.stat().st_mtime > source.stat().st_mtime
+    wanted = []
+    for target, charts, _ in targets:
+        for chart in charts:
+            target.check(names := [f"{chart.name}.{kind}" for kind in _KINDS])
+            if not (update and all(map(target.is_current, names))):
+                wanted.append((target, chart))
+    drawn = draw_charts([chart for _, chart in wanted], _KINDS)
+    for (target, _), files in zip(wanted, drawn, strict=True):
+        target.write(files)
+    for target, charts, runs in targets:
+        target.remove_outdated()
+        say(f"{target.path}: {len(charts)} figures from {runs:,} runs")
 
 
 @click.command()
@@ -90,9 +92,14 @@ def _is_newer(path: Path, source: Path) -> bool:
 def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None:
     """Write one HTML page: the paper's claims judged, figures, tables and provenance."""
     from bnbexp.analysis.results import load_experiments
+    from bnbexp.formats.outputs import check_names
     from bnbexp.replication import published as authors
     from bnbexp.report.page import write_report
 
+    is_named = bool(out and not out.is_dir())
+    folder = out or (results if results.is_dir() else results.parent)
+    path = out if out and is_named else folder / "report.html"
+    check_names([("--out", path, (".html", ".htm"))], published)
     files = [authors.read_published(path) for path in published]
     experiments = load_experiments(results)
     comparisons = [  # the fullest comparison, or else why there is none
@@ -103,9 +110,7 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
     ]
     if files and not comparisons:
         say("No experiment shares runs with the published files.")
-    path = out or (results if results.is_dir() else results.parent) / "report.html"
-    path = path / "report.html" if path.is_dir() else path
-    write_report(experiments, comparisons, files, path)
+    write_report(experiments, comparisons, files, path, is_named)
     click.echo(path)
 
 
@@ -172,8 +177,7 @@ def _compare_with_published(results: Path, published_csv: Path) -> None:
     from bnbexp.analysis.export import csv_of, shown
     from bnbexp.analysis.results import load_experiments
     from bnbexp.analysis.summary_table import aligned
-    from bnbexp.figures.panels import write_charts
-    from bnbexp.formats.text import write_whole
+    from bnbexp.figures.panels import draw_charts
     from bnbexp.replication import published as authors
     from bnbexp.replication.row_for_row import differing_rows
 
@@ -187,15 +191,17 @@ def _compare_with_published(results: Path, published_csv: Path) -> None:
         equal = f"{shared - len(rows):,} of {shared:,} rows are equal in nodes, value and finishing"
         click.echo(f"{experiment.name}, preset authors\n  {equal}")
         if len(rows):
-            write_whole(path := experiment.store.folder / "published-differences.csv", csv_of(rows))
+            path = experiment.store.folder / "published-differences.csv"
+            experiment.outputs(path.parent).write({path.name: csv_of(rows)})
             click.echo(aligned(shown(rows.head(_MAX_BREACHES))))
             say(f"  All that differ: {path}")
     for comparison, lines in authors.summaries(comparisons):
         click.echo("\n  ".join([comparison.experiment.name, *lines]))
         if len(comparison.runs) and not comparison.random_ties:
             folder = comparison.experiment.store.folder / "figures"
-            write_whole(folder / "published-cells.csv", csv_of(comparison.cells))
-            write_charts([(comparison.chart(), folder)], ("png", "pdf", "csv"))
+            (files,) = draw_charts([comparison.chart()], _KINDS)
+            files["published-cells.csv"] = csv_of(comparison.cells).encode()
+            comparison.experiment.outputs(folder).write(files)
             say(f"  Cell ratios and the scatter plot: {folder / 'published-*'}")
     if any(len(each.mismatches) for each in comparisons) or any(len(rows) for *_, rows in by_row):
         sys.exit(1)

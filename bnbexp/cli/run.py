@@ -1,5 +1,6 @@
 """Commands that take a config, and the one that hands out the shipped configs."""
 
+import os
 import re
 import shutil
 import sys
@@ -152,7 +153,7 @@ def init(folder: Path) -> None:
         for source in sorted((bundled() / part).rglob("*")):
             if source.is_file() and "__pycache__" not in source.parts:
                 target = folder / source.relative_to(bundled())
-                if target.exists():
+                if os.path.lexists(target):
                     kept += 1
                 else:
                     target.parent.mkdir(parents=True, exist_ok=True)

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from bnbexp.search.driver import Search, Watcher
     from bnbexp.search.result import Result
 
-_DRAWINGS = ("solution", "bounds", "tree")
+_IMAGES = (".png", ".pdf", ".svg")
+_OUTPUTS: dict[str, tuple[str, ...]] = {"output": (".csv",), "trace": (".csv",)}
+_OUTPUTS |= dict.fromkeys(("draw_solution", "draw_bounds", "draw_tree"), _IMAGES)
 
 
 def _numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
@@ -115,22 +117,14 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     from bnbexp.cli import solution
     from bnbexp.config.plugins import read_plugin, rules_of
     from bnbexp.formats.options import Options
+    from bnbexp.formats.outputs import OutputFolder, check_names, write_named
     from bnbexp.formats.reader import read_file
-    from bnbexp.formats.text import write_whole
     from bnbexp.search.clock import Timer
 
-    drawings = {name: given[f"draw_{name}"] for name in _DRAWINGS if given[f"draw_{name}"]}
-    for path in drawings.values():
-        if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise InputError(f"{path}: a drawing's name must end in .png, .pdf or .svg")
-    output, solved, timer = given["output"], [], Timer()
-    for option in ("output", "trace"):
-        if (path := given[option]) and (
-            path.suffix.lower() != ".csv" or path.resolve() == file.resolve()
-        ):
-            raise InputError(
-                f"{path}: --{option} takes a name that ends in .csv, and not the input's"
-            )
+    paths = {name: given[name] for name in _OUTPUTS if given[name]}
+    named = [(f"--{name.replace('_', '-')}", path, _OUTPUTS[name]) for name, path in paths.items()]
+    check_names(named, inputs := [file, given["start"], *given["plugins"]])
+    output, solved, timer = paths.pop("output", None), [], Timer()
     start = _read_start(given["start"]) if given["start"] else None
     axes = axes_of(given)
     limits = api.check_limits(given["node_limit"], given["time_limit"], given["memory_mb"])
@@ -140,8 +134,18 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     if output and len(set(map(solution.csv_columns, instances))) > 1:
         raise InputError(f"{file}: --output cannot hold both packings and schedules")
     choice = (given["alpha"], given["epsilon"], given["preset"], axes, limits)
-    extras = (given["seed"], start, "bounds" in drawings, bool(given["trace"]))
+    extras = (given["seed"], start, "draw_bounds" in paths, bool(given["trace"]))
     tasks = [api.make_task(each, *choice, *extras, rules, given["explain"]) for each in instances]
+    numbered = {
+        (name, number): path.with_stem(f"{path.stem}-{number}")
+        for name, path in paths.items()
+        for number in range(1, len(instances) + 1)
+        if instances[1:]
+    }
+    for (name, _), path in numbered.items():  # the user has not named these files
+        check_names([(f"--{name.replace('_', '-')}", path, _OUTPUTS[name])], [*inputs, output])
+    for folder in {path.parent for path in numbered.values()}:
+        OutputFolder(folder).check(path.name for path in numbered.values() if path.parent == folder)
     for number, task in enumerate(tasks, 1):
         instance, result = task.instance, task.solve(_progress(), partial(_say_so_far, reading))
         describe = solution.as_json if given["as_json"] else solution.as_text
@@ -153,15 +157,15 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
             if output:
                 solved.append((instance, dataclasses.replace(result, trace=None)))
                 if number == len(instances) or interrupted:
-                    write_whole(output, solution.as_csv(solved))
-        for name, path in (
-            drawings | ({"trace": given["trace"]} if given["trace"] else {})
-        ).items():
-            path = path.with_stem(f"{path.stem}-{number}") if instances[1:] else path
-            if name == "trace":
-                write_whole(path, result.trace.to_csv(index=False))
+                    write_named(output, solution.as_csv(solved))
+        for name, path in paths.items():
+            content = _content_of(name, result, path)
+            if instances[1:]:
+                path = numbered[name, number]
+                OutputFolder(path.parent).write({path.name: content})
             else:
-                _draw(name, result, path)
+                write_named(path, content)
+            say(f"Wrote {path}")
         if interrupted or timer.alarm.interrupted:
             sys.exit(130)
 
@@ -200,12 +204,13 @@ def _say_so_far(reading: "Reading", search: "Search") -> None:
     say(solution.so_far(reading, search))
 
 
-def _draw(name: str, result: "Result", path: Path) -> None:
+def _content_of(output: str, result: "Result", path: Path) -> str | bytes:
+    if output == "trace":
+        return result.trace.to_csv(index=False)
     import bnbexp
-    from bnbexp.figures.canvas import new_axes, our_settings, save
+    from bnbexp.figures.canvas import image_of, new_axes, our_settings
 
     with our_settings():
         ax = new_axes(7.5, 4)
-        getattr(bnbexp, f"plot_{name}")(result, ax=ax)
-        save(ax.figure, path)
-    say(f"Wrote {path}")
+        getattr(bnbexp, output.replace("draw", "plot"))(result, ax=ax)
+        return image_of(ax.figure, path.suffix[1:].lower())

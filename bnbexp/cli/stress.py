@@ -1,6 +1,8 @@
 """`bnbexp stress`: look for the instance that is worst for a variant."""
 
+import itertools
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -43,9 +45,10 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     steps give the same instance.
     """
     from bnbexp.config.plugins import read_plugin
-    from bnbexp.formats.text import write_whole
+    from bnbexp.formats.outputs import check_names
     from bnbexp.stress.climb import climb
 
+    check_names([("--out", out, (".json",))], given["plugins"])
     plugins = tuple(map(read_plugin, given["plugins"]))
     target = _target(problem, plugins, given)
     mutations = _mutations(target.problem, plugins)
@@ -66,13 +69,24 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
         interrupted = True
     words = _describe(target, worst)
     about = {"format": 1, "source": _SOURCE, "description": words}
-    write_whole(out, json.dumps(about | worst.instance.json_form()) + "\n")
+    _write(out, json.dumps(about | worst.instance.json_form()) + "\n")
     if worst.failure:
         raise RunError(f"{worst.failure}\nThe instance is in {out}.")
     click.echo(f"The worst of {steps:,} instances, in {out}: {words}")
     for line in _limits(target, worst):
         click.echo(line)
     sys.exit(130 if interrupted else 0)
+
+
+def _write(out: Path, text: str) -> None:
+    """An earlier find is kept beside the new one."""
+    from bnbexp.formats.outputs import write_named, write_whole
+
+    if out.exists() and (earlier := out.read_bytes()) != text.encode():
+        names = (out.with_stem(f"{out.stem}-{number}") for number in itertools.count(1))
+        write_whole(kept := next(name for name in names if not os.path.lexists(name)), earlier)
+        say(f"The earlier find is kept as {kept}.")
+    write_named(out, text)
 
 
 def _is_ours(path: Path) -> bool:

@@ -4,7 +4,6 @@ import io
 import textwrap
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -15,7 +14,6 @@ from matplotlib.figure import Figure
 
 from bnbexp.analysis.means import METRICS, about
 from bnbexp.figures import fonts
-from bnbexp.formats.text import write_whole
 
 # Publishers refuse Type 3 fonts. No dates, so that the same numbers give the same file.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
@@ -132,7 +130,7 @@ def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:
 def render(figure: Any, kind: str) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `save` says so once
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `image_of` says so once
         if engine := figure.get_layout_engine():  # left to savefig, it costs a drawing each time
             FigureCanvasAgg(figure)
             engine.execute(figure)
@@ -141,7 +139,6 @@ def render(figure: Any, kind: str) -> bytes:
     return image.getvalue()
 
 
-def save(figure: Any, path: Path) -> None:
-    kind = path.suffix[1:].lower()
+def image_of(figure: Any, kind: str) -> bytes:
     fonts.add_fallbacks(figure, must_have=kind != "svg")  # an SVG's viewer brings its own
-    write_whole(path, render(figure, kind))
+    return render(figure, kind)

@@ -62,17 +62,18 @@ def choose_charts(
             selected, title = along_column(runs if m is None else with_m(runs, m), tolerance, x)
             present = [metric for metric in metrics if selected[metric].notna().any()]
             charts = [trend_chart(selected, metric, x, title) for metric in present]
-            return Choice(charts, len(selected), "" if charts else none_has)
+            return Choice(_named(charts, m), len(selected), "" if charts else none_has)
         if experiment.plan.get("growth"):  # the usual charts have a place for every size
             part = runs if tolerance is None else selected
             part = part if m is None else with_m(part, m)
             if charts := growth_charts(Experiment(experiment.store, part), asked):
-                return Choice(charts, len(part))
+                tag = "" if tolerance is None else f"-{_tag(part)}"
+                return Choice(_named(charts, m, tag), len(part))
         if varies_departures(runs):  # it has too many variants for any other chart
             part = selected if m is None else with_m(selected, m)
             present = [metric for metric in asked or metrics[:1] if part[metric].notna().any()]
             charts = [means_chart(part, metric) for metric in present]
-            return Choice(charts, len(part), "" if charts else none_has)
+            return Choice(_named(charts, m), len(part), "" if charts else none_has)
         charts = [chart for name in metrics for chart in metric_charts(selected, name, m)]
         with_failed = at_tolerance(experiment.runs, tolerance, failed=True)
         charts += [chart for name in metrics for chart in curve_charts(with_failed, name)]
@@ -84,6 +85,11 @@ def choose_charts(
     except InputError as error:
         return Choice([], 0, str(error))
     return Choice(charts, len(selected), "" if charts else none_has)
+
+
+def _named(charts: list[Chart], m: int | None, tag: str = "") -> list[Chart]:
+    """Figures of different runs must have different names."""
+    return [chart._replace(name=chart.name + f"-m{m}" * bool(m) + tag) for chart in charts]
 
 
 def varies_departures(runs: pd.DataFrame) -> bool:

@@ -1,9 +1,8 @@
 """A figure as plain data, so that workers can draw it, and its numbers can be written beside it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,7 +11,6 @@ from matplotlib.figure import Figure
 from bnbexp import pool
 from bnbexp.analysis.export import csv_of
 from bnbexp.figures import canvas
-from bnbexp.formats.text import write_whole
 
 
 class Panel(NamedTuple):
@@ -72,24 +70,22 @@ def _one_legend(figure: Figure, columns: int) -> None:
     )
 
 
-def write_charts(targets: Iterable[tuple[Chart, Path]], kinds: tuple[str, ...]) -> None:
-    """Write each chart into its folder in the given kinds of file, on all cores."""
-    largest_first = sorted(targets, key=lambda target: -len(target[0].panels))
-    pool.gather(
-        [
-            (f"cannot draw {folder / chart.name}", partial(_write, chart, folder, kinds))
-            for chart, folder in largest_first
-        ]
-    )
+def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, bytes]]:
+    """Draw on all cores, and return each chart's files by their names."""
+    largest_first = sorted(range(len(charts)), key=lambda place: -len(charts[place].panels))
+    calls = [
+        (f"cannot draw {charts[place].name}", partial(_files_of, charts[place], kinds))
+        for place in largest_first
+    ]
+    drawn = dict(zip(largest_first, pool.gather(calls), strict=True))
+    return [drawn[place] for place in range(len(charts))]
 
 
-def _write(chart: Chart, folder: Path, kinds: tuple[str, ...]) -> None:
+def _files_of(chart: Chart, kinds: tuple[str, ...]) -> dict[str, bytes]:
     with canvas.our_settings():
         figure = chart.figure()
-        for kind in kinds:
-            path = folder / f"{chart.name}.{kind}"
-            if kind == "csv":
-                numbers = pd.concat(panel.data.assign(panel=panel.title) for panel in chart.panels)
-                write_whole(path, csv_of(numbers))
-            else:
-                canvas.save(figure, path)
+        files = {kind: canvas.image_of(figure, kind) for kind in kinds if kind != "csv"}
+    if "csv" in kinds:
+        numbers = pd.concat(panel.data.assign(panel=panel.title) for panel in chart.panels)
+        files["csv"] = csv_of(numbers).encode(errors="replace")
+    return {f"{chart.name}.{kind}": content for kind, content in files.items()}

@@ -1,14 +1,11 @@
-"""Text files, however they were saved; and writing a file whole or not at all."""
+"""Text files, however they were saved."""
 
 import codecs
-import contextlib
 import math
-import os
 import re
-import uuid
 from pathlib import Path
 
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import InputError
 
 MAX_BYTES = 64 * 2**20
 _MARKS = (
@@ -80,19 +77,3 @@ def _encoding(data: bytearray) -> str:
     if 3 * head.count(0) > len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     return "utf-8"
-
-
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Write beside the file and rename, so that no reader ever sees a part of it."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(
-            content.encode(errors="replace") if isinstance(content, str) else content
-        )
-        os.replace(partial, path)
-    except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()

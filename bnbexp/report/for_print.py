@@ -2,15 +2,13 @@
 
 import textwrap
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from bnbexp.analysis import export
 from bnbexp.figures import canvas
-from bnbexp.figures.panels import Chart, write_charts
-from bnbexp.formats.text import write_whole
+from bnbexp.figures.panels import Chart, draw_charts
 from bnbexp.report import latex
 
 _WIDTH = (latex.PAGE_WIDTH - 0.5) / 72.27  # inches
@@ -43,27 +41,29 @@ class PrintedTable(NamedTuple):
 Exhibit = PrintedFigure | PrintedTable
 
 
-def write_for_print(exhibits: list[Exhibit], folder: Path) -> None:
+def for_print(exhibits: list[Exhibit]) -> dict[str, str | bytes]:
+    """Return the folder's files by their names."""
+    files: dict[str, str | bytes] = {}
     figures, tables, charts = [], [], []
     for exhibit in exhibits:
         name = exhibit.name
         if isinstance(exhibit, PrintedTable):
             tabular = latex.latex_of(exhibit.table, exhibit.headings, is_small=True)
-            write_whole(folder / f"{name}.tex", tabular)
-            write_whole(folder / f"{name}.csv", export.csv_of(exhibit.table))
+            files |= {f"{name}.tex": tabular, f"{name}.csv": export.csv_of(exhibit.table)}
             lines = [_caption(exhibit, "tab"), r"\smallskip", rf"\input{{{name}}}"]
             tables.append(_float("table", lines))
             continue
-        charts.append((_at_print_size(exhibit.chart, name), folder))
+        charts.append(_at_print_size(exhibit.chart, name))
         lines = [rf"\includegraphics{{{name}}}", _caption(exhibit, "fig")]
         if exhibit.number:
             numbered = rf"\renewcommand{{\thefigure}}{{{exhibit.number}}}"
             lines = [numbered, *lines, r"\addtocounter{figure}{-1}"]
         figures.append(_float("figure", lines))
     with canvas.our_settings(font_size=8.5):
-        write_charts(charts, ("pdf", "csv"))
+        for drawn in draw_charts(charts, ("pdf", "csv")):
+            files.update(drawn)
     blocks = [*figures, "\\clearpage\n", *tables]  # or a table would float in among the figures
-    write_whole(folder / "paper.tex", _HEAD + "\n".join(blocks) + "\\end{document}\n")
+    return files | {"paper.tex": _HEAD + "\n".join(blocks) + "\\end{document}\n"}
 
 
 def _caption(exhibit: Exhibit, kind: str) -> str:

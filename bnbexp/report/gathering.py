@@ -1,7 +1,6 @@
 """What the studies of a folder show, each alone and all together."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -20,7 +19,7 @@ _FEW_STUDIES = 3  # with more, each is shown briefly
 
 class Study(NamedTuple):
     section: dict[str, Any]  # for the template
-    to_draw: list[tuple[Chart, Path]]
+    parts: Parts
     growth: dict[str, Chart]  # by name
     trials: list[verdicts.Trial]
     limits: theory.Found
@@ -60,7 +59,8 @@ def gather(parts: Parts, experiments: list[Experiment], published: list[pd.DataF
         for place, each in enumerate(experiments)
     ]
     figures, joint_trials, *found = pool.gather(calls)
-    parts.charts += [chart for study in found for chart in study.to_draw]
+    for study in found:
+        parts.join(study.parts)
     trials = [trial for study in found for trial in study.trials] + joint_trials
     judgements = verdicts.judge(trials, published)
     growth = {study.section["name"]: study.growth for study in found if study.growth}
@@ -102,7 +102,7 @@ def _study(parts: Parts, experiment: Experiment, brief: bool) -> Study:
         answer = answers.on_variants(runs) if len(runs) else ""
     return Study(
         studies.section(parts, experiment, growth, brief) | {"answer": answer},
-        parts.charts,
+        parts,
         {chart.name: chart for chart in growth},
         verdicts.trials_of(experiment),
         theory.limits_of(experiment),

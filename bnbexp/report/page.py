@@ -2,7 +2,7 @@
 
 import base64
 import re
-import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,17 @@ import pandas as pd
 from bnbexp import __version__
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
-from bnbexp.figures.panels import write_charts
-from bnbexp.formats.text import write_whole
+from bnbexp.errors import InputError
+from bnbexp.figures.panels import draw_charts
+from bnbexp.formats.outputs import OutputFolder, write_named, write_whole
 from bnbexp.replication import necessity, verdicts
 from bnbexp.replication.published import Comparison
 from bnbexp.report import exhibits, theory
 from bnbexp.report.findings import findings
-from bnbexp.report.for_print import write_for_print
+from bnbexp.report.for_print import for_print
 from bnbexp.report.gathering import Gathered, gather
 from bnbexp.report.parts import Parts
+from bnbexp.store.upgrade import is_earlier_output
 
 
 def write_report(
@@ -28,27 +30,51 @@ def write_report(
     comparisons: list[tuple[Comparison, list[str]]],
     published: list[pd.DataFrame],
     path: Path,
+    is_named: bool,
 ) -> None:
+    """Nothing is written before all is made, and it is clear that no file of the user's is hit."""
     experiments = sorted(experiments, key=exhibits.place_in_the_report)
-    with tempfile.TemporaryDirectory() as scratch:
-        parts = Parts(path, Path(scratch))
-        gathered = gather(parts, experiments, published)
-        second = path.with_stem(f"{path.stem}-studies")
-        has_two_pages = bool(gathered.figures or gathered.necessity)
-        content = _content(parts, gathered) | {
-            "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
-            "problems": {name for each in experiments for name in each.runs.problem.unique()},
-            "first_page": path.name,
-            "second_page": second.name if has_two_pages else "",
-        }
-        write_charts(parts.charts, ("svg",))
-        write_whole(path, _render("report.html", content))
-        if has_two_pages:
-            write_whole(second, _render("studies.html", content))
+    parts, second = Parts(f"{path.stem}-tables"), path.with_stem(f"{path.stem}-studies")
+    gathered = gather(parts, experiments, published)
+    has_two_pages = bool(gathered.figures or gathered.necessity)
+    content = _content(parts, gathered) | {
+        "comparisons": [_comparison(parts, *comparison) for comparison in comparisons],
+        "problems": {name for each in experiments for name in each.runs.problem.unique()},
+        "first_page": path.name,
+        "second_page": second.name if has_two_pages else "",
+    }
+    folders: dict[str, Mapping[str, str | bytes]] = {f"{path.stem}-tables": parts.files}
     if has_two_pages:
-        folder = path.with_name("paper")
-        write_for_print(list(exhibits.exhibits(gathered)), folder)
-        write_whole(folder / "findings.txt", "".join(f"{a.text}\n" for a in content["findings"]))
+        text = "".join(f"{finding.text}\n" for finding in content["findings"])
+        folders["paper"] = for_print(list(exhibits.exhibits(gathered))) | {"findings.txt": text}
+    for page in [path] * (not is_named) + [second] * has_two_pages:
+        _check_page(page)
+    targets = [
+        (OutputFolder(path.with_name(name), " ".join(files), is_earlier_output), files)
+        for name, files in folders.items()
+    ]
+    for folder, files in targets:
+        folder.check(files)
+    drawn = draw_charts(list(parts.charts.values()), ("svg",))
+    images = {
+        key: next(iter(files.values())) for key, files in zip(parts.charts, drawn, strict=True)
+    }
+    for folder, files in targets:
+        folder.write(files)
+        folder.remove_outdated()
+    write_named(path, _render("report.html", content, images))
+    if has_two_pages:
+        write_whole(second, _render("studies.html", content, images))
+
+
+def _check_page(path: Path) -> None:
+    """A page says itself that it is ours."""
+    is_ours = path.is_file() and b"<title>bnbexp report</title>" in path.read_bytes()[:1000]
+    if path.is_symlink() or (path.exists() and not is_ours):
+        raise InputError(
+            f"{path}: bnbexp did not write this file, and would replace it. "
+            "Move it away, or choose another --out. Nothing was written."
+        )
 
 
 def _content(parts: Parts, gathered: Gathered) -> dict[str, Any]:
@@ -95,7 +121,7 @@ def _comparison(parts: Parts, comparison: Comparison, lines: list[str]) -> dict[
     }
 
 
-def _render(template: str, content: dict[str, Any]) -> str:
+def _render(template: str, content: dict[str, Any], images: dict[str, bytes]) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("bnbexp.report"),
         autoescape=True,
@@ -103,10 +129,10 @@ def _render(template: str, content: dict[str, Any]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["embedded"] = _embedded
+    templates.filters["embedded"] = lambda key: _embedded(images[key])
     return templates.get_template(template).render(content, effects=effects, version=__version__)
 
 
-def _embedded(file: Path) -> str:
-    text = re.sub(r"\s*\n\s*", " ", file.read_text("utf-8"))
+def _embedded(svg: bytes) -> str:
+    text = re.sub(r"\s*\n\s*", " ", svg.decode())
     return base64.b64encode(text.encode()).decode()

@@ -15,7 +15,7 @@ from bnbexp.config.plan import Plan, load_plan
 from bnbexp.core.problem import EDITION
 from bnbexp.custom.declare import outline
 from bnbexp.errors import InputError, RunError
-from bnbexp.formats.text import write_whole
+from bnbexp.formats.outputs import write_whole
 from bnbexp.runner import local
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units

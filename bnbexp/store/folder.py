@@ -18,7 +18,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.custom.declare import from_outline
 from bnbexp.errors import InputError, RunError
-from bnbexp.formats.text import write_whole
+from bnbexp.formats.outputs import write_whole
 from bnbexp.problems import BUILT_IN, PROBLEMS
 from bnbexp.solvers.truth import METHOD, SAFE_PRESOLVE, Truth, doubt
 

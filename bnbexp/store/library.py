@@ -13,7 +13,8 @@ from bnbexp.config.instances import Entry
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.json_form import FORMAT_VERSION, from_object
-from bnbexp.formats.text import read_text, write_whole
+from bnbexp.formats.outputs import write_named, write_whole
+from bnbexp.formats.text import read_text
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.folder import compact
 
@@ -83,7 +84,7 @@ def write_library(path: Path, solved: Iterable[tuple[Entry, Truth | None]]) -> N
             line["optimum"] = {"of": entry.instance.digest, **fields}
         lines.append(compact(line) + "\n")
     _keep_if_lost(path, lines)
-    write_whole(path, "".join(lines))
+    write_named(path, "".join(lines))
 
 
 def _keep_if_lost(path: Path, lines: list[str]) -> None:

@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from bnbexp.formats.text import write_whole
+from bnbexp.formats.outputs import write_whole
 from bnbexp.store import table
 from bnbexp.store.folder import FORMAT_VERSION, Store
 

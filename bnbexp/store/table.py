@@ -13,7 +13,7 @@ from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.status import Status
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.csv_out import csv_text
-from bnbexp.formats.text import write_whole
+from bnbexp.formats.outputs import write_whole
 from bnbexp.problems import AXES
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.doubts import (

@@ -12,7 +12,7 @@ from platformdirs import user_state_dir
 
 from bnbexp.config.plugins import Plugin, file_hash, source_of
 from bnbexp.errors import InputError, RunError
-from bnbexp.formats.text import write_whole
+from bnbexp.formats.outputs import write_whole
 from bnbexp.plugins.loading import modules_beside
 
 
