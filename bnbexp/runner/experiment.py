@@ -148,6 +148,8 @@ def _keep_earlier_table(store: Store, planned: table.Outline) -> None:
         texts |= {f"plugins/{Path(name).name}": code for name, code in earlier["plugins"].items()}
         for name, text in texts.items():
             write_whole(folder / name, text)
+        for name in ("runs.csv", "solutions.jsonl"):
+            (store.folder / name).unlink()
         print(
             f"{store.folder}: runs.csv had rows that this config does not ask for. "
             f"It is kept, with its config and plug-ins, in {folder}",

@@ -16,6 +16,7 @@ from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.outputs import write_whole
 from bnbexp.problems import AXES
 from bnbexp.solvers.truth import Truth
+from bnbexp.store import earlier
 from bnbexp.store.doubts import (
     REVISION,
     doubt_of_instance,
@@ -64,6 +65,7 @@ _RESERVED = {
     "by_user",
 }
 
+_DERIVED = ("runs.csv", "solutions.jsonl")
 _NOT_IN_ROWS = ("revision", "history")  # of a record
 
 Row = dict[str, Any]  # the columns that are not empty, and `key` and `assignment`
@@ -270,17 +272,25 @@ def derive(store: Store) -> list[Row]:
 
 def _derive_once(store: Store) -> list[Row]:
     plan = outline(store)
+    old = {name: store.read_bytes(name) for name in _DERIVED}  # first, for a run may be going on
+    is_untouched = (store.read("derived.json") or {}).get("hash") == _hash_of(old)
     state = _state(store, plan)
     table = list(rows(store, plan))
     files = {
         name: text.encode(errors="replace") for name, text in derived_files(plan, table).items()
     }
+    if any(old.values()) and earlier.holds_more(old, files, is_untouched):
+        earlier.keep(store, old, "runs.csv held something that the unit files no longer give")
     for name, content in files.items():
         write_whole(store.folder / name, content)
-    store.write("derived.json", {"from": state})
+    store.write("derived.json", {"from": state, "hash": _hash_of(files)})
     if any(store.read_bytes(name) != content for name, content in files.items()):
         store.write("derived.json", {"from": None})  # another process wrote in between
     return table
+
+
+def _hash_of(files: dict[str, bytes]) -> str:
+    return hashlib.sha256(b"".join(files[name] for name in _DERIVED)).hexdigest()[:20]
 
 
 def is_stale(store: Store) -> bool:
