@@ -182,13 +182,15 @@ def run_experiment(
     out: str | PathLike[str] = "results",
     *,
     jobs: int | None = None,
+    again: bool = False,
 ) -> "pd.DataFrame":
     """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`.
 
     The config is a file, or a dict with the same keys, in which rules, families, baselines and the
-    problem may be the objects themselves. Called again, it computes only what has changed.
+    problem may be the objects themselves. Called again, it computes only what has changed,
+    or with `again` all runs anew.
     """
-    from bnbexp.analysis.results import load_results
+    from bnbexp.analysis.results import runs_in
     from bnbexp.config.plan import load_plan
     from bnbexp.runner import experiment, local
     from bnbexp.store import table
@@ -197,10 +199,10 @@ def run_experiment(
         raise InputError(f"jobs must be at least 1, not {jobs}")
     plan = load_plan(config if isinstance(config, Mapping) else Path(config))
     with workers_set_to(jobs):
-        (work,) = experiment.survey([plan], Path(out))
+        (work,) = experiment.survey([plan], Path(out), again=again)
         local.execute(experiment.begin([work]))
-    table.derive(work.store)
-    return load_results(work.store.folder)
+    rows = experiment.rows_at_the_end(work)
+    return runs_in(work.store, work.outline, table.csv_of(work.outline, rows))
 
 
 def pick_tolerance(problem: Problem, alpha: float | None, epsilon: float | None) -> float:

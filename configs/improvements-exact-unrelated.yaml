@@ -10,6 +10,5 @@ grid:
   - {epsilon: 0, preset: tuned}
   - {epsilon: 0, preset: tuned, lagrangian_tree: off}
   - {epsilon: 0, preset: tuned, ejection_chains: off}
-  - {epsilon: 0, preset: tuned, auction: on}
 limits: {seconds: 1}
 ground_truth: false

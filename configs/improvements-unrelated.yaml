@@ -11,7 +11,6 @@ grid:
   - {epsilon: 0.01, preset: tuned, early_pruning: off}
   - {epsilon: 0.01, preset: tuned, local_search: off}
   - {epsilon: 0.01, preset: tuned, machine_knapsacks: off}
-  - {epsilon: 0.01, preset: tuned, auction: on}
   - {epsilon: 0.01, preset: tuned, counting: off}
   - {epsilon: 0.01, preset: tuned, configuration_lp: off}
   - {epsilon: 0.01, preset: tuned, ejection_chains: off}

@@ -183,7 +183,7 @@ def check() -> None:
     expect("Submitted 1 array tasks" in bnbexp(*run), "only the rest is submitted")
     expect(len(table("local")) == 72 and table("results") == table("local"), "the tables are equal")
     expect(histories("results") == histories("local"), "and so are the histories")
-    logs = Path("results").glob("*/slurm/logs/*.out")
+    logs = Path("results").glob(".slurm/*/logs/*.out")
     expect(any("the set-up line ran" in log.read_text() for log in logs), "set-up lines run")
     print("After running again: runs.csv equals the local run's, but for seconds.")
 

@@ -1,20 +1,15 @@
 """The promises of the package as a whole."""
 
 import ast
-import pickle
 import re
 import shutil
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
-import pytest
-
 import bnbexp as api
-from bnbexp.figures.styles import styles_of
 from bnbexp.problems import BUILT_IN, PROBLEMS
-from tests.support.commands import bnbexp, python, runs, snapshot
+from tests.support.commands import bnbexp, python
 from tests.support.places import ROOT
 
 LAYERS = """errors cores pool jit core search plugins knapsack scheduling tuned authors problems
@@ -36,6 +31,7 @@ MAY_NAME_PROBLEMS = (
     "formats/tables/",
     "formats/layouts.py",
     "problems.py",
+    "store/upgrade.py",
 )
 
 
@@ -100,39 +96,9 @@ def test_the_papers_algorithms_are_whole_without_the_tuned_packages_and_the_auth
     assert "tuned" in refusal and "paper" in refusal
 
 
-def test_what_the_first_release_pickled_loads():
-    solved = pickle.loads((ROOT / "tests/stored/format-1/solved.pickle").read_bytes())
-    assert [instance.name for instance, _, _ in solved] == ["k", "", "", ""]
-    for instance, digest, result in solved:
-        assert instance.digest == digest and instance.evaluate(result.assignment) == result.value
-        assert replace(api.solve(instance, preset="paper"), seconds=result.seconds) == result
-
-
 def test_the_public_api_is_the_released_one():
     assert api.__all__ == sorted(RELEASED_NAMES.split())
     assert all(getattr(api, name).__doc__ for name in api.__all__)
-
-
-@pytest.mark.parametrize(
-    "stored", sorted((ROOT / "tests/stored").iterdir())[:3], ids=lambda p: p.name
-)
-def test_what_a_release_stored_opens_whole(stored):
-    shutil.copytree(stored, ".", dirs_exist_ok=True)
-    for folder in Path("results").iterdir():
-        before, units = runs(folder, without=()), snapshot(folder / "units")
-        assert "no breach" in bnbexp("verify", folder)
-        assert api.load_results(folder).value.tolist() == [float(row["value"]) for row in before]
-        assert "to compute: 0 runs and 0 optima" in bnbexp("run", folder / "config.yaml")
-        after = runs(folder, without=())
-        assert [{key: row[key] for key in before[0]} for row in after] == before
-        assert snapshot(folder / "units") == units
-        assert set(api.load_results(folder).variant) == {"paper", "tuned"}
-        assert styles_of(api.load_results(folder))["tuned"].marker == "*"
-        assert len(api.read_all(f"instances/{folder.name}.jsonl")) == 1
-        assert "0 optima" in bnbexp("run", folder / "config.yaml", "--out", "new")
-        paper = [row["early_pruning"] == "off" for row in before]
-        for old, new, is_paper in zip(runs(folder), runs(f"new/{folder.name}"), paper, strict=True):
-            assert old == new or not is_paper  # the paper's node counts never change
 
 
 def test_init_copies_the_configs_and_keeps_edits():

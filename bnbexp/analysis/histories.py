@@ -7,8 +7,8 @@ import pandas as pd
 
 from bnbexp.core.history import Sample, proved_gap
 from bnbexp.errors import InputError
-from bnbexp.store import table
 from bnbexp.store.folder import Store, find_stores, problem_in
+from bnbexp.store.rows import outline, rows_of
 
 _OF_THE_RUN = (
     "instance",
@@ -36,12 +36,12 @@ def load_history(path: str | PathLike[str]) -> pd.DataFrame:
 
 
 def _steps_in(store: Store) -> pd.DataFrame:
-    plan = table.outline(store)
+    plan = outline(store)
     if not any(run.get("history") for run in plan["runs"]):
         return pd.DataFrame()
     problem, sound = (
         problem_in(plan),
-        (r for r in table.rows(store, plan) if r["status"] != "error"),
+        (r for r in rows_of(store, plan) if r["status"] != "error"),
     )
     rows = [row for row in sound if "history" in row]
     runs = pd.DataFrame(rows, columns=[*_OF_THE_RUN, problem.tolerance, *problem.axes]).fillna("")

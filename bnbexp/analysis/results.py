@@ -13,9 +13,8 @@ from typing import Any
 import pandas as pd
 
 from bnbexp.analysis.means import METRICS
-from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
-from bnbexp.core.problem import Problem, name_of
+from bnbexp.core.problem import Problem
 from bnbexp.core.rules import RULE_AXES
 from bnbexp.core.status import FINISHED
 from bnbexp.custom.declare import OWN_AXES, as_seen
@@ -23,13 +22,12 @@ from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
 from bnbexp.formats.outputs import OutputFolder
 from bnbexp.formats.text import read_verbatim
-from bnbexp.problems import AXES, BUILT_IN, PROBLEMS
-from bnbexp.store import table
-from bnbexp.store.folder import Store, find_stores, problem_in
-from bnbexp.store.labels import Kind, kind_of, label_kinds
-from bnbexp.store.upgrade import is_earlier_output
+from bnbexp.problems import BUILT_IN, PROBLEMS
+from bnbexp.store import table, upgrade
+from bnbexp.store.columns import COLUMNS, TEXT_COLUMNS, axes_among, parameter_columns
+from bnbexp.store.folder import Store, find_stores
+from bnbexp.store.labels import word_for
 
-_TEXT = table.TEXT_COLUMNS
 # Before 3.1, pandas may read the last digit of a number wrongly unless it is told not to.
 _EXACTLY = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
@@ -46,12 +44,14 @@ class Experiment:
     @cached_property
     def plan(self) -> dict[str, Any]:
         """Empty where only the table was kept."""
-        return self.store.read("plan.json") or {}
+        return self.store.plan() or {}
 
     def outputs(self, folder: Path) -> OutputFolder:
         """Return a folder for files that are outdated once the runs change."""
         source = self.runs.seconds.to_numpy().tobytes() + self.store.read_bytes("runs.csv")
-        return OutputFolder(folder, hashlib.sha256(source).hexdigest()[:16], is_earlier_output)
+        return OutputFolder(
+            folder, hashlib.sha256(source).hexdigest()[:16], upgrade.is_earlier_output
+        )
 
     @property
     def usable(self) -> pd.DataFrame:
@@ -60,7 +60,7 @@ class Experiment:
     @property
     def parameters(self) -> list[str]:
         """The columns of its rules' parameters."""
-        return list(table.parameter_columns(self.plan).values()) if self.plan else []
+        return list(parameter_columns(self.plan).values()) if self.plan else []
 
 
 def load_results(path: str | PathLike[str]) -> pd.DataFrame:
@@ -77,53 +77,43 @@ def load_experiments(path: Path) -> list[Experiment]:
 
 
 def _read(store: Store) -> pd.DataFrame:
-    path = store.folder / "runs.csv"
-    text, plan = table.current_csv(store) or read_verbatim(path), store.read("plan.json")
-    types = dict.fromkeys(table.COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
-    types |= {"n": "int64", "m": "int64", "seed": "Int64", "optimum_proven": "bool"}
+    text = table.current_csv(store) or read_verbatim(store.folder / "runs.csv")
+    is_whole = "variant" in text.partition("\n")[0]
+    return runs_in(store, store.plan(), text if is_whole else upgrade.table(text))
+
+
+def runs_in(store: Store, plan: dict[str, Any] | None, text: str) -> pd.DataFrame:
+    """Read the text of a `runs.csv`. There is no plan where only the table was kept."""
+    header = text.partition("\n")[0].strip().split(",")
     try:
-        runs = pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False, na_values={
-            name: [""] for name in text.partition("\n")[0].split(",") if name not in _TEXT
-        }, **_EXACTLY)  # fmt: skip
-        if missing := [c for c in table.COLUMNS if c not in runs and c not in table.LATER_COLUMNS]:
+        if missing := [column for column in COLUMNS if column not in header]:
             raise ValueError(f"the column {missing[0]} is missing")
+        words = [*TEXT_COLUMNS, *axes_among(header)]
+        types = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(words, "str")
+        types |= {"n": "int64", "m": "int64", "seed": "Int64", "optimum_proven": "bool"}
+        empty = {name: [""] for name in header if name not in words}
+        runs = pd.read_csv(
+            io.StringIO(text), dtype=types, keep_default_na=False, na_values=empty, **_EXACTLY
+        )
         for name in set(runs.problem).difference(PROBLEMS, [(plan or {}).get("problem")]):
             raise ValueError(unknown("problem", name, PROBLEMS))
     except (ValueError, TypeError) as error:
+        path = store.folder / "runs.csv"
         raise InputError(f"{path}: {error}; running its config writes the file again") from None
-    runs["experiment"], runs["variant"] = store.folder.resolve().name, ""
-    if runs.empty:
-        return runs
-    problem = problem_in(plan) if plan else problem_of(runs)
-    for axis in set(AXES).difference(runs):  # an axis that is newer than the file
-        runs[axis] = name_of(problem.axes[axis][0]) if axis in problem.axes else ""
-        runs.loc[runs.solver != OWN_SOLVER, axis] = ""
-    for name in [name for name in table.LATER_COLUMNS if name not in runs]:
-        runs[name] = "" if name in _TEXT else 0 if name == "repeat" else float("nan")
-    digests = {entry["instance"]: entry["digest"] for entry in plan["instances"]} if plan else {}
     for name in ("instance", "group", "message"):
         runs[name] = runs[name].map(unguarded)
-    runs["digest"] = runs.instance.map(lambda name: digests.get(name, name))
-    kinds = kinds_of(runs)
-    runs["by_user"] = kinds.map(
-        (_users_kinds(problem, plan) if plan else set()).__contains__
-    ).astype(bool)
-    runs["variant"] = kinds.map(label_kinds(problem, kinds).get)
-    return runs
+    plan = plan or {"instances": [], "runs": []}
+    digests = {entry["instance"]: entry["digest"] for entry in plan["instances"]}
+    return runs.assign(
+        experiment=store.folder.resolve().name,
+        digest=runs.instance.map(lambda name: digests.get(name, name)),
+        by_user=runs.variant.isin({run["label"] for run in plan["runs"] if "@" in run["key"]}),
+    )
 
 
-def _users_kinds(problem: Problem, plan: dict[str, Any]) -> set[Kind]:
-    return {
-        Kind(
-            run["solver"],
-            tuple(
-                run["choices"]
-                and (run["choices"].get(a) or name_of(c[0]) for a, c in problem.axes.items())
-            ),
-        )
-        for run in plan["runs"]
-        if "@" in run["key"]
-    }
+def is_improved(runs: pd.DataFrame) -> pd.Series:
+    """Whether a run has any of our improvements on."""
+    return runs[axes_among(list(runs))].eq("on").any(axis=1)
 
 
 def problem_of(runs: pd.DataFrame) -> Problem:
@@ -139,28 +129,19 @@ def problem_of(runs: pd.DataFrame) -> Problem:
 
 
 def named_without(runs: pd.DataFrame, axes: Iterable[str] = (), column: str = "") -> pd.DataFrame:
-    """With some axes, or the parameter that has this column, left out of the variants' names."""
-    problem, titles = problem_of(runs), runs.parameters
-    kinds = kinds_of(
-        runs.assign(parameters=without_parameter(titles, column) if column else titles)
-    )
-    return runs.assign(variant=kinds.map(label_kinds(problem, kinds, axes).get))
+    """Leave some axes, or the parameter that has this column, out of the variants' names."""
+    names, axes = {}, list(axes)
+    for name, *choices in runs[["variant", *axes]].drop_duplicates().itertuples(index=False):
+        words = set(map(word_for, axes, choices))
+        names[name] = ", ".join(word for word in name.split(", ") if word not in words)
+    variants = runs.variant.map(names).astype("str")
+    return runs.assign(variant=without_parameter(variants, column) if column else variants)
 
 
 def without_parameter(titles: pd.Series, column: str) -> pd.Series:
     name = re.escape(re.sub(f"^({'|'.join(RULE_AXES)})_", "", column))
     titles = titles.str.replace(rf"(?<=\(){name}=[^,)]*(, )?|, {name}=[^,)]*", "", regex=True)
     return titles.str.replace("()", "")
-
-
-def kinds_of(runs: pd.DataFrame) -> pd.Series:
-    problem = problem_of(runs)
-    columns = ["solver", *problem.axes, *runs.columns.intersection(["parameters"])]
-    keys = list(zip(*(runs[column].tolist() for column in columns), strict=True))
-    kinds: dict[Any, Kind] = {
-        key: kind_of(problem, dict(zip(columns, key, strict=True))) for key in dict.fromkeys(keys)
-    }
-    return pd.Series([kinds[key] for key in keys], index=runs.index, dtype=object)
 
 
 def tolerance_column(runs: pd.DataFrame) -> str:

@@ -7,8 +7,8 @@ from bnbexp.analysis.means import METRICS, geometric_mean
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED
-from bnbexp.store.labels import Kind, kind_of, label_kinds, proposed_kind
-from bnbexp.store.table import Row
+from bnbexp.store.labels import naming_of
+from bnbexp.store.rows import Row
 
 
 def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> str:
@@ -37,15 +37,14 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
     if not tolerances:
         return ""
     tightest = (max if problem.maximise else min)(tolerances)
-    groups: dict[Kind, list[Row]] = {}
+    groups: dict[str, list[Row]] = {}
     for row in rows:
         if row[problem.tolerance] == tightest:
-            groups.setdefault(kind_of(problem, row), []).append(row)
+            groups.setdefault(row["variant"], []).append(row)
     lines: list[Sequence[object]] = [
         ("variant", "finished", "nodes", "gap %", "seconds", "seconds, mean ± sd")
     ]
-    for kind, label in label_kinds(problem, groups).items():
-        group = groups[kind]
+    for label, group in groups.items():
         sound = [row for row in group if row["status"] != "error"]
         nodes = geometric_mean(max(1, row["nodes"]) for row in sound if row["nodes"] is not None)
         gap = geometric_mean((row.get("gap") for row in sound), METRICS["gap"].shift)
@@ -54,7 +53,7 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
         spread = math.sqrt(sum((time - mean) ** 2 for time in times) / max(1, len(times) - 1))
         lines.append(
             (
-                label + " *" * (kind == proposed_kind(problem)),
+                label + " *" * (group[0]["titles"] == naming_of(problem).usual),
                 f"{sum(row['status'] in FINISHED for row in group)}/{len(group)}",
                 *map(short, (nodes, 100 * gap, geometric_mean(times))),
                 f"{short(mean)} ± {short(spread)}",

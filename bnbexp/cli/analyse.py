@@ -214,12 +214,16 @@ def status(results: Path, every: bool) -> None:
     """Count done, failed and missing runs, with the cause of each failure."""
     from bnbexp.store import table
     from bnbexp.store.folder import find_stores
-    from bnbexp.store.status import progress
+    from bnbexp.store.rows import outline
+    from bnbexp.store.status import count_unasked, progress
 
     failed = 0
     for store in find_stores(results):
-        state = progress(store, table.current_rows(store), None if every else 20)
+        plan = outline(store)
+        state = progress(store, plan, table.current_rows(store), None if every else 20)
         click.echo(f"{store.folder}: {state.describe(None if every else 3)}")
+        if unasked := count_unasked(store, plan):
+            click.echo(f"  {unasked:,} further runs are stored that this config does not ask for.")
         failed += state.failed
     sys.exit(1 if failed else 0)
 
@@ -243,27 +247,29 @@ def verify(results: Path, replay: int, run_code: bool) -> None:
     from bnbexp.store.folder import find_stores
 
     importlib.import_module("bnbexp.verify.audit")  # once, before the workers are forked
-    breached, stores = False, find_stores(results)
+    stores = find_stores(results)
     audits = pool.gather(
         [(store.folder, partial(_audit, store, replay, run_code)) for store in stores]
     )
-    for store, (runs, missing, in_doubt, breaches, margins) in zip(stores, audits, strict=True):
-        outcome = f"{len(breaches):,} BREACHES" if breaches else "no breach"
-        if in_doubt:
-            outcome = f"{in_doubt:,} IN DOUBT" + f", {outcome}" * bool(breaches)
-        lines = [
-            f"{store.folder}: {runs:,} runs checked, {outcome}"
-            + f"; {missing:,} runs are missing" * bool(missing)
-        ]
-        lines += breaches[:_MAX_BREACHES] + ["..."] * (len(breaches) > _MAX_BREACHES) + margins
+    for store, found in zip(stores, audits, strict=True):
+        outcomes = [f"{found.runs - found.not_at_all:,} runs checked"]
+        outcomes += [f"{found.not_at_all:,} NOT CHECKED"] * bool(found.not_at_all)
+        outcomes += [f"{found.in_doubt:,} IN DOUBT"] * bool(found.in_doubt)
+        outcomes += [f"{len(found.breaches):,} BREACHES"] * bool(found.breaches)
+        outcomes += ["no breach"] * (len(outcomes) == 1)
+        missing = f"; {found.missing:,} runs are missing" * bool(found.missing)
+        shown = found.breaches[:_MAX_BREACHES] + ["..."] * (len(found.breaches) > _MAX_BREACHES)
+        lines = [f"{store.folder}: {', '.join(outcomes)}{missing}", *shown, *found.margins]
         click.echo("\n  ".join(lines))
-        breached |= bool(breaches)
-    sys.exit(1 if breached else 0)
+    for store, found in zip(stores, audits, strict=True):
+        if found.unchecked:
+            click.echo(f"{store.folder}: {found.unchecked}")
+    sys.exit(1 if any(found.breaches or found.not_at_all for found in audits) else 0)
 
 
 def _audit(store: "Store", children: int, run_code: bool) -> "Audit":
     """Runs under the preset `authors` are held against the published rows too."""
-    from bnbexp.store.table import outline
+    from bnbexp.store.rows import outline
     from bnbexp.verify.audit import audit
 
     found = audit(store, children, run_code)

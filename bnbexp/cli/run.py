@@ -46,6 +46,11 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
 )
 @_fresh
 @click.option(
+    "--again",
+    is_flag=True,
+    help="Compute all runs anew, and keep the old table in the folder's earlier/.",
+)
+@click.option(
     "--run-code", is_flag=True, help="For a result folder's config: run the code that it keeps."
 )
 def run(
@@ -57,6 +62,7 @@ def run(
     no_wait: bool,
     overrides: tuple[str, ...],
     fresh_optima: bool,
+    again: bool,
     run_code: bool,
 ) -> None:
     """Run experiments. Whatever the results folder already holds is not computed again."""
@@ -72,7 +78,7 @@ def run(
     if profile and not dry_run:
         slurm.check_available(out / plans[0].name)
         queued = slurm.live_tasks(profile)  # first, so that a task ending now is not done twice
-    works = experiment.survey(plans, out, shard, fresh_optima)
+    works = experiment.survey(plans, out, shard, fresh_optima, again)
     for work in works:
         say(work)
         if work.damaged:
@@ -98,14 +104,16 @@ def run(
 
 def _close(work: "Work", whole: bool) -> bool:
     from bnbexp.analysis.summary_table import summary_table
-    from bnbexp.store import status, table
+    from bnbexp.runner import experiment, slurm
+    from bnbexp.store import status
 
-    rows = table.derive(work.store)
-    progress = status.progress(work.store, rows)
+    rows, plan = experiment.rows_at_the_end(work), work.outline
+    progress = status.progress(work.store, plan, rows)
     say(f"\n{work.store.folder / 'runs.csv'}: {progress.describe()}")
     click.echo(summary_table(work.plan.problem, rows))
     if whole and progress.missing:
-        say("Some tasks ended early; their logs are in slurm/logs. Run the command again.")
+        logs = slurm.folder_of(work.store).parent
+        say(f"Some tasks ended early; their logs are under {logs}. Run the command again.")
     return not progress.failed and not (whole and progress.missing)
 
 

@@ -42,7 +42,6 @@ def expand(
     problem: Problem,
     plugins: tuple[Plugin, ...],
     limits: Limits,
-    edition: int,
 ) -> list[Run]:
     """The runs, in an order that does not depend on the config's."""
     runs: dict[tuple[Any, ...], Run] = {}
@@ -53,7 +52,7 @@ def expand(
                 ("grid", index), f"past the limit of {MAX_VARIANTS:,} runs an instance"
             )
         try:
-            runs.update(_variants(problem, axes, limits, edition))
+            runs.update(_variants(problem, axes, limits))
         except InputError as error:
             raise file.error(("grid", index), error) from None
     tolerances = {run.tolerance for run in runs.values()}
@@ -72,11 +71,11 @@ def expand(
     ]
 
 
-def _variants(problem: Problem, axes: dict[str, list[Any]], limits: Limits, edition: int) -> Placed:
+def _variants(problem: Problem, axes: dict[str, list[Any]], limits: Limits) -> Placed:
     for values in itertools.product(*axes.values()):
         chosen = dict(zip(axes, values, strict=True))
         tolerance = chosen.pop(problem.tolerance, problem.default_tolerance)
-        variant = make_variant(problem, chosen.pop("preset", "paper"), chosen, edition)
+        variant = make_variant(problem, chosen.pop("preset", "paper"), chosen)
         names = {axis: name_of(choice) for axis, choice in variant.items()}
         parameters = {
             rule.axis: rule.parameters for rule in users_rules(variant) if rule.parameters

@@ -4,7 +4,7 @@ import glob
 import itertools
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem
 from bnbexp.errors import unknown
 from bnbexp.formats.options import Options
+from bnbexp.formats.privacy import located
 from bnbexp.formats.reader import read_file
 from bnbexp.formats.text import NO_BREAK_SPACES
 from bnbexp.formats.yaml_file import Key, YamlFile
@@ -33,8 +34,15 @@ class Entry(NamedTuple):
     instance: Instance
 
 
+class Files(NamedTuple):
+    """Where the instance files are."""
+
+    folder: Path
+    stored: Callable[[], list[Entry]] | None  # the instances of someone else's result folder
+
+
 def collect(
-    file: YamlFile, config: Config, problem: Problem, families: list[Family], runs: int
+    file: YamlFile, config: Config, problem: Problem, families: list[Family], runs: int, at: Files
 ) -> list[Entry]:
     """The instances, in an order that does not depend on the config's. All is counted first."""
     table = config.known_optima if isinstance(config.known_optima, str) else None
@@ -49,7 +57,7 @@ def collect(
             what = f"key beside `{'files' if block.files else 'sizes'}`"
             raise file.error((*key, name), unknown(what, name, allowed))
         if block.files:
-            sources.append((key, _read(file, key, block, problem, table)))
+            sources.append((key, _read(file, key, block, problem, table, at)))
             continue
         generated = Block(file, key, block, problem, families)
         _check_total(file, count := count + generated.count, runs, 0)
@@ -79,7 +87,8 @@ def _check_total(file: YamlFile, instances: int, runs: int, pairs: int) -> None:
 
 def matching_files(folder: Path, pattern: str) -> list[str]:
     """Names relative to the folder. A pattern that is itself a file's name stands for that file."""
-    pattern = os.path.expanduser(pattern)
+    if pattern.startswith("~/"):
+        return [f"~/{name}" for name in matching_files(Path.home(), pattern[2:])]
     names = [pattern] if (folder / pattern).is_file() else []
     names = names or glob.glob(pattern, root_dir=folder, recursive=True)
     any_space = pattern.replace(" ", f"[ {NO_BREAK_SPACES}]")  # a config's are read as plain ones
@@ -89,10 +98,13 @@ def matching_files(folder: Path, pattern: str) -> list[str]:
 
 
 def _read(
-    file: YamlFile, key: Key, block: InstanceBlock, problem: Problem, table: str | None
+    file: YamlFile, key: Key, block: InstanceBlock, problem: Problem, table: str | None, at: Files
 ) -> Iterator[Entry]:
     """The table of known optima may lie among the files."""
-    folder = file.path.parent
+    if at.stored and (stored := at.stored()):
+        yield from stored
+        return
+    folder = at.folder
     options = Options(**{name: getattr(block, name) for name in _OPTIONS}, problem=problem.name)
     for pattern in block.files or []:
         names = matching_files(folder, pattern)
@@ -100,9 +112,9 @@ def _read(
             n for n in names if not table or (folder / n).resolve() != (folder / table).resolve()
         ]
         if not names:
-            raise file.error((*key, "files"), f"no file matches {pattern} in {file.path.parent}/")
+            raise file.error((*key, "files"), f"no file matches {pattern} in {folder}/")
         for name in names:
-            instances = read_file(file.path.parent / name, options).instances
+            instances = read_file(located(name, folder), options).instances
             uses = Counter(instance.name for instance in instances)
             for number, instance in enumerate(instances, start=1):
                 part = instance.name if uses[instance.name] == 1 else number

@@ -1,5 +1,6 @@
 """A config's `known_optima`, matched with its instances."""
 
+import os
 from pathlib import PurePosixPath
 
 from bnbexp.config.instances import Entry
@@ -22,7 +23,8 @@ def match_optima(
     optima, users = {}, dict[str, Entry]()
     for entry in entries:
         path = PurePosixPath(entry.name)
-        names = [entry.name, path.name, path.stem, path.name.rpartition(":")[2]]
+        whole = os.path.abspath(file.path.parent / entry.name)
+        names = [entry.name, whole, path.name, path.stem, path.name.rpartition(":")[2]]
         if (name := next((name for name in names if name in table), None)) is None:
             continue
         if users.setdefault(name, entry).instance != entry.instance:

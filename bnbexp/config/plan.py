@@ -1,28 +1,29 @@
 """A config, checked and expanded into all that it asks for."""
 
-import glob
 import os
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnbexp.config import grid
 from bnbexp.config.grid import Run
-from bnbexp.config.instances import Entry, collect
+from bnbexp.config.instances import Entry, Files, collect
 from bnbexp.config.known_optima import match_optima
 from bnbexp.config.objects import by_name
 from bnbexp.config.plugins import Plugin, load, made_by, plugin_of, read_plugin
 from bnbexp.config.schema import Config
 from bnbexp.core.families import Family
 from bnbexp.core.numbers import Number
-from bnbexp.core.problem import EDITION, Problem
+from bnbexp.core.problem import Problem
 from bnbexp.core.status import Limits
 from bnbexp.errors import InputError, unknown
+from bnbexp.formats.privacy import located, relative_name
 from bnbexp.formats.yaml_file import YamlFile
+from bnbexp.plugins.opened import Opened, noting
 from bnbexp.problems import PROBLEMS, register
 from bnbexp.solvers.truth import SOLVERS, Effort
 
@@ -40,18 +41,24 @@ class Plan:
     limits: Limits
     effort: Effort | None  # for the ground truth
     plugins: tuple[Plugin, ...]
-    resolved: dict[str, Any]  # the config, with defaults filled in and paths made absolute
-    expand: Callable[[int], list[Run]]  # the runs under an edition of the tuned preset
+    resolved: dict[str, Any]  # the config, with defaults filled in and paths made relative
     known_optima: dict[str, Number]  # by an entry's name
     overrides: tuple[str, ...]  # from --set
-    edition: int = EDITION
+    base: Path  # the folder from which the config's paths start
+    opened: Opened  # by the user's code, as it made the instances
 
     @property
     def reuse(self) -> list[str]:
         return self.resolved.get("reuse", [])
 
-    def under(self, edition: int) -> "Plan":
-        return replace(self, runs=self.expand(edition), edition=edition)
+
+class Kept(NamedTuple):
+    """What a result folder has for its own config."""
+
+    base: Path
+    plugin: Callable[[str], Plugin]  # loads one by its name in the config
+    objects: tuple[Plugin, ...]  # of a notebook
+    instances: Callable[[], list[Entry]] | None  # these stand in for its files, on another machine
 
 
 def load_plans(
@@ -76,22 +83,22 @@ def load_plans(
 
 
 def load_plan(
-    source: Path | Mapping[str, Any], overrides: Sequence[str] = (), stored: tuple[Plugin, ...] = ()
+    source: Path | Mapping[str, Any], overrides: Sequence[str] = (), kept: Kept | None = None
 ) -> Plan:
-    """`stored` are the objects that a result folder has kept for its config."""
-    data, objects = by_name(source) if isinstance(source, Mapping) else (None, stored)
-    for plugin in stored:
-        load(plugin)
+    data, objects = by_name(source) if isinstance(source, Mapping) else (None, ())
     path = source if isinstance(source, Path) else Path("study")
-    file = YamlFile(path, data)
+    file, base = YamlFile(path, data), kept.base if kept else path.parent
     for setting in overrides:
         file.override(setting)
     config = file.validated(Config)
     try:
-        files = tuple(read_plugin(path.parent / file) for file in dict.fromkeys(config.plugins))
+        files = tuple(
+            kept.plugin(name) if kept else read_plugin(located(name, base), _relative(name, base))
+            for name in dict.fromkeys(config.plugins)
+        )
     except InputError as error:
         raise file.error(("plugins",), error) from None
-    plugins = (*files, *objects)
+    plugins = (*files, *(kept.objects if kept else objects))
     if config.problem.lower() not in PROBLEMS:
         raise file.error(("problem",), unknown("problem", config.problem, PROBLEMS))
     problem = PROBLEMS[config.problem.lower()]
@@ -122,9 +129,14 @@ def load_plan(
             raise file.error(("ground_truth", "solver"), unknown("solver", effort.solver, SOLVERS))
     nodes, seconds = config.limits.nodes, config.limits.seconds
     limits = Limits(nodes if nodes or seconds else DEFAULT_NODES, seconds, config.limits.memory_mb)
-    expand = partial(grid.expand, file, config, problem, plugins, limits)
-    runs = expand(EDITION)
-    instances = collect(file, config, problem, made_by(plugins, Family), len(runs))
+    runs = grid.expand(file, config, problem, plugins, limits)
+    for block in config.instances:
+        if block.files:
+            block.files[:] = [_relative(pattern, base) for pattern in block.files]
+    files_at = Files(base, kept.instances if kept else None)
+    make = partial(collect, file, config, problem, made_by(plugins, Family), len(runs), files_at)
+    opened: Opened = {}
+    instances = noting(opened, make) if plugins else make()
     optima = match_optima(file, config.known_optima, instances)
     register(problem)  # a family may have come with a copy of its class
     resolved = {
@@ -136,12 +148,11 @@ def load_plan(
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],
         "grid": [_with_defaults(problem, block) for block in config.grid],
         "baselines": config.baselines,
-        "plugins": [str(Path(plugin.path).resolve()) for plugin in files],
+        "plugins": [plugin.name for plugin in files],
         **({"known_optima": optima} if optima else {}),
         "limits": limits._asdict(),
         "ground_truth": effort._asdict() if effort else False,
     }
-    _anchor_files(resolved["instances"], path.parent.resolve())
     return Plan(
         path,
         name,
@@ -152,9 +163,10 @@ def load_plan(
         effort,
         plugins,
         resolved,
-        expand,
         optima,
         tuple(overrides),
+        base,
+        opened,
     )
 
 
@@ -186,7 +198,5 @@ def _with_defaults(problem: Problem, block: dict[str, list[Any]]) -> dict[str, l
     return {problem.tolerance: [problem.default_tolerance], "preset": ["paper"], **block}
 
 
-def _anchor_files(blocks: Any, folder: Path) -> None:
-    for block in blocks:
-        if "files" in block:
-            block["files"] = [str(Path(glob.escape(str(folder)), p)) for p in block["files"]]
+def _relative(path: str, base: Path) -> str:
+    return relative_name(path, base) if os.path.isabs(path) else path

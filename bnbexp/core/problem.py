@@ -1,6 +1,5 @@
 """What a problem's package declares, so that everything after it can stay general."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -27,7 +26,6 @@ NOISE = 1e-7  # relative; a user's bound may miss a solution's value by this muc
 REACH = 1e-9  # relative; a user's value this near to its bound has reached it
 EXACT_IN_FLOATS = 2**53  # past this, floats skip whole numbers
 _ZERO = 1e-13  # what may be left of 0 when a user's floats cancel
-EDITION = 4  # of the tuned preset. A result folder keeps the one that it was begun with.
 
 
 def name_of(choice: Choice) -> str:
@@ -48,8 +46,6 @@ class Improvement(NamedTuple):
 
     axis: str
     attach: Callable[[Any, Any], None]  # adds it to a `Model`, or to that model's `Tuning`
-    edition: int = 1  # from which the tuned preset turns it on,
-    retired: float = math.inf  # and from which it leaves it off again
     in_probes: bool = False  # it changes a child's bound, and so a probe's
 
 
@@ -100,12 +96,9 @@ class Problem:
     improvements: tuple[Improvement, ...] = ()
     tuned_choices: Mapping[str, str] = field(default_factory=dict)  # on the other axes
 
-    def tuned(self, edition: int = EDITION) -> dict[str, str]:
+    def tuned(self) -> dict[str, str]:
         """Where the tuned preset departs from the paper's proposal."""
-        switches = {
-            each.axis: "on" for each in self.improvements if each.edition <= edition < each.retired
-        }
-        return {**self.tuned_choices, **switches}
+        return {**self.tuned_choices, **dict.fromkeys(self.switches, "on")}
 
     def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:
         """An instance of a built-in family, by default the paper's."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bnbexp.core.problem import EDITION, SWITCH, Choice, Problem, Variant, name_of
+from bnbexp.core.problem import SWITCH, Choice, Problem, Variant, name_of
 from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, unknown
 
@@ -74,12 +74,12 @@ def _arguments(text: str) -> dict[Any, Any]:
 
 
 def _tuned(
-    problem: Problem, variant: dict[str, Choice], chosen: Mapping[str, Choice], edition: int
+    problem: Problem, variant: dict[str, Choice], chosen: Mapping[str, Choice]
 ) -> dict[str, Choice]:
     """With each of the preset's choices that goes with those made already."""
     choices = {
         axis: name if name in SWITCH else find_choice(problem, axis, name)
-        for axis, name in problem.tuned(edition).items()
+        for axis, name in problem.tuned().items()
         if axis not in chosen
     }
     if not chosen:
@@ -90,14 +90,12 @@ def _tuned(
     return variant
 
 
-def make_variant(
-    problem: Problem, preset: str, chosen: Mapping[str, Choice], edition: int = EDITION
-) -> Variant:
+def make_variant(problem: Problem, preset: str, chosen: Mapping[str, Choice]) -> Variant:
     """Fill in the axes that are left out from the preset, and refuse what has no meaning."""
     variant = {axis: choices[0] for axis, choices in problem.axes.items()}
     variant |= {**problem.presets.get(preset, {}), **chosen}
     if preset == "tuned":
-        variant = _tuned(problem, variant, chosen, edition)
+        variant = _tuned(problem, variant, chosen)
     if reason := problem.objection(variant):
         raise InputError(reason)
     return variant

@@ -14,11 +14,11 @@ import pandas as pd
 from matplotlib.colors import is_color_like, to_hex
 from matplotlib.lines import Line2D
 
-from bnbexp.analysis.results import kinds_of, problem_of
+from bnbexp.analysis.results import problem_of
 from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
-from bnbexp.store.labels import Kind, lacking, proposed_kind, tuned_among
+from bnbexp.store.labels import naming_of
 
 ORANGE, BLUE, GREEN, PURPLE = "#E69F00", "#0072B2", "#009E73", "#CC79A7"
 SKY, RED, YELLOW = "#56B4E9", "#D55E00", "#F0E442"
@@ -150,9 +150,8 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     """By variant label. Where two would look alike, the less usual one takes a spare look."""
     problem = problem_of(runs)
     firsts = runs.drop_duplicates("variant")
-    kinds = dict(zip(firsts.variant, kinds_of(firsts), strict=True))
-    tuned = tuned_among(problem, kinds.values())
-    styles = {label: _style(problem, kind, tuned) for label, kind in kinds.items()}
+    kinds = {row["variant"]: row for row in firsts.to_dict("records")}
+    styles = {label: _style(problem, row) for label, row in kinds.items()}
     spare = (
         Style(c, k, f) for f, k, c in itertools.product((True, False), _SPARE_MARKERS, PALETTE)
     )
@@ -164,23 +163,22 @@ def _our_styles(runs: pd.DataFrame) -> dict[str, Style]:
     return styles
 
 
-def _unusual_choices(problem: Problem, kind: Kind) -> int:
-    usual = proposed_kind(problem).choices
-    return sum(a != b for a, b in zip(kind.choices, usual, strict=False))
+def _unusual_choices(problem: Problem, choices: Mapping[str, Any]) -> int:
+    return sum(choices[axis] != usual for axis, usual in naming_of(problem).usual.items())
 
 
-def _style(problem: Problem, kind: Kind, tuned: dict[str, str]) -> Style:
-    if not kind.choices:
-        return _SOLVERS.get(kind.solver) or Style(PURPLE, "p")
-    choices = dict(zip(problem.axes, kind.choices, strict=True))
+def _style(problem: Problem, choices: Mapping[str, Any]) -> Style:
+    if not choices["selection"]:
+        return _SOLVERS.get(choices["solver"]) or Style(PURPLE, "p")
     switches = [choices[axis] for axis in problem.switches]
-    if (missing := lacking(problem, kind, tuned)) == []:
+    missing = [a for a in problem.switches if f"no {a.replace('_', ' ')}" in choices["variant"]]
+    if choices["variant"].startswith("tuned") and not missing:
         return Style(RED, "*")
     if "on" in switches:  # the colour says which improvement differs from the others
         place = problem.switches.index(missing[0]) if missing else switches.index("on")
         return Style((BLUE, GREEN, PURPLE, SKY, "0.4")[place % 5], "h", filled=bool(missing))
     selection, marked = choices["selection"], choices[(*problem.headline, "branching")[1]]
-    usual = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
+    usual = naming_of(problem).usual
     shade = _SHADE_OF.get(marked, 0 if marked in usual.values() else None)
     is_filled = choices["rounding"] != "BM" and marked != "NONE"
     if shade is None or selection not in _SHADES:  # a user's rule
@@ -190,7 +188,7 @@ def _style(problem: Problem, kind: Kind, tuned: dict[str, str]) -> Style:
     further = [choices[a] for a in _FURTHER if a not in problem.headline and choices[a] != usual[a]]
     if further and further != ["BM"]:
         shade = {"SIM": 3, "NEAR": 4}.get(further[-1], 4 if shade else 2)
-    is_proposal = kind == proposed_kind(problem) and not problem.is_users
+    is_proposal = not _unusual_choices(problem, choices) and not problem.is_users
     return Style(_SHADES[selection][shade], _MARKERS[shade], is_filled, is_proposal, is_fixed=True)
 
 

@@ -12,7 +12,7 @@ from bnbexp.analysis.results import named_without
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
 from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handles
-from bnbexp.store.table import COLUMNS
+from bnbexp.store.columns import COLUMNS
 
 _MAX_TICKS = 9
 _CHARACTER = 0.028  # its width, as a share of a narrow panel's

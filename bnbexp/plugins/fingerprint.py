@@ -8,28 +8,44 @@ import functools
 import hashlib
 import inspect
 import io
+import os
 import pickle
 import re
-import sys
 import types
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
-from bnbexp.plugins.libraries import is_library
+from bnbexp.plugins.libraries import is_users_module
 from bnbexp.plugins.loading import imported_files, users_file
 from bnbexp.search.model import Model
 
 # What Python notes in a class. Since 3.14, its annotations appear there only once they are read.
 _NOTES = ("__module__", "__firstlineno__", "__slotnames__", "__annotat", "__dataclass", "__static_")
+_DEEPEST = 100  # the walk would otherwise pass Python's limit on recursion
 _HOLDERS = ("py_func", "__func__", "fget", "function")  # attributes that hold a function
 # In a cache, a partial, a cached property or a vectorised function: the code, and what it is given.
 _WRAPPED, _GIVEN = ("__wrapped__", "func", "pyfunc"), ("args", "keywords", "otypes")
 
 
-def fingerprint(thing: Any) -> str:
-    """Of a function or class and all that it reads: the same whenever a cell is run unchanged."""
-    return hashlib.sha256(repr(_content(thing, set())).encode()).hexdigest()[:12]
+class _Walk(NamedTuple):
+    folder: str  # where a plug-in lies is no part of what it does
+    mentioned: set[str]  # the names in the code, and those of the libraries that it reaches
+    caches: list[Any]  # the functions that remember their answers
+
+
+def fingerprint(thing: Any, folder: str = "") -> str:
+    """Hash a function or class and all that it reads. Running it anew gives the same hash."""
+    content = _content(thing, _Walk(folder, set(), []))
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:12]
+
+
+def clear_caches(thing: Any) -> None:
+    """Make its functions forget what they have read, so that we see them open their files."""
+    _content(thing, walk := _Walk("", set(), []))
+    for cached in walk.caches:
+        cached.cache_clear()
 
 
 def may_read(model: Model, axis: str, name: str) -> bool:
@@ -38,29 +54,28 @@ def may_read(model: Model, axis: str, name: str) -> bool:
         return False
     rule, mentioned = model.rule(axis), set[str]()
     if rule.compile:
-        _content(rule.function, mentioned)
+        _content(rule.function, _Walk("", mentioned, []))
     return not rule.compile or name in mentioned
 
 
 def _content(
     value: Any,
-    mentioned: set[str],
+    walk: _Walk,
     within: frozenset[int] = frozenset(),
     names: tuple[str, ...] = (),
 ) -> Any:
-    """`mentioned` gains the names in the code, and those of the libraries that it reaches."""
     if isinstance(value, types.FunctionType) and not hasattr(value, "registry"):
         value = inspect.unwrap(value, stop=_is_users_decorator)
-    if id(value) in within:
+    if id(value) in within or len(within) > _DEEPEST:
         return None
 
     def of(*parts: Any) -> list[Any]:
-        return [_content(part, mentioned, within | {id(value)}, names) for part in parts]
+        return [_content(part, walk, within | {id(value)}, names) for part in parts]
 
     if callable(value) or isinstance(value, types.ModuleType):
         owner = type(getattr(value, "__self__", None))  # as after `from random import choice`
         home = getattr(value, "__module__", None) or getattr(value, "__name__", "")
-        mentioned.update(re.findall("[a-z]+", f"{owner.__module__} {home}"))
+        walk.mentioned.update(re.findall("[a-z]+", f"{owner.__module__} {home}"))
     if isinstance(value, types.CodeType):
         return _instructions(value)
     if isinstance(value, types.FunctionType) and hasattr(value, "registry"):  # a singledispatch
@@ -70,7 +85,7 @@ def _content(
     ):
         return value.__name__
     if isinstance(value, types.FunctionType):
-        mentioned.update(names := tuple(names_in(value.__code__)))
+        walk.mentioned.update(names := tuple(names_in(value.__code__)))
         modules = imported_files(value.__code__, users_file)
         return of(value.__code__, *_reads(value), *(file.read_bytes() for file in modules))
     if isinstance(value, type):
@@ -92,12 +107,15 @@ def _content(
         return sorted(map(repr, of(*value)))
     if isinstance(value, dict):
         return of(*value.items())
+    if isinstance(value, str | PurePath) and walk.folder:
+        return str(value).replace(walk.folder, "")
     if value is None or isinstance(value, int | float | str | bytes):
         return value
     if _is_users_code(type(value)):
         slots = [object.__getstate__(value)] if hasattr(value, "__slots__") else []
         return of(type(value), getattr(value, "__dict__", None), *slots)
     if wrapped := [getattr(value, name) for name in _WRAPPED if _has_code(value, name)]:
+        walk.caches.extend([value] * hasattr(value, "cache_clear"))
         return of(type(value), *wrapped, *(getattr(value, name, None) for name in _GIVEN))
     try:
         return hashlib.sha256(_pickled(value, of)).hexdigest()
@@ -109,7 +127,7 @@ def _content(
 def _instructions(code: types.CodeType) -> Any:
     """Without their file and lines."""
     steps = [(step.opname, step.argval) for step in dis.get_instructions(code)]
-    return _content([code.co_varnames, steps], set())
+    return _content([code.co_varnames, steps], _Walk("", set(), []))
 
 
 def _has_code(value: Any, attribute: str) -> bool:
@@ -142,22 +160,17 @@ def _is_users_code(thing: Any) -> bool:
         if _is_users_decorator(thing):  # it may have taken the name of a library's function
             return True
     is_module = isinstance(thing, types.ModuleType)
-    return _is_users_module(thing.__name__ if is_module else thing.__module__ or "")
-
-
-def _is_users_module(name: str) -> bool:
-    file = getattr(sys.modules.get(name), "__file__", None)
-    if name.partition(".")[0] == "bnbexp" or name in sys.builtin_module_names:
-        return False
-    return name == "__main__" or not (file and is_library(file))
+    return is_users_module(thing.__name__ if is_module else thing.__module__ or "")
 
 
 def _reads(function: types.FunctionType) -> list[Any]:
     names = [name for name in names_in(function.__code__) if name in function.__globals__]
     cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
     defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    if {"environ", "getenv"}.intersection(names_in(function.__code__)):
+        defaults += [os.environ.get(c) for c in function.__code__.co_consts if isinstance(c, str)]
     return [*map(function.__globals__.get, names), *cells, *defaults]
 
 
 def _is_users_decorator(function: Any) -> bool:
-    return _is_users_module(getattr(function, "__globals__", {}).get("__name__", "bnbexp"))
+    return is_users_module(getattr(function, "__globals__", {}).get("__name__", "bnbexp"))

@@ -4,6 +4,7 @@ import functools
 import importlib.metadata
 import os
 import site
+import sys
 from pathlib import Path
 
 _FOLDERS = (os.path.dirname(os.__file__), str(Path(__file__).parents[1]), *site.getsitepackages())
@@ -33,3 +34,11 @@ def _installed_in(folder: Path) -> set[str]:
     )
     lines = (line for record in records for line in record.splitlines())
     return {line.partition(",")[0].partition("/")[0] for line in lines} - {"", "..", "__pycache__"}
+
+
+def is_users_module(name: str) -> bool:
+    """A module without a file is a notebook's, unless it is part of Python."""
+    top = name.partition(".")[0]
+    if file := getattr(sys.modules.get(name), "__file__", None):
+        return top != "bnbexp" and (top == "__main__" or not is_library(file))
+    return top != "bnbexp" and (top == "__main__" or top not in sys.stdlib_module_names)

@@ -8,9 +8,7 @@ import importlib.util
 import itertools
 import linecache
 import os
-import re
 import sys
-import traceback
 import types
 import warnings
 from collections.abc import Callable, Iterator
@@ -19,18 +17,23 @@ from typing import Any
 
 from bnbexp.errors import InputError, where_raised
 from bnbexp.plugins.libraries import is_library
+from bnbexp.plugins.opened import Opened, file_hash, noting
 
-_INSTALLED = r"__pycache__|\.(dist|egg)-info"  # `is_library` opens such files itself
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
-
-_recordings: list[tuple[str, set[Path]]] = []  # a plug-in's folder, and the files read so far
-_is_listening = False
 _texts: dict[Path, bytes] = {}  # of the modules beside plug-ins, when they were last seen
 
 
 def modules_beside(source: str, folder: str) -> set[Path]:
     """The files in its folder that a plug-in may import, even within a function. Nothing is run."""
     return set(imported_files(_compiled(source), lambda name: _file_of(name, Path(folder))))
+
+
+def users_modules(source: str, folder: str) -> set[Path]:
+    """Return the user's modules that a plug-in may import, wherever Python would now find them."""
+    return set(
+        imported_files(
+            _compiled(source), lambda name: _file_of(name, Path(folder)) or users_file(name)
+        )
+    )
 
 
 def imported_files(code: types.CodeType, find: Callable[[str], Path | None]) -> list[Path]:
@@ -97,74 +100,43 @@ def forget_edited(files: set[Path]) -> None:
                 os.remove(bytecode)
 
 
-def execute(path: str, source: str, folder: str) -> tuple[dict[str, Any], set[Path]]:
-    """The module's names; and the data files that it read, and the modules beside it."""
+def execute(path: str, source: str, folder: str) -> tuple[dict[str, Any], Opened]:
+    """Return the module's names, and the files that it has read or may import later."""
     digest = hashlib.sha256(source.encode(errors="replace")).hexdigest()[:12]
     module = types.ModuleType(f"plugin_{digest}")
     module.__file__ = os.path.join(folder, os.path.basename(path))
     sys.modules[module.__name__] = module  # dataclasses and pickle look it up
     linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
+    forget_edited(users_modules(source, folder))
+    opened: Opened = {}
     try:
-        with _importing_from(folder) as modules, _recording(folder) as files:
-            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        with _importing_from(folder):
+            code = compile(source, path, "exec", dont_inherit=True)
+            noting(opened, functools.partial(exec, code, vars(module)))
     except SyntaxError as error:
         raise InputError(f"{error.filename or path}, line {error.lineno}: {error.msg}") from None
     except (Exception, SystemExit) as error:
         raise InputError(where_raised(error, path)) from None
-    return vars(module), {file for file in files | modules if file.is_file()}
+    opened |= {str(file): file_hash(file) for file in users_modules(source, folder)}
+    files = {os.path.realpath(file): digest for file, digest in opened.items() if digest}
+    return vars(module), files
 
 
 @contextlib.contextmanager
-def _importing_from(folder: str) -> Iterator[set[Path]]:
-    """Modules beside the plug-in are imported afresh and forgotten, so that an edit shows."""
-    files: set[Path] = set()
+def _importing_from(folder: str) -> Iterator[None]:
+    """The user's modules are imported afresh and forgotten, so that an edit shows."""
     before, wrote_none = set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, folder)
     sys.dont_write_bytecode = True  # it would hide an edit within the same second
     importlib.invalidate_caches()
     try:
-        yield files
+        yield
     finally:
         sys.dont_write_bytecode = wrote_none
         sys.path.remove(folder)
         if folder not in sys.path:
             sys.path.append(folder)  # for an import within a function
         for name in set(sys.modules) - before:
-            if _is_beside(file := getattr(sys.modules[name], "__file__", None), folder):
-                files.add(Path(str(file)))
+            file = getattr(sys.modules[name], "__file__", None)
+            if isinstance(file, str) and file.endswith(".py") and not is_library(file):
                 del sys.modules[name]
-
-
-def _is_beside(file: object, folder: str) -> bool:
-    if not isinstance(file, str):
-        return False
-    return file.startswith(os.path.join(folder, "")) and not is_library(file)
-
-
-@contextlib.contextmanager
-def _recording(folder: str) -> Iterator[set[Path]]:
-    global _is_listening
-    if not _is_listening:  # Python cannot remove such a hook
-        sys.addaudithook(_note_opening)
-        _is_listening = True
-    _recordings.append((folder, set()))
-    try:
-        yield _recordings[-1][1]
-    finally:
-        _recordings.pop()
-
-
-def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not _recordings or isinstance(arguments[0], int):
-        return
-    (folder, files), file = _recordings[-1], os.path.realpath(os.fsdecode(arguments[0]))
-    is_written = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    if is_written or file.startswith(_SYSTEM) or re.search(_INSTALLED, file) or is_library(file):
-        return
-    for frame, _ in traceback.walk_stack(sys._getframe()):
-        if frame.f_code.co_filename.startswith("<frozen importlib"):
-            return
-        if frame.f_code.co_name == "<module>":  # what a library reads as it loads is its own
-            if _is_beside(frame.f_globals.get("__file__"), folder):
-                files.add(Path(file))
-            return

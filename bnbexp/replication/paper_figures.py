@@ -10,7 +10,6 @@ from bnbexp.analysis.results import (
     Experiment,
     at_tolerance,
     describe_tolerance,
-    named_without,
     problem_of,
 )
 from bnbexp.analysis.summaries import SIZE
@@ -105,7 +104,7 @@ def _their_runs(experiment: Experiment) -> pd.DataFrame:
         return runs
     checks, problem = row_for_row.check_digests(experiment), problem_of(runs)
     usual = {axis: name_of(problem.axes[axis][0]) for axis in problem.presets["authors"]}
-    runs = named_without(runs.assign(group="", **usual))
+    runs = runs.assign(group="", **usual, variant=runs.variant.str.replace(", authors", ""))
     return at(runs, [(check.n, check.m) for check in checks if check.outcome != "different"])
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bnbexp.analysis.results import Experiment
+from bnbexp.analysis.results import Experiment, is_improved
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.core.rules import RULE_AXES
@@ -18,7 +18,7 @@ from bnbexp.figures.scatter import draw_pairs
 from bnbexp.figures.styles import styles_of
 from bnbexp.formats.text import read_text
 from bnbexp.problems import PROBLEMS
-from bnbexp.store import table
+from bnbexp.store.rows import outline
 
 CLOSE = 1.25
 NODE_RANGE = (2, 10_000)  # they count 0 for an integral root, and 10,001 at the limit
@@ -174,7 +174,9 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
     comparisons = []
     for experiment in [each for each in experiments if len(theirs) and "growth" not in each.plan]:
         problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
-        ours = ours[(ours.problem == problem.name) & (ours.solver == OWN_SOLVER)]
+        ours = ours[
+            (ours.problem == problem.name) & (ours.solver == OWN_SOLVER) & ~is_improved(ours)
+        ]
         keys = list(_COLUMNS[problem.name].values())
         random = ours.ties.str.startswith("random")
         random_ties = ours.ties[random].nunique() > 1
@@ -187,7 +189,7 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
         names = set(joined.instance)
         authors = {
             entry["instance"]
-            for entry in table.outline(experiment.store)["instances"]
+            for entry in outline(experiment.store)["instances"]
             if entry["instance"] in names and entry["digest"] == their_digest(problem.name, entry)
         }
         joined = joined if names == authors else joined[:0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
+from bnbexp.analysis.results import Experiment, at_tolerance, is_improved, problem_of, tolerances_of
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.problems import PROBLEMS
@@ -84,7 +84,7 @@ def by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.Dat
     problem = problem_of(runs)
     if problem.default_tolerance in tolerances_of(runs):
         runs = at_tolerance(runs, problem.default_tolerance)
-        is_papers = (runs[problem.switches] == "off").all(axis=1) & (runs.profiles == "NONE")
+        is_papers = ~is_improved(runs) & (runs.profiles == "NONE")
         is_papers &= (runs[list(problem.departures)] == "ours").all(axis=1)
         ours = runs[(runs.solver == OWN_SOLVER) & is_papers & runs.ties.isin(["newest", "oldest"])]
         for setting, selected in ours.groupby(list(ORDER_AXES), sort=False):

@@ -14,10 +14,12 @@ from bnbexp.core.numbers import written
 from bnbexp.figures import catalogue
 from bnbexp.figures.growth import k_chart
 from bnbexp.figures.panels import Chart
+from bnbexp.formats.privacy import scrubbed
 from bnbexp.replication.verdicts import is_the_papers
 from bnbexp.report.answers import on_k
 from bnbexp.report.parts import Parts, View
-from bnbexp.store.table import planned
+from bnbexp.store import provenance
+from bnbexp.store.rows import planned
 
 _MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its tables only
 
@@ -28,7 +30,7 @@ def section(
     """`brief`: among many studies, only one metric at the tightest tolerance is drawn."""
     name, runs, plan, store = experiment.name, experiment.usable, experiment.plan, experiment.store
     failed = experiment.runs[experiment.runs.status == "error"][["instance", "variant", "message"]]
-    config, asks_for_optima = store.folder / "config.yaml", plan.get("ground_truth", True)
+    failed, asks_for_optima = failed.map(scrubbed), plan.get("ground_truth", True)
     content: dict[str, Any] = {
         "name": name,
         "question": plan.get("question"),
@@ -41,14 +43,15 @@ def section(
         "refuted": (runs.instance + ": " + runs.message)[runs.message != ""]
         .drop_duplicates()
         .head(10)
+        .map(scrubbed)
         .tolist(),
         "k_remark": on_k(runs),
         "is_users": bool(len(runs)) and problem_of(runs).is_users,
-        "overrides": plan.get("overrides", []),
+        "overrides": list(map(scrubbed, plan.get("overrides", []))),
         "bound_rules": sorted(set(runs.bound_rule) - {""}),
-        "manifest": store.read("manifest.json"),
-        "hosts": sorted({h for e in plan.get("instances", ()) for h in store.hosts(e["digest"])}),
-        "config": config.read_text(errors="replace") if config.exists() else "",
+        "starts": provenance.starts(store),
+        "machines": sorted(store.machines()),
+        "config": scrubbed(store.read_bytes("config.yaml").decode(errors="replace")),
         **{"tolerance_name": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
     }
     if growth:  # the last chart, of the depth or the left turns, is the least telling

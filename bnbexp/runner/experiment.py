@@ -1,32 +1,33 @@
 """From plans to result folders."""
 
-import contextlib
-import hashlib
-import sys
+import json
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import yaml
 
-from bnbexp.config.plan import Plan, load_plan
-from bnbexp.core.problem import EDITION
+from bnbexp.config.instances import Entry
+from bnbexp.config.plan import Kept, Plan, load_plan
 from bnbexp.custom.declare import outline
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import InputError, RunError, warn
 from bnbexp.formats.outputs import write_whole
+from bnbexp.formats.privacy import scrubbed
+from bnbexp.problems import AXES, instance_from
 from bnbexp.runner import local
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
 from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
-from bnbexp.store import provenance, table, trust
-from bnbexp.store.code import describe_plugins, pickled_plugins
-from bnbexp.store.doubts import REVISION
-from bnbexp.store.folder import Store
+from bnbexp.store import code, earlier, provenance, table, trust
+from bnbexp.store.folder import FORMAT_VERSION, Store
+from bnbexp.store.labels import labels_of, naming_of
 from bnbexp.store.library import check_replaceable, write_library
 from bnbexp.store.readme import write_readme
+from bnbexp.store.rows import Outline, Row, rows_of
 
 _OWN_FILES = ("config.yaml", "runs.csv", "solutions.jsonl", "plan.json", "manifest.json")
 
@@ -44,33 +45,55 @@ class Work(NamedTuple):
             f"{plan.name}: {len(plan.entries):,} instances x {len(plan.runs):,} = "
             f"{len(plan.entries) * len(plan.runs):,} runs; "
             f"to compute: {runs:,} runs and {optima:,} optima"
-        ) + (plan.edition < EDITION) * (
-            f"\n{plan.name}: `tuned` stays what it was when this folder was begun; "
-            "for today's, choose another name or --out"
         )
+
+    @property
+    def outline(self) -> Outline:
+        """This is the content of `plan.json`."""
+        return _outline(self.plan)
 
 
 def read_config(path: Path, overrides: Sequence[str], run_code: bool) -> Plan:
-    """A result folder's own config may need the objects of a notebook, which the folder keeps."""
-    stored = Store(path.parent).read("plan.json") if path.name == "config.yaml" else None
-    objects = pickled_plugins(stored or {})
-    if objects and not run_code:
-        raise InputError(
-            f"{path}: this study needs code that its folder keeps, from a notebook or a script; "
-            "if you trust the folder, add --run-code"
-        )
-    return load_plan(path, overrides, objects)
+    """A result folder's own config may come from anyone, and needs what the folder keeps."""
+    store = Store(path.parent)
+    if path.name != "config.yaml" or not (stored := store.plan()):
+        return load_plan(path, overrides)
+    try:
+        objects = code.objects_for_config(store.folder, stored, run_code)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    base = trust.places(store.folder)["base"]
+    has_other_instances = base or any(each.startswith("instances") for each in overrides)
+    kept = Kept(
+        Path(base or store.folder),
+        partial(code.plugin_for_config, store.folder, stored, run_code),
+        objects,
+        None if has_other_instances else partial(_instances_of_files, store, stored),
+    )
+    return load_plan(path, overrides, kept)
 
 
-def survey(plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = False) -> list[Work]:
+def _instances_of_files(store: Store, plan: Outline) -> list[Entry]:
+    """Return them from the unit files, or none unless all are there."""
+    entries = [entry for entry in plan["instances"] if entry["seed"] is None]
+    found = [store.load(entry["digest"]).data for entry in entries]
+    return [
+        Entry(entry["instance"], entry["group"], None, instance_from(plan["problem"], data))
+        for entry, data in zip(entries, found, strict=True)
+        if data and all(found)
+    ]
+
+
+def survey(
+    plans: list[Plan], out: Path, shard: Shard = (1, 1), fresh: bool = False, again: bool = False
+) -> list[Work]:
     """Find what is left to do. This writes nothing."""
     optima = None if fresh else Optima(plans, out)
     works = []
     for plan in plans:
         store = Store(out / plan.name)
         _check_folder(store, plan)
-        plan = _in_the_folders_edition(plan, store)
-        works.append(Work(plan, store, *pending_units(plan, store, optima, shard)))
+        works.append(Work(plan, store, *pending_units(plan, store, optima, shard, again)))
     return works
 
 
@@ -78,23 +101,31 @@ def begin(works: list[Work]) -> list[Unit]:
     """Set up the folders, once every user's rule has compiled. Returns all units."""
     units = [unit for work in works for unit in work.units]
     compile_for([unit for unit in units if unit.plugins])
-    for plan, store, own_units, damaged in works:
-        manifest = store.read("manifest.json")
-        if manifest is None or own_units:
-            earlier = manifest.pop("earlier", []) if manifest else []
-            earlier += [{k: v for k, v in manifest.items() if k != "format"}] if manifest else []
-            store.write("manifest.json", {**provenance.describe_now(), "earlier": earlier})
-        _keep_earlier_table(store, _outline(plan))
-        store.write("plan.json", _outline(plan))
-        resolved = yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
-        write_whole(store.folder / "config.yaml", resolved)
-        write_readme(store, _outline(plan), plan.path.name)
-        for plugin in plan.plugins:
-            if not plugin.pickled:
-                trust.remember(store.folder, plugin)
+    for work in works:
+        (plan, store, own_units, damaged), planned = work, work.outline
+        config = _config_text(plan)
+        if own_units or not store.read("manifest.json"):
+            provenance.note_a_start(store, {"config": config, "plugins": planned["plugins"]})
+        _keep_earlier_table(store, planned, any(unit.outdated for unit in own_units))
+        for unit in own_units:
+            if unit.outdated:
+                store.forget(unit.instance, list(unit.outdated))
+        store.write("plan.json", planned)
+        write_whole(store.folder / "config.yaml", config)
+        write_readme(store, planned, plan.path.name)
+        trust.remember(store.folder, plan.base, plan.plugins)
         for path in damaged:
             store.set_aside(path)
     return units
+
+
+def rows_at_the_end(work: Work) -> list[Row]:
+    """Write the folder's table. Return this study's rows, even if another config has come since."""
+    rows = table.derive(work.store)
+    if {"format": FORMAT_VERSION, **json.loads(json.dumps(work.outline))} == work.store.plan():
+        return rows
+    warn(f"{work.store.folder}: another config was started here, and runs.csv is its table")
+    return list(rows_of(work.store, work.outline))
 
 
 def generate(plan: Plan, folder: Path, fresh: bool) -> list[Truth | None]:
@@ -123,38 +154,24 @@ def generate(plan: Plan, folder: Path, fresh: bool) -> list[Truth | None]:
     return truths
 
 
-def _in_the_folders_edition(plan: Plan, store: Store) -> Plan:
-    """So that an upgrade neither computes a finished folder again nor changes its table."""
-    stored = store.read("plan.json") or {"runs": []}
-    edition = stored.get("edition", 1)
-    if edition >= EDITION or not any("on" in run["choices"].values() for run in stored["runs"]):
-        return plan
-    earlier = plan.under(edition)
-    return earlier if earlier.runs != plan.runs else plan
-
-
-def _keep_earlier_table(store: Store, planned: table.Outline) -> None:
+def _keep_earlier_table(store: Store, planned: Outline, has_outdated_runs: bool) -> None:
     """Rows that the new plan lacks stay in `units/`, but only their config can show them again."""
-    earlier = store.read("plan.json")
-    if earlier is None or not any(
-        {entry[key] for entry in earlier[part]} - {entry[key] for entry in planned[part]}
-        for part, key in (("instances", "digest"), ("runs", "key"))
-    ):
+    if not (before := store.plan()):
         return
-    with contextlib.suppress(FileNotFoundError):
+    files = {"config.yaml": store.read_bytes("config.yaml")}
+    drops_rows = has_outdated_runs or any(
+        {entry[key] for entry in before[part]} - {entry[key] for entry in planned[part]}
+        for part, key in (("instances", "digest"), ("runs", "key"))
+    )
+    if drops_rows:
         table.current_csv(store)
-        texts = {name: (store.folder / name).read_bytes() for name in ("config.yaml", "runs.csv")}
-        folder = store.folder / "earlier" / hashlib.sha256(b"".join(texts.values())).hexdigest()[:8]
-        texts |= {f"plugins/{Path(name).name}": code for name, code in earlier["plugins"].items()}
-        for name, text in texts.items():
-            write_whole(folder / name, text)
-        for name in ("runs.csv", "solutions.jsonl"):
-            (store.folder / name).unlink()
-        print(
-            f"{store.folder}: runs.csv had rows that this config does not ask for. "
-            f"It is kept, with its config and plug-ins, in {folder}",
-            file=sys.stderr,
-        )
+        files |= {name: store.read_bytes(name) for name in table.DERIVED}
+        files |= {f"plugins/{Path(n).name}": text.encode() for n, text in before["plugins"].items()}
+        earlier.keep(store, files, "runs.csv had rows that this run replaces or does not ask for")
+        for name in table.DERIVED:
+            (store.folder / name).unlink(missing_ok=True)
+    elif provenance.is_edited(store, files["config.yaml"]):
+        earlier.keep(store, files, "config.yaml was edited, and is written again")
 
 
 def _check_folder(store: Store, plan: Plan) -> None:
@@ -176,20 +193,27 @@ def _check_folder(store: Store, plan: Plan) -> None:
         )
 
 
-def _outline(plan: Plan) -> table.Outline:
+def _config_text(plan: Plan) -> str:
+    return yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
+
+
+def _outline(plan: Plan) -> Outline:
+    naming = naming_of(plan.problem)
+    labels = labels_of(naming, [(run.solver, run.choices) for run in plan.runs])
     return {
         "name": plan.name,
         "problem": plan.problem.name,
         **{key: plan.resolved[key] for key in ("question", "growth") if key in plan.resolved},
-        "edition": plan.edition,
-        "revision": REVISION,
-        "own_optima": True,  # the tables of earlier releases stay as they were
+        "config": provenance.config_hash(_config_text(plan)),
+        "axes": {axis: naming.usual.get(axis) for axis in AXES},
         "limits": plan.limits._asdict(),
         "ground_truth": plan.effort and plan.effort._asdict(),
-        **describe_plugins(plan.plugins),
+        **code.describe_plugins(plan.plugins),
         **({"users_problem": outline(plan.problem)} if plan.problem.is_users else {}),
-        **({"overrides": list(plan.overrides)} if plan.overrides else {}),
-        "runs": [run._asdict() for run in plan.runs],
+        **({"overrides": list(map(scrubbed, plan.overrides))} if plan.overrides else {}),
+        "runs": [
+            run._asdict() | {"label": name} for run, name in zip(plan.runs, labels, strict=True)
+        ],
         "instances": [
             {"instance": name, "group": group, "seed": seed}
             | {"n": instance.n, "m": instance.m, "digest": instance.digest}

@@ -10,7 +10,7 @@ from tqdm import tqdm
 from bnbexp import pool
 from bnbexp.cores import worker_count
 from bnbexp.runner.compiling import compile_for
-from bnbexp.runner.unit import Unit, compute, record_failure, split_by_suspect
+from bnbexp.runner.unit import Unit, compute, opened_by, record_failure, split_by_suspect
 
 tqdm.monitor_interval = 0  # no thread in a process that forks
 
@@ -32,6 +32,7 @@ def execute(units: list[Unit]) -> None:
     with progress_bar(len(units)) as bar:
         while shuffled:
             shuffled = _one_round(shuffled, bar)
+    opened_by.cache_clear()
 
 
 def _one_round(units: list[Unit], bar: Any) -> list[Unit]:

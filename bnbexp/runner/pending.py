@@ -5,13 +5,12 @@ from pathlib import Path
 from bnbexp.config.plan import Plan
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
-from bnbexp.problems import PROBLEMS
 from bnbexp.runner.unit import Unit
-from bnbexp.solvers.truth import Truth, doubt
-from bnbexp.store.doubts import doubt_of_optimum
-from bnbexp.store.folder import Store, Stored
+from bnbexp.solvers.truth import Truth
+from bnbexp.store.code import has_changed
+from bnbexp.store.folder import OPTIMUM, Store
 from bnbexp.store.library import Library, bundled
-from bnbexp.store.table import standing_record
+from bnbexp.store.rows import standing_record
 
 Shard = tuple[int, int]  # I of N, counting from 1
 
@@ -29,8 +28,7 @@ class Optima:
 
     def find(self, instance: Instance) -> Truth | None:
         self._library = self._library or Library(self._folders)
-        problem, truth = PROBLEMS[instance.problem], self._library.find(instance)
-        if truth and not doubt_of_optimum(problem, truth, Stored()):
+        if truth := self._library.find(instance):
             return truth
         for store in self._stores:
             try:
@@ -38,13 +36,13 @@ class Optima:
             except InputError:  # a newer format
                 continue
             truth = stored.truth
-            if truth and truth.proven and not doubt_of_optimum(problem, truth, stored):
+            if truth and truth.proven and not stored.optimum_in_doubt:
                 return truth._replace(reused=True)
         return None
 
 
 def pending_units(
-    plan: Plan, store: Store, optima: Optima | None, shard: Shard = (1, 1)
+    plan: Plan, store: Store, optima: Optima | None, shard: Shard = (1, 1), again: bool = False
 ) -> tuple[list[Unit], list[Path]]:
     """The units to do, and the damaged files met. Without `optima`, reused ones do not count."""
     instances = list(dict.fromkeys(entry.instance for entry in plan.entries))
@@ -53,6 +51,15 @@ def pending_units(
     for instance in instances[shard[0] - 1 :: shard[1]]:
         stored = store.load(instance.digest)
         damaged += stored.damaged
+        outdated = [
+            run.key
+            for run, _ in runs
+            if any(again or has_changed(r, plan.plugins) for r in stored.attempts.get(run.key, ()))
+        ]
+        for key in outdated:
+            del stored.attempts[key]
+        if outdated and plan.problem.is_users:  # its optimum rests on the same code
+            outdated, stored.truth = [*outdated, OPTIMUM], None
         stored_truth = stored.truth if plan.effort else None
         stored_truth = None if stored_truth and stored_truth.reused and not optima else stored_truth
         missing = tuple(
@@ -60,19 +67,16 @@ def pending_units(
             for run, fields in runs
             if not standing_record(plan.problem, fields, stored, stored_truth)
         )
-        if doubt_of_optimum(plan.problem, stored_truth, stored):
+        if stored.optimum_in_doubt:
             stored_truth = None
         truth, effort = None, None
         if plan.effort and not (stored_truth and stored_truth.proven):
-            truth = optima.find(instance) if optima and not stored.withdrawn else None
-            is_sure = truth and not doubt(instance, truth)
-            effort = (
-                None
-                if is_sure or (stored_truth and stored_truth.settles(plan.effort))
-                else plan.effort
-            )
+            is_suspect = stored.withdrawn or OPTIMUM in (*outdated, *stored.forgotten)
+            truth = optima.find(instance) if optima and not is_suspect else None
+            is_settled = truth or (stored_truth and stored_truth.settles(plan.effort))
+            effort = None if is_settled else plan.effort
         if missing or truth or effort:
-            sources = tuple(Store(store.folder.parent / name) for name in plan.reuse)
+            sources = tuple(Store(store.folder.parent / name) for name in plan.reuse if not again)
             work = (missing, plan.limits, plan.plugins, truth, effort, plan.effort, sources)
-            units.append(Unit(store, instance, *work))
+            units.append(Unit(store, instance, *work, tuple(outdated), tuple(plan.opened.items())))
     return units, damaged

@@ -18,10 +18,9 @@ from bnbexp.runner import local
 from bnbexp.runner.experiment import Work
 from bnbexp.runner.unit import Unit
 from bnbexp.store import table
-from bnbexp.store.folder import Store
+from bnbexp.store.folder import OPTIMUM, Store
 
 _UNITS_A_CPU = 4  # at least, so that starting a task pays
-_OPTIMUM = "optimum"  # stands among a submission's run keys
 _LONGEST_PAUSE = 15
 ENDING = "ending"  # a task in its epilog: it may be over, or be on its way back into the queue
 
@@ -38,6 +37,11 @@ def check_available(out: Path) -> None:
         import submitit  # noqa: F401
     except ImportError:
         raise InputError('--slurm needs the slurm extra: pip install ".[slurm]"') from None
+
+
+def folder_of(store: Store) -> Path:
+    """Submissions and logs name hosts and paths, so they lie outside the study's folder."""
+    return store.folder.parent / ".slurm" / store.folder.name
 
 
 def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
@@ -82,7 +86,7 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
         for unit in work.units:
             _, keys = covered.get(unit.instance.digest, ((), set()))
             runs = tuple(run for run in unit.runs if run.key not in keys)
-            if _OPTIMUM in keys:
+            if OPTIMUM in keys:
                 unit = replace(unit, truth=None, effort=None)
             if runs or unit.effort or unit.truth:
                 store, *sources = (Store(s.folder.resolve()) for s in (unit.store, *unit.sources))
@@ -90,7 +94,7 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
     for unit in units:
         unit.store.prepare(unit.instance.digest)
     tasks = pack(units, profile)
-    names = _sbatch(tasks, profile, works[0].store.folder / "slurm" / "logs") if tasks else []
+    names = _sbatch(tasks, profile, folder_of(works[0].store) / "logs") if tasks else []
     for work in works:
         folder = work.store.folder.resolve()
         assigned = {
@@ -98,9 +102,9 @@ def submit(works: list[Work], profile: Profile, queued: set[str]) -> tuple[set[s
             for name, task in zip(names, tasks, strict=True)
         }
         if any(assigned.values()):
-            keys_of_plan = [run.key for run in work.plan.runs] + [_OPTIMUM] * bool(work.plan.effort)
+            keys_of_plan = [run.key for run in work.plan.runs] + [OPTIMUM] * bool(work.plan.effort)
             submission = {"keys": keys_of_plan, "tasks": assigned, "on": profile.cluster_options()}
-            work.store.write(f"slurm/{names[0]}.json", submission)
+            Store(folder_of(work.store)).write(f"{names[0]}.json", submission)
     return awaited | set(names), len(names)
 
 
@@ -158,8 +162,8 @@ def _covered(
 ) -> dict[str, tuple[set[str], set[str]]]:
     """For each instance's digest: the queued tasks that have it, and the keys they will do."""
     covered: dict[str, tuple[set[str], set[str]]] = {}
-    for path in store.folder.glob("slurm/*.json"):
-        submission = store.read(f"slurm/{path.name}") or {"tasks": {}}
+    for path in folder_of(store).glob("*.json"):
+        submission = Store(path.parent).read(path.name) or {"tasks": {}}
         if submission.get("on", []) != profile.cluster_options():  # each has its own job numbers
             continue
         for task in queued.intersection(submission["tasks"]):

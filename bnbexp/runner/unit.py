@@ -3,12 +3,11 @@
 import contextlib
 import functools
 import itertools
-import platform
 from dataclasses import dataclass, replace
 from typing import Any
 
 from bnbexp.config.grid import OWN_SOLVER, Run
-from bnbexp.config.plugins import Plugin, made_by, rules_of
+from bnbexp.config.plugins import Plugin, forget_what_was_read, made_by, rules_of
 from bnbexp.core.baselines import Baseline
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Variant, users_rules
@@ -16,6 +15,8 @@ from bnbexp.core.seeding import global_generators
 from bnbexp.core.status import Limits
 from bnbexp.core.variant import find_choice
 from bnbexp.errors import EndlessRule, InputError, RunError
+from bnbexp.formats.privacy import scrubbed
+from bnbexp.plugins.opened import Opened, noting
 from bnbexp.pool import LastWords
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner.programs import ending_programs
@@ -24,9 +25,11 @@ from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, doubt, find_optimum
 from bnbexp.store import provenance
-from bnbexp.store.doubts import REVISION
+from bnbexp.store.code import has_changed, named_for_storing
 from bnbexp.store.folder import Record, Store
-from bnbexp.store.table import standing_record
+from bnbexp.store.rows import standing_record
+
+_MESSAGES = ("message", "bound_rule_at", "bound_from", "broken_premise", "truth_error")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class Unit:
     effort: Effort | None  # if the optimum has to be solved for
     effort_if_refuted: Effort | None = None  # should a run beat the optimum in hand
     sources: tuple[Store, ...] = ()  # experiments whose runs are copied, not done again
+    outdated: tuple[str, ...] = ()  # the keys of stored runs that must not count any more
+    opened: tuple[tuple[str, str], ...] = ()  # by the user's code so far, each with its hash
 
     @property
     def weight(self) -> float:
@@ -85,10 +90,12 @@ def _variant_of(run: Run) -> tuple[Any, ...]:
 
 def _copies(unit: Unit) -> dict[str, Record]:
     copies, problem = {}, PROBLEMS[unit.instance.problem]
+    forgotten = unit.store.load(unit.instance.digest).forgotten if unit.sources else set()
     for store in unit.sources:
         stored = store.load(unit.instance.digest)
         for run in unit.runs:
-            if record := standing_record(problem, run._asdict(), stored, None):
+            record = standing_record(problem, run._asdict(), stored, None)
+            if record and run.key not in forgotten and not has_changed(record, unit.plugins):
                 copies[run.key] = record | {"copied_from": store.folder.name}
     return copies
 
@@ -162,20 +169,40 @@ def example_searches(units: list[Unit]) -> list[Search]:
     searches = []
     for need, smallest in sorted(needs.items(), key=lambda pair: pair[0]):
         variant, problem = _variant(*need), PROBLEMS[need[0]]
-        searches.append(
-            Search(
-                problem, problem.generate(4, 2, 0) if problem.families else smallest.copy(), variant
-            )
-        )
+        example = problem.generate(4, 2, 0) if problem.families else smallest.copy()
+        make = functools.partial(Search, problem, example, variant)
+        searches.append(noting(opened_by(need[2]), make) if need[2] else make())
     return searches
 
 
 def _store(unit: Unit, content: dict[str, Any]) -> None:
-    content["runs"] = {key: each | {"revision": REVISION} for key, each in content["runs"].items()}
-    unit.store.add(unit.instance, {"host": f"{platform.node()} ({provenance.cpu()})", **content})
+    folders = [plugin.folder for plugin in unit.plugins]
+    for part in (content, *content["runs"].values()):
+        part.update({key: scrubbed(part[key], *folders) for key in _MESSAGES if part.get(key)})
+    unit.store.add(unit.instance, {"machine": provenance.machine(), **content})
+
+
+@functools.cache
+def opened_by(plugins: tuple[Plugin, ...]) -> Opened:
+    """Return what their code has opened in this process.
+
+    A later run may use what an earlier one has read, so each counts as resting on all of it.
+    """
+    for plugin in plugins:
+        forget_what_was_read(plugin)
+    return {}
 
 
 def _attempt(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
+    if not unit.plugins or not _users_code(unit, run):
+        return _record_of(unit, run, earlier)
+    opened = opened_by(unit.plugins)
+    record = noting(opened, lambda: _record_of(unit, run, earlier))
+    files = named_for_storing(dict(unit.opened) | opened, unit.plugins)
+    return record | {"opened": files} if files else record
+
+
+def _record_of(unit: Unit, run: Run, earlier: dict[str, Search]) -> Record:
     try:
         if run.solver == OWN_SOLVER:
             return _search(unit, run, earlier)

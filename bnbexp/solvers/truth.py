@@ -13,8 +13,7 @@ from bnbexp.problems import PROBLEMS
 from bnbexp.solvers import backends, claims
 
 SOLVERS = ("scip", "cp-sat")
-# Method 1 let CP-SAT presolve large numbers. Up to method 2, a user's program went unscaled.
-SAFE_PRESOLVE, METHOD = 2, 3
+METHOD = 3  # it is stored with an optimum, and raised when a fix puts the earlier ones in doubt
 
 
 class Effort(NamedTuple):
@@ -45,8 +44,6 @@ def doubt(instance: Instance, truth: Truth, solutions: Iterable[Assignment] = ()
     """Why a proved optimum must be withdrawn, if it must."""
     if not truth.proven:
         return None
-    if truth.method < SAFE_PRESOLVE and instance.magnitude >= backends.CP_SAT_PRESOLVE_LIMIT:
-        return f"{truth.value} was proved by a solver setting that errs on numbers this large"
     problem = PROBLEMS[instance.problem]
     for solution in solutions:
         with contextlib.suppress(RunError):  # an infeasible one shows nothing

@@ -11,7 +11,7 @@ from bnbexp.formats.outputs import write_whole
 from bnbexp.store.folder import Store
 
 # These tell one run from another. The other cells may change as the study grows.
-_MEASURED = ("instance", "alpha", "epsilon", "solver", "value", "bound", "seconds")
+MEASURED = ("instance", "alpha", "epsilon", "solver", "value", "bound", "nodes", "seconds")
 
 
 def keep(store: Store, files: Mapping[str, bytes], why: str) -> None:
@@ -37,9 +37,9 @@ def holds_more(old: Mapping[str, bytes], new: Mapping[str, bytes], is_untouched:
         return True
     runs: dict[tuple[str | None, ...], list[dict[str, str]]] = {}
     for row in now:
-        runs.setdefault(tuple(map(row.get, _MEASURED)), []).append(row)
+        runs.setdefault(tuple(map(row.get, MEASURED)), []).append(row)
     for row in before:
-        alike = runs.get(tuple(map(row.get, _MEASURED)), [])
+        alike = runs.get(tuple(map(row.get, MEASURED)), [])
         if is_untouched:
             is_kept = any(other["optimum"] or not row["optimum"] for other in alike)
             is_kept = is_kept or row["status"] == "error"

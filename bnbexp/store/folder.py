@@ -11,6 +11,7 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,9 +21,11 @@ from bnbexp.custom.declare import from_outline
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.outputs import write_whole
 from bnbexp.problems import BUILT_IN, PROBLEMS
-from bnbexp.solvers.truth import METHOD, SAFE_PRESOLVE, Truth, doubt
+from bnbexp.solvers.truth import Truth, doubt
+from bnbexp.store import upgrade
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+OPTIMUM = "optimum"  # stands for an instance's optimum among the keys of its runs
 _PAUSES = (0.05, 0.5, 2)
 
 T = TypeVar("T")
@@ -39,30 +42,14 @@ class Stored:
     truth_error: str | None = None
     withdrawn: list[str] = field(default_factory=list)  # why optima that were stored do not count
     damaged: list[Path] = field(default_factory=list)
-
-    @property
-    def revised_attempts(self) -> dict[str, list[Record]]:
-        """Without those of earlier releases; see `doubts.py`."""
-        revised = {key: [r for r in old if "revision" in r] for key, old in self.attempts.items()}
-        return {key: records for key, records in revised.items() if records}
-
-    @property
-    def met_a_users_baseline(self) -> bool:
-        """In an earlier release, where that could change the instance for the other runs."""
-        return any(
-            is_users_baseline(key) and any("revision" not in record for record in records)
-            for key, records in self.attempts.items()
-        )
+    optimum_in_doubt: str | None = None  # and why
+    forgotten: set[str] = field(default_factory=set)  # the keys whose earlier results were dropped
 
 
 def problem_in(plan: dict[str, Any]) -> Problem:
     if "users_problem" in plan and plan["problem"] not in BUILT_IN:
         return from_outline(plan["problem"], plan["users_problem"])
     return PROBLEMS[plan["problem"]]
-
-
-def is_users_baseline(key: str) -> bool:
-    return "@" in key.split()[1]
 
 
 def compact(value: Any) -> str:
@@ -102,32 +89,69 @@ class Store:
         names = sorted(_patiently(os.listdir, self._units(digest)) or ())
         return [self._units(digest) / name for name in names if name.endswith(".json")]
 
+    def plan(self) -> dict[str, Any] | None:
+        """Return the content of `plan.json`, in today's format."""
+        plan = self.read("plan.json")
+        if plan and plan["format"] < FORMAT_VERSION:
+            return upgrade.plan(plan, lambda digest: self.load(digest).data or {})
+        return plan
+
     def load(self, digest: str) -> Stored:
         """Merge an instance's unit files. Of two optima, a proved one counts."""
-        stored, problem = Stored(), ""
-        truths = []
+        stored, units = Stored(), {}
         for path in self.files(digest):
-            unit = self._read_unit(path)
-            if unit is None:
-                stored.damaged += [path] if os.path.lexists(path) else []  # else just set aside
-                continue
-            stored.data, problem = unit["instance"], unit["problem"]
+            if unit := self._read_unit(path):
+                units[path.stem] = unit
+            elif os.path.lexists(path):  # or else it has just been set aside
+                stored.damaged.append(path)
+        if any(unit["format"] < FORMAT_VERSION for unit in units.values()):
+            upgrade.units(list(units.values()), lambda: self._head().get("users_problem"))
+        dropped = {
+            (name, key)
+            for unit in units.values()
+            for name in unit.get("forgets", {}).get("units", ())
+            for key in unit["forgets"]["keys"]
+        }
+        stored.forgotten, solved = {key for _, key in dropped}, []
+        for name, unit in units.items():
+            stored.data = unit["instance"]
             stored.withdrawn += [unit["withdrawn"]] if unit.get("withdrawn") else []
             stored.truth_error = unit.get("truth_error") or stored.truth_error
-            truths += [Truth(**unit["truth"])] if unit.get("truth") else []
+            solved += [unit] if unit.get("truth") and (name, OPTIMUM) not in dropped else []
             for key, record in unit["runs"].items():
-                stored.attempts.setdefault(key, []).append(record)
-        if problem not in BUILT_IN:  # what was computed again replaces what may be false
-            truths = [truth for truth in truths if truth.method >= METHOD] or truths
-            if stored.met_a_users_baseline and (revised := stored.revised_attempts):
-                stored.attempts = revised
-        plan = problem not in BUILT_IN and truths and self.read("plan.json") or {"problem": problem}
-        truths = [truth for truth in truths if _stands(truth, problem_in(plan), stored)]
-        stored.truth = max(truths, key=lambda t: (t.proven, not t.reused, t.seconds), default=None)
+                if (name, key) not in dropped or record["status"] == "error":
+                    stored.attempts.setdefault(key, []).append(record)
+        self._choose_the_optimum(stored, solved)
         return stored
 
-    def hosts(self, digest: str) -> set[str]:
-        return {unit["host"] for unit in map(self._read_unit, self.files(digest)) if unit}
+    def _choose_the_optimum(self, stored: Stored, units: list[dict[str, Any]]) -> None:
+        found = []
+        for unit in units:
+            head = {} if unit["problem"] in BUILT_IN else self._head()
+            if _stands(truth := Truth(**unit["truth"]), problem_in(head or unit), stored):
+                found.append((truth, unit.get("optimum_in_doubt")))
+        stored.truth, stored.optimum_in_doubt = max(
+            found,
+            key=lambda pair: (pair[0].proven, not pair[0].reused, pair[0].seconds),
+            default=(None, None),
+        )
+
+    def _head(self) -> dict[str, Any]:
+        """What the plan says of the problem is the same in both formats."""
+        return self.read("plan.json") or {}
+
+    def forget(self, instance: Instance, keys: list[str]) -> None:
+        """Let nothing count that is stored under these keys so far. No file is changed."""
+        names = [path.stem for path in self.files(instance.digest)]
+        self.add(instance, {"runs": {}, "forgets": {"units": names, "keys": keys}})
+
+    def machines(self) -> set[str]:
+        """Return the processors that have computed its units."""
+        files = (path for digest in self.digests() for path in self.files(digest))
+        return set(map(upgrade.machine, filter(None, map(self._read_unit, files)))) - {""}
+
+    def digests(self) -> list[str]:
+        return sorted(_patiently(os.listdir, self.folder / "units") or ())
 
     def set_aside(self, damaged: Path) -> None:
         with contextlib.suppress(OSError):
@@ -192,10 +216,10 @@ def _stands(truth: Truth, problem: Problem, stored: Stored) -> bool:
         if record.get("value") is not None
         and (truth.value is None or problem.beats(record["value"], truth.value))
     ]
-    if not better and truth.method >= SAFE_PRESOLVE:
-        return True
+    instance = partial(problem.instance_type.from_dict, stored.data)
     try:
-        cause = doubt(problem.instance_type.from_dict(stored.data), truth, better)
+        cause = upgrade.why_unsafe(truth, instance)
+        cause = cause or (doubt(instance(), truth, better) if better else None)
     except (InputError, TypeError):  # `verify` reports a damaged instance
         if not (better and problem.is_users):
             return True

@@ -1,9 +1,8 @@
-"""Names for variants."""
+"""Short names for variants. They are worked out once, when a study is planned."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import SWITCH, Problem, name_of
 
 SOLVER_NAMES = {"scip-plain": "plain SCIP", "scip": "SCIP", "cp-sat": "CP-SAT"} | {
@@ -11,74 +10,52 @@ SOLVER_NAMES = {"scip-plain": "plain SCIP", "scip": "SCIP", "cp-sat": "CP-SAT"} 
     "cp-sat-strong": "CP-SAT, strong model",
 }
 
-
-class Kind(NamedTuple):
-    """A solver, and for our own a choice on each axis."""
-
-    solver: str
-    choices: tuple[str, ...]
+Choices = Mapping[str, str]  # by axis
 
 
-def kind_of(problem: Problem, row: Mapping[str, Any]) -> Kind:
-    if row["solver"] != OWN_SOLVER:
-        return Kind(row["solver"], ())
-    titles = {title.partition("(")[0]: title for title in (row.get("parameters") or "").split("; ")}
-    names = [row.get(axis) or name_of(known[0]) for axis, known in problem.axes.items()]
-    return Kind(OWN_SOLVER, tuple(titles.get(name, name) for name in names))
+class Naming(NamedTuple):
+    """What the names depend on."""
+
+    usual: Choices  # the paper's proposal
+    headline: tuple[str, ...]  # the axes whose choices are always named
+    tuned: Choices  # where the tuned preset departs from the proposal
+    presets: Mapping[str, Choices] = {}  # likewise, for the other presets
 
 
-def proposed_kind(problem: Problem) -> Kind:
-    return Kind(OWN_SOLVER, tuple(name_of(known[0]) for known in problem.axes.values()))
+def naming_of(problem: Problem) -> Naming:
+    usual = {axis: name_of(choices[0]) for axis, choices in problem.axes.items()}
+    return Naming(usual, problem.headline, problem.tuned(), problem.presets)
 
 
-def label_kinds(
-    problem: Problem, kinds: Iterable[Kind], omit: Iterable[str] = ()
-) -> dict[Kind, str]:
-    """Distinct, but for the axes to omit. The proposal is `paper` where it faces only `tuned`."""
-    kinds = list(dict.fromkeys(kinds))
-    tuned = tuned_among(problem, kinds)
-    labels = {kind: _label(problem, kind, tuned, set(omit)) for kind in kinds}
-    ours = [kind for kind in labels if kind.choices]
-    untuned = [kind for kind in ours if lacking(problem, kind, tuned) is None]
-    if untuned == [proposed_kind(problem)] != ours and not problem.is_users:
-        labels[untuned[0]] = "paper"
+def labels_of(naming: Naming, variants: Sequence[tuple[str, Choices]]) -> list[str]:
+    """Name each solver with its choices. The proposal is `paper` where it faces only `tuned`."""
+    labels = [_label(naming, *variant) for variant in variants]
+    ours = {label for label, (_, choices) in zip(labels, variants, strict=True) if choices}
+    untuned = {label for label in ours if not label.startswith("tuned")}
+    proposal = _label(naming, "", naming.usual)
+    if untuned == {proposal} != ours:
+        return ["paper" if label == proposal else label for label in labels]
     return labels
 
 
-def tuned_among(problem: Problem, kinds: Iterable[Kind]) -> dict[str, str]:
-    """The tuned preset, in the latest edition from which an improvement is on."""
-    places = [(list(problem.axes).index(each.axis), each.edition) for each in problem.improvements]
-    used = [edition for k in kinds for place, edition in places if k.choices[place:][:1] == ("on",)]
-    return problem.tuned(max(used, default=1))
-
-
-def lacking(problem: Problem, kind: Kind, tuned: dict[str, str]) -> list[str] | None:
-    """The preset's improvements that are off; None unless most are on."""
-    choices = dict(zip(problem.axes, kind.choices, strict=True))
-    switches = [axis for axis in problem.switches if axis in tuned]
-    off = [axis for axis in switches if choices[axis] == "off"]
-    return off if 2 * len(off) < len(switches) else None
-
-
-def _label(problem: Problem, kind: Kind, tuned: dict[str, str], omit: set[str]) -> str:
+def _label(naming: Naming, solver: str, choices: Choices) -> str:
     """A variant with most improvements on is named by how it differs from `tuned`."""
-    if not kind.choices:
-        return SOLVER_NAMES.get(kind.solver, kind.solver.replace("ortools-", "OR-Tools "))
-    choices = dict(zip(problem.axes, kind.choices, strict=True))
-    base = dict(zip(problem.axes, proposed_kind(problem).choices, strict=True))
-    if lacking(problem, kind, tuned) is not None:
-        head, base = "tuned", base | tuned
+    if not choices:
+        return SOLVER_NAMES.get(solver, solver.replace("ortools-", "OR-Tools "))
+    switches = [choices[axis] for axis, choice in naming.tuned.items() if choice == "on"]
+    if switches.count("on") > switches.count("off"):
+        head, base = "tuned", {**naming.usual, **naming.tuned}
     else:
-        named = {axis: choices[axis] for axis in problem.headline}
-        head, base = " + ".join(named.values()), base | named
-        for preset, settings in problem.presets.items():
-            if all(choices[axis] == choice for axis, choice in settings.items()):
-                head, base = f"{head}, {preset}", base | dict(settings)
-    words = [_word_for(a, c) for a, c in choices.items() if c != base[a] and a not in omit]
+        named = {axis: choices[axis] for axis in naming.headline}
+        head, base = " + ".join(named.values()), {**naming.usual, **named}
+        for preset, settings in naming.presets.items():
+            if settings.items() <= choices.items():
+                head, base = f"{head}, {preset}", {**base, **settings}
+    words = [word_for(axis, choices[axis]) for axis in base if choices[axis] != base[axis]]
     return ", ".join([head, *words])
 
 
-def _word_for(axis: str, choice: str) -> str:
+def word_for(axis: str, choice: str) -> str:
     if choice in SWITCH:
         return ("" if choice == "on" else "no ") + axis.replace("_", " ")
     if axis == "ties" or (choice.islower() and axis != "child_order"):

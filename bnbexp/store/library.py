@@ -16,6 +16,7 @@ from bnbexp.formats.json_form import FORMAT_VERSION, from_object
 from bnbexp.formats.outputs import write_named, write_whole
 from bnbexp.formats.text import read_text
 from bnbexp.solvers.truth import Truth
+from bnbexp.store import upgrade
 from bnbexp.store.folder import compact
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -58,7 +59,7 @@ class Library:
                 raise RunError(f"the witness is not worth the stated optimum {truth.value}")
         except (InputError, RunError, TypeError) as error:
             raise InputError(f"{where}: {error}; --fresh-optima solves it again") from None
-        return truth
+        return None if upgrade.is_unsafe_in_a_library(truth, instance) else truth
 
 
 def check_replaceable(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import hashlib
 import platform
 import re
 import subprocess
@@ -11,14 +12,67 @@ from pathlib import Path
 from typing import Any
 
 from bnbexp import __version__
+from bnbexp.store import trust, upgrade
+from bnbexp.store.folder import Store, compact
 
 _LIBRARIES = ("numba", "numpy", "ortools", "pyscipopt")
 
 
-def describe_now() -> dict[str, Any]:
+def note_a_start(store: Store, study: dict[str, Any]) -> None:
+    """Each start has a file of its own, so that copying one folder over another loses none."""
+    for start in _in_the_manifest(store):
+        if start not in _in_files(store):
+            _write(store, start, {})
+    _write(store, _describe_now(), study)
+    update_manifest(store)
+
+
+def starts(store: Store) -> list[dict[str, Any]]:
+    """Return the starts that had work to do, the latest first."""
+    known = {compact(start): start for start in (*_in_the_manifest(store), *_in_files(store))}
+    return sorted(known.values(), key=lambda start: start["started"], reverse=True)
+
+
+def is_edited(store: Store, config: bytes) -> bool:
+    """Whether the folder's config.yaml is another than the one that its plan came with."""
+    written = (store.read("plan.json") or {}).get("config")
+    return bool(config and written) and written != config_hash(config.decode(errors="replace"))
+
+
+def config_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def update_manifest(store: Store) -> None:
+    listed = _in_the_manifest(store)
+    if any(start not in listed for start in _in_files(store)):
+        latest, *before = starts(store)
+        store.write("manifest.json", {**latest, "earlier": before[::-1]})
+
+
+def _write(store: Store, start: dict[str, Any], study: dict[str, Any]) -> None:
+    name = hashlib.sha256(compact([start, study]).encode()).hexdigest()[:12]
+    store.write(f"starts/{name}.json", {"start": start, **study})
+
+
+def _in_files(store: Store) -> list[dict[str, Any]]:
+    found = (store.read(f"starts/{path.name}") for path in store.folder.glob("starts/*.json"))
+    return [content["start"] for content in found if content]
+
+
+def _in_the_manifest(store: Store) -> list[dict[str, Any]]:
+    manifest = store.read("manifest.json")
+    return list(map(upgrade.start, [manifest, *manifest.get("earlier", ())])) if manifest else []
+
+
+def machine() -> str:
+    return f"{cpu()} (machine {trust.machine_id()})"
+
+
+def _describe_now() -> dict[str, Any]:
     return {
-        "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "host": platform.node(),
+        "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "machine": trust.machine_id(),
         "cpu": cpu(),
         "commit": _commit(),
         "packages": _versions(),

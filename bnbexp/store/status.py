@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from bnbexp.store import table
 from bnbexp.store.folder import Store
-from bnbexp.store.table import Row
+from bnbexp.store.rows import Outline, Row, planned
 
 
 class Progress(NamedTuple):
@@ -52,8 +51,16 @@ def describe_doubts(rows: list[Row], examples: int | None) -> list[str]:
     return lines
 
 
-def progress(store: Store, rows: list[Row], examples: int | None = 20) -> Progress:
-    plan = table.outline(store)
+def count_unasked(store: Store, plan: Outline) -> int:
+    """Count the stored runs that the current config does not ask for."""
+    digests, keys = {e["digest"] for e in plan["instances"]}, {run["key"] for run in plan["runs"]}
+    return sum(
+        len(store.load(digest).attempts.keys() - (keys if digest in digests else set()))
+        for digest in store.digests()
+    )
+
+
+def progress(store: Store, plan: Outline, rows: list[Row], examples: int | None = 20) -> Progress:
     failures: dict[str, list[str]] = {}
     for row in rows:
         if row["status"] == "error":
@@ -79,6 +86,6 @@ def progress(store: Store, rows: list[Row], examples: int | None = 20) -> Progre
         for row in rows
         if row.get("message") and row["status"] != "error"
     }
-    missing = table.planned(plan) - len(rows)
+    missing = planned(plan) - len(rows)
     doubts = describe_doubts(rows, examples)
     return Progress(done, missing, failures, len(unproved), withdrawn, refuted, doubts)

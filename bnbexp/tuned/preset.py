@@ -1,4 +1,4 @@
-"""The improvements of each problem, and the editions of the preset in which they are on."""
+"""The improvements of each problem, which the preset `tuned` switches on."""
 
 from dataclasses import replace
 from functools import partial

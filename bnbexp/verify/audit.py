@@ -20,11 +20,11 @@ from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import instance_from
 from bnbexp.store import table
-from bnbexp.store.code import stored_plugins
+from bnbexp.store.code import has_changed, stored_plugins
+from bnbexp.store.earlier import MEASURED
 from bnbexp.store.folder import Store, Stored, problem_in
+from bnbexp.store.rows import Outline, Row, outline, planned, rows_of
 from bnbexp.store.status import describe_doubts
-from bnbexp.store.table import Row
-from bnbexp.verify.earlier import other_instances, refutations
 from bnbexp.verify.limits import standings
 from bnbexp.verify.replay import Replay
 from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain
@@ -33,10 +33,6 @@ _LEAST_NODES = 25  # of one replayed run
 _DOUBTS_NAMED = 20
 _RUNS_AGAIN = 3  # of each variant with a user's code
 _MAX_ENUMERATED_IN_ALL = 500_000  # solutions, in one study
-_WITHOUT_CODE = (
-    "NOT CHECKED: whatever needs this study's plug-ins, which have moved or changed, or which you "
-    "have not run for this folder. If you trust the folder, --run-code runs them"
-)
 
 
 class Audit(NamedTuple):
@@ -45,13 +41,19 @@ class Audit(NamedTuple):
     in_doubt: int
     breaches: list[str]
     margins: list[str]  # how close the runs come to each limit
+    unchecked: str  # says what was left out, and why
+    not_at_all: int  # the number of runs whose solutions could not be valued
 
 
 def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     """About this many children of the searches are made again."""
-    plan = table.outline(store)
-    plugins = stored_plugins(store.folder, plan, run_code)
-    problem, rows = problem_in(plan), list(table.rows(store, plan))
+    plan = outline(store)
+    plugins, why_not = None, "a file or a variable that the code reads has changed"
+    try:
+        plugins, is_as_it_was = stored_plugins(store.folder, plan, run_code)
+    except InputError as error:
+        is_as_it_was, why_not = False, str(error)
+    problem, rows = problem_in(plan), list(rows_of(store, plan))
     can_evaluate = plugins is not None or not problem.is_users
     by_name = {
         name: list(runs) for name, runs in itertools.groupby(rows, lambda row: row["instance"])
@@ -67,16 +69,11 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     breaches += _table_breaches(store, plan, rows)
     sound = [row for row in rows if row["status"] != "error"]
     doubted = [row for row in sound if row["in_doubt"]]
-    if not problem.is_users:
-        breaches += refutations(store, problem, doubted)
-    elif plugins is not None and "revision" not in plan:
-        breaches += other_instances(store, plan, plugins)
     margins = [
         *describe_doubts(rows, _DOUBTS_NAMED),
         _unchecked_claims(sound, enumeration.tried),
         *_ratio_margin(problem, sound),
         *enumeration.margin(),
-        *[_WITHOUT_CODE] * (plugins is None),
     ]
     for standing in standings(problem, sound, LimitsOf(store), plan["limits"]["nodes"]):
         margins.append(str(standing))
@@ -86,7 +83,9 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
         ]
     children = 0 if breaches else children
     checked: Counter[str] = Counter()
-    again = list(_runs_again(store, problem, sound, plugins, children)) if plugins else []
+    users = [row for row in sound if row["by_user"] or problem.is_users]
+    same = [row for row in users if is_as_it_was and not has_changed(row, plugins or ())]
+    again = list(_runs_again(store, problem, same, plugins or (), children))
     for row, replay in itertools.chain(_replays(store, problem, sound, children), again):
         checked += replay.checked
         breaches += [f"{row['instance']}: {row['key']}: {c}" for c in replay.breaches.values()]
@@ -94,7 +93,12 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     margins += [f"Ran {len(again):,} runs of your code again, to see that they repeat"] * bool(
         again
     )
-    return Audit(len(rows), table.planned(plan) - len(rows), len(doubted), breaches, margins)
+    left = len(users) - len(same)
+    what = "whether {} repeat" if can_evaluate else "the solutions of {}"
+    what = what.format(f"{left:,} runs with the study's own code")
+    unchecked = f"NOT CHECKED: {what}, because {why_not}" if left else ""
+    counts = len(rows), planned(plan) - len(rows), len(doubted)
+    return Audit(*counts, breaches, margins, unchecked, 0 if can_evaluate else left)
 
 
 def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
@@ -140,8 +144,7 @@ def _runs_again(
     """Whole runs with a user's code: of each variant, the largest that are small enough."""
     variants: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        is_users = row["by_user"] or problem.is_users
-        if not is_users or not is_plain(problem, row) or row["in_doubt"]:
+        if not is_plain(problem, row) or row["in_doubt"]:
             continue
         if row["nodes"] * (row["m"] + 1) <= children and row["seconds"] < 2:
             variants.setdefault(tuple(row["titles"].values()), []).append(row)
@@ -228,10 +231,11 @@ def _misvalued(instance: Instance | None, record: Row) -> str | None:
     )
 
 
-def _table_breaches(store: Store, plan: table.Outline, rows: list[Row]) -> Iterator[str]:
+def _table_breaches(store: Store, plan: Outline, rows: list[Row]) -> Iterator[str]:
     """The files that people read must say what the unit files say."""
-    if table.is_stale(store):  # and so they are derived afresh, now or whenever they are read
-        table.current_csv(store)
+    is_stale = table.is_stale(store)
+    if is_stale and not (table.has_the_same_units(store) and store.read_bytes("runs.csv")):
+        table.current_csv(store)  # they are derived afresh, now or whenever they are read
         return
     for name, expected in table.derived_files(plan, rows).items():
         try:
@@ -246,8 +250,8 @@ def _table_breaches(store: Store, plan: table.Outline, rows: list[Row]) -> Itera
             yield f"{name} has {len(found)} runs, and the unit files {len(wanted)}"
             continue
         for number, (ours, true) in enumerate(zip(found, wanted, strict=True), start=1):
-            for key in true:
-                if ours.get(key) != true[key] and (key in ours or key not in table.LATER_COLUMNS):
+            for key in true.keys() & MEASURED if is_stale else true:  # another release derived it
+                if ours.get(key) != true[key]:
                     change = f"{ours.get(key)!s:.60}, not {true[key]!s:.60}"
                     yield f"{name}, run {number}: {key} is {change}"
 

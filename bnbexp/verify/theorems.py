@@ -26,7 +26,7 @@ def is_plain(problem: Problem, row: Row) -> bool:
     """Whether it is the paper's search, with whatever rules."""
     return (
         row["solver"] == OWN_SOLVER
-        and not any(row.get(axis) == "on" for axis in problem.switches)
+        and "on" not in row.values()  # no improvement is
         and all(row[axis] == problem.axes[axis][0] for axis in problem.departures)
     )
 

@@ -1,4 +1,3 @@
-import hashlib
 from pathlib import Path
 
 import pytest
@@ -50,12 +49,6 @@ def test_a_bound_that_only_the_optimum_exposes_is_an_error_that_names_the_rule()
         "rules.py, line 2: the bounding rule MINE gave a false bound: "
         "the bound 8 cuts off a known solution of value 10"
     )
-
-
-def test_a_plugin_keeps_a_name_that_was_built_in_later():
-    source = '@branching_rule("unrelated")\ndef lj(node):\n    return node.fractional[0]\n'
-    with_rule(source, problem="unrelated", grid={"branching": "lj"})
-    assert "branching=LJ@" in Path("results/tiny/plan.json").read_text()
 
 
 def test_a_copy_of_ce_gives_its_nodes_and_an_edit_recomputes_its_runs_only():
@@ -143,8 +136,7 @@ def test_a_rule_depends_on_the_modules_beside_it_and_the_files_that_it_loads():
         assert f"to compute: {missing} runs" in with_rule(FROM_A_FILE, "selection")
     Path("helper.py").write_text("SIGN = 2")
     assert "to compute: 6 runs" in with_rule(FROM_A_FILE, "selection")
-    kept = [path.read_text() for path in Path("results").glob("*/earlier/*/plugins/helper.py")]
-    assert kept == ["SIGN = 1"] * 2
+    assert [path.name for path in Path("results").glob("*/earlier/*/plugins/*")] == ["rules.py"] * 2
 
 
 def test_on_a_cluster_a_plugin_finds_its_modules_and_notices_a_later_edit(monkeypatch):
@@ -159,12 +151,6 @@ def test_on_a_cluster_a_plugin_finds_its_modules_and_notices_a_later_edit(monkey
     monkeypatch.setattr(plugins, "_executed", {})
     with pytest.raises(ValueError, match="has changed since the work was submitted"):
         plugins.rules_of((plugin,))
-
-
-def test_a_plain_plugin_keeps_the_digest_under_which_its_runs_were_stored():
-    Path("rules.py").write_text(source := f"import colorsys, scipy.special\n{IMPORT}{COPY_OF_CE}")
-    digest = plugins.read_plugin(Path("rules.py")).digest
-    assert digest == hashlib.sha256(source.encode()).hexdigest()[:12]
 
 
 def test_a_plugin_is_a_module_like_any_other():

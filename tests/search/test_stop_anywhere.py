@@ -11,7 +11,7 @@ from bnbexp.search import certificate
 from tests.custom import problems
 from tests.support import stopping
 from tests.support.odd_instances import odd_instance
-from tests.support.routines import ALONE, noting, short_turns
+from tests.support.routines import ALONE, AT_THE_NODES, noting, short_turns
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -55,7 +55,10 @@ def test_a_routine_alone(alone):
 
 def test_every_routine_is_among_them():
     routines = {
-        (p.name, i.axis) for p in PROBLEMS.values() for i in p.improvements if i.edition > 1
+        (p.name, i.axis)
+        for p in PROBLEMS.values()
+        for i in p.improvements
+        if i.axis not in AT_THE_NODES
     }
     assert {(alone.problem, alone.switches.split()[-1]) for alone in ALONE} == routines
 

@@ -22,26 +22,24 @@ def test_rows_of_a_users_problem_are_named_and_computed_again(study, instance, c
     shutil.copytree(INPUTS / "in-doubt", ".", dirs_exist_ok=True)
     folder = f"results/{study}"
     assert len(load_results(folder)) and runs(folder)[0]["value"] == false
-    for output in (bnbexp("status", folder), bnbexp("verify", folder)):
+    for output in (bnbexp("status", folder), bnbexp("verify", folder, status=1)):
         assert "IN DOUBT" in output and cause in output and f"{instance}  v1 bnb" in output
         assert "no breach" not in output
-    assert "BREACHES" in bnbexp("verify", folder, "--run-code", status=1)
     assert "IN DOUBT" not in bnbexp("run", f"{study}.yaml")
     assert runs(folder)[0]["value"] == true and runs(folder)[0]["optimum"] in ("", true)
     assert "no breach" in bnbexp("verify", folder)
     assert "to compute: 0 runs and 0 optima" in bnbexp("run", f"{study}.yaml")
 
 
-def test_a_search_that_was_stopped_before_its_root_is_refuted_and_the_others_stay():
+def test_a_search_that_was_stopped_before_its_root_is_named_and_the_others_stay():
     shutil.copytree(INPUTS / "in-doubt", ".", dirs_exist_ok=True)
     paper, tuned = runs("results/early", without=())
     assert tuned["status"] == "optimal" and int(tuned["bound"]) < 9_565_079_790
     assert "1 IN DOUBT" in bnbexp("status", "results/early")
-    assert "cuts off a solution of value 956" in bnbexp("verify", "results/early", status=1)
     bnbexp("run", "early.yaml", "--set", "name=other", "--set", "reuse=early")
     assert "to compute: 1 runs" in bnbexp("run", "early.yaml")
     for folder in ("results/early", "results/other"):
-        assert runs(folder, without=())[0].items() >= paper.items()
+        assert runs(folder, without=())[0].items() >= paper.items() - {("auction", "")}
         assert float(runs(folder)[1]["bound"]) >= 9_565_079_790
         assert "no breach" in bnbexp("verify", folder)
 

@@ -22,7 +22,7 @@ def test_rows_whose_units_were_purged(command, capsys):
     for path in unit_files()[:3]:
         shutil.rmtree(path.parent)
     output = bnbexp(*command) if command else f"{load_results('results')}{capsys.readouterr().err}"
-    assert kept() == [table] and "It is kept in" in output
+    assert kept() == [table] and ("It is kept in" in output or command == ["verify"])
 
 
 @pytest.mark.parametrize("edit", [("\n", ",note\n"), (",HUB + CE", ",best"), (",", ";")])

@@ -69,9 +69,9 @@ def test_shards_make_the_same_table_in_one_folder_or_copied_together():
 )
 def test_a_newer_format_is_refused_untouched(command):
     bnbexp("run", config())
-    Path("results/tiny/manifest.json").write_text('{"format": 2}')
+    Path("results/tiny/manifest.json").write_text('{"format": 3}')
     before = snapshot("results")
-    assert "format version 2" in bnbexp(*command, status=2)
+    assert "format version 3" in bnbexp(*command, status=2)
     assert snapshot("results") == before
 
 

@@ -84,6 +84,9 @@ class Alone(NamedTuple):
         assert all(noted[sign] for sign in self.signs.split()), (self.signs, noted)
 
 
+# These improvements work on single nodes. All others are routines.
+AT_THE_NODES = """early_pruning local_search symmetry integer_bounds subset_sums machine_knapsacks
+bin_packing""".split()
 ALONE = [
     Alone("knapsack", "core_dp", one_knapsack, "core._expand bound solution"),
     Alone("knapsack", "core_dp core_first", one_knapsack, "core._expand before_the_root bound"),
@@ -94,7 +97,6 @@ ALONE = [
     Alone("knapsack", "lagrangian", tight_knapsacks, "lagrangian._descend bound"),
     Alone("knapsack", "repacking", tight_knapsacks, "repacking._walk solution"),
     Alone("knapsack", "branch_and_price", tight_knapsacks, "pattern_lp.solve bound solution"),
-    Alone("unrelated", "auction", close_times, "auction._bid solution"),
     Alone("unrelated", "counting", close_times, "bound"),
     Alone("unrelated", "configuration_lp", close_times, "configurations._ascend bound"),
     Alone("unrelated", "ejection_chains", close_times, "ejection_chains._improve solution"),

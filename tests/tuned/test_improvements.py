@@ -16,12 +16,17 @@ from bnbexp.scheduling.problem import IDENTICAL, UNIFORM, UNRELATED
 from bnbexp.search.driver import Search
 from bnbexp.tuned import preset
 from tests.support import brute_force
-from tests.support.routines import ALONE
+from tests.support.routines import ALONE, AT_THE_NODES
 from tests.support.strategies import instances, orders
 
 every_improvement = pytest.mark.parametrize(
-    ("problem", "axis"),  # those of later editions are routines, and have tests of their own
-    [(name, i.axis) for name, p in PROBLEMS.items() for i in p.improvements if i.edition == 1],
+    ("problem", "axis"),  # the others are routines, and have tests of their own
+    [
+        (name, i.axis)
+        for name, p in PROBLEMS.items()
+        for i in p.improvements
+        if i.axis in AT_THE_NODES
+    ],
 )
 
 

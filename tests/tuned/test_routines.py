@@ -19,12 +19,12 @@ from bnbexp.tuned.scheduling import patterns
 from tests.core.test_numbers import exact_makespan, real_instance
 from tests.support import brute_force
 from tests.support.odd_instances import most_profit, odd_instance
-from tests.support.routines import ALONE, noting, short_turns
+from tests.support.routines import ALONE, AT_THE_NODES, noting, short_turns
 from tests.support.strategies import instances
 from tests.tuned.test_improvements import check_down_to_exact, slacks
 
 AXES = {
-    name: [own.axis for own in problem.improvements if own.edition > 1]
+    name: [own.axis for own in problem.improvements if own.axis not in AT_THE_NODES]
     for name, problem in PROBLEMS.items()
 }
 
@@ -123,8 +123,8 @@ def test_the_routines_prove_what_cp_sat_does_where_the_tree_alone_cannot(problem
         (Identical([2] * 3 + [4] * 177, 8), ["pattern_lp", "repacking"], 92),
         (Uniform([60] * 14 + [6], [1, 1, 2, 2, 2, 2]), ["pattern_lp", "repacking"], 90),
         (Unrelated([[10] * 8] * 17), ["lagrangian_tree"], 30),
-        (Unrelated([[10] * 8] * 17), ["counting", "auction"], 30),
-        (Unrelated([[10] * 8] * 17), ["configuration_lp", "auction"], 30),
+        (Unrelated([[10] * 8] * 17), ["counting", "ejection_chains"], 30),
+        (Unrelated([[10] * 8] * 17), ["configuration_lp", "ejection_chains"], 30),
     ],
 )
 def test_a_few_nodes_suffice_where_the_paper_needs_thousands(instance, axes, optimum):
