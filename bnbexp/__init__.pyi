@@ -1,6 +1,7 @@
 from .analysis.compare import compare as compare
 from .analysis.histories import load_history as load_history
 from .analysis.results import load_results as load_results
+from .analysis.summarise import summarise as summarise
 from .api import read as read
 from .api import read_all as read_all
 from .api import refine as refine

@@ -208,7 +208,11 @@ def run_experiment(
 def pick_tolerance(problem: Problem, alpha: float | None, epsilon: float | None) -> float:
     given, other = (alpha, epsilon) if problem.maximise else (epsilon, alpha)
     if other is not None:
-        raise InputError(f"the tolerance of a {problem.name} instance is {problem.tolerance}")
+        goal, wrong = ("maximises", "epsilon") if problem.maximise else ("minimises", "alpha")
+        raise InputError(
+            f"the problem {problem.name} {goal}, so its tolerance is {problem.tolerance}. Give "
+            f"--{problem.tolerance} {problem.default_tolerance} or the like in place of {wrong}."
+        )
     return problem.default_tolerance if given is None else problem.check_tolerance(given)
 
 

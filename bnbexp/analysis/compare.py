@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bnbexp.analysis import effects
-from bnbexp.analysis.means import about, geometric_mean
+from bnbexp.analysis.means import EFFORTS, FACTS, about, with_a_fair_optimum
 from bnbexp.analysis.results import at_tolerance, tolerance_column, tolerances_of, with_finished
-from bnbexp.analysis.summaries import check_metric
+from bnbexp.analysis.summaries import check_metric, sides_of
+from bnbexp.analysis.wording import has_another_target
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.errors import InputError, unknown
 
@@ -27,15 +28,9 @@ _COLUMNS = [
     "cut_off",
 ]
 _ALL_OPEN = "a limit cut off every pair before its order was known"
+_OTHER_TARGET = "one of the two aims at the optimum, and the other at the tolerance"
 _SHORTHANDS = {"size": ["n", "m"], "family": ["group"]}
 _TOLERANCES = ("alpha", "epsilon")
-_EFFORTS = (
-    "nodes",
-    "seconds",
-    "probes",
-    "nodes_to_optimum",
-    "gap_integral",
-)  # a limit cuts these off
 
 
 def compare(
@@ -53,30 +48,38 @@ def compare(
     where the best variant is picked from these runs, for all rows that another pick would give.
     An instance counts once, however often it was repeated. `won` and `lost` count the instances
     with less and with more of the metric, and `cut_off` those on which a limit stopped either side.
-    Where limits leave every pair open there is no ratio, and a column `note` says so.
+    Where limits leave every pair open, or the two have different targets, there is no ratio,
+    and a column `note` says so.
     `by` is `size`, `family`, `tolerance` or a column, and `metric` is any column of numbers.
     With the runs of several experiments, a variant is named `experiment: variant`, and without
     `against` each is held against its like in the first one.
     """
     if not isinstance(runs, pd.DataFrame) or "variant" not in runs:
         raise InputError("compare takes the runs that run_experiment or load_results returns")
-    metric, keys = check_metric(metric, runs), _keys(runs, by)
+    metric, keys = check_metric(metric, runs), keys_of(runs, by)
     by_tolerance = [key for key in keys if key in _TOLERANCES and tolerance is None]
     if by_tolerance:
-        runs = with_finished(runs[runs.status != "error"]).dropna(subset=metric)
+        runs = with_finished(runs[runs.status != "error"])
     else:
-        runs = _one_tolerance(runs, tolerance).dropna(subset=metric)
-    if runs.empty:
+        runs = one_tolerance(runs, tolerance)
+    if metric == "gap":
+        fair = with_a_fair_optimum(runs.filter(FACTS).to_dict("records"))
+        runs = runs[runs.instance.isin(fair)]
+    if (runs := runs.dropna(subset=metric)).empty:
         raise InputError(f"no run has the metric {metric}")
     runs = runs.assign(**{column: runs[key] for key, column in keys.items() if key != column})
     same = ["digest" if "digest" in runs else "instance", *by_tolerance]
-    rows, fields = [], [*same, metric, "finished"]
+    rows, fields = [], [*same, metric, "cut_off"]
     pairings, picks = _pairings(runs, against, metric)
     for variant, other, first, second in pairings:
         for values, part in first.groupby(list(keys), sort=False) if keys else [((), first)]:
             pairs = part[fields].merge(second[fields], on=same, suffixes=("_1", "_2"))
             if len(pairs):
                 effect = _effect(pairs.assign(instance=pairs[fields[0]]), metric)
+                run, rival = part.iloc[0], second.iloc[0]
+                if has_another_target(run) != has_another_target({**run, "solver": rival.solver}):
+                    effect |= dict.fromkeys(("ratio", "low", "high", "p", "won", "lost"), np.nan)
+                    effect["note"] = _OTHER_TARGET
                 rows.append(
                     {
                         "variant": variant,
@@ -87,13 +90,13 @@ def compare(
                 )
     table = pd.DataFrame(rows, columns=[_COLUMNS[0], *keys.values(), *_COLUMNS[1:]])
     if table.ratio.isna().any():
-        table["note"] = np.where(table.ratio.isna(), _ALL_OPEN, "")
+        table["note"] = np.where(table.ratio.isna(), [r.get("note", _ALL_OPEN) for r in rows], "")
     pairs_possible = picks * (len(pairings) + 1) - picks * (picks + 1) // 2
     unseen = table.p.count() * (pairs_possible / max(1, len(pairings)) - 1)
     return table.assign(p=holm(table.p.to_numpy(float), math.ceil(max(0, unseen))))
 
 
-def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
+def keys_of(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
     """For each column to group by, its name in the table."""
     if runs.problem.nunique() > 1:
         raise InputError(f"these runs mix the problems {', '.join(runs.problem.unique())}")
@@ -108,17 +111,19 @@ def _keys(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
     return keys
 
 
-def _one_tolerance(runs: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
-    """By default the tightest that all experiments have."""
-    parts = [part for _, part in runs[runs.status != "error"].groupby("experiment", sort=False)]
+def one_tolerance(
+    runs: pd.DataFrame, tolerance: float | None, failed: bool = False
+) -> pd.DataFrame:
+    """Select the runs at one tolerance, by default the tightest that all experiments have."""
+    parts = [p for _, p in runs.groupby("experiment", sort=False) if (p.status != "error").any()]
     if not parts:
         raise InputError("there are no runs to compare")
-    shared = [t for t in tolerances_of(parts[0]) if all(t in tolerances_of(part) for part in parts)]
+    present = [tolerances_of(part[part.status != "error"]) for part in parts]
+    shared = [each for each in present[0] if all(each in others for others in present)]
     if tolerance is None and not shared:
         raise InputError("these experiments have no tolerance in common")
-    return pd.concat(
-        at_tolerance(part, shared[0] if tolerance is None else tolerance) for part in parts
-    )
+    chosen = shared[0] if tolerance is None else tolerance
+    return pd.concat(at_tolerance(part, chosen, failed) for part in parts)
 
 
 def _pairings(
@@ -148,23 +153,24 @@ def _built_in(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def best_built_in(runs: pd.DataFrame, metric: str = "nodes") -> str:
-    """The variant of our own rules with the least geometric mean; else the first."""
-    by_variant = _built_in(runs).groupby("variant", sort=False)
-    means = by_variant[metric].agg(geometric_mean, about(metric, runs[metric]).shift)
-    return str(means.idxmin() if means.notna().any() else runs.variant.iloc[0])
+    """Return the variant of our own rules with the least mean. A mere lower bound comes last."""
+    sides = sides_of(_built_in(runs), (), ["variant"], {metric: about(metric, runs[metric]).shift})
+    means = {side.keys["variant"]: side.means[metric] for side in sides}
+    ranks = {name: (m.is_lower_bound, m.value) for name, m in means.items() if m.instances}
+    return min(ranks, key=ranks.__getitem__, default=str(runs.variant.iloc[0]))
 
 
 def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
     from scipy import stats
 
-    logs = effects.logs_by_instance(pairs, metric, censor=metric in _EFFORTS)
-    ratio, low, high, instances = effects.ratio_effect(pairs, metric, censor=metric in _EFFORTS)
+    logs = effects.logs_by_instance(pairs, metric, censor=metric in EFFORTS)
+    ratio, low, high, instances = effects.ratio_effect(pairs, metric, censor=metric in EFFORTS)
     p = np.nan
     if logs.count() > 1 and np.ptp(logs) > 1e-12:
         p = stats.ttest_1samp(logs, 0.0).pvalue
     elif logs.count() > 1:  # without any spread, only the signs can be tested
         p = stats.binomtest(len(logs), len(logs)).pvalue if logs.iloc[0] else 1.0
-    stopped = (~pairs.finished_1 | ~pairs.finished_2).groupby(pairs.instance).any()
+    stopped = (pairs.cut_off_1 | pairs.cut_off_2).groupby(pairs.instance).any()
     counts = {"won": (logs < 0).sum(), "lost": (logs > 0).sum(), "cut_off": stopped.sum()}
     return {"instances": instances, "ratio": ratio, "low": low, "high": high, "p": p, **counts}
 

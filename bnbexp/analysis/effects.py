@@ -39,7 +39,7 @@ def mean_of(values: Iterable[float]) -> Effect:
 def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
     """log(first / second) for each pair of runs, in columns that end in `_1` and `_2`.
 
-    With `censor`, an unfinished run's cost is only a lower bound. A pair whose order that leaves
+    With `censor`, a cut-off run's cost is only a lower bound. A pair whose order that leaves
     open counts as a tie; any other counts with its recorded ratio, which understates the true one.
     """
     sides = [pairs[f"{metric}_{side}"] for side in "12"]
@@ -52,7 +52,7 @@ def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
 def is_open(pairs: pd.DataFrame, metric: str) -> pd.Series:
     """Whether a limit stopped the run that has cost no more so far."""
     first, second = pairs[f"{metric}_1"], pairs[f"{metric}_2"]
-    return (~pairs.finished_1 & (first <= second)) | (~pairs.finished_2 & (second <= first))
+    return (pairs.cut_off_1 & (first <= second)) | (pairs.cut_off_2 & (second <= first))
 
 
 def logs_by_instance(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:

@@ -5,19 +5,20 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from bnbexp.analysis.wording import Shown, number_text
 from bnbexp.formats.csv_out import csv_text
 
 
 def csv_of(table: pd.DataFrame) -> str:
+    """A number that is only a bound has its sign in a column of its own."""
+    for name in [name for name in table if Shown in map(type, table[name])]:
+        given = [cell if isinstance(cell, Shown) else Shown(math.nan) for cell in table[name]]
+        table = table.assign(**{name: [cell.number for cell in given]})
+        if any(cell.sign for cell in given):
+            signs = [cell.sign.strip() for cell in given]
+            table.insert(table.columns.get_loc(name) + 1, f"{name} is", signs)
     cells = table.astype(object).where(table.notna(), None)
     return csv_text(list(table.columns), cells.itertuples(index=False))
-
-
-def number_text(number: float) -> str:
-    """Three significant digits, zeros too, so that a column looks even."""
-    if math.isnan(number):
-        return "-"
-    return f"{number:,.0f}" if abs(number) >= 99.95 or number == 0 else f"{number:#.3g}"
 
 
 def ratio_text(ratio: float, like: float | None = None) -> str:
@@ -54,7 +55,10 @@ def shown(table: pd.DataFrame) -> list[list[str]]:
 
 
 def numeric_columns(table: pd.DataFrame) -> list[bool]:
-    return [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+    return [
+        pd.api.types.is_numeric_dtype(column) or bool({Shown, int} & set(map(type, column)))
+        for _, column in table.items()
+    ]
 
 
 def _cells(column: pd.Series) -> list[str]:

@@ -1,5 +1,7 @@
 """Result folders as DataFrames."""
 
+import contextlib
+import csv
 import hashlib
 import io
 import re
@@ -12,11 +14,11 @@ from typing import Any
 
 import pandas as pd
 
-from bnbexp.analysis.means import METRICS
+from bnbexp.analysis.means import COUNTS, METRICS
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.rules import RULE_AXES
-from bnbexp.core.status import FINISHED
+from bnbexp.core.status import CUT_OFF, FINISHED
 from bnbexp.custom.declare import OWN_AXES, as_seen
 from bnbexp.errors import InputError, unknown
 from bnbexp.formats.csv_out import unguarded
@@ -78,8 +80,11 @@ def load_experiments(path: Path) -> list[Experiment]:
 
 def _read(store: Store) -> pd.DataFrame:
     text = table.current_csv(store) or read_verbatim(store.folder / "runs.csv")
-    is_whole = "variant" in text.partition("\n")[0]
-    return runs_in(store, store.plan(), text if is_whole else upgrade.table(text))
+    plan = store.plan()
+    if not (plan and (store.folder / "units").is_dir()):
+        with contextlib.suppress(ValueError, KeyError, csv.Error):  # `runs_in` names the cause
+            text = upgrade.table(text)
+    return runs_in(store, plan, text)
 
 
 def runs_in(store: Store, plan: dict[str, Any] | None, text: str) -> pd.DataFrame:
@@ -176,9 +181,11 @@ def at_tolerance(runs: pd.DataFrame, tolerance: float | None, failed: bool = Fal
 def along_column(
     runs: pd.DataFrame, tolerance: float | None, x: str | None
 ) -> tuple[pd.DataFrame, str]:
-    """The runs for a plot against x, and words for their tolerance. If that is x, all count."""
+    """The runs for a plot against x, and words for their tolerance. If x follows it, all count."""
     sound = runs[runs.status != "error"]
-    if tolerance is None and x == problem_of(sound).tolerance:
+    name = problem_of(sound).tolerance
+    follows = x in sound and sound.groupby(name)[x].nunique().max() == 1 < sound[x].nunique()
+    if tolerance is None and (x == name or follows):
         return with_finished(sound), ""
     selected = at_tolerance(runs, tolerance)
     return selected, describe_tolerance(selected)
@@ -186,8 +193,10 @@ def along_column(
 
 def with_finished(runs: pd.DataFrame) -> pd.DataFrame:
     """The root counts as a node here even where the authors' count has 0, so that logs exist."""
-    counts = {name: runs[name].clip(lower=1) for name in ("nodes", "nodes_to_optimum")}
-    return runs.assign(finished=runs.status.isin(FINISHED), **counts)
+    counts = {name: runs[name].clip(lower=1) for name in COUNTS if name in runs}
+    return runs.assign(
+        finished=runs.status.isin(FINISHED), cut_off=runs.status.isin(CUT_OFF), **counts
+    )
 
 
 def describe_tolerance(runs: pd.DataFrame) -> str:

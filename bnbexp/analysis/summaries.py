@@ -1,10 +1,13 @@
 """The numbers behind the figures and tables. Each function takes runs at one tolerance."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
-from bnbexp.analysis.means import METRICS, about, geometric_mean
-from bnbexp.core.status import Status
+from bnbexp.analysis.means import FACTS, METRICS, Side, about, fair_means, usual_shifts
+from bnbexp.analysis.wording import Shown, described
+from bnbexp.core.status import FINISHED, Status
 from bnbexp.errors import InputError, unknown
 
 SIZE = ["group", "n", "m"]
@@ -22,61 +25,64 @@ def check_metric(metric: str, runs: pd.DataFrame, may_be_negative: bool = False)
     return metric
 
 
-def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
-    """The geometric mean, how many runs have the metric, and how many of all are unfinished.
+def sides_of(
+    runs: pd.DataFrame, groups: Sequence[str], sides: Sequence[str], shifts: Mapping[str, float]
+) -> list[Side]:
+    """This is `fair_means` for a DataFrame."""
+    names = [name for name in dict.fromkeys([*FACTS, *groups, *sides, *shifts]) if name in runs]
+    rows = zip(*(runs[name].tolist() for name in names), strict=True)
+    return fair_means((dict(zip(names, row, strict=True)) for row in rows), groups, sides, shifts)
 
-    `low` and `high` are its 95% interval, from Student's t with each instance counted once.
+
+def means(runs: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
+    """Return the geometric means for a figure, and how many of their runs are unfinished.
+
+    Columns of `by` that describe an instance form groups, and the others stand side by side.
+    `low` and `high` are the 95% interval, from Student's t with each instance counted once.
     """
     from scipy.special import stdtrit
 
-    shift = about(metric, runs[metric]).shift
-    runs = with_unproved(runs).assign(
-        at_limit=~runs.finished, log=np.log((runs[metric] + shift).clip(lower=1e-12))
+    shift, count = about(metric, runs[metric]).shift, runs.instance.nunique()
+    groups = [
+        key
+        for key in by
+        if key in SIZE
+        or (key != "variant" and len(runs[["instance", key]].value_counts()) == count)
+    ]
+    found = sides_of(runs, groups, [key for key in by if key not in groups], {metric: shift})
+    table = pd.DataFrame([side.keys for side in found], columns=by).assign(
+        geometric_mean=[side.means[metric].value for side in found],
+        runs=[len(side.runs) for side in found],
+        instances=[side.means[metric].instances for side in found],
+        left_out=[side.of - side.means[metric].instances for side in found],
+        at_limit=[
+            sum(run["status"] not in FINISHED for run in side.runs)
+            or int(side.means[metric].is_lower_bound)
+            for side in found
+        ],
     )
-    table = runs.groupby(by, sort=False).agg(
-        geometric_mean=(metric, lambda values: geometric_mean(values.tolist(), shift)),
-        runs=(metric, "count"),
-        at_limit=("at_limit", "sum"),
+    if (runs.status == Status.FEASIBLE).any():
+        table["unproved"] = [sum(r["status"] == Status.FEASIBLE for r in s.runs) for s in found]
+    errors = np.array([side.means[metric].error for side in found], float)
+    factor = np.exp(stdtrit(table.instances.astype(float) - 1, 0.975) * errors)
+    table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(
+        lower=int(metric == "nodes")
     )
-    if "unproved" in runs:
-        table["unproved"] = runs.groupby(by, sort=False).unproved.sum()
-    logs = runs.groupby([*by, "instance"], sort=False).log.mean().groupby(by, sort=False)
-    factor = np.exp(stdtrit(logs.count() - 1, 0.975) * logs.sem())
-    least = min(1, runs.nodes.min()) if metric == "nodes" else 0
-    table["low"] = ((table.geometric_mean + shift) / factor - shift).clip(lower=least)
     table["high"] = (table.geometric_mean + shift) * factor - shift
-    if metric == "nodes" and runs.at_limit.any():  # no run counts more, so no mean can
+    if metric == "nodes" and table.at_limit.any():  # no run counts more, so no mean can
         table["high"] = table.high.clip(upper=runs.nodes.max())
-    return table.reset_index() if metric in METRICS else table.reset_index().assign(shift=shift)
+    return table if metric in METRICS else table.assign(shift=shift)
+
+
+def by_variant(runs: pd.DataFrame, *metrics: str) -> dict[str, Side]:
+    found = sides_of(runs, (), ["variant"], usual_shifts(*metrics))
+    return {side.keys["variant"]: side for side in found}
 
 
 def with_unproved(runs: pd.DataFrame) -> pd.DataFrame:
     """Marks the unfinished runs that hit no limit, as under a user's profile, if there are any."""
     unproved = runs.status == Status.FEASIBLE
     return runs.assign(unproved=unproved) if unproved.any() else runs
-
-
-def overview(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row a variant."""
-    rows = [
-        {"variant": variant, "runs": len(sample), "finished": int(sample.finished.sum())}
-        | {
-            title: scale * geometric_mean(sample[metric].tolist(), METRICS[metric].shift)
-            for metric, title, scale in (
-                ("nodes", "nodes", 1),
-                ("gap", "gap %", 100),
-                ("seconds", "seconds", 1),
-            )
-        }
-        | (
-            {"probes": geometric_mean(sample.probes.tolist(), METRICS["probes"].shift)}
-            if runs.probes.any()
-            else {}
-        )
-        | {"mean seconds": sample.seconds.mean(), "sd seconds": sample.seconds.std()}
-        for variant, sample in runs.groupby("variant", sort=False)
-    ]
-    return pd.DataFrame(rows)
 
 
 def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
@@ -114,23 +120,29 @@ def _shares_up_to(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def against_solvers(runs: pd.DataFrame) -> pd.DataFrame:
-    """By size and in all: geometric-mean seconds, runs finished, and the speed-up of `tuned`.
+    """Return the seconds and the finished instances, by size and in all, with `tuned`'s speed-up.
 
-    An unfinished run counts with the time at which it was stopped. The times leave out an instance
-    on which a run failed. The speed-up is over the faster of SCIP and CP-SAT on each instance.
+    The speed-up is over the faster of SCIP and CP-SAT on each instance.
     """
-    rows = []
+    rows, rivals = [], set(runs.variant[runs.solver.isin(["scip", "cp-sat"])])
     parts = [
-        (f"{g} ({n}, {m})".strip(), sample) for (g, n, m), sample in runs.groupby(SIZE, sort=False)
+        (f"{g} ({n}, {m})".strip(), part) for (g, n, m), part in runs.groupby(SIZE, sort=False)
     ]
     for size, sample in [*parts, ("all", runs)]:
-        seconds = sample.pivot_table("seconds", "instance", "variant", sort=False).dropna()
-        row: dict[str, object] = {"size": size, "instances": sample.instance.nunique()}
-        for variant in sample.variant.unique():
-            row[f"{variant} s"] = geometric_mean(seconds.get(variant, ()))
-            row[f"{variant} finished"] = int(sample.finished[sample.variant == variant].sum())
-        rivals = seconds.filter(sample.variant[sample.solver.isin(["scip", "cp-sat"])].unique())
-        if "tuned" in seconds and not rivals.empty:
-            row["speed-up"] = geometric_mean(rivals.min(axis=1) / seconds["tuned"])
+        sides = by_variant(sample, "seconds")
+        row: dict[str, object] = {"size": size}
+        row["instances"] = max(side.instances for side in sides.values())
+        for variant, side in sides.items():
+            name = described(variant, sample[sample.variant == variant].iloc[0])
+            row[f"{name} s"] = Shown.of(side.means["seconds"])
+            row[f"{name} finished"] = side.finished
+        if "tuned" in sides and rivals & sides.keys():
+            each = sample[sample.variant.isin(rivals)].sort_values("seconds")
+            fastest = each[each.status != "error"].drop_duplicates(["instance", "repeat"])
+            pair = pd.concat([fastest.assign(variant=""), sample[sample.variant == "tuned"]])
+            pair = pair[pair.instance.isin([run["instance"] for run in sides["tuned"].runs])]
+            means = [side.means["seconds"] for side in by_variant(pair, "seconds").values()]
+            if len(means) == 2:
+                row["speed-up"] = Shown.ratio(*means)
         rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, dtype=object)

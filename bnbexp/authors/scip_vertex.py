@@ -107,8 +107,10 @@ def _take_vertex(model: Model, settings: Settings, is_bs: bool) -> float:
     vertex = solved[key][0]
     is_split = np.minimum(np.abs(vertex.amounts), np.abs(vertex.amounts - 1)) > _WHOLE
     split = jobs[np.unique(vertex.jobs[is_split])]
-    if abs(vertex.value - bound) > 1e-5 * max(1, bound) or len(split) > len(node.fractional):
-        raise RunError(f"SCIP's solution, of value {vertex.value}, is no vertex of value {bound}")
+    if abs(vertex.value - bound) > 1e-5 * max(1, bound):
+        raise RunError(f"SCIP's solution has the value {vertex.value}, and not {bound}")
+    if len(split) > len(node.fractional):  # among many ties it may be no vertex, so ours stays
+        return bound
     node.machine[:], node.state[0].part_count = node.fixed, 0
     node.machine[jobs[vertex.jobs]] = node.home[jobs[vertex.jobs]] = vertex.machines
     node.machine[split] = NOWHERE

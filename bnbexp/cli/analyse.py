@@ -168,9 +168,22 @@ def compare(results: Path, other: Path | None, **given: Any) -> None:
         raise InputError(f"{results}: no two variants were run on one instance")
     title = f"Paired ratios of {given['metric']}, with 95% intervals; p with Holm's correction"
     notes = set(table.get("note", ())) - {""}
+    if other:
+        title += _limits_in(results, other)
     click.echo(title + "".join(f". Where there is no ratio, {note}" for note in notes))
     numbers = table.drop(columns="note", errors="ignore")
     click.echo(aligned(export.shown(numbers), left=list(table).index("against") + 1))
+
+
+def _limits_in(*folders: Path) -> str:
+    """Return words for the limits of the studies, if those differ."""
+    from bnbexp.core.status import Limits
+    from bnbexp.store.folder import find_stores
+
+    plans = {store.folder: store.plan() for folder in folders for store in find_stores(folder)}
+    limits = {folder: Limits(**plan["limits"]) for folder, plan in plans.items() if plan}
+    each = [f"{folder} has {limit.describe()}" for folder, limit in limits.items()]
+    return f". The limits differ: {', and '.join(each)}" * (len(set(limits.values())) > 1)
 
 
 def _compare_with_published(results: Path, published_csv: Path) -> None:

@@ -167,5 +167,5 @@ def init(folder: Path) -> None:
                     target.parent.mkdir(parents=True, exist_ok=True)
                     shutil.copyfile(source, target)  # without the mode, which may be read-only
                     copied += 1
-    say(f"Copied {copied} files to {folder}" + (f"; {kept} were there already." if kept else "."))
+    say(f"Copied {copied} files into {folder.resolve()}" + f" ({kept} were there)" * bool(kept))
     say(f"Try: bnbexp run {folder / 'configs' / 'smoke.yaml'}")

@@ -6,6 +6,7 @@ from typing import Any
 
 from bnbexp.core.display import Display, joined
 from bnbexp.core.instance import Instance
+from bnbexp.core.status import Status
 from bnbexp.errors import counted
 from bnbexp.formats.csv_out import csv_text
 from bnbexp.formats.reader import Reading
@@ -33,6 +34,7 @@ def as_json(instance: Instance, reading: Reading, result: Result) -> str:
     return json.dumps(
         {key: getattr(result, key) for key in keys}
         | {key: getattr(instance, key) for key in about}
+        | dict.fromkeys(("tolerance", result.search.problem.tolerance), result.search.tolerance)
         | {"read_as": reading.how, "notes": reading.notes, "warnings": reading.warnings}
     )
 
@@ -43,6 +45,7 @@ def as_text(instance: Instance, reading: Reading, result: Result) -> str:
     rounded = f"  (up to a relative {result.precision:.1g}: the numbers had to be rounded)"
     lines = [
         ("status", f"{result.status}{rounded if result.precision else ''}"),
+        *(("", sentence) for sentence in _promise(result)),
         ("value", _short(result.value)),
         ("bound", f"{_short(result.bound)}{rests_on}"),
         ("ratio", "none" if math.isnan(result.ratio) else f"{result.ratio:.6f}"),
@@ -61,6 +64,25 @@ def as_text(instance: Instance, reading: Reading, result: Result) -> str:
         lines.append(("assignment", f"{places}  (the {place} of each {item}, counting from 0)"))
     places_used = _by_place(instance, display, result) if display else []
     return "\n".join([*_under_a_heading(instance, reading, lines), *places_used])
+
+
+def _promise(result: Result) -> list[str]:
+    """A newcomer would otherwise take the value for the optimum."""
+    problem, tolerance = result.search.problem, result.search.tolerance
+    if result.status not in (Status.TOLERANCE, Status.GUARANTEED):
+        return []
+    exact = f"For the optimum, give --{problem.tolerance} {int(problem.maximise)}."
+    if result.status == Status.GUARANTEED:
+        excess = f"{100 * ((1 + tolerance) ** 2 - 1):.4g}%"
+        return [
+            f"With profiles, this is guaranteed to be at most {excess} above the optimum: "
+            f"(1 + {tolerance:g})^2.",
+            f"For {100 * tolerance:.10g}%, give --profiles NONE. {exact}",
+        ]
+    if result.value < 0 or result.bound < 0:
+        return [f"This is within the tolerance {problem.tolerance} = {tolerance:g}. {exact}"]
+    words = "at least {}% of" if problem.maximise else "at most {}% above"
+    return [f"This is {words.format(f'{100 * tolerance:.10g}')} the optimum. {exact}"]
 
 
 def so_far(reading: Reading, search: Search) -> str:

@@ -165,7 +165,8 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
                 OutputFolder(path.parent).write({path.name: content})
             else:
                 write_named(path, content)
-            say(f"Wrote {path}")
+            if name != "trace":
+                say(f"Wrote {path}")
         if interrupted or timer.alarm.interrupted:
             sys.exit(130)
 

@@ -24,7 +24,9 @@ _SOURCE = "bnbexp stress"
 @click.command()
 @click.argument("problem")
 @click.option("--n", type=click.IntRange(1, 200), default=16, show_default=True)
-@click.option("--m", type=click.IntRange(1, 50), help="[default: the least of interest]")
+@click.option(
+    "--m", type=click.IntRange(1, 50), help="[default: the least at which rules can differ]"
+)
 @click.option("--metric", default="nodes", metavar="nodes|left_turns|depth|ratio")
 @variant_options(preset="paper")
 @click.option(
@@ -45,16 +47,19 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     steps give the same instance.
     """
     from bnbexp.config.plugins import read_plugin
+    from bnbexp.core.problem import users_rules
     from bnbexp.formats.outputs import check_names
     from bnbexp.stress.climb import climb
 
-    check_names([("--out", out, (".json",))], given["plugins"])
     plugins = tuple(map(read_plugin, given["plugins"]))
     target = _target(problem, plugins, given)
     mutations = _mutations(target.problem, plugins)
     if out.exists() and not _is_ours(out):
         raise InputError(f"{out}: this is not a file that stress wrote; choose another --out")
-    trials = climb(target, mutations, n, m or mutations.usual_m, given["seed"])
+    check_names([("--out", out, (".json",))], given["plugins"])
+    is_on_a_rule = given["against"] or users_rules(target.variants[0])
+    m = m or mutations.usual_m + bool(is_on_a_rule and not target.problem.is_users)
+    trials = climb(target, mutations, n, m, given["seed"])
     worst, steps, interrupted = next(trials), 1, False
     start = reported = time.perf_counter()
     try:
@@ -73,6 +78,11 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
     if worst.failure:
         raise RunError(f"{worst.failure}\nThe instance is in {out}.")
     click.echo(f"The worst of {steps:,} instances, in {out}: {words}")
+    if given["against"] and not worst.have_differed:
+        click.echo(
+            "This has shown nothing, since both variants made the same search on every instance. "
+            "Perhaps no node gave a rule a choice; try a larger --m."
+        )
     for line in _limits(target, worst):
         click.echo(line)
     sys.exit(130 if interrupted else 0)

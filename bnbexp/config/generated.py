@@ -12,6 +12,7 @@ from bnbexp.core.families import REQUIRED, Family
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.core.problem import Problem
+from bnbexp.core.rules import like_its_default
 from bnbexp.core.seeding import global_generators
 from bnbexp.custom.declare import as_instance
 from bnbexp.errors import InputError, unknown, where_raised
@@ -100,6 +101,15 @@ class Block:
                         "family", f"{family.name} needs `parameters: {{{name}: ...}}`"
                     )
         swept = {name: self._sweep(*entry) for name, entry in given.items()}
+        for name, values in swept.items():
+            idle = [family.name for family in self._families if name not in family.used]
+            if idle and (len(values) > 1 or len(idle) == len(self._families)):
+                raise self._error(given[name][0], f"the family {idle[0]} does not use it")
+            default = self._families[0].parameters[name]
+            try:
+                swept[name] = list(dict.fromkeys(like_its_default(v, default) for v in values))
+            except InputError as error:
+                raise self._error(given[name][0], f"it {error}") from None
         if any(family in self._problem.families for family in self._families):
             for name in swept.keys() & RANGES:
                 swept[name] = [self._range(name, given[name][0], span) for span in swept[name]]
@@ -120,7 +130,7 @@ class Block:
         """The label, or what departs from the defaults; and always what is swept."""
         label = self._given.label
         words = [label] * bool(label) + [
-            f"{name} {'-'.join(map(str, value)) if isinstance(value, tuple) else value}"
+            f"{name} {'-'.join(map(str, value)) if isinstance(value, tuple) else _short(value)}"
             for name, value in chosen.items()
             if len(self._parameters[name]) > 1 or (not label and value != family.parameters[name])
         ]
@@ -146,3 +156,7 @@ class Block:
         if self._problem.is_users:  # a family may have come with a copy of the class
             return self._problem.instance_type.from_dict(instance.as_stored().to_dict())
         return instance
+
+
+def _short(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -104,7 +104,7 @@ def _baselines(
             hint = "; the solvers need the method program" if not problem.plain_mip else ""
             raise InputError(unknown(f"baseline for {problem.name}", name, known or ["-"]) + hint)
         is_plain = name == PLAIN_SCIP
-        allowed = Limits(limits.nodes if is_plain else None, limits.seconds)
+        allowed = Limits(limits.nodes if is_plain else None, limits.seconds, limits.memory_mb)
         for tolerance in tolerances:
             key = _key(problem, known[name], None if is_plain else tolerance, {}, allowed)
             yield (tolerance, 1, list(known).index(name)), Run(key, name, tolerance, {})

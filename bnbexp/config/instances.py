@@ -86,10 +86,13 @@ def _check_total(file: YamlFile, instances: int, runs: int, pairs: int) -> None:
 
 
 def matching_files(folder: Path, pattern: str) -> list[str]:
-    """Names relative to the folder. A pattern that is itself a file's name stands for that file."""
+    """Names relative to the folder. A folder stands for its files, and brackets may be literal."""
     if pattern.startswith("~/"):
         return [f"~/{name}" for name in matching_files(Path.home(), pattern[2:])]
     names = [pattern] if (folder / pattern).is_file() else []
+    if (folder / pattern).is_dir():
+        names = glob.glob(os.path.join(glob.escape(pattern), "*"), root_dir=folder)
+    names = names or glob.glob(pattern.replace("[", "[[]"), root_dir=folder, recursive=True)
     names = names or glob.glob(pattern, root_dir=folder, recursive=True)
     any_space = pattern.replace(" ", f"[ {NO_BREAK_SPACES}]")  # a config's are read as plain ones
     names = names or glob.glob(any_space, root_dir=folder, recursive=True)

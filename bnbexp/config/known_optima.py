@@ -5,13 +5,14 @@ from pathlib import PurePosixPath
 
 from bnbexp.config.instances import Entry
 from bnbexp.core.numbers import Number
+from bnbexp.core.problem import Problem
 from bnbexp.errors import InputError, warn
 from bnbexp.formats.optima import read_optima
 from bnbexp.formats.yaml_file import YamlFile
 
 
 def match_optima(
-    file: YamlFile, given: str | dict[str, float] | None, entries: list[Entry]
+    file: YamlFile, given: str | dict[str, float] | None, entries: list[Entry], problem: Problem
 ) -> dict[str, Number]:
     """By an instance's name. The table may leave out its folder, or that and its file's ending."""
     if given is None:
@@ -25,13 +26,15 @@ def match_optima(
         path = PurePosixPath(entry.name)
         whole = os.path.abspath(file.path.parent / entry.name)
         names = [entry.name, whole, path.name, path.stem, path.name.rpartition(":")[2]]
+        names += [str(path.parent), path.parent.name]  # a collection may have a folder for each
         if (name := next((name for name in names if name in table), None)) is None:
             continue
         if users.setdefault(name, entry).instance != entry.instance:
             cause = f"{name} may be {users[name].name} or {entry.name}; write the whole name"
             raise file.error(("known_optima",), cause)
-        optima[entry.name] = int(table[name]) if table[name] % 1 == 0 else table[name]
-    if not optima:
+        if table[name] >= 0 or problem.is_users:  # collections write -1 for an unsolved instance
+            optima[entry.name] = int(table[name]) if table[name] % 1 == 0 else table[name]
+    if not users:
         raise file.error(
             ("known_optima",), f"it names none of the instances, such as {entries[0].name}"
         )

@@ -137,7 +137,11 @@ def load_plan(
     make = partial(collect, file, config, problem, made_by(plugins, Family), len(runs), files_at)
     opened: Opened = {}
     instances = noting(opened, make) if plugins else make()
-    optima = match_optima(file, config.known_optima, instances)
+    for solver in {run.solver for run in runs}.intersection(problem.baselines):
+        if unfit := [entry.name for entry in instances if entry.instance.m > 1]:
+            cause = f"{solver} takes only instances with m = 1, which {unfit[0]} is not"
+            raise file.error(("baselines",), cause)
+    optima = match_optima(file, config.known_optima, instances, problem)
     register(problem)  # a family may have come with a copy of its class
     resolved = {
         "name": name,

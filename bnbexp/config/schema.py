@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from bnbexp.config.sweeps import sweep
 from bnbexp.core.numbers import MAX_VALUE
 from bnbexp.formats.yaml_file import Section
 
@@ -37,6 +38,7 @@ def _seeds(value: Any) -> Any:
     """A count stays a count: the seeds are made only once all blocks are known to be few enough."""
     if type(value) is int and not 0 < value <= MAX_INSTANCES:
         raise ValueError(f"the number of seeds must be from 1 to the limit of {MAX_INSTANCES:,}")
+    value = sweep(value) if isinstance(value, dict) else value
     listed = value if isinstance(value, list) and value else [value]
     if not all(type(seed) is int and 0 <= seed < 2**32 for seed in listed):
         raise ValueError(f"expected a count, or a list of seeds below 2^32, not {value!r:.40}")

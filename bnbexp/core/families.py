@@ -1,5 +1,6 @@
 """A family is a generator of instances. Ours and a user's are made the same way."""
 
+import dis
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,12 +20,23 @@ class Family:
     name: str
     function: Callable[..., Any]
     problems: tuple[str, ...]
+    ignored: tuple[str, ...] = ()  # parameters that it reads to no purpose
 
     @property
     def parameters(self) -> dict[str, Any]:
         """Those after n, m and the generator, each with its default or REQUIRED."""
         found = list(inspect.signature(self.function).parameters.values())[3:]
         return {p.name: p.default for p in found if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+
+    @property
+    def used(self) -> set[str]:
+        """Return the parameters that its code reads, or all where we cannot tell."""
+        code = self.function.__code__
+        if hasattr(self.function, "__wrapped__") or {"locals", "vars", "eval"} & set(code.co_names):
+            return set(self.parameters)
+        read = [step.argval for step in dis.get_instructions(code) if "LOAD_FAST" in step.opname]
+        names = (name for each in read for name in (each if isinstance(each, tuple) else [each]))
+        return {*names, *code.co_cellvars}.difference(self.ignored)
 
     def describe(self) -> str:
         return f"{place_of(self.function)}: the family {self.name}"

@@ -7,6 +7,7 @@ from bnbexp.core.problem import PROFILE_SCHEMES, Problem, reaches
 from bnbexp.core.status import FINISHED, Status
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
+_SLACK = 3e-9  # of the search's own test. It must shrink with numbers below 1.
 
 
 class Breach(NamedTuple):
@@ -31,13 +32,15 @@ def is_within(
     cost, least = problem.sign * value, problem.sign * bound
     if is_optimal(problem, value, bound):
         return True
-    slack = (_ROUNDING + precision * ratio) * abs(value) + (0 if problem.is_users else 3e-9)
+    slack = (_ROUNDING + precision * ratio) * abs(value) + (not problem.is_users) * _SLACK * min(
+        1, abs(value)
+    )
     return cost - max(least * ratio, least / ratio) <= slack
 
 
 def breach(
     problem: Problem,
-    ratio: float,
+    tolerance: float,
     status: str,
     value: Number | None,
     bound: Number | None,
@@ -57,6 +60,7 @@ def breach(
         is_apart = problem.beats(bound, value) and abs(value - bound) > precision * abs(value)
         if status == Status.OPTIMAL and is_apart:
             return Breach(f"the status is optimal, but the value {value} is not the bound {bound}")
+        ratio = problem.factor(tolerance) ** (2 if status == Status.GUARANTEED else 1)
         if not is_within(problem, ratio, value, bound, precision):
             return Breach(
                 f"the value {value} is not within the ratio {ratio:g} of the bound {bound}"

@@ -73,7 +73,9 @@ def proved_gap(value: Number | None, bound: Number | None) -> float:
     return abs(value - bound) / max(abs(value), abs(bound)) if value != bound else 0.0
 
 
-def gap_integral(rows: Sequence[Sequence[Number]]) -> float:
-    """The primal-dual integral (Berthold 2013): of the proved gap, over the run's seconds."""
-    steps = itertools.pairwise(map(Sample._make, [(0, 0, None, None), *rows]))
-    return sum((b.seconds - a.seconds) * proved_gap(a.value, a.bound) for a, b in steps)
+def gap_integral(rows: Sequence[Sequence[Number]], end: float) -> float:
+    """Return the primal-dual integral (Berthold 2013) up to `end`. The last gap holds till then."""
+    steps = itertools.pairwise(map(Sample._make, [(0, 0, None, None), *rows, (end, 0, 0, 0)]))
+    return sum(
+        max(0, min(b.seconds, end) - a.seconds) * proved_gap(a.value, a.bound) for a, b in steps
+    )

@@ -82,7 +82,9 @@ class Problem:
     plain_mip: Callable[[Any], Mip] | None = None
     strong_mip: Callable[[Any], Mip] | None = None
     coarsening: Coarsening | None = None
-    baselines: Mapping[str, Rival] = field(default_factory=dict)  # beside the general ones
+    baselines: Mapping[str, Rival] = field(
+        default_factory=dict
+    )  # beside the general ones; for m = 1
     theory: Theory | None = None
     mutations: Mutations | None = None
     display: Display | None = None

@@ -14,6 +14,8 @@ from bnbexp.errors import InputError, unknown
 
 Function = Callable[..., Any]
 Value = bool | int | float | str | None  # of a parameter
+_SWITCHES = dict.fromkeys(("on", "yes", "true", "1"), True)
+_SWITCHES |= dict.fromkeys(("off", "no", "false", "0"), False)
 RULE_AXES = ("selection", "branching", "bounding", "rounding")
 
 
@@ -65,8 +67,10 @@ class Rule:
                 raise InputError(
                     f"{self.describe()}: {name} takes a number or one word, not {value!r:.40}"
                 )
-            is_float = type(self.parameters[name]) is float and type(value) is int
-            given[name] = float(value) if is_float else value
+            try:
+                given[name] = like_its_default(value, self.parameters[name])
+            except InputError as error:
+                raise InputError(f"{self.describe()}: {name} {error}") from None
         return replace(
             self, given=tuple((name, given[name]) for name in self.parameters if name in given)
         )
@@ -85,6 +89,17 @@ class Rule:
         return types.FunctionType(
             old.__code__, old.__globals__, None, tuple(defaults), old.__closure__
         )
+
+
+def like_its_default(value: Any, default: Any) -> Any:
+    """Give a parameter's value the meaning that its default suggests. To Python, "off" is true."""
+    if isinstance(default, bool) and value is not None:
+        if (word := str(value).lower()) not in _SWITCHES:
+            raise InputError(f"takes on or off, or true or false, and not {value!r:.40}")
+        return _SWITCHES[word]
+    if type(default) in (int, float) and isinstance(value, str) and re.fullmatch(r"-?\d+", value):
+        value = int(value)  # a config keeps 010 as text
+    return float(value) if type(default) is float and type(value) is int else value
 
 
 def _is_value(value: object) -> bool:
@@ -126,7 +141,8 @@ def rounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], 
 
 def check_problems(decorator: str, problems: tuple[str, ...]) -> None:
     if not problems or not all(isinstance(problem, str) for problem in problems):
-        raise TypeError(f'name the problem, as in @{decorator}("NAME")')
+        line = f'@bnbexp.{decorator}("knapsack")'
+        raise TypeError(f"name the problem in brackets after the decorator, as in {line}")
 
 
 def _for_problems(

@@ -225,9 +225,13 @@ class Methods(Guard):
     def _false_bound(self, axis: str, bound: float, cost: float) -> InputError:
         said = "None" if self._sign * bound == math.inf else f"{bound:.12g}"
         value = f"{self._sign * cost:.12g}"
-        return self._fault(
-            axis, f"gave a false bound: {said}, at a node that holds a solution of value {value}"
-        )
+        cause = f"gave a false bound: {said}, at a node that holds a solution of value {value}"
+        return self._fault(axis, cause + self._other_suspect)
+
+    @property
+    def _other_suspect(self) -> str:
+        has_allowed = hasattr(self._instance.users_class, "allowed")
+        return " (or the method allowed, if it rules out too much)" * has_allowed
 
     def round(self) -> float:
         """With nothing free, the node is its own solution, or has none."""
@@ -336,7 +340,7 @@ class Methods(Guard):
         }
 
     def source_of_bounds(self, tree: Tree) -> str:
-        return self._instance.describe(self._names["relax"])
+        return self._instance.describe(self._names["relax"]) + self._other_suspect
 
     def check(self, tree: Tree) -> None:
         """A solution may have come from another node, or from `start`."""

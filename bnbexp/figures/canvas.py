@@ -111,7 +111,9 @@ def mean_title(metric: str, means: Any) -> str:
     title, shift, _ = about(metric)
     shift = means["shift"].max() if "shift" in means else shift
     amount = f"{shift:.1%}" if metric == "gap" else f"{shift:g}"
-    return f"{title}\n(geometric mean{f', shift {amount}' if shift else ''})"
+    covered = means[means.instances > 0]
+    some = ", of only some instances" * bool(covered.left_out.any())
+    return f"{title}\n(geometric mean{f', shift {amount}' if shift else ''}{some})"
 
 
 def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:

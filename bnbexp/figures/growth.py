@@ -53,15 +53,16 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) 
         > 1
     ):
         fixed.append(other)
-    panels = []
+    panels, has_m = [], not problem.is_users or runs.m.nunique() > 1
     for _, part in runs.groupby(["group", *fixed], sort=False):
-        sizes = [name for name in ("n" if problem.is_users else "nm") if part[name].nunique() == 1]
+        sizes = [name for name in ("nm" if has_m else "n") if part[name].nunique() == 1]
         words = [f"{name} = {part[name].iloc[0]}" for name in sizes]
         words += [] if by_tolerance else [describe_tolerance(part)]
         title = f"{group_title(problem, part.group.iloc[0])}\n{', '.join(words)}"
         data = pd.concat([_growth_data(part, x, metric), _limits(part, x, metric, limits)])
         if metric == "nodes" and along == "n":
             data = data.merge(_proved_least(part), "left", ["variant", "n"])
+        data = data.assign(**{name: part[name].iloc[0] for name in sizes if name not in data})
         panels.append(Panel(title.strip(), data, (styles, x, metric)))
     has_seeds = runs.groupby(["group", "n", "m"]).instance.nunique().max() > 1
     caption = (

@@ -27,10 +27,7 @@ def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.Dat
     if x not in numeric:
         raise InputError(unknown("column for x", x, numeric))
     runs = runs if x in COLUMNS else named_without(runs, column=x)
-    has_x = runs[x].notna()
-    parts = [summaries.means(runs[has_x], metric, ["variant", x])]
-    parts += [] if has_x.all() else [summaries.means(runs[~has_x], metric, ["variant"])]
-    return pd.concat(parts, ignore_index=True), runs
+    return summaries.means(runs, metric, ["variant", x]).astype({x: float}), runs
 
 
 def _labels_that_fit(ax: Axes, ticks: list[float]) -> list[str]:

@@ -11,7 +11,8 @@ from bnbexp.formats.source import Row, Source, is_number
 from bnbexp.formats.text import read_text
 
 _NAME_HEADINGS = (r"file|name|instance",)
-_VALUE_HEADINGS = (r"optim|\bopt\b", r"best|value|\bz\b")  # the likelier first
+_VALUE_HEADINGS = (r"optim|\bopt\b", r"best|value|\bz\b|bound|\b[lu]b\b")  # the likelier first
+_NO_OPTIMA = r"bound|lower|upper|(?<![a-z])[lu]b\b|best[lu]b|time|sec|gap|node|prove|\bis_|\?"
 
 
 def read_optima(path: Path) -> dict[str, Number]:
@@ -37,7 +38,7 @@ def read_optima(path: Path) -> dict[str, Number]:
     first = rows[0].cells if rows else []
     if _column(first, _VALUE_HEADINGS) is not None and not any(map(is_number, first)):
         name = _column(first, _NAME_HEADINGS) or 0
-        value = _column(first, _VALUE_HEADINGS) or 0
+        value = _column_of_optima(source, rows[0])
         rows = rows[1:]
     if name == value or (rows[:1] and rows[0].cells is first and len(first) != 2):
         raise source.error(None, "give two columns, a name and its optimum, or head them so")
@@ -51,6 +52,22 @@ def read_optima(path: Path) -> dict[str, Number]:
     if not optima:
         raise InputError(f"{path}: the table holds no optimum")
     return optima
+
+
+def _column_of_optima(source: Source, heading: Row) -> int:
+    """A column of bounds is none, and of two candidates neither is chosen."""
+    for pattern in _VALUE_HEADINGS:
+        found = [
+            column
+            for column, text in enumerate(heading.cells)
+            if re.search(pattern, text, re.I) and not re.search(_NO_OPTIMA, text, re.I)
+        ]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            break
+    cause = f"which of the columns {', '.join(heading.cells)} holds the optima is not clear"
+    raise source.error(heading.line, f"{cause}; head that one, and no other, `optimum`")
 
 
 def _column(headings: list[str], patterns: tuple[str, ...]) -> int | None:

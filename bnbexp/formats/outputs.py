@@ -44,16 +44,17 @@ def check_names(
     outputs: Iterable[tuple[str, Path, tuple[str, ...]]], inputs: Iterable[Any]
 ) -> None:
     """Refuse a wrong name. Each output comes with its option and the endings that it may have."""
-    taken = {Path(path): "an input" for path in inputs if path}
+    taken = {Path(path): "the input's" for path in inputs if path}
     for option, path, endings in outputs:
         if path.suffix.lower() not in endings:
-            raise InputError(f"{path}: {option} takes a name that ends in {' or '.join(endings)}")
+            listed = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
+            raise InputError(f"{path}: {option} takes a name that ends in {listed}")
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: {option} takes the name of an ordinary file")
         for other, role in taken.items():
             if _is_the_same(path, other):
-                raise InputError(f"{path}: {option} would replace {role}; choose another name")
-        taken[path] = f"the file of {option}"
+                raise InputError(f"{path}: {option} needs a name of its own, and not {role}")
+        taken[path] = f"that of {option}"
 
 
 def _is_the_same(path: Path, other: Path) -> bool:

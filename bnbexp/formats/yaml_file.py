@@ -43,7 +43,7 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|0,\d+", re.IGNORECASE)
 _SEMICOLON_LIST = re.compile(r"\[(\s*\d+([.,]\d+)?\s*;)+\s*\d+([.,]\d+)?\s*\]")
 _GROUPING = re.compile(r"\d+,0\d\d\b")
-_TITLE = re.compile(r"\A(\s*)[^\s#%{\[-][^:\n]*(?=\n\s*[\w#])")
+_WITHOUT_A_KEY = re.compile(r"^[^\s#%{}\[\]-][^:\n]*$")
 
 
 class Section(BaseModel):
@@ -59,7 +59,7 @@ class YamlFile:
         if data is not None:
             self.data = data
             return
-        self._text = _TITLE.sub(r"\1", read_text(path, _MAX_BYTES))
+        self._text = read_text(path, _MAX_BYTES)
         steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", self._text))
         if max(itertools.accumulate(steps), default=0) > 10 * _MAX_DEPTH:  # PyYAML would crawl
             raise InputError(f"{path}: not valid YAML: its brackets are nested too deep")
@@ -67,6 +67,10 @@ class YamlFile:
             root = yaml.compose(self._text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
+            for number, text in enumerate(self._text.split("\n")[:line], 1):
+                if _WITHOUT_A_KEY.match(text) and (number < line or error.context):
+                    cause = f"{text!r:.40} has no colon; write `key: value`, or # before a remark"
+                    raise InputError(f"{path}, line {number}: {cause}") from None
             raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
         except (yaml.YAMLError, RecursionError) as error:
             raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
@@ -146,10 +150,11 @@ class YamlFile:
                 raise self.error(key, "these letters are in an unknown encoding; save as UTF-8")
             words = [part for part in key if isinstance(part, str)]
             is_optimum = words[:1] == ["known_optima"] and len(words) > 1
-            is_name = "parameters" not in words and _NAMES.intersection(words) and not is_optimum
+            is_users = "parameters" in words or (words[:1] == ["grid"] and len(words) > 2)
+            is_name = not is_users and _NAMES.intersection(words) and not is_optimum
             if is_name and node.value[:1].isdigit():
                 return node.value
-            is_number = "parameters" not in words and _NUMBER.fullmatch(node.value.strip())
+            is_number = not is_users and _NUMBER.fullmatch(node.value.strip())
             return _scalar(node.value.strip()) if is_number or not node.style else node.value
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]

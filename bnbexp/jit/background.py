@@ -33,19 +33,21 @@ def until(must_stop: Callable[[], bool], work: Callable[[], T]) -> T:
     """Run plain Python that never looks at a clock; raise `Stopped` in it, wherever it is."""
     outcome, thread = _start(work)
 
-    def stop() -> None:
-        identity, error = ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Stopped)
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, error)
-
     try:
         while wait([outcome], _SECONDS_BETWEEN_LOOKS).not_done:
             if must_stop():
                 raise Stopped
     except BaseException:
-        stop()
+        raise_in(thread, Stopped)
         thread.join(1)
         raise
     return outcome.result()
+
+
+def raise_in(thread: threading.Thread, error: type[BaseException]) -> None:
+    """The thread gets the error as soon as it runs Python code."""
+    identity = ctypes.c_ulong(thread.ident or 0)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, ctypes.py_object(error))
 
 
 def _start(work: Callable[[], T]) -> tuple[Future[T], threading.Thread]:

@@ -1,5 +1,7 @@
 """Families of multiple knapsack instances. Ranges include both ends."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import RandomState
 
@@ -76,4 +78,5 @@ def grouped(
     return Knapsack(profits.tolist(), weights.tolist(), [capacity])
 
 
-FAMILIES = (uncorrelated, weakly_correlated, strongly_correlated, subset_sum, grouped)
+_CORRELATED = (weakly_correlated, strongly_correlated, subset_sum)  # they discard the drawn profits
+FAMILIES = (uncorrelated, *(replace(each, ignored=("profits",)) for each in _CORRELATED), grouped)

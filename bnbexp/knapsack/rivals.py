@@ -2,10 +2,10 @@
 
 import time
 
+from bnbexp.core import memory
 from bnbexp.core.baselines import MOST_SECONDS, Outcome
 from bnbexp.core.instance import Assignment
 from bnbexp.core.status import Limits, Status
-from bnbexp.errors import RunError
 from bnbexp.knapsack.greedy import greedy
 from bnbexp.knapsack.instance import Knapsack
 
@@ -35,18 +35,21 @@ def ortools_knapsack(instance: Knapsack, tolerance: float, limits: Limits) -> Ou
     """Its branch-and-bound. It knows no tolerance and gives no bound, so it gets Dantzig's."""
     from ortools.algorithms.python.knapsack_solver import KnapsackSolver, SolverType
 
-    if instance.m > 1:
-        raise RunError("ortools-knapsack is for a single knapsack")
     profits, weights, capacities = instance.scaled[:3]
     library = KnapsackSolver(SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, "")
     library.set_time_limit(limits.seconds or MOST_SECONDS)
     start = time.perf_counter()
     library.init(profits, [weights], capacities)
-    value, seconds = library.solve(), time.perf_counter() - start
+    try:
+        with memory.capped(limits.memory_mb):
+            value, status = library.solve(), Status.TIME_LIMIT
+    except MemoryError:
+        value, status = None, Status.MEMORY_LIMIT
+    seconds = time.perf_counter() - start
     assignment = [0 if library.best_solution_contains(j) else None for j in range(instance.n)]
     # It multiplies profits by weights, and can vouch for nothing where that overflows.
     is_safe = sum(profits) * max([1, *weights, *capacities]) < 2**62
-    proved = library.is_solution_optimal()
-    bound = value if proved and is_safe else greedy(instance)[1]
-    status = Status.PRECISION_LIMIT if proved else Status.TIME_LIMIT
+    proved = value is not None and library.is_solution_optimal()
+    bound = value if value is not None and proved and is_safe else greedy(instance)[1]
+    status = Status.PRECISION_LIMIT if proved else status
     return Outcome(assignment, bound, 1, seconds, status)

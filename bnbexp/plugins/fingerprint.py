@@ -54,7 +54,8 @@ def may_read(model: Model, axis: str, name: str) -> bool:
         return False
     rule, mentioned = model.rule(axis), set[str]()
     if rule.compile:
-        _content(rule.function, _Walk("", mentioned, []))
+        with model.timer.suspended():
+            _content(rule.function, _Walk("", mentioned, []))
     return not rule.compile or name in mentioned
 
 

@@ -24,7 +24,8 @@ def extend(problem: Problem) -> Problem:
 def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
     model: Model = problem.build(instance, variant)
     if model.steps.plain or any(map(model.has_users_rule, model.views)):
-        model.guard = _UsersGuard(model, problem)
+        with model.timer.suspended():  # like compiling, this is no part of the search
+            model.guard = _UsersGuard(model, problem)
     return model
 
 

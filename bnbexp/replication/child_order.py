@@ -4,6 +4,7 @@ import pandas as pd
 
 from bnbexp.analysis import effects
 from bnbexp.analysis.results import Experiment
+from bnbexp.analysis.wording import Shown
 from bnbexp.replication import evidence
 from bnbexp.replication.verdicts import by_setting
 
@@ -22,7 +23,7 @@ def orders_table(experiment: Experiment) -> pd.DataFrame | None:
         pairs = evidence.paired(runs, "selection", "HUB", "DFS", "nodes")
         rows.append(
             {"ties": ties, "child order": order}
-            | {selection: nodes[selection] for selection in _SELECTIONS}
+            | {selection: Shown.of(nodes[selection,]) for selection in _SELECTIONS}
             | effects.as_columns(RATIO, effects.ratio_effect(pairs, "nodes", censor=True))
         )
     return pd.DataFrame(rows) if len(rows) > 1 else None

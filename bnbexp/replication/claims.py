@@ -95,7 +95,9 @@ def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
         means = evidence.mean_by(sample, ["bounding", "rounding"], "nodes")
         if not {"BS", "LR"} <= set(sample.bounding):
             return None
-        best = [(name, means[name].idxmin()) for name in ("BS", "LR")]
+        best = [
+            min((k for k in means if k[0] == name), key=means.__getitem__) for name in ("BS", "LR")
+        ]
         sample = sample[pd.MultiIndex.from_frame(sample[["bounding", "rounding"]]).isin(best)]
         finding = compare("bounding", "BS", ["LR"], "nodes", sample.assign(rounding=""))
         assert finding

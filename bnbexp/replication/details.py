@@ -109,7 +109,7 @@ def _verdicts(problem: str, runs: pd.DataFrame) -> dict[str, str]:
 
 
 def _pairs(first: pd.DataFrame, second: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    columns = [*key, "nodes", "finished"]
+    columns = [*key, "nodes", "cut_off"]
     return first[columns].merge(second[columns], on=key, suffixes=("_1", "_2"))
 
 

@@ -14,7 +14,8 @@ import pandas as pd
 from bnbexp.analysis import effects
 from bnbexp.analysis.effects import Effect, Verdict
 from bnbexp.analysis.export import interval_text
-from bnbexp.analysis.means import METRICS, geometric_mean
+from bnbexp.analysis.means import Mean, usual_shifts
+from bnbexp.analysis.summaries import sides_of
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.rules import RULE_AXES
 from bnbexp.solvers.baselines import PLAIN_SCIP
@@ -44,7 +45,8 @@ def paired(runs: pd.DataFrame, axis: str, first: str, second: str, metric: str) 
     runs = ours(runs).dropna(subset=metric)
     same = ["instance", "n", "m", *(other for other in _AXES if other != axis)]
     one, two = (
-        runs.loc[runs[axis] == name, [*same, metric, "finished"]] for name in (first, second)
+        runs.loc[runs[axis] == name, [*same, metric, "finished", "cut_off"]]
+        for name in (first, second)
     )
     return one.merge(two, on=same, suffixes=("_1", "_2"))
 
@@ -139,9 +141,10 @@ def scip_is_faster(size: Size, proposed: list[str], runs: pd.DataFrame) -> Findi
     pairs = scip.merge(_proposal_at(size, proposed, runs), on="instance", suffixes=("_1", "_2"))
     finding = stops_sooner(pairs, "plain SCIP / proposal")
     if finding:
+        finding.evidence[0] = "plain SCIP aims at the optimum, and the proposal at its tolerance"
         for side, name in (("1", "plain SCIP"), ("2", "the proposal")):
             seconds, gap = pairs[f"seconds_{side}"].mean(), pairs[f"gap_{side}"].mean()
-            finding.evidence.append(f"{name}: {seconds:.2g} s, mean gap {gap:.2%}")
+            finding.evidence.append(f"{name}: {seconds:.2g} s until it stops, mean gap {gap:.2%}")
     return finding
 
 
@@ -177,7 +180,6 @@ def gaps_differ_by_an_order(runs: pd.DataFrame) -> Finding | None:
     return Finding(verdict, evidence, f"{first.estimate:.2%} against {second.estimate:.2%}")
 
 
-def mean_by(runs: pd.DataFrame, keys: list[str], metric: str) -> pd.Series:
-    return runs.groupby(keys)[metric].agg(
-        lambda sample: geometric_mean(sample, METRICS[metric].shift)
-    )
+def mean_by(runs: pd.DataFrame, keys: list[str], metric: str) -> dict[tuple[str, ...], Mean]:
+    sides = sides_of(runs, (), keys, usual_shifts(metric))
+    return {tuple(side.keys.values()): side.means[metric] for side in sides}

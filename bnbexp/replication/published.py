@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bnbexp.analysis.results import Experiment, is_improved
+from bnbexp.analysis.summaries import sides_of
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.core.rules import RULE_AXES
@@ -63,9 +64,14 @@ class Comparison:
     @property
     def cells(self) -> pd.DataFrame:
         """Geometric-mean nodes, ours and theirs, by size, tolerance and variant."""
-        by = [self.runs[key] for key in (*self._cell, "ties", "variant")]
-        logs = np.log(self.runs[["nodes", "their_nodes"]]).groupby(by, sort=False)
-        cells = np.exp(logs.mean()).assign(runs=logs.size()).reset_index()
+        by = [*self._cell, "ties", "variant"]
+        rows = [
+            side.keys
+            | {name: mean.value for name, mean in side.means.items()}
+            | {"runs": len(side.runs), "cut_off": side.cut_off}
+            for side in sides_of(self.runs, by, (), {"nodes": 0, "their_nodes": 0})
+        ]
+        cells = pd.DataFrame(rows, columns=[*by, "nodes", "their_nodes", "runs", "cut_off"])
         ratio = cells.nodes / cells.their_nodes
         return cells.assign(ratio=ratio, close=ratio.between(1 / CLOSE - 1e-12, CLOSE + 1e-12))
 
@@ -164,7 +170,9 @@ def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
         instance=theirs[["n", "m", "seed"]].astype(str).agg("-".join, axis=1),
         solver=OWN_SOLVER,
         nodes=theirs.their_nodes.clip(1, NODE_RANGE[1]),
+        status=np.where(theirs.their_nodes <= NODE_RANGE[1], "tolerance", "node_limit"),
         finished=theirs.their_nodes <= NODE_RANGE[1],
+        cut_off=theirs.their_nodes > NODE_RANGE[1],
         gap=(value - theirs.their_optimum).abs() / np.maximum(value, theirs.their_optimum).clip(1),
     )
 

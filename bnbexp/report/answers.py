@@ -4,8 +4,9 @@ import pandas as pd
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.compare import compare
-from bnbexp.analysis.export import interval_text, number_text, ratio_text
+from bnbexp.analysis.export import interval_text, ratio_text
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, named_without
+from bnbexp.analysis.wording import Shown, described
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.figures.panels import Chart
@@ -34,22 +35,23 @@ def on_variants(runs: pd.DataFrame) -> str:
 
 
 def _ranking(runs: pd.DataFrame) -> str:
-    table = summaries.overview(runs).set_index("variant")
-    metric = "nodes" if table.nodes.notna().all() else "seconds"
-    costs, gaps = table[metric].sort_values(), table["gap %"].dropna().sort_values()
-    least, most = (number_text(costs.iloc[end]) for end in (0, -1))
-    if least == most:
-        said = f"{'every variant' if len(costs) > 1 else costs.index[0]} needs {least} {metric}"
+    sides = summaries.by_variant(runs, "nodes", "seconds", "gap")
+    metric = "nodes" if all(side.means["nodes"].instances for side in sides.values()) else "seconds"
+    costs, gaps = (
+        sorted((s.means[key], name) for name, s in sides.items() if s.means[key].instances)
+        for key in (metric, "gap")
+    )
+    if not costs:
+        return "there is no instance on which every variant has run"
+    (least, best), (most, _) = costs[0], costs[-1]
+    if str(Shown.of(least)) == str(Shown.of(most)):
+        said = f"{'every variant' if len(costs) > 1 else best} needs {Shown.of(least)} {metric}"
     else:
-        said = (
-            f"{costs.index[0]} needs the fewest {metric}, {least}, "
-            f"and {costs.index[-1]} the most, {most}"
-        )
-    if gaps.nunique() > 1:
-        said += (
-            f"; the gap runs from {number_text(gaps.iloc[0])}% under {gaps.index[0]} "
-            f"to {number_text(gaps.iloc[-1])}% under {gaps.index[-1]}"
-        )
+        ends = [f"{Shown.of(mean)} under {name}" for mean, name in (costs[0], costs[-1])]
+        said = f"the {metric} run from {ends[0]} to {ends[1]}"
+    if gaps and gaps[0][0].value != gaps[-1][0].value:
+        ends = [f"{Shown.of(gap, 100)}% under {name}" for gap, name in (gaps[0], gaps[-1])]
+        said += f", and the gap from {ends[0]} to {ends[1]}"
     return said + " (geometric means)"
 
 
@@ -61,15 +63,13 @@ def _ratios(runs: pd.DataFrame, against: str, metric: str) -> list[str]:
 
 
 def _against_solvers(runs: pd.DataFrame, first: str) -> str:
-    table = summaries.overview(runs[(runs.solver != OWN_SOLVER) | (runs.variant == first)])
-    return (
-        "; ".join(
-            f"{row.variant} finishes {row.finished} of {row.runs} runs, "
-            f"and stops after {number_text(row.seconds)} s"
-            for row in table.itertuples()
-        )
-        + " (geometric means)"
-    )
+    runs = runs[(runs.solver != OWN_SOLVER) | (runs.variant == first)]
+    parts = [
+        f"{described(name, runs[runs.variant == name].iloc[0])} finishes {side.finished} of "
+        f"{side.instances} instances, and takes {Shown.of(side.means['seconds'])} s"
+        for name, side in summaries.by_variant(runs, "seconds").items()
+    ]
+    return "; ".join(parts) + " (geometric means)"
 
 
 def _with_profiles(runs: pd.DataFrame) -> str:
@@ -81,7 +81,9 @@ def _with_profiles(runs: pd.DataFrame) -> str:
 def _by_order(runs: pd.DataFrame) -> str:
     winners: dict[str, list[str]] = {}
     for (ties, order), part in named_without(runs, ORDER_AXES).groupby(list(ORDER_AXES)):
-        best = summaries.overview(part).set_index("variant").nodes.idxmin()
+        best = min(
+            (s.means["nodes"], name) for name, s in summaries.by_variant(part, "nodes").items()
+        )[1]
         winners.setdefault(best, []).append(f"({ties}, {order})")
     if len(winners) == 1:
         return f"{next(iter(winners))} needs the fewest nodes under each tie rule and child order"
@@ -107,6 +109,9 @@ def on_growth(chart: Chart) -> str:
     ]
     said = f"The nodes of {first}{', on its hardest family,' * (own.panel.nunique() > 1)}"
     pairs = points[points.variant != first].merge(own, on=["panel", x], suffixes=("", "_first"))
+    pairs = pairs[(pairs.usual >= pairs.usual_first).where(pairs.at_limit > 0, True)]
+    pairs = pairs[(pairs.usual <= pairs.usual_first).where(pairs.at_limit_first > 0, True)]
+    pairs = pairs[(pairs.at_limit == 0) | (pairs.at_limit_first == 0)]  # the order must be known
     names = pairs.variant.str.replace(", ", " with ")
     return f"{said} are {listed(counts)}{_of_the_rivals(pairs.usual / pairs.usual_first, names)}."
 
@@ -123,7 +128,7 @@ def _of_the_rivals(shares: pd.Series, names: pd.Series) -> str:
         if is_far.any()
     ]
     if parts:
-        return f"; at some sizes there are {', and '.join(parts)}"
+        return f"; at some sizes there are {', and at some '.join(parts)}"
     least, most = ratio_text(shares.min()), ratio_text(shares.max())
     return f"; under {listed(list(names.unique()))} there are {least} to {most} times as many"
 

@@ -9,8 +9,10 @@ from bnbexp.analysis.compare import best_built_in, compare
 from bnbexp.analysis.means import METRICS
 from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
 from bnbexp.analysis.summaries import SIZE
+from bnbexp.analysis.wording import Shown, described, remarks
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
+from bnbexp.core.status import Status
 from bnbexp.figures import catalogue
 from bnbexp.figures.growth import k_chart
 from bnbexp.figures.panels import Chart
@@ -20,6 +22,7 @@ from bnbexp.report.answers import on_k
 from bnbexp.report.parts import Parts, View
 from bnbexp.store import provenance
 from bnbexp.store.rows import planned
+from bnbexp.verify.ratios import missed_with_profiles
 
 _MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its tables only
 
@@ -45,10 +48,11 @@ def section(
         .head(10)
         .map(scrubbed)
         .tolist(),
+        "missed": _missed(runs),
         "k_remark": on_k(runs),
         "is_users": bool(len(runs)) and problem_of(runs).is_users,
         "overrides": list(map(scrubbed, plan.get("overrides", []))),
-        "bound_rules": sorted(set(runs.bound_rule) - {""}),
+        "bound_rules": sorted(set(runs.bound_rule[runs.by_user]) - {""}),
         "starts": provenance.starts(store),
         "machines": sorted(store.machines()),
         "config": scrubbed(store.read_bytes("config.yaml").decode(errors="replace")),
@@ -60,6 +64,13 @@ def section(
     elif len(runs) and not (brief and catalogue.varies_departures(runs)):  # that has its own table
         _add_results(parts, content, experiment, brief)
     return content
+
+
+def _missed(runs: pd.DataFrame) -> list[str]:
+    runs = runs[runs.status.isin([Status.FEASIBLE, Status.GUARANTEED])]
+    return (
+        list(missed_with_profiles(problem_of(runs), runs.to_dict("records"))) if len(runs) else []
+    )
 
 
 def _add_results(
@@ -101,17 +112,30 @@ def _effects(runs: pd.DataFrame, against: str, is_picked: bool) -> pd.DataFrame:
         for part, column in (("ratio", "ratio"), ("from", "low"), ("to", "high")):
             table[f"{metric} {part}"] = ratios[column].reindex(seconds.index)
     table = table.reset_index()
+    table["variant"] = [described(v, runs[runs.variant == v].iloc[0]) for v in table.variant]
     names = {"p": "p for nodes", "cut_off": "cut off by a limit"}
     return table[[column for column in table if column not in names] + list(names)].rename(
         columns=names
     )
 
 
+def _overview(runs: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    sides = summaries.by_variant(runs, "nodes", "gap", "seconds")
+    rows = [
+        {"variant": described(name, runs[runs.variant == name].iloc[0])}
+        | {"instances": side.instances, "finished": side.finished}
+        | {"nodes": Shown.of(side.means["nodes"]), "gap %": Shown.of(side.means["gap"], 100)}
+        | {"seconds": Shown.of(side.means["seconds"])}
+        for name, side in sides.items()
+    ]
+    caption = " ".join(["Geometric means over all sizes.", *remarks(list(sides.values()))])
+    return caption, pd.DataFrame(rows)
+
+
 def _tables(
     parts: Parts, stem: str, runs: pd.DataFrame, view: View, is_papers: bool
 ) -> list[dict[str, Any]]:
-    caption = "Geometric means over all sizes, and the plain mean and deviation of the time"
-    tables = [parts.table(stem, caption, summaries.overview(runs), view)]
+    tables = [parts.table(stem, *_overview(runs), view)]
     sound = runs[runs.status != "error"]
     against = sound.variant.iloc[0] if is_papers else best_built_in(sound)
     if len(paired := _effects(sound, against, is_picked=not is_papers)):

@@ -1,5 +1,6 @@
 """From plans to result folders."""
 
+import difflib
 import json
 import tempfile
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ from bnbexp.solvers.truth import Truth
 from bnbexp.store import code, earlier, provenance, table, trust
 from bnbexp.store.folder import FORMAT_VERSION, Store
 from bnbexp.store.labels import labels_of, naming_of
-from bnbexp.store.library import check_replaceable, write_library
+from bnbexp.store.library import bundled, check_replaceable, write_library
 from bnbexp.store.readme import write_readme
 from bnbexp.store.rows import Outline, Row, rows_of
 
@@ -93,6 +94,7 @@ def survey(
     for plan in plans:
         store = Store(out / plan.name)
         _check_folder(store, plan)
+        _check_reuse(plan, plans, out)
         works.append(Work(plan, store, *pending_units(plan, store, optima, shard, again)))
     return works
 
@@ -172,6 +174,19 @@ def _keep_earlier_table(store: Store, planned: Outline, has_outdated_runs: bool)
             (store.folder / name).unlink(missing_ok=True)
     elif provenance.is_edited(store, files["config.yaml"]):
         earlier.keep(store, files, "config.yaml was edited, and is written again")
+
+
+def _check_reuse(plan: Plan, plans: list[Plan], out: Path) -> None:
+    """A study that has not been run yet may be named, if its config lies beside or is shipped."""
+    if plan.reuse and not (plan.path.parent / "plan.json").is_file():
+        known = {each.name for each in plans} | {p.parent.name for p in out.glob("*/plan.json")}
+        for folder in (plan.path.parent, bundled() / "configs"):
+            known |= {path.stem for path in folder.glob("*.y*ml")}
+        for name in sorted(set(plan.reuse) - known):
+            hint = "".join(
+                f" (did you mean {x}?)" for x in difflib.get_close_matches(name, known, 1)
+            )
+            raise InputError(f"{plan.path}: reuse: there is no study {name!r} in {out}{hint}")
 
 
 def _check_folder(store: Store, plan: Plan) -> None:

@@ -134,6 +134,11 @@ class Uniform(Scheduling):
         self.times, self.speeds = checked_list(lengths, "times"), checked_list(rates, "speeds")
         if 0 in self.speeds:
             raise InputError(f"speeds[{self.speeds.index(0)}]: a speed must be above 0")
+        if math.fsum(self.times) > 1e300 * min(self.speeds):
+            raise InputError(
+                f"speeds: at the speed {min(self.speeds):g}, the jobs take longer than a float can "
+                "hold; multiply all speeds by a large factor"
+            )
         self.item_names = given if len(given := labels(times) or ()) == self.n > 0 else None
         self.place_names = given if len(given := labels(speeds) or ()) == self.m else None
         self.scaled = scale_uniform(self.times, self.speeds)

@@ -46,7 +46,7 @@ class Timer:
         self.errors: list[BaseException] = []  # raised in callbacks, and waiting to be raised again
         self.alarm = alarm = _Alarm()
         self.is_interpreted = False  # the kernels run as plain Python
-        self._origin = time.perf_counter()
+        self._origin, self.left_out = time.perf_counter(), 0.0
         self._callback = Callback(alarm.command, self.errors)
         self._row = row = self.clock[0]
         row.poll.code = self._callback.code
@@ -71,6 +71,7 @@ class Timer:
     def leave_out(self, seconds: float) -> None:
         """Those just spent on something that is no part of the search."""
         self._origin += seconds
+        self.left_out += seconds
         self.alarm.deadline += seconds
 
     def has_time_for(self, seconds: float) -> bool:
@@ -96,12 +97,12 @@ class Timer:
     @contextlib.contextmanager
     def suspended(self) -> Iterator[None]:
         """For compiling, which is off the clock. Ctrl-C raises KeyboardInterrupt as usual."""
-        start, self.alarm.patient = time.perf_counter(), False
+        start, is_outermost, self.alarm.patient = time.perf_counter(), self.alarm.patient, False
         try:
             yield
         finally:
-            self.leave_out(time.perf_counter() - start)
-            self.alarm.patient = True
+            self.leave_out((time.perf_counter() - start) * is_outermost)
+            self.alarm.patient = is_outermost
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -59,10 +59,9 @@ def _with_solution(problem: Problem, model: Model, tree: Tree, status: Status) -
     )
     if (value == bound or cost == sign * float(objective)) and not stands:
         status = Status.OPTIMAL
-    rests_on_profiles = tree.metrics[0].held and not tree.settings[0].has_sound_profiles
-    is_shown = certificate.is_within_tolerance(tree, cost)
-    if status == Status.TOLERANCE and rests_on_profiles and not is_shown:
-        status = Status.FEASIBLE
+    if status == Status.TOLERANCE and tree.metrics[0].held:
+        if not certificate.is_within_tolerance(tree, cost):
+            status = Status.GUARANTEED if tree.settings[0].has_sound_profiles else Status.FEASIBLE
     has_lost = sign * float(objective) > incumbent  # in being made feasible
     has_lost = has_lost and not is_within(problem, tree.settings[0].factor, value, bound)
     if (has_lost or precision > _WORST_PRECISION) and status in FINISHED:

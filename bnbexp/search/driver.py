@@ -75,7 +75,7 @@ class Search:
             self.model.exchange.best[:] = self.model.numbering.solution(extras.start)
             certificate.set_incumbent(self.tree, problem.sign * instance.objective(extras.start))
         self.narrator = extras.narrator(self) if extras.narrator else None
-        self.seconds = time.perf_counter() - start
+        self.seconds = time.perf_counter() - start - self.model.timer.left_out
 
     def link(self, interpreted: bool = False) -> "Search":
         """Compile, off the clock; or prepare to run the kernels as plain Python."""

@@ -132,6 +132,8 @@ class Explanation:
     def _relaxation(self, bound: float) -> str:
         if bound == math.inf:
             return "Its relaxation has no solution."
+        if bound == -math.inf:
+            return "There is no bound yet."
         splits = [
             f"{self._name(item)} has "
             + " and ".join(f"{share:.3g} {self._place(choice)}" for choice, share in shares.items())
@@ -175,6 +177,12 @@ class Explanation:
             f"{self._number(self._incumbent)} {sign} {factor:.6g} × {self._number(bound)} "
             f"= {self._number(factor * bound)}"
         )
+        if search.problem.sign * self._incumbent < 0:  # then the factor applies to the value
+            sign = sign.translate(str.maketrans("<≥>≤", ">≤<≥"))
+            test = (
+                f"the bound {self._number(bound)} {sign} {factor:.6g} × "
+                f"{self._number(self._incumbent)} = {self._number(factor * self._incumbent)}"
+            )
         outcome = ("stop" if has_ended else "stop, but this variant goes on") if is_met else "go on"
         outcome = "go on, but for a limit" if has_ended and not is_met else outcome
         return f"Stop test, the best solution against the best open bound: {test}, so {outcome}."
@@ -186,6 +194,8 @@ class Explanation:
         return "infeasible" + ", or the mirror image of another" * is_symmetric
 
     def _number(self, cost: float) -> str:
+        if not math.isfinite(cost):
+            return "not known yet"
         return f"{self._search.in_user_units(cost) + 0:.8g}"  # type: ignore[operator]
 
     def _name(self, item: int) -> str:

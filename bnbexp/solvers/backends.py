@@ -1,11 +1,14 @@
 """One `Mip`, three libraries. Each runs on one thread and leaves Ctrl-C to Python."""
 
+import contextlib
 import math
+import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from bnbexp.core import memory
 from bnbexp.core.history import MAX_ROWS
 from bnbexp.core.mip import Mip, in_time, seconds_left
 from bnbexp.errors import RunError
@@ -14,6 +17,7 @@ from bnbexp.errors import RunError
 CP_SAT_PRESOLVE_LIMIT = 2**31
 SCIP_LIMIT = 500_000  # past this, its default tolerance of 10^-6 blurs neighbouring integers
 FINE_SCIP_LIMIT = 20_000_000  # the same, with the tolerance at 10^-9
+_ANY_MEMORY = 2**40
 
 
 class Event(NamedTuple):
@@ -33,6 +37,7 @@ class Answer(NamedTuple):
     seconds: float  # model building left out
     is_infeasible: bool = False
     events: Sequence[Event] = ()
+    is_out_of_memory: bool = False
 
 
 class _Diary:
@@ -93,7 +98,13 @@ def ortools_scip(mip: Mip, seconds: float) -> Answer:
     return Answer(values, bound, status == solver.OPTIMAL, solver.nodes(), elapsed)
 
 
-def cp_sat(mip: Mip, seconds: float, gap: float = 0.0, with_events: bool = False) -> Answer:
+def cp_sat(
+    mip: Mip,
+    seconds: float,
+    gap: float = 0.0,
+    with_events: bool = False,
+    megabytes: float = _ANY_MEMORY,
+) -> Answer:
     """Stop once |value - bound| / value is at most `gap`."""
     from ortools.sat.python import cp_model
 
@@ -125,20 +136,24 @@ def cp_sat(mip: Mip, seconds: float, gap: float = 0.0, with_events: bool = False
 
     if with_events:
         solver.best_bound_callback = lambda bound: diary.note(None, outwards(bound))
-    diary: _Diary = _Diary()
-    status = solver.solve(model, Listener() if with_events else None)
-    elapsed = diary.seconds
+    with memory.watched(megabytes, solver.stop_search) as is_over:
+        diary: _Diary = _Diary()
+        status = solver.solve(model, Listener() if with_events else None)
+        elapsed = diary.seconds
+    is_full = is_over.is_set() and status != cp_model.OPTIMAL
     if status == cp_model.INFEASIBLE and mip.may_be_infeasible:
         return Answer(None, math.nan, True, solver.num_branches, elapsed, True)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
         raise RunError(f"CP-SAT ended with the status {solver.status_name(status)}")
     if status == cp_model.UNKNOWN:
-        return Answer(None, math.nan, False, solver.num_branches, elapsed)
+        return Answer(None, math.nan, False, solver.num_branches, elapsed, is_out_of_memory=is_full)
     values = [solver.value(variable) for variable in x]
     finished = status == cp_model.OPTIMAL
     # Its `best_objective_bound` is a float, which may lie just past the whole optimum.
     bound = solver.response_proto.inner_objective_lower_bound * (-1 if mip.maximise else 1)
-    return Answer(values, bound, finished, solver.num_branches, elapsed, events=diary.events)
+    return Answer(
+        values, bound, finished, solver.num_branches, elapsed, False, diary.events, is_full
+    )
 
 
 def scip(
@@ -148,6 +163,7 @@ def scip(
     nodes: int | None = None,
     plain: bool = False,
     with_events: bool = False,
+    megabytes: float = _ANY_MEMORY,
 ) -> Answer:
     """PySCIPOpt, stopping once |value - bound| / min(value, bound) is at most `gap`.
 
@@ -168,7 +184,7 @@ def scip(
     objective = quicksum(c * x[v] for v, c in mip.objective)
     model.setObjective(objective, "maximize" if mip.maximise else "minimize")
     model.setParams({"misc/catchctrlc": False, "limits/gap": gap, "limits/totalnodes": nodes or -1})
-    model.setParam("limits/time", seconds)
+    model.setParams({"limits/time": seconds, "limits/memory": min(megabytes, _ANY_MEMORY)})
     if mip.magnitude > SCIP_LIMIT:
         model.setParam("numerics/feastol", 1e-9)
     if plain:
@@ -180,16 +196,32 @@ def scip(
         model.disablePropagation()
     if with_events:
         _listen_to_scip(model, x, lambda *event: diary.note(*event))
-    diary = _Diary()
-    getattr(model, "optimizeNogil", model.optimize)()  # PySCIPOpt 5.1.1 has only the second
-    elapsed = diary.seconds
+    with _silenced():
+        diary = _Diary()
+        getattr(model, "optimizeNogil", model.optimize)()  # PySCIPOpt 5.1.1 has only the second
+        elapsed = diary.seconds
     if model.getStatus() == "infeasible" and mip.may_be_infeasible:
         return Answer(None, math.nan, True, model.getNTotalNodes(), elapsed, True)
-    if model.getStatus() not in ("optimal", "gaplimit", "timelimit", "totalnodelimit"):
+    if model.getStatus() not in ("optimal", "gaplimit", "timelimit", "totalnodelimit", "memlimit"):
         raise RunError(f"SCIP ended with the status {model.getStatus()}")
     values = [round(model.getVal(variable)) for variable in x] if model.getNSols() else None
     finished, nodes = model.getStatus() in ("optimal", "gaplimit"), model.getNTotalNodes()
-    return Answer(values, _scips_bound(model), finished, nodes, elapsed, events=diary.events)
+    is_full = model.getStatus() == "memlimit"
+    return Answer(
+        values, _scips_bound(model), finished, nodes, elapsed, False, diary.events, is_full
+    )
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """SCIP's LP solver prints warnings on its tolerances by itself, whatever SCIP is told."""
+    with contextlib.ExitStack() as stack:
+        nowhere = stack.enter_context(open(os.devnull, "w")).fileno()
+        for stream in (1, 2):
+            stack.callback(os.close, kept := os.dup(stream))
+            stack.callback(os.dup2, kept, stream)
+            os.dup2(nowhere, stream)
+        yield
 
 
 def _scips_bound(model: Any) -> float:

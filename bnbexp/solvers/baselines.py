@@ -32,6 +32,11 @@ def baselines_of(problem: Problem) -> dict[str, Rival]:
     return rivals | ({GREEDY: _greedy} if problem.greedy else {}) | dict(problem.baselines)
 
 
+def aims_at_the_optimum(solver: str) -> bool:
+    """Whether it ignores the tolerance. A problem's own specialised solvers do."""
+    return solver == PLAIN_SCIP or any(solver in each.baselines for each in PROBLEMS.values())
+
+
 def solver_gap(solver: str, maximise: bool, tolerance: float) -> float:
     """The solver's own gap at which value / bound is alpha, or 1 + epsilon.
 
@@ -93,7 +98,7 @@ def _greedy(instance: Instance, tolerance: float, limits: Limits) -> Outcome:
     start, greedy = time.perf_counter(), PROBLEMS[instance.problem].greedy
     assert greedy
     assignment, bound = greedy(instance)
-    return Outcome(assignment, bound, 1, time.perf_counter() - start, Status.NODE_LIMIT)
+    return Outcome(assignment, bound, 1, time.perf_counter() - start, Status.FEASIBLE)
 
 
 def _mip_solver(
@@ -110,13 +115,16 @@ def _mip_solver(
     call: claims.Solver = partial(backends.scip if is_scip else backends.cp_sat, gap=gap)
     if solver == PLAIN_SCIP:
         call = partial(backends.scip, nodes=limits.nodes, plain=True)
+    call = partial(call, megabytes=limits.memory_mb)  # type: ignore[call-arg]
     if with_history:
-        call = partial(call, with_events=True)  # type: ignore[call-arg]
+        call = partial(call, with_events=True)
     answer, assignment = claims.checked_answer(call, mip, seconds)
     assignment = None if assignment is None else _repaired(instance, assignment)
     status = Status.PRECISION_LIMIT if answer.finished else Status.TIME_LIMIT
     if solver == PLAIN_SCIP and not answer.finished and answer.nodes >= (limits.nodes or math.inf):
         status = Status.NODE_LIMIT
+    if answer.is_out_of_memory:
+        status = Status.MEMORY_LIMIT
     if answer.is_infeasible:  # CP-SAT counts exactly, and must agree
         if not is_scip or backends.cp_sat(claims.for_cp_sat(whole), seconds).is_infeasible:
             status = Status.INFEASIBLE

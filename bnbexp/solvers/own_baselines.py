@@ -1,11 +1,14 @@
 """A user's baseline: calling it, and checking all that it says."""
 
 import math
+import threading
 import time
 from collections.abc import Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
+from bnbexp.core import memory
 from bnbexp.core.baselines import Baseline, Outcome
 from bnbexp.core.code import code_of
 from bnbexp.core.history import Sample
@@ -14,16 +17,22 @@ from bnbexp.core.numbers import Number
 from bnbexp.core.problem import NOISE, REACH
 from bnbexp.core.status import Limits, Status
 from bnbexp.errors import EndlessRule, InputError, RunError, unknown, where_raised
-from bnbexp.jit.background import in_background, wait_for
+from bnbexp.jit.background import in_background, raise_in, wait_for
 from bnbexp.plugins.watchdog import grace
 from bnbexp.problems import PROBLEMS
 
 _KEYS = ("assignment", "bound", "nodes", "history")
 
 
+class _OutOfMemory(BaseException):
+    """This ends a baseline that has passed the memory limit."""
+
+
 def outcome_of(baseline: Baseline, instance: Instance, tolerance: float, limits: Limits) -> Outcome:
     """Where it gives no bound, the problem's simple one stands in, if there is one."""
     answer, seconds = _call(baseline, instance, tolerance, limits)
+    if answer is _OutOfMemory:
+        return Outcome(None, math.nan, None, seconds, Status.MEMORY_LIMIT)
     assignment, bound, nodes, history = _parts(baseline, answer)
     if assignment is None:
         return Outcome(None, math.nan, nodes, seconds, Status.NO_SOLUTION)
@@ -114,7 +123,13 @@ def _call(
     def timed() -> tuple[Any, float]:
         start = time.perf_counter()
         try:
-            return baseline.function(given, tolerance, limits.seconds), time.perf_counter() - start
+            stop = partial(raise_in, threading.current_thread(), _OutOfMemory)
+            with memory.watched(limits.memory_mb, stop):
+                start = time.perf_counter()
+                answer = baseline.function(given, tolerance, limits.seconds)
+                return answer, time.perf_counter() - start
+        except _OutOfMemory:
+            return _OutOfMemory, time.perf_counter() - start
         except (Exception, SystemExit) as error:
             cause = where_raised(error, code_of(baseline.function).co_filename)
             raise InputError(f"{baseline.describe()} raised an error: {cause}") from error

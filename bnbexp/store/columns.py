@@ -17,7 +17,17 @@ TEXT_COLUMNS = (
 )
 # A rule's parameter gets a column of its name, unless that is a column, an axis or one of these.
 _RESERVED = (
-    *("key", "assignment", "digest", "experiment", "finished", "size", "family", "found_at"),
+    *(
+        "key",
+        "assignment",
+        "digest",
+        "experiment",
+        "finished",
+        "cut_off",
+        "size",
+        "family",
+        "found_at",
+    ),
     *("withdrawn", "in_doubt", "optimum_in_doubt", "titles", "by_user", "opened", "label"),
 )
 

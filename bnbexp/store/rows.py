@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from bnbexp.config.grid import OWN_SOLVER
-from bnbexp.core.guarantee import breach, promised_ratio
+from bnbexp.core.guarantee import breach, is_within
 from bnbexp.core.history import gap_integral
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
-from bnbexp.core.status import Status
+from bnbexp.core.status import FINISHED, Status
 from bnbexp.errors import InputError
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.columns import parameter_columns
@@ -55,9 +55,10 @@ def _failure(
     """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
     if record["status"] == "error":
         return record["message"]
-    ratio = promised_ratio(problem, run["tolerance"], run["choices"].get("profiles"))
     status, value, bound = record["status"], record["value"], record["bound"]
-    found = breach(problem, ratio, status, value, bound, known, record.get("precision", 0))
+    found = breach(
+        problem, run["tolerance"], status, value, bound, known, record.get("precision", 0)
+    )
     if not found:
         return None
     cause = found.cause
@@ -104,19 +105,53 @@ def rows_of(store: Store, plan: Outline) -> Iterator[Row]:
             row = shared | described | record
             row["in_doubt"] = record.get("in_doubt") or shared["in_doubt"]
             if (history := row.pop("history", None)) is not None and run["history"]:
-                row |= {"history": history, "gap_integral": gap_integral(history)}
+                row["history"] = history
+            if problem.is_users and row["titles"]:
+                row.setdefault("bound_rule", method_of_bounds(row["bounding"]))
             if cause:
                 row |= {"status": "error", "message": cause}
             found.append(row)
-        ours = _own_optimum(problem, found)
+        optimum = _optimum_of(problem, shared, found)
         for row in found:
-            _hold_against_the_optimum(problem, row, ours)
+            _hold_against_the_optimum(problem, row, optimum)
+        _integrate_the_gaps(problem, found, plan["limits"]["seconds"])
         yield from found
 
 
-def _own_optimum(problem: Problem, rows: list[Row]) -> Number | None:
-    """What a search has proved, exactly and by no rule of a user's, and no solution refutes."""
-    sound = [row for row in rows if row["status"] != "error"]
+def method_of_bounds(bounding: str) -> str:
+    """Name the method of a user's class on which this choice of bound rests."""
+    return {"RELAX": "relax", "LP": "program"}.get(bounding, f"relax_{bounding.lower()}")
+
+
+def _optimum_of(problem: Problem, shared: Row, rows: list[Row]) -> Row:
+    """Decide it once for an instance: the solver's, or a known one that stands, or else ours."""
+    sound, known = [row for row in rows if row["status"] != "error"], shared.get("known_optimum")
+    for row in sound:
+        if known is not None and (cause := _contradiction(problem, row, known)):
+            row["message"] = cause
+    if shared["optimum_proven"]:
+        return {"optimum_source": "solver"}
+    if known is not None and not any(row.get("message") for row in sound):
+        if not _contradiction(problem, {"value": shared["optimum"], "bound": None}, known):
+            return {"optimum": known, "optimum_source": "known_optima"}
+    if (ours := _own_optimum(problem, sound)) is not None:
+        return {"optimum": ours, "optimum_proven": True, "optimum_source": OURS}
+    return {"optimum_source": None}
+
+
+def _contradiction(problem: Problem, row: Row, known: Number) -> str | None:
+    digits, value, bound = repr(known).partition(".")[2], row["value"], row["bound"]
+    slack = 0.5 * 10 ** -len(digits) if digits.isdigit() else 0  # it may have been rounded
+    slack = problem.sign * (slack + row.get("precision", 0) * abs(known))
+    if value is not None and problem.beats(value + slack, known):
+        return f"its checked solution, of value {value}, beats the known optimum {known}"
+    if bound is not None and problem.beats(known + slack, bound):
+        return f"its bound {bound} rules out the known optimum {known}"
+    return None
+
+
+def _own_optimum(problem: Problem, sound: list[Row]) -> Number | None:
+    """Return what a search has proved, exactly and by no bound of a user's, unless it is beaten."""
     known = [row[key] for row in sound for key in ("value", "optimum") if row[key] is not None]
     for row in sound:
         is_proof = row["solver"] == OWN_SOLVER and row["status"] == Status.OPTIMAL
@@ -144,27 +179,29 @@ def _describe(problem: Problem, run: dict[str, Any], columns: dict[tuple[str, st
     }
 
 
-def _hold_against_the_optimum(problem: Problem, row: Row, ours: Number | None) -> None:
-    """The solver's comes first; then a known one, unless the run refutes it; and then ours."""
-    row["optimum_source"] = "solver" if row["optimum_proven"] else None
-    if row["status"] == "error":
+def _hold_against_the_optimum(problem: Problem, row: Row, of_the_instance: Row) -> None:
+    row |= of_the_instance
+    value, optimum = row.get("value"), row["optimum"]
+    if row["status"] == "error" or not row["optimum_source"] or optimum is None:
         return
-    value, known = row["value"], row.get("known_optimum")
-    if known is not None:
-        digits = repr(known).partition(".")[2]
-        slack = 0.5 * 10 ** -len(digits) if digits.isdigit() else 0  # it may have been rounded
-        slack += row.get("precision", 0) * abs(known)
-        if value is not None and problem.beats(value + problem.sign * slack, known):
-            row["message"] = (
-                f"its checked solution, of value {value}, beats the known optimum {known}"
-            )
-        elif row["bound"] is not None and problem.beats(known + problem.sign * slack, row["bound"]):
-            row["message"] = f"its bound {row['bound']} rules out the known optimum {known}"
-        elif not row["optimum_source"]:
-            row |= {"optimum": known, "optimum_source": "known_optima"}
-    if ours is not None and not row["optimum_source"]:
-        row |= {"optimum": ours, "optimum_proven": True, "optimum_source": OURS}
-    if row["optimum_source"] and value is not None and (optimum := row["optimum"]) is not None:
-        gap = abs(value - optimum) / (max(abs(value), abs(optimum)) or 1)
-        row["gap"] = gap if gap > row.get("precision", 0) and problem.beats(optimum, value) else 0.0
-        row["nodes_to_optimum"] = row.get("found_at") if row["gap"] == 0 else None
+    if value is None:
+        row["gap"] = 1.0
+        return
+    gap = abs(value - optimum) / (max(abs(value), abs(optimum)) or 1)
+    row["gap"] = gap if gap > row.get("precision", 0) and problem.beats(optimum, value) else 0.0
+    row["nodes_to_optimum"] = row.get("found_at") if row["gap"] == 0 else None
+
+
+def _integrate_the_gaps(problem: Problem, rows: list[Row], time_limit: float | None) -> None:
+    """All runs on an instance are integrated over the same time, or up to their tolerance."""
+    rows = [row for row in rows if "history" in row and row["status"] != "error"]
+    end = time_limit or max((row["seconds"] for row in rows), default=0)
+    for row in rows:
+        ratio = problem.factor(row[problem.tolerance])
+        reached = [
+            seconds
+            for seconds, _, value, bound in row["history"]
+            if value is not None and bound is not None and is_within(problem, ratio, value, bound)
+        ]
+        reached += [row["seconds"]] * (row["status"] in FINISHED)
+        row["gap_integral"] = gap_integral(row["history"], min([end, *reached]))

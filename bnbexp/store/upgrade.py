@@ -12,9 +12,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from bnbexp.core.guarantee import is_within
 from bnbexp.core.instance import Instance
+from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.backends import CP_SAT_PRESOLVE_LIMIT
-from bnbexp.store.columns import table_columns
+from bnbexp.store.columns import axes_among, table_columns
 from bnbexp.store.labels import Naming, labels_of
 
 Json = dict[str, Any]
@@ -134,7 +136,7 @@ def table(text: str) -> str:
     """Upgrade a `runs.csv` whose unit files were not kept. It gains the columns that it lacks."""
     rows = list(reader := csv.DictReader(io.StringIO(text, newline="")))
     header = list(reader.fieldnames or ())
-    if "variant" in header or not rows or rows[0].get("problem") not in _RULES:
+    if not rows or rows[0].get("problem") not in _RULES or not {"solver", "status"} <= set(header):
         return text
     used = [{axis: row[axis] for axis in _AXES if row.get(axis)} for row in rows]
     naming = _naming(rows[0]["problem"], None, list(used))
@@ -142,11 +144,12 @@ def table(text: str) -> str:
     for row, choices in zip(rows, used, strict=True):
         row.update(choices := choices and {**naming.usual, **choices})
         titles = {title.partition("(")[0]: title for title in row.get("parameters", "").split("; ")}
-        variants.append((row.get("solver", ""), {a: titles.get(c, c) for a, c in choices.items()}))
+        variants.append((row["solver"], {a: titles.get(c, c) for a, c in choices.items()}))
     for row, label in zip(rows, labels_of(naming, variants), strict=True):
-        row.update(variant=label, repeat=row.get("repeat", "0"))
-    columns = table_columns(_AXES)
-    later = [*_AXES, *columns[columns.index("bound_rule") :]]
+        row.update(variant=row.get("variant", label), repeat=row.get("repeat", "0"))
+        row["status"] = _status(row["problem"], row["solver"], row, row)
+    columns = table_columns(axes_among(header) if "variant" in header else _AXES)
+    later = [*axes_among(columns), *columns[columns.index("bound_rule") :]]
     header = list(dict.fromkeys([*(c for c in columns if c in header or c in later), *header]))
     lines = io.StringIO()
     csv.writer(lines).writerows([header, *([row.get(c) for c in header] for row in rows)])
@@ -176,6 +179,8 @@ def units(found: list[Json], users_problem: Callable[[], Json | None]) -> None:
     is_solved_again = any((unit.get("truth") or {}).get("method", 1) > 2 for unit in found)
     for unit in old:
         for key, record in list(unit["runs"].items()):
+            settings = dict(part.partition("=")[::2] for part in key.split())
+            record["status"] = _status(unit["problem"], key.split()[1], settings, record)
             if record.pop("revision", None):
                 continue
             if key in redone or (is_shared and redone):
@@ -189,6 +194,22 @@ def units(found: list[Json], users_problem: Callable[[], Json | None]) -> None:
             elif truth["proven"]:
                 has_program = "LP" in users["axes"]["bounding"]
                 unit["optimum_in_doubt"] = _doubt_of_optimum(truth, has_program, is_shared)
+
+
+def _status(name: str, solver: str, settings: Mapping[str, Any], record: Json) -> str:
+    """`tolerance` was also said of (1 + epsilon)^2, and was tested with an absolute slack."""
+    if (solver, record["status"]) == ("greedy", "node_limit"):
+        return "feasible"
+    if (solver, record["status"]) != ("bnb", "tolerance") or name not in _RULES:
+        return record["status"]
+    problem = PROBLEMS[name]
+    value, bound, precision, held = (
+        float(record.get(key) or 0) for key in ("value", "bound", "precision", "held")
+    )
+    ratio = problem.factor(float(settings[problem.tolerance]))
+    if is_within(problem, ratio, value, bound, precision):
+        return "tolerance"
+    return "guaranteed" if held else "precision_limit" if precision else "tolerance"
 
 
 def _is_users_baseline(key: str) -> bool:

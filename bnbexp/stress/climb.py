@@ -24,6 +24,7 @@ class Trial(NamedTuple):
     amounts: tuple[float, ...]  # the variant's, and its rival's
     at_limit: bool
     failure: str = ""  # why a user's rule failed on the instance
+    have_differed: bool = False  # the two variants' searches, on this instance or an earlier one
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Target:
             instance,
             tuple(amounts),
             results[0].status in (Status.NODE_LIMIT, Status.NO_SOLUTION),
+            have_differed=len({(r.nodes, r.value, r.bound, r.depth) for r in results}) > 1,
         )
 
     def _run(self, search: Search, tolerance: float) -> Result:
@@ -71,7 +73,7 @@ class Target:
 
 def climb(target: Target, mutations: Mutations, n: int, m: int, seed: int) -> Iterator[Trial]:
     """The worst instance so far, after each one that is tried. It never ends by itself."""
-    random, worst = Random(seed), None
+    random, worst, have_differed = Random(seed), None, False
     assert mutations.random_genome
     while True:
         genome, score, tries, stale = None, 0.0, 0, 0
@@ -86,4 +88,5 @@ def climb(target: Target, mutations: Mutations, n: int, m: int, seed: int) -> It
             if trial.score >= score:  # an equal one too, to cross plateaus
                 genome, score = other, trial.score
             worst = trial if worst is None or trial.score > worst.score else worst
-            yield worst
+            have_differed |= trial.have_differed
+            yield worst._replace(have_differed=have_differed)

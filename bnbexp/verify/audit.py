@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bnbexp.config.plugins import Plugin, rules_of
-from bnbexp.core.guarantee import breach, promised_ratio
+from bnbexp.core.guarantee import breach
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
-from bnbexp.core.status import FINISHED, Status
+from bnbexp.core.status import Status
 from bnbexp.errors import InputError, RunError
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import instance_from
@@ -26,6 +26,7 @@ from bnbexp.store.folder import Store, Stored, problem_in
 from bnbexp.store.rows import Outline, Row, outline, planned, rows_of
 from bnbexp.store.status import describe_doubts
 from bnbexp.verify.limits import standings
+from bnbexp.verify.ratios import missed_with_profiles, ratio_margin
 from bnbexp.verify.replay import Replay
 from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain
 
@@ -72,7 +73,8 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     margins = [
         *describe_doubts(rows, _DOUBTS_NAMED),
         _unchecked_claims(sound, enumeration.tried),
-        *_ratio_margin(problem, sound),
+        *ratio_margin(problem, sound),
+        *missed_with_profiles(problem, sound),
         *enumeration.margin(),
     ]
     for standing in standings(problem, sound, LimitsOf(store), plan["limits"]["nodes"]):
@@ -210,9 +212,8 @@ def _instance_breaches(
             known += [row["value"]] * (row["value"] is not None)
     best = (max if problem.maximise else min)(known, default=None)
     for row in sound:  # every run's bound against every other run's solution
-        ratio = promised_ratio(problem, row[problem.tolerance], row.get("profiles"))
         numbers = (row["value"], row["bound"], best, row.get("precision", 0))
-        if found := breach(problem, ratio, row["status"], *numbers):
+        if found := breach(problem, row[problem.tolerance], row["status"], *numbers):
             blame = f"{row['bound_from']} gave a false bound: " if "bound_from" in row else ""
             yield f"{row['key']}: {blame}{found.cause}"
 
@@ -260,22 +261,3 @@ def _records(name: str, text: str) -> list[Row]:
     if name.endswith(".csv"):
         return list(csv.DictReader(io.StringIO(text, newline="")))
     return [dict(json.loads(line)) for line in text.split("\n") if line]
-
-
-def _ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
-    shares = []
-    for row in rows:
-        promise = promised_ratio(problem, row[problem.tolerance], row.get("profiles"))
-        if (
-            row["status"] in FINISHED
-            and row["optimum_proven"]
-            and row["optimum"]
-            and row["value"]
-            and promise != 1
-        ):
-            ratio = row["value"] / row["optimum"]
-            shares.append(((ratio - 1) / (promise - 1), ratio, promise))
-    if shares:
-        _, ratio, promise = max(shares)
-        closest = f"value / optimum {ratio:.4f}, promised {promise:.4f}"
-        yield f"Promised ratio, {len(shares):,} runs; closest: {closest}"

@@ -8,7 +8,7 @@ from bnbexp.analysis.means import geometric_mean
 
 
 def test_geometric_means():
-    assert geometric_mean([2, 8, None, float("nan")]) == pytest.approx(4)
+    assert geometric_mean([2, 8]) == pytest.approx(4)
     assert geometric_mean([0, 3], shift=1) == pytest.approx(1)
     assert geometric_mean([0, 0], shift=1e-3) == 0
     assert np.isnan(geometric_mean([]))
@@ -24,7 +24,7 @@ def test_the_interval_agrees_with_scipy():
 def pairs(*rows):
     return pd.DataFrame(
         rows, columns=["instance", "nodes_1", "finished_1", "nodes_2", "finished_2"]
-    )
+    ).assign(cut_off_1=lambda t: ~t.finished_1, cut_off_2=lambda t: ~t.finished_2)
 
 
 def test_each_instance_counts_once():
@@ -68,5 +68,5 @@ def test_the_speed_up_is_over_the_faster_solver_on_each_instance():
             "solver": ["bnb", "scip", "cp-sat"] * 2,
             "seconds": [1, 4, 50, 1, 50, 9],
         }
-    ).assign(group="", n=5, m=2, finished=True)
-    assert summaries.against_solvers(runs)["speed-up"].tolist() == pytest.approx([6, 6])
+    ).assign(group="", n=5, m=2, status="optimal", repeat=0)
+    assert [x.number for x in summaries.against_solvers(runs)["speed-up"]] == pytest.approx([6, 6])

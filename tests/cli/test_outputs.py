@@ -39,11 +39,11 @@ def test_our_own_files_are_replaced_until_someone_edits_them():
     "arguments, cause",
     [
         (["report", "--out", "tiny.yaml"], "ends in .html"),
-        (["solve", VANS, "--output", "same.csv", "--trace", "./same.csv"], "the file of --output"),
-        (["solve", "in.csv", "--machines=2", "--output", "link.csv"], "an input"),
-        (["solve", VANS, "--draw-tree", "a.png", "--draw-bounds", "a.png"], "the file of --draw"),
+        (["solve", VANS, "--output", "same.csv", "--trace", "./same.csv"], "that of --output"),
+        (["solve", "in.csv", "--machines=2", "--output", "link.csv"], "the input"),
+        (["solve", VANS, "--draw-tree", "a.png", "--draw-bounds", "a.png"], "that of --draw"),
         (["solve", "two.jsonl", "--trace", "t.csv"], "t-2.csv"),
-        (["stress", "knapsack", "--out", "tiny.yaml"], "ends in .json"),
+        (["stress", "knapsack", "--out", "new.yaml"], "ends in .json"),
     ],
 )
 def test_a_wrong_name_is_refused(arguments, cause):

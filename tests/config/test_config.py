@@ -66,7 +66,7 @@ def test_a_bad_config_exits_2_before_any_work(text, words):
     [
         b"problem: Knapsack\ninstances: {sizes: [5, 2], seeds: [0]}\n"
         b"grid: {alpha: [97e-2, 0.97, .5], selection: dfs}\nlimits: {nodes: 1e4}",
-        f"My study\n\n{HEAD}grid:\n  alpha: [0,97; 0,5]\n  selection: DFS\n".encode("utf-16"),
+        f"# My study\n\n{HEAD}grid:\n  alpha: [0,97; 0,5]\n  selection: DFS\n".encode("utf-16"),
         f"{HEAD}grid:\n  alpha:\n  - 0,5\n  - 0,97\n  selection: [DFS]".replace(
             "\n", "\r\n"
         ).encode("utf-8-sig"),

@@ -125,11 +125,11 @@ def study(problem, family, **changes):
     return config(**{"problem": problem, "plugins": "mine.py", "instances": instances} | changes)
 
 
-def command(*arguments):
+def command(*arguments, status=0):
     """In a process that has never seen the class."""
     process = start(*arguments)
     output = "".join(process.communicate(timeout=200))
-    assert process.returncode == 0 and "Traceback" not in output, output
+    assert process.returncode == status and "Traceback" not in output, output
     return output
 
 
@@ -145,7 +145,8 @@ def test_a_study_from_shards_to_the_report():
     Path("mine.py").rename("moved.py")
     command("report")
     assert "Verdicts" not in Path("results/report.html").read_text()
-    assert "NOT CHECKED" in command("verify") and "brute force" in command("verify", "--run-code")
+    assert "NOT CHECKED" in command("verify", status=1)
+    assert "brute force" in command("verify", "--run-code")
 
 
 def test_editing_the_class_recomputes_and_verify_finds_a_bound_that_only_brute_force_refutes():

@@ -104,9 +104,12 @@ def test_a_growth_study_draws_the_metric_and_the_tolerance_that_are_asked_for():
     runs = api.run_experiment(config(growth="n"))
     bnbexp("plot", "--metric", "seconds", "--metric", "gap", "--alpha", 0.8)
     figures = Path("results/tiny/figures")
-    assert {path.stem for path in figures.glob("*.png")} == {"seconds-growth", "gap-growth"}
+    assert {path.stem for path in figures.glob("*.png")} == {
+        "seconds-growth-alpha0.8",
+        "gap-growth-alpha0.8",
+    }
     means = runs[runs.alpha == 0.8].groupby(["variant", "n"]).seconds.agg(gmean)
-    drawn = pd.read_csv(figures / "seconds-growth.csv").usual
+    drawn = pd.read_csv(figures / "seconds-growth-alpha0.8.csv").usual
     assert sorted(drawn) == pytest.approx(sorted(means))
 
 

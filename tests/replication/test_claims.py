@@ -32,7 +32,13 @@ def made_up(problem, seeds=20):
     ]
     columns = "instance n m seed solver selection branching bounding rounding".split()
     return pd.DataFrame(rows, columns=columns).assign(
-        problem=problem, nodes=100.0, seconds=1.0, gap=0.02, finished=True
+        problem=problem,
+        nodes=100.0,
+        seconds=1.0,
+        gap=0.02,
+        finished=True,
+        cut_off=False,
+        status="tolerance",
     )
 
 
@@ -149,7 +155,7 @@ def test_the_evidence_gives_the_effect_and_one_rival_is_enough_to_fail():
 
 def test_few_instances_or_censoring_decide_nothing():
     arguments = ("knapsack", "selection == 'HUB'", "nodes", [0.5])
-    for runs in (scaled(*arguments, seeds=4), scaled(*arguments).assign(finished=False)):
+    for runs in (scaled(*arguments, seeds=4), scaled(*arguments).assign(cut_off=True)):
         assert claim("HUB needs").test(runs).verdict == Verdict.INCONCLUSIVE
 
 

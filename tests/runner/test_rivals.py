@@ -40,7 +40,8 @@ def test_a_failed_run_is_unsolved_and_a_baseline_has_no_nodes():
     loaded = api.load_results("results")
     failed = (loaded.status == "error").sum()
     assert 0 < failed < 8 and loaded.message.str.endswith("gave\r=up()").sum() == failed
-    assert table[-1].split()[:3] == ["rival", f"{8 - failed}/8", "-"]
+    assert table[-3].split()[:3] == ["rival", f"{8 - failed}/{8 - failed}", "-"]
+    assert f"the {8 - failed} of 8 instances" in table[-1]
     assert {row["nodes"] for row in runs() if row["solver"] == "rival"} == {""}
     assert "rival" not in set(api.compare(loaded).variant)
 

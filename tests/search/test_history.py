@@ -65,7 +65,8 @@ def test_its_size_is_bounded_and_it_keeps_every_new_value(monkeypatch):
 
 def test_the_integral_is_berthold_s():
     rows = [(1, 1, None, 5), (2, 2, 10, 5), (4, 3, 10, 9), (14, 4, 10, 10), (99, 5, 10, 10)]
-    assert history.gap_integral(rows) == pytest.approx(2 + 2 * 0.5 + 10 * 0.1)
+    assert history.gap_integral(rows, 99) == pytest.approx(2 + 2 * 0.5 + 10 * 0.1)
+    assert [history.gap_integral(rows[:2], end) for end in (1.5, 10)] == [1.5, 6]
     assert history.proved_gap(-1, 1) == 1 and history.proved_gap(0, 0) == 0
 
 
@@ -85,7 +86,7 @@ def test_a_study_keeps_them_through_shards_and_a_lost_unit_and_no_row_changes():
         steps, table = api.load_history(folder), api.load_results(folder)
         last = steps.groupby(["instance", "alpha", "variant"], sort=False).tail(1)
         assert last[["value", "bound"]].values.tolist() == table[["value", "bound"]].values.tolist()
-        assert ((0 < table.gap_integral) & (table.gap_integral <= table.seconds + 1e-7)).all()
+        assert ((0 < table.gap_integral) & (table.gap_integral <= table.seconds.max())).all()
     assert (
         steps.groupby(["variant", "instance", "alpha"])
         .size()[["SCIP", "CP-SAT"]]

@@ -34,5 +34,5 @@ def outcomes():
 
 
 if __name__ == "__main__":
-    first_use._SECONDS_A_TRIAL, first_use._seconds_left = 0.02, math.inf
+    first_use._SECONDS_A_TRIAL, first_use._seconds_left = 0.001, math.inf
     print(json.dumps(outcomes()))
