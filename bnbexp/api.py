@@ -38,7 +38,6 @@ def read_all(
     speeds: Sequence[float] | None = None,
     transpose: bool = False,
     columns: str | Sequence[str] | None = None,
-    skip: int | None = None,
     sheet: str | None = None,
     header: int | None = None,
     totals: int | None = None,
@@ -47,9 +46,9 @@ def read_all(
 ) -> list[Instance]:
     """Every instance in a file. The format is found from the content; the keywords serve tables.
 
-    Where a second reading is plausible, a warning names it.
+    A file that has more than one meaning is refused, with the option that settles it.
     """
-    of_tables = (capacities, machines, speeds, transpose, columns, skip, sheet, header, totals)
+    of_tables = (capacities, machines, speeds, transpose, columns, sheet, header, totals)
     return read_file(Path(path), Options(*of_tables, lines, format, problem)).instances
 
 

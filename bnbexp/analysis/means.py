@@ -152,9 +152,9 @@ def with_a_fair_optimum(runs: Sequence[Run]) -> set[str]:
 def _means(sides: list[_ByInstance], metric: str, shift: float, counted: set[str]) -> list[Mean]:
     measured: list[dict[str, Any]] = [
         {
-            name: values
+            name: found
             for name, runs in side.items()
-            if name in counted and None not in (values := [_value(run, metric) for run in runs])
+            if name in counted and None not in (found := [_value(run, metric) for run in runs])
         }
         for side in sides
     ]
@@ -162,9 +162,7 @@ def _means(sides: list[_ByInstance], metric: str, shift: float, counted: set[str
     for side, by_instance in zip(sides, measured, strict=True):
         names = [name for name in by_instance if name in shared]
         repeats: list[Any] = [by_instance[name] for name in names]
-        values: Any = [
-            each[0] if len(each) == 1 else geometric_mean(each, shift) for each in repeats
-        ]
+        values = [each[0] if len(each) == 1 else geometric_mean(each, shift) for each in repeats]
         is_lower = any(_is_too_low(run, metric) for name in names for run in side[name])
         error = mean_and_deviation([_log(value, shift) for value in values])[1]
         error /= math.sqrt(len(values) or 1)

@@ -35,7 +35,7 @@ def as_json(instance: Instance, reading: Reading, result: Result) -> str:
         {key: getattr(result, key) for key in keys}
         | {key: getattr(instance, key) for key in about}
         | dict.fromkeys(("tolerance", result.search.problem.tolerance), result.search.tolerance)
-        | {"read_as": reading.how, "notes": reading.notes, "warnings": reading.warnings}
+        | {"read_as": reading.how, "notes": reading.notes, "warnings": []}
     )
 
 

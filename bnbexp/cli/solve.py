@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from bnbexp.cli.common import PATH, axes_of, say, variant_options
-from bnbexp.errors import InputError, warn
+from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
     from bnbexp.formats.reader import Reading
@@ -31,20 +31,22 @@ _OUTPUTS |= dict.fromkeys(("draw_solution", "draw_bounds", "draw_tree"), _IMAGES
 def _numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
     if text is None:
         return None
+    from bnbexp.formats.source import with_a_point
+
     spaced = ";" in text or re.search(r"\d\s+\d", text)
     if grouped := re.search(r"(?<![\d.])([1-9]\d{0,2})((?:[, ]\d{3})+)(?![\d.])", text):
         parts = [grouped[1], *re.findall(r"\d+", grouped[2])]
         apart = ";".join(str(int(part)) for part in parts)
         doubt = f"{grouped[0]} may be one number or several; write {''.join(parts)} or '{apart}'"
-        if any(part.startswith("0") for part in parts):
+        is_uneven = grouped[0] == text and 10 * int(parts[0]) < int(parts[1])
+        if any(part.startswith("0") for part in parts) or (
+            is_uneven and parameter.name == "speeds"
+        ):
             raise click.BadParameter(doubt)
-        if grouped[0] == text and 10 * int(parts[0]) < int(parts[1]):
-            warn(f"--{parameter.name}: {doubt}. It was read as several")
+        context.meta[f"doubt of {parameter.name}"] = doubt
+    cells = with_a_point(text) if spaced else text.replace(",", " ")
     try:
-        return [
-            float(cell)
-            for cell in re.split(r"[\s;]+", text.strip(" ;").replace(",", "." if spaced else " "))
-        ]
+        return [float(cell) for cell in re.split(r"[\s;]+", cells.strip(" ;"))]
     except ValueError:
         raise click.BadParameter(f"expected numbers such as 50,80, not {text!r}") from None
 
@@ -67,10 +69,9 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
     help="The columns' order; or which is which: profit=price,count=3; or a matrix's machines.",
 )
 @click.option("--lines", metavar="2-3,5-", help="The lines to read, as an editor numbers them.")
-@click.option("--skip", type=click.IntRange(0), metavar="N", help="Leading lines, but blank ones.")
 @click.option("--header", type=click.IntRange(0), metavar="ROWS", help="Of headings; 0 for none.")
 @click.option("--totals", type=click.IntRange(0), metavar="ROWS", help="Last rows to leave out.")
-@click.option("--sheet", help="Of a workbook.  [default: the first with numbers]")
+@click.option("--sheet", help="Of a workbook.  [default: the only one with numbers]")
 @click.option("--output", type=PATH, metavar="FILE.csv", help="Write the whole solution.")
 @click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each node made.")
 @click.option("--start", type=PATH, metavar="FILE.json", help="A solution, as --json prints it.")
@@ -131,6 +132,11 @@ def _solve(file: Path, given: dict[str, Any], stdout: TextIO) -> None:
     rules = rules_of(tuple(map(read_plugin, given["plugins"])))
     reading = read_file(file, Options(*(given[name] for name in Options._fields)))
     instances = reading.instances
+    if doubt := click.get_current_context().meta.get("doubt of capacities"):
+        if (least := min(given["capacities"])) < min(
+            getattr(instances[0], "weights", ()), default=0
+        ):
+            raise InputError(f"--capacities: no item fits a knapsack of {least:g}, so {doubt}")
     if output and len(set(map(solution.csv_columns, instances))) > 1:
         raise InputError(f"{file}: --output cannot hold both packings and schedules")
     choice = (given["alpha"], given["epsilon"], given["preset"], axes, limits)

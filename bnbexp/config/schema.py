@@ -91,7 +91,6 @@ class InstanceBlock(Section):
     machines: int | None = None
     transpose: bool = False
     columns: str | list[Text] | dict[str, Text] | None = None
-    skip: Annotated[int, Field(ge=0)] | None = None
     lines: Text | None = None
     sheet: Text | None = None
     header: Annotated[int, Field(ge=0)] | None = None

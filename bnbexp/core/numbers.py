@@ -58,6 +58,8 @@ def listed(values: object, name: str) -> list[Any]:
     """The entries of a list, dict, array, Series or DataFrame: its data, never its labels."""
     if isinstance(values, Mapping):
         return list(values.values())
+    if isinstance(values, set | frozenset):
+        raise InputError(f"{name} is a set, which has no order and no repeats; give a list")
     if hasattr(values, "to_numpy"):
         columns = [own for _, own in values.items()] if hasattr(values, "columns") else None  # type: ignore[attr-defined]
         if columns:  # one by one, so that each keeps its type
@@ -82,8 +84,11 @@ def column(values: object, name: str) -> list[Any]:
 
 
 def checked_list(values: Sequence[Any], name: str) -> tuple[Number, ...]:
-    if set(map(type, values)) == {int} and 0 <= min(values) and max(values) <= MAX_VALUE:
+    kinds = set(map(type, values))
+    if kinds == {int} and 0 <= min(values) and max(values) <= MAX_VALUE:
         return tuple(values)
+    if kinds and kinds <= {int, float} and all(0 <= value <= MAX_VALUE for value in values):
+        return tuple([value if value % 1 else int(value) for value in values])
     numbers = []
     for index, value in enumerate(values):
         try:
@@ -99,6 +104,27 @@ def labels(values: object, axis: str = "index") -> tuple[str, ...] | None:
     if isinstance(values, Mapping) and axis == "index":
         found = list(values)
     return None if found == list(range(len(found))) else tuple(map(str, found))
+
+
+def keys_of(values: Any) -> list[Any] | None:
+    """Return the labels of a dict or a Series, or None for what has none."""
+    if isinstance(values, Mapping):
+        return list(values)
+    return list(values.index) if hasattr(values, "to_numpy") and hasattr(values, "index") else None
+
+
+def matched(
+    entries: list[Any], keys: list[Any] | None, wanted: list[Any] | None, names: str
+) -> Any:
+    """Put labelled entries into the order of the wanted labels. `names` says whose they are."""
+    if keys is None or wanted is None or keys == wanted or len(keys) != len(entries):
+        return entries
+    for key in set(keys) ^ set(wanted):
+        raise InputError(f"the label {key!r:.40} is in only one of {names}")
+    if len(set(keys)) < len(keys) or len(keys) != len(wanted):
+        raise InputError(f"{names} cannot be matched by their labels, since some are repeated")
+    by_key = dict(zip(keys, entries, strict=True))
+    return [by_key[key] for key in wanted]
 
 
 def exact(number: Number) -> Fraction:

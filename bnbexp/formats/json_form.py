@@ -15,6 +15,18 @@ FORMAT_VERSION = 1
 _QUOTED = re.compile(r"\s*(0|[1-9]\d{0,30})(\.\d+)?(e[-+]?\d{1,2})?\s*", re.IGNORECASE)
 _FORMS = {name: set(PROBLEMS[name].keys) for name in BUILT_IN}
 _REMARKS = ("name", "description", "comment", "source", "format", "problem", "optimum")
+ALIASES = {
+    alias: key
+    for key, aliases in {
+        "profits": "profits profit values value prices",
+        "weights": "weights weight sizes",
+        "capacities": "capacities capacity max_weight",
+        "times": "times durations lengths processing_times",
+        "machines": "machines",
+        "speeds": "speeds",
+    }.items()
+    for alias in aliases.split()
+}
 _OPENING = re.compile(r'\A(?:[^\n{\[]*\n)*?\s*(?=\{\s*("|\}|\Z)|\[\s*[{\]])')
 
 
@@ -72,6 +84,10 @@ def from_object(data: Any) -> Instance:
         raise InputError(f"format {data['format']!r:.20} is unknown to this bnbexp; upgrade it")
     if instance := _of_a_users_problem(data):
         return instance
+    names = {key: ALIASES.get(key.lower(), key) for key in data}
+    if len(set(names.values())) < len(data):
+        raise InputError(f"two of the keys {', '.join(data):.200} mean the same")
+    data = {names[key]: value for key, value in data.items()}
     keys, known = set(data) - set(_REMARKS), sorted(set().union(*_FORMS.values()))
     for key in sorted(keys.difference(known)):
         if isinstance(name := data.get("problem"), str) and name not in PROBLEMS:

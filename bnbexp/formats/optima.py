@@ -4,10 +4,11 @@ import csv
 import math
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from bnbexp.core.numbers import Number
 from bnbexp.errors import InputError
-from bnbexp.formats.source import Row, Source, is_number
+from bnbexp.formats.source import Source, as_float, is_number
 from bnbexp.formats.text import read_text
 
 _NAME_HEADINGS = (r"file|name|instance",)
@@ -15,10 +16,19 @@ _VALUE_HEADINGS = (r"optim|\bopt\b", r"best|value|\bz\b|bound|\b[lu]b\b")  # the
 _NO_OPTIMA = r"bound|lower|upper|(?<![a-z])[lu]b\b|best[lu]b|time|sec|gap|node|prove|\bis_|\?"
 
 
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
 def read_optima(path: Path) -> dict[str, Number]:
     """A row without a value is passed over."""
     source = Source(path, read_text(path))
-    lines = [(line, text) for line, text in source.lines if not text.startswith(("#", "sep="))]
+    lines = [
+        (line, text)
+        for line, text in zip(*source.filled, strict=True)
+        if not text.startswith(("#", "sep="))
+    ]
     mark = next((mark for mark in "\t;," for _, text in lines[:2] if mark in text), " ")
     cells = csv.reader((text for _, text in lines), delimiter=mark, skipinitialspace=True)
     try:
@@ -42,7 +52,7 @@ def read_optima(path: Path) -> dict[str, Number]:
         rows = rows[1:]
     if name == value or (rows[:1] and rows[0].cells is first and len(first) != 2):
         raise source.error(None, "give two columns, a name and its optimum, or head them so")
-    source.check_marks([Row(line, cells[value : value + 1]) for line, cells in rows])
+    source.check_marks(["".join(row.cells[value:][:1]) for row in rows], lambda k: rows[k].line)
     optima: dict[str, Number] = {}
     for line, row in rows:
         if max(name, value) < len(row) and row[value]:
@@ -81,7 +91,7 @@ def _column(headings: list[str], patterns: tuple[str, ...]) -> int | None:
 
 
 def _number(source: Source, line: int, cell: str) -> Number:
-    number = float(cell.replace(",", ".").replace("\u2212", "-")) if is_number(cell) else math.nan
+    number = as_float(cell) if is_number(cell) else math.nan
     if not math.isfinite(number):
         raise source.error(line, f"{cell!r:.40} is not a number")
     return int(number) if number.is_integer() else number

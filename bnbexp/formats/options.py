@@ -17,7 +17,6 @@ class Options(NamedTuple):
     speeds: Sequence[float] | None = None
     transpose: bool = False
     columns: str | Sequence[str] | None = None
-    skip: int | None = None
     sheet: str | None = None
     header: int | None = None  # rows of headings
     totals: int | None = None  # last rows that are no data
@@ -32,12 +31,8 @@ class Options(NamedTuple):
 
     @property
     def places(self) -> list[str]:
-        """The flags among them that say what the knapsacks or machines are."""
-        return [f"--{name}" for name in self.given if name in ("capacities", "machines", "speeds")]
-
-    @property
-    def cuts_lines(self) -> bool:
-        return bool(self.skip) or self.lines is not None
+        """Return those given that say what the knapsacks or machines are."""
+        return [name for name in self.given if name in ("capacities", "machines", "speeds")]
 
 
 def spans_of(lines: object) -> list[tuple[int, float]]:

@@ -1,41 +1,79 @@
-"""An instance file's numbered lines, and numbers with the line they came from."""
+"""An instance file's numbered lines, its numbers, and the one form in which it is refused."""
 
+import itertools
 import re
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from bnbexp.core.numbers import Number, checked
+from bnbexp.core.numbers import MAX_VALUE, Number, checked
 from bnbexp.errors import InputError
-from bnbexp.formats.advice import Advice, Change, Doubt, Refusal, confirmation, other_reading
 from bnbexp.formats.options import Options, named_lines, spans_of
 from bnbexp.formats.size import check_text
 
+Reading = tuple[str, str]  # what the file may mean, and the options that say so
+
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|nan|inf(inity)?)", re.I)
+_NOT_PLAIN = re.compile(r"[^0-9.]")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NO_LAYOUT = """no layout that we know fits this file. It begins:
+{}
+Say where the numbers are. If line 2 holds weights and line 3 profits, for example, give
+  --lines 2-3 --transpose --columns weight,profit --capacities C
+For a benchmark layout, --format NAME says where the file departs from it. For a problem other than
+knapsacks and makespans, see docs/guide/problems.md."""
 
 
-Numbered = TypeVar("Numbered", bound=tuple[int, Any])  # a line's number, and its content
+class NotANumber(InputError):
+    """A cell holds something else."""
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class Rows(NamedTuple):
+    lines: list[int]
+    cells: list[list[str]]
+
+    def part(self, start: int | None, stop: int | None = None) -> "Rows":
+        return Rows(self.lines[start:stop], self.cells[start:stop])
 
 
 def is_number(cell: str) -> bool:
     return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
 
 
+def with_a_point(text: str) -> str:
+    """This is the one place where a decimal comma is read."""
+    return text.replace(",", ".").replace("\u2212", "-")
+
+
+def as_float(cell: str) -> float:
+    return float(with_a_point(cell))
+
+
+def plain_numbers(cells: Sequence[str]) -> list[Number]:
+    """Return nothing unless every cell is a valid number of digits and perhaps a decimal mark."""
+    text = "".join(cells)
+    try:
+        if text.isascii() and text.isdigit():
+            found: list[Any] = list(map(int, cells))
+        elif not _NOT_PLAIN.search(with_a_point(text)):
+            reals = map(float, with_a_point("\n".join(cells)).split("\n"))
+            found = [x if x % 1 else int(x) for x in reals]
+        else:
+            return []
+        return found if max(found) <= MAX_VALUE else []
+    except (ValueError, OverflowError):
+        return []
+
+
 class Source:
-    """It also collects how the file is read, and what may be wrong with that."""
+    """It also collects what is said under "read as"."""
 
     def __init__(self, path: Path, text: str, options: Options | None = None) -> None:
         self.path, self._whole, self._options = path, text, options or Options()
         self.notes: list[str] = []
-        self.doubts: list[Doubt] = []
-        self.unused_lines: set[int] = set()
-        self.unused_columns: list[str] = []
+        self.hidden_columns: set[int] = set()  # of a workbook
         if not text.strip(' \t\f\n,;"'):
             raise InputError(f"{path}: the file is empty")
 
@@ -44,98 +82,77 @@ class Source:
         """The lines that `--lines` leaves out are blank in it, so that all keep their numbers."""
         if self._options.lines is None:
             return self._whole
-        chosen = dict(self.lines)
+        chosen = dict(zip(*self.filled, strict=True))
         return "\n".join(chosen.get(line, "") for line in range(1, max(chosen) + 1))
 
     @cached_property
-    def lines(self) -> list[tuple[int, str]]:
-        """Those that hold anything, and are chosen. They are counted before they are split."""
+    def filled(self) -> tuple[list[int], list[str]]:
+        """Return the numbers and the texts of the lines that hold anything and are chosen."""
         check_text(self._whole)
-        numbered = enumerate(self._whole.split("\n"), start=1)
-        lines = [(line, text) for line, text in numbered if text.strip(' \t\f,;"')]
-        return self.chosen(lines, self._options)
+        texts = self._whole.split("\n")
+        flags = [text.strip(' \t\f,;"') for text in texts]
+        lines = list(itertools.compress(itertools.count(1), flags))
+        return self.chosen(lines, list(itertools.compress(texts, flags)))
 
-    def chosen(self, lines: list[Numbered], options: Options) -> list[Numbered]:
-        """Of all that hold anything, those that `--lines` names, or else `--skip` leaves."""
-        if options.lines is not None:
-            return self._named(lines, spans_of(options.lines))
-        if not (skip := options.skip):
-            return lines
-        if skip >= len(lines):
-            raise self.error(None, f"--skip {skip} leaves none of its {len(lines)} lines")
-        skipped = [line for line, _ in lines[:skip]]
-        self.unused_lines |= set(skipped)
-        self.notes.append(f"these lines are skipped: {named_lines(skipped).partition(' ')[2]}")
-        if skipped[-1] != skip:
-            self.warn(
-                f"skipping does not count blank lines, and so skipped {named_lines(skipped)}",
-                other_reading(f"the table starts after line {skip}", {"lines": f"{skip + 1}-"}),
-                confirmation({"lines": f"{lines[skip][0]}-"}),
-            )
-        return lines[skip:]
-
-    def _named(self, lines: list[Numbered], spans: list[tuple[int, float]]) -> list[Numbered]:
-        if (beyond := max(first for first, _ in spans)) > lines[-1][0]:
-            raise self.error(None, f"there is no line {beyond}: the last is {lines[-1][0]}")
-        kept = [each for each in lines if any(a <= each[0] <= b for a, b in spans)]
-        if not kept:
+    def chosen(self, lines: list[int], contents: list[Any]) -> tuple[list[int], list[Any]]:
+        if self._options.lines is None:
+            return lines, contents
+        spans = spans_of(self._options.lines)
+        if (beyond := max(first for first, _ in spans)) > lines[-1]:
+            raise self.error(None, f"there is no line {beyond}: the last is {lines[-1]}")
+        if not any(flags := [any(a <= line <= b for a, b in spans) for line in lines]):
             raise self.error(None, "the chosen lines are blank")
-        others = {line for line, _ in lines} - {line for line, _ in kept}
-        self.note_unused("not chosen", sorted(others))
-        return kept
+        self.leave_out("not chosen", [n for n, kept in zip(lines, flags, strict=True) if not kept])
+        return list(itertools.compress(lines, flags)), list(itertools.compress(contents, flags))
 
-    def without_first(self, count: int, following: int) -> Change:
-        """The option that starts at the line `following`, which has `count` filled lines above."""
-        if self._options.cuts_lines or following != count + 1:
-            return {"lines": f"{following}-"}
-        return {"skip": count}
-
-    def error(self, line: int | None, cause: object) -> Refusal:
-        return Refusal(f"{self.path}{f', line {line}' if line else ''}: {cause}")
-
-    def warn(self, reading: str, *advice: Advice) -> None:
-        self.doubts.append(Doubt(reading, advice))
-
-    def doubt(self, reading: str, other: str, selects: Change, confirms: Change) -> None:
-        """A guess, the other reading, and the options that decide for that and for the guess."""
-        advice = other_reading(other, selects)._replace(otherwise=f". If {other}, correct the file")
-        self.warn(reading, advice, confirmation(confirms))
-
-    def note_unused(self, what: str, lines: list[int]) -> None:
-        self.unused_lines |= set(lines)
+    def leave_out(self, what: str, lines: list[int]) -> None:
         self.notes += [f"not used, as {what}: {named_lines(lines)}"] * bool(lines)
 
+    def error(self, line: int | None, cause: object, *readings: Reading) -> InputError:
+        """A refusal has the file, the line, the cause, and the options for each reading."""
+        words = [f"{self.path}{f', line {line}' if line else ''}: {cause}"]
+        words += [self._shown(line)] if line else []
+        words += [f"If {meaning}, give {options}." for meaning, options in readings]
+        return InputError("\n".join(words))
+
+    def no_layout(self) -> InputError:
+        return self.error(None, _NO_LAYOUT.format("\n".join(map(self._shown, self.filled[0][:6]))))
+
+    def _shown(self, line: int) -> str:
+        text = "".join(self._whole.split("\n", line)[line - 1 : line])[:91].replace("\t", "  ")
+        text = "".join(character if character.isprintable() else "?" for character in text)
+        return f"{line:5} | {text[:90]}{'...' * (len(text) > 90)}"
+
     def number(self, line: int, cell: str) -> Number:
-        """A cell's number, with a decimal point or a decimal comma."""
-        if cell.isascii() and cell.isdigit() and len(cell) < 13:
-            return int(cell)
         if len(cell) > 400 or not is_number(cell):
-            raise self.error(line, f"{cell!r:.40} is not a number" if cell else "a cell is empty")
+            cause = f"{cell!r:.40} is not a number" if cell else "a cell is empty"
+            raise NotANumber(self.error(line, cause))
         try:
-            return checked(Decimal(cell.replace(",", ".").replace("\u2212", "-")))
+            return checked(Decimal(with_a_point(cell)))
         except InputError as error:
             raise self.error(line, error) from None
 
     def count(self, line: int, cell: str) -> int:
-        number = self.number(line, cell)
-        if not isinstance(number, int):
-            raise self.error(line, f"expected a whole number, not {cell}")
+        if not isinstance(number := self.number(line, cell), int):
+            raise NotANumber(self.error(line, f"expected a whole number, not {cell}"))
         return number
 
-    def check_marks(self, rows: list[Row]) -> None:
+    def numbers(self, cells: Sequence[str], line_of: Callable[[int], int]) -> list[Number]:
+        """Convert a whole column. Only one with an unusual cell is read cell by cell."""
+        return plain_numbers(cells) or [self.number(line_of(k), c) for k, c in enumerate(cells)]
+
+    def check_marks(self, cells: Sequence[str], line_of: Callable[[int], int]) -> None:
         """Refuse numbers whose commas or points may group thousands rather than start decimals.
 
         A point is in doubt only between semicolons, where a decimal comma would be expected.
         """
-        marked = [(r.line, c) for r in rows for c in r.cells if ("," in c or "." in c)]
-        marked = [(line, cell) for line, cell in marked if is_number(cell)]
-        commas = [(line, cell) for line, cell in marked if "," in cell]
-        doubtful = commas or (marked if re.search(r"\d;", self.text) else [])
-        grouping = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for _, cell in doubtful)
-        if doubtful and (grouping or len(doubtful) < len(marked)):
-            line, cell = doubtful[0]
-            raise self.error(
-                line,
-                f"in {cell}, the mark may start decimals or group thousands; save the file with "
-                "decimal points, commas between cells and no thousands separators",
-            )
+        text = "".join(cells)
+        mark = "," if "," in text else "." if "." in text and re.search(r"\d;", self.text) else ""
+        marked = [k for k, cell in enumerate(cells) if mark in cell] if mark else []
+        if marked and is_number(cells[marked[0]]):
+            if (mark == "," and "." in text) or all(_THOUSANDS.fullmatch(cells[k]) for k in marked):
+                raise self.error(
+                    line_of(marked[0]),
+                    f"in {cells[marked[0]]}, the mark may start decimals or group thousands; save "
+                    "it with decimal points, commas between cells and no thousands separators",
+                )

@@ -1,19 +1,16 @@
 """Text files, however they were saved."""
 
-import codecs
 import math
 import re
 from pathlib import Path
 
+import charset_normalizer
+
 from bnbexp.errors import InputError
 
 MAX_BYTES = 64 * 2**20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_RANKS = {"utf_8": 0, "cp1252": 1}
 _PIECE = 2**22
 _INVISIBLE = "\ufeff\u200b\x1a"
 NO_BREAK_SPACES = "\xa0\u202f"
@@ -56,24 +53,12 @@ def read_verbatim(path: Path, limit: float = math.inf) -> str:
             f"{path}: this is an archive, or a workbook that is old or damaged; "
             "unpack it, or save it as .xlsx or CSV"
         )
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"{path}: the {encoding} text is cut off or damaged") from None
-        text = data.decode(errors="replace")  # some code page, which leaves numbers as they are
+    # Its own ranking goes by language, and may take a few names in UTF-8 for cp1252.
+    found = charset_normalizer.from_bytes(bytes(data), cp_isolation=_ENCODINGS, threshold=9)
+    if not found:
+        raise InputError(f"{path}: this is no text that we can decode; save it as UTF-8")
+    text = str(min(found, key=lambda m: (str(m)[:20].count("\0") > 2, _RANKS.get(m.encoding, 2))))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: a zero byte; this is not a text file")
     return text.removeprefix("\ufeff")
-
-
-def _encoding(data: bytearray) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:200]
-    if 3 * head.count(0) > len(head):
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8"

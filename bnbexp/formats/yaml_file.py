@@ -14,6 +14,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from bnbexp.errors import InputError, unknown
+from bnbexp.formats.source import with_a_point
 from bnbexp.formats.text import read_text
 
 Key = tuple[str | int, ...]
@@ -42,7 +43,7 @@ _NAMES = {
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?|0,\d+", re.IGNORECASE)
 _SEMICOLON_LIST = re.compile(r"\[(\s*\d+([.,]\d+)?\s*;)+\s*\d+([.,]\d+)?\s*\]")
-_GROUPING = re.compile(r"\d+,0\d\d\b")
+_GROUPING = re.compile(r"\d+,0\d\d\b|\b\d\d?,\d{3}\b")
 _WITHOUT_A_KEY = re.compile(r"^[^\s#%{}\[\]-][^:\n]*$")
 
 
@@ -146,8 +147,6 @@ class YamlFile:
         if not re.fullmatch(r"tag:yaml.org,2002:(str|seq|map)", node.tag):
             raise self.error(key, f"tags such as {node.tag} are not allowed")
         if isinstance(node, yaml.ScalarNode):
-            if "\ufffd" in node.value:
-                raise self.error(key, "these letters are in an unknown encoding; save as UTF-8")
             words = [part for part in key if isinstance(part, str)]
             is_optimum = words[:1] == ["known_optima"] and len(words) > 1
             is_users = "parameters" in words or (words[:1] == ["grid"] and len(words) > 2)
@@ -159,7 +158,7 @@ class YamlFile:
         if isinstance(node, yaml.SequenceNode):
             source = self._text[node.start_mark.index : node.end_mark.index]
             if _SEMICOLON_LIST.fullmatch(source):
-                return [_scalar(cell.strip().replace(",", ".")) for cell in source[1:-1].split(";")]
+                return [_scalar(with_a_point(cell.strip())) for cell in source[1:-1].split(";")]
             tolerances = node.flow_style and key[-1] in ("alpha", "epsilon")
             if tolerances and re.search(r"[\[\s]0,\d+[\s,\]]", source):
                 raise self.error(key, "is 0,x a decimal or two values? Write 0.x, or 0, x")
@@ -187,7 +186,7 @@ class YamlFile:
 def _scalar(text: str) -> Any:
     if len(text) > 100 or not _NUMBER.fullmatch(text):
         return _WORDS.get(text.lower(), text)
-    text = text.replace("_", "").replace(",", ".")
+    text = with_a_point(text.replace("_", ""))
     if re.fullmatch(r"[-+]?0\d+", text):
         return text  # an account's number, say
     if text.lstrip("+-").isdigit():

@@ -87,7 +87,7 @@ def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
     """The folder appears whole or not at all, so that processes can share a cache."""
     private = folder.with_name(f".{_host()}-{os.getpid()}-{uuid.uuid4().hex}")
     try:
-        with _without_garbage_collection():
+        with without_garbage_collection():
             result = _load(private, compile)
         with contextlib.suppress(OSError):  # a full disk, or another process came first
             (private / _CHECKSUM).write_bytes(_checksum(private))
@@ -100,8 +100,8 @@ def _create(folder: Path, compile: Callable[[bool], Any]) -> Any:
 
 
 @contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The compiler makes millions of objects, and Python would scan them again and again."""
+def without_garbage_collection() -> Iterator[None]:
+    """Use this while millions of objects are made, which Python would scan again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

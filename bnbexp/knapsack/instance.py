@@ -3,7 +3,7 @@
 import itertools
 import math
 import struct
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
@@ -16,7 +16,9 @@ from bnbexp.core.numbers import (
     Number,
     checked_list,
     column,
+    keys_of,
     labels,
+    matched,
     shift_for,
     shifted,
     to_integers,
@@ -54,13 +56,11 @@ class Knapsack(Instance):
         *,
         name: str = "",
     ) -> None:
-        if isinstance(profits, Mapping) and isinstance(weights, Mapping):
-            for item in profits.keys() ^ weights.keys():
-                raise InputError(f"the item {item!r:.40} needs both a profit and a weight")
-            weights = [weights[item] for item in profits]
         rooms = [capacities] if isinstance(capacities, Real) else capacities
         given = {"profits": profits, "weights": weights, "capacities": rooms}
         lists = {key: column(values, key) for key, values in given.items()}
+        both = "the profits and the weights"
+        lists["weights"] = matched(lists["weights"], keys_of(weights), keys_of(profits), both)
         self.n, self.m, self.name = len(lists["profits"]), len(lists["capacities"]), name
         if len(lists["weights"]) != self.n:
             raise InputError(f"there are {self.n} profits but {len(lists['weights'])} weights")
@@ -69,8 +69,6 @@ class Knapsack(Instance):
         names = [
             found for found in (labels(profits), labels(weights)) if found and len(found) == self.n
         ]
-        if len(names) > 1 and names[0] != names[1] and set(names[0]) == set(names[1]):
-            raise InputError("the profits and the weights have their labels in different orders")
         self.item_names = names[0] if names else None
         self.place_names = found if len(found := labels(rooms) or ()) == self.m else None
         self.scaled = self._scale()

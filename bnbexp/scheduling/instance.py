@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from bnbexp.core.headings import is_label, is_no_machine
 from bnbexp.core.instance import Assignment, Certified, Instance, as_places
 from bnbexp.core.numbers import Number, checked_list, column, labels, listed, plain
-from bnbexp.errors import InputError, RunError, warn
+from bnbexp.errors import InputError, RunError
 from bnbexp.jit.kernels import Ints
 from bnbexp.scheduling.scaling import ScaledSchedule, scale_matrix, scale_uniform
 
@@ -71,6 +72,18 @@ class Scheduling(Instance):
         return Certified(certified.value, self._safe_bound(bound), (0 < bound < 1e13) and 3 / bound)
 
 
+def _without_its_names(frame: Any) -> tuple[Any, tuple[str, ...] | None]:
+    """As in a file, a DataFrame's column such as `job_id` names the jobs, and is no machine."""
+    headings = [heading for heading in frame.columns if isinstance(heading, str) and heading]
+    for heading in filter(is_no_machine, headings):
+        raise InputError(
+            f"the column {heading!r:.40} does not name a machine; select those that do"
+        )
+    if not (ids := list(filter(is_label, headings))):
+        return frame, None
+    return frame[[c for c in frame.columns if c not in ids]], tuple(map(str, frame[ids[-1]]))
+
+
 class Unrelated(Scheduling):
     """R||Cmax: `times[j][i]` is the time of job j on machine i; inf or None forbids the pair.
 
@@ -82,7 +95,10 @@ class Unrelated(Scheduling):
     def __init__(
         self, times: Iterable[Iterable[float | None]] | Mapping[Any, Any], *, name: str = ""
     ) -> None:
+        times, names = _without_its_names(times) if hasattr(times, "columns") else (times, None)
         rows, machines = listed(times, "times"), {}
+        if rows and hasattr(rows[0], "to_dict"):  # each is a Series
+            rows = [row.to_dict() if hasattr(row, "to_dict") else row for row in rows]
         if rows and all(isinstance(row, Mapping) for row in rows):
             machines = dict.fromkeys(machine for row in rows for machine in row)
             self.check_size(len(rows), len(machines))
@@ -93,16 +109,17 @@ class Unrelated(Scheduling):
             if len(row) != self.m:
                 raise InputError(f"times[{j}] has {len(row)} entries but times[0] has {self.m}")
         self.check_size(self.n, self.m)
-        self.item_names = labels(times)
+        self.item_names = names or labels(times)
         self.place_names = labels(machines) or labels(times, "columns")
         if hasattr(times, "isna") and (empty := times.isna().to_numpy()).any():
-            warn(f"{empty.sum()} times are missing, and are taken as forbidden pairs")
             for job, machine in np.argwhere(empty):
                 rows[job][machine] = None
         self.times = tuple(self._checked_row(job, row) for job, row in enumerate(rows))
         self.scaled = scale_matrix(self.times, self.m)
 
     def _checked_row(self, job: int, row: list[Any]) -> tuple[Number, ...]:
+        if set(map(type, row)) == {int}:
+            return checked_list(row, f"times[{job}]")
         barred = [t is None or (isinstance(t, float | np.floating) and t == math.inf) for t in row]
         if all(barred):
             name = self.item_names[job] if self.item_names else job

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnbexp.core.numbers import MAX_TOTAL, Number, shift_for, shifted, to_integers
+from bnbexp.core.numbers import MAX_TOTAL, MAX_VALUE, Number, shift_for, shifted, to_integers
 from bnbexp.jit.kernels import Ints
 
 _LP_BITS = 38  # the simplex tells makespans apart up to here
@@ -31,7 +31,15 @@ class ScaledSchedule(NamedTuple):
 def scale_matrix(rows: Sequence[Sequence[Number]], m: int) -> ScaledSchedule:
     times, speeds = np.array(rows, float).reshape(len(rows), m), np.ones(m, np.int64)
     allowed = times < math.inf
-    if whole := to_integers([time for row in rows for time in row if time < math.inf], "times"):
+    given = times[allowed]
+    is_whole = (
+        given.max(initial=0) <= MAX_VALUE and given.sum() < MAX_TOTAL and not (given % 1).any()
+    )
+    if (
+        whole := (given, 1)
+        if is_whole
+        else to_integers([x for row in rows for x in row if x < math.inf], "times")
+    ):
         sizes = np.zeros(times.shape, np.int64)
         sizes[allowed] = whole[0]
         sizes[~allowed] = forbidden = 1 + int(sizes.max(axis=1).sum())

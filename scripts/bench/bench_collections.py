@@ -70,7 +70,7 @@ def run(folder: Path, given: argparse.Namespace) -> pd.DataFrame:
     return runs.assign(
         method=runs.solver.where(runs.solver.isin([GREEDY, *rivals]), "tuned"),
         tolerance=runs[problem.tolerance].map(labels),
-        finished=runs.status.isin(["optimal", "tolerance"]),
+        finished=runs.status.isin(["optimal", "tolerance", "guaranteed"]),
     )
 
 

@@ -26,7 +26,7 @@ from bnbexp import read
 from bnbexp.problems import PROBLEMS
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "4f840fc"
+RELEASE = "18527ca"
 TURNS = 9
 CASES = [
     *(("knapsack", 100, 15, {"selection": s}) for s in ("HUB", "DFS", "BFS")),

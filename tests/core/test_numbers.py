@@ -111,7 +111,7 @@ def test_a_solution_may_come_back_as_a_series():
 
 def test_forbidden_pairs():
     frame = pd.DataFrame({"A": [1, None], "B": [None, None]}, ["x", "y"], dtype=float)
-    with pytest.warns(UserWarning, match="3 times"), pytest.raises(InputError, match="job y is"):
+    with pytest.raises(InputError, match="job y is"):
         Unrelated(frame)
     with pytest.raises(RunError, match="job 0 is not allowed on machine 1"):
         Unrelated([[1, None]]).evaluate([1])

@@ -155,7 +155,7 @@ def test_a_class_reads_its_own_files():
     assert runs.value.tolist() == [best]
 
 
-def test_an_optimum_that_a_run_proves_is_the_ground_truth_and_marked():
+def test_an_optimum_that_rests_on_the_class_is_no_ground_truth():
     instances = {"family": "random_shop", "n": 7, "m": 4, "seeds": 4}
     config = {
         "problem": "flow_shop",
@@ -166,5 +166,7 @@ def test_an_optimum_that_a_run_proves_is_the_ground_truth_and_marked():
     assert loose.gap.isna().all() and set(loose.optimum_source) == {""}
     runs = api.run_experiment(config | {"grid": {"epsilon": [0.3, 0]}})
     exact, loose = (runs[runs.epsilon == epsilon] for epsilon in (0, 0.3))
-    assert set(runs.optimum_source) == {"ours"} and loose.optimum.tolist() == exact.value.tolist()
-    assert loose.gap.max() > 0 and "of which 4 could be checked against nothing" in bnbexp("verify")
+    assert set(runs.optimum_source) == {""} and set(exact.status) == {"optimal"}
+    assert runs.gap.isna().all() and "of which 4 could be checked against nothing" in bnbexp(
+        "verify"
+    )

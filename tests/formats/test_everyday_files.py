@@ -1,4 +1,4 @@
-"""Files in shapes that people keep. Each is read rightly, or with a warning."""
+"""Files in shapes that people keep. Each is read rightly, or refused."""
 
 import json
 from pathlib import Path
@@ -16,46 +16,46 @@ SAVETXT = "4.099999999999999645e+00 7.0e+00/6.0e+00 3.0e+00/5.0e+00 5.0e+00"
 # The lines, the options, the optimum, and words in the output.
 SOLVED = [
     (PRICES, "--capacities 5", 13, "knapsack 0, load 5 of 5: map, lamp"),
-    (DUE, "--machines 2", 15, "Warning: f.csv: not used: the column 'due_date'"),
-    ("item,profit,weight", "--capacities 5", 0, "Warning: f.csv: the table has no rows"),
-    ("job,time", "--machines 2", 0, "Warning: f.csv: the table has no rows"),
-    ("6,2/7,3/2,4", "--capacities 5", 13, "column 1 was taken as the profit"),
-    ("2,6/3,7/4,2", "--capacities 5 --columns weight,profit", 13, "profit is the column 2"),
+    (DUE, "--machines 2", 15, "not used: the column 'due_date'"),
+    (
+        "2,6/3,7/4,2",
+        "--capacities 5 --columns weight,profit --header 0",
+        13,
+        "profit is the column 2",
+    ),
     ("a,b,c/2,0,6/3,0,7", "--capacities 5 --columns profit=c,weight=1", 13, "the column 'b'"),
     ("Mass [kg],UTILITY (€)/2,6/3,7", "--capacities 5", 13, "'UTILITY (€)'"),
-    (ITEMS, "", 4, "a line an item: profit, weight"),
     (ITEMS, "--columns weight,profit", 13, "a line an item: weight, profit"),
-    (f"# n capacity, then weight profit/{ITEMS}", "", 4, "give --columns weight,profit"),
-    (COUNTED, "--machines 2", 17, "give --skip 1"),
-    (COUNTED, "--machines 2 --skip 1", 15, "lines are skipped"),
-    ("4/20/9/8/7/6", "--machines 2", 27, "give --skip 2"),
-    ("4/20/9/8/7/6", "--machines 2 --skip 2", 15, "4 jobs"),
-    ("2/5/9/8/7/6", "--machines 2", 19, "a file that is cut off"),
-    ("3 2/4 7/6 3/5 5", "", 0, "give --format matrix"),
+    (f"# n capacity, then weight profit/{ITEMS}", "", 13, "a line an item: weight, profit"),
     ("3 2/4 7/6 3/5 5", "--format matrix", 8, "3 jobs"),
     ("2 3/4 7 9/6 3 9", "", 4, "2 jobs, 3 machines"),
-    ("0,1/4,7/6,3/5,5", "", 8, "'0, 1', was read as headings"),
-    ("item,value,weight,quantity/map,6,2,3/lamp,7,5,1", "--capacities 6", 7, "'quantity'; --col"),
     ("2/10/6 3/4 2", "", 10, "n, the capacity, then a line an item"),
     ("item,value,weight,value÷weight/m,6,2,3/l,7,5,1.4", "--capacities 6", 7, "column 'value',"),
     ('item,profit,weight/"camp/stove",6,2/lamp,7,3', "--capacities 5", 13, "camp stove, lamp"),
     (",0/0,8/1,7/2,6/3,5", "--machines 2", 13, "4 jobs"),
-    (SAVETXT, "", 8, "takes 4.1, 7"),
+    (SAVETXT, "--problem unrelated", 8, "takes 4.1, 7"),
+    (COUNTED, "--machines 2 --lines 2-", 15, "not chosen: line 1"),
+    (COUNTED, "--machines 2 --header 0", 17, "5 jobs"),
+    ("2/4/9/8/7/6", "--machines 2", 15, "frangioni"),
     ("3 2 0/4/7/6/3/5/5", "", 8, "braun"),
     ("4/7/6/3/5/5", "--format braun --machines 2", 8, "3 jobs"),
-    ("5 3/6 2/7 3/2 4", "", 13, "read as the capacity and n"),
-    ("job,A,B/x,1,/y,2,3", "", 3, "1 cells are empty, the first on line 2"),
+    ("job,A,B/x,1,/y,2,3", "", 3, "forbids its pair: 1"),
     ("job,A,B/x,2,inf/y,2,3", "", 3, "machine B, load 3: y"),
     ("job,A,B,due/x,1,5,9/y,2,3,9", "--columns A,B", 3, "not used: the column 'due'"),
 ]
 REFUSED = [
-    (PRICES, "needs --capacities"),
+    ("job,time", "the table has no rows"),
+    (ITEMS, "nothing says which column is the profit"),
+    ("5 3/6 2/7 3/2 4", "nothing says which column is the profit"),
+    ("0,1/4,7/6,3/5,5", "may hold headings, or data"),
+    (SAVETXT, "nothing says what these numbers are"),
+    (PRICES, "give --capacities"),
     (DUE, "give --machines"),
     ("job,A,B,deadline/x,1,5,9/y,2,3,9", "'deadline' does not name a machine"),
     ("job,A,B/x,1,2/y,,inf", "line 3: job 'y' has no machine"),
-    ("3/2,3,4/6,7,2/5", "no layout fits this file.\nThe simplest forms"),
-    ("1/3 1 0/6 7 2/2 3 4/5", "no layout fits this file.\nThe simplest forms"),
-    ("n = 2;/capacity = 5;/profits = [6, 7];/weights = [2, 3];", "no layout fits this file.\n"),
+    ("3/2,3,4/6,7,2/5", "no layout that we know fits"),
+    ("1/3 1 0/6 7 2/2 3 4/5", "no layout that we know fits"),
+    ("n = 2;/capacity = 5;/profits = [6, 7];/weights = [2, 3];", "no layout that we know fits"),
 ]
 
 
@@ -70,7 +70,7 @@ def test_solved(lines, options, value, words):
     command = ("solve", write(lines), *options.split())
     is_knapsack = ": knapsack" in bnbexp(*command)
     output = bnbexp(*command, *(("--alpha", 1) if is_knapsack else ("--epsilon", 0)))
-    assert f"value       {value}\n" in output and words in output
+    assert f"value       {value}\n" in output and words in output and "Warning" not in output
 
 
 @pytest.mark.parametrize(("lines", "words"), REFUSED)
@@ -78,13 +78,11 @@ def test_refused(lines, words):
     assert words in bnbexp("solve", write(lines), status=2)
 
 
-def test_run_and_the_api_warn_too_and_take_the_options():
+def test_run_and_the_api_refuse_too_and_take_the_options():
     block = {"files": write("2,6/3,7"), "capacities": 5}
-    assert "Warning: " in bnbexp("run", config(instances=block))
-    assert "Warning" not in bnbexp(
-        "run", config(instances=block | {"columns": ["weight", "profit"]})
-    )
-    with pytest.warns(UserWarning, match="taken as the profit"):
+    assert "nothing says which" in bnbexp("run", config(instances=block), status=2)
+    bnbexp("run", config(instances=block | {"columns": ["weight", "profit"]}))
+    with pytest.raises(InputError, match="nothing says which"):
         read("f.csv", capacities=[5])
     assert read("f.csv", capacities=[5], columns="weight,profit") == Knapsack([6, 7], [2, 3], [5])
 
@@ -113,8 +111,7 @@ def test_a_workbook():
         book.active.append(row)
     book.create_sheet("other").append([1, "=A1+1"])
     book.save("b.xlsx")
-    with pytest.warns(UserWarning, match="1 cells are empty"):
-        assert read("b.xlsx", sheet="Sheet") == Unrelated([[4.5, None], [6, 3]])
+    assert read("b.xlsx", sheet="Sheet") == Unrelated([[4.5, None], [6, 3]])
     with pytest.raises(InputError, match="formula that was never worked out"):
         read("b.xlsx", sheet="other")
 
@@ -124,7 +121,7 @@ def test_a_workbook():
     [
         lambda: '{"times": [' + "1.5," * 15_000_000 + "1]}",
         lambda: "1\n" * 30_000_000,
-        lambda: "a,b\n1," + "9" * 40_000 + "x\n2,3\n",
+        lambda: "M1,M2\n1," + "9" * 40_000 + "x\n2,3\n",
     ],
 )
 def test_a_monstrous_file_is_refused_with_its_cause(text):

@@ -1,4 +1,4 @@
-"""A grid is a time matrix in silence only on evidence, and all advice has been tried."""
+"""A file is read if exactly one meaning is left. A refusal names the option for each."""
 
 import re
 import shlex
@@ -10,36 +10,79 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnbexp import Identical, InputError, Knapsack, Unrelated, read, solve
+from bnbexp import Identical, InputError, Knapsack, Unrelated, read
 from bnbexp.cli.solve import solve as command
 from bnbexp.formats.options import Options
-from tests.formats.test_guesses import workbook
+from tests.formats.test_tables import solved, workbook
 from tests.support.commands import bnbexp, config
 from tests.support.places import CONFIGS, INPUTS
 
 ACROSS = "--lines 2-3 --transpose --columns weight,profit --capacities"
-# The file, the options, the optimum if it is the one that is meant, and words of the warning.
-CASES = [
-    ("three-columns.csv", "", None, "the first job, Zelt, takes 1, 11, 40"),
-    ("three-columns.csv", "--columns profit=Nutzen,weight=Gewicht --capacities 20", 62, ""),
-    ("two-rows.txt", "--skip 1", None, "--capacities C --transpose --columns weight,profit (5"),
-    ("two-rows.txt", "--lines 2-3 --transpose", None, "nothing says that this is a matrix"),
-    ("two-rows.txt", f"{ACROSS} 10", 21, ""),
-    ("machine-rows.csv", "", 9, ""),
-    ("machine-rows.csv", "--transpose", 9, ""),
-    ("skip-blank.txt", "--skip 4 --capacities 9 --columns profit=2,weight=3", 25, "lines 1-2, 4-5"),
-    ("skip-blank.txt", "--lines 5- --capacities 9 --columns profit=2,weight=3", 49, ""),
-    ("m-then-times.txt", "--machines 3", None, "give --skip 1 (6 jobs; drops line 1)"),
-    ("m-then-times.txt", "--machines 3 --skip 1", 48, ""),
-    ("rows-then-capacity.txt", f"{ACROSS} 12", 45, ""),
-    ("tabs-and-spaces.txt", "--capacities 20 --columns weight,profit", 41, ""),
-    ("named-no-headings.txt", "--capacities 8 --columns weight,profit", 24, ""),
-    ("quantity.csv", "--capacities 12", 15, "--columns count=quantity (7 items"),
-    ("quantity.csv", "--capacities 12 --columns profit=value,weight=weight", 15, "count=quantity"),
-    ("quantity.csv", "--capacities 12 --columns count=quantity", 19, ""),
-    ("quantity.csv", "--capacities 12 --columns profit,weight,count", 19, ""),
-    ("records.json", "", 15, ""),
-    ("records.json", "--capacities 6", 12, ""),
+# The file, the options, and the optimum.
+READ = [
+    ("three-columns.csv", "--columns profit=Nutzen,weight=Gewicht --capacities 20", 62),
+    ("m-then-times.txt", "--machines 3 --lines 2-", 48),
+    ("two-rows.txt", f"{ACROSS} 10", 21),
+    ("machine-rows.csv", "", 9),
+    ("machine-rows.csv", "--transpose", 9),
+    ("skip-blank.txt", "--lines 5- --capacities 9 --columns profit=2,weight=3", 49),
+    ("rows-then-capacity.txt", f"{ACROSS} 12", 45),
+    ("tabs-and-spaces.txt", "--capacities 20 --columns weight,profit", 41),
+    ("named-no-headings.txt", "--capacities 8 --columns weight,profit", 24),
+    ("quantity.csv", "--capacities 12 --columns profit=value,weight=weight", 15),
+    ("quantity.csv", "--capacities 12 --columns profit,weight,count", 19),
+    ("records.json", "", 15),
+    ("records.json", "--capacities 6", 12),
+    ("sum-by-chance.csv", "--machines 2", 7),
+    ("subtotals.csv", "--machines 2", 11),
+    ("weight-first-text.txt", "", 42),
+    ("merged.xlsx", "", 9),
+    ("cp1252.csv", "--capacities 5", 13),
+    ("values-capacity.json", "", 17),
+    ("count-machines-jobs.txt", "--machines 3", 16),
+    ("capacity-then-count.txt", "--capacities 20 --columns profit,weight", 15),
+]
+TWO, IN_ORDER = "--machines 2", "--columns profit,weight"
+# The file, the options, the cause, the option that settles it, and the optimum then.
+REFUSED = [
+    ("weight-first.in", "", "which column is the profit", "--columns weight,profit", 198),
+    ("kg-eur.csv", "--capacities 10", "item, kg, eur", "--columns profit=eur,weight=kg", 42),
+    (
+        "columns-in-the-middle.csv",
+        "--capacities 12",
+        "gewinn, gewicht",
+        "--columns profit=3,weight=4",
+        51,
+    ),
+    ("items-no-cap.csv", "", "what these numbers are", f"--capacities 5 {IN_ORDER}", 13),
+    ("machines-as-rows.csv", "", "which way", "--problem unrelated --transpose", 9),
+    ("three-by-two.txt", "", "reads both", "--format matrix", 9),
+    ("optimum-last.txt", f"--capacities 15 --lines 1-5 {IN_ORDER}", "may count", "--lines 2-5", 23),
+    ("jobs-then-optimum.txt", TWO, "may count", "--lines 3-7", 18),
+    (
+        "counts-and-capacities.txt",
+        f"--capacities 21,16 {IN_ORDER}",
+        "may count",
+        "--lines 2-7",
+        254,
+    ),
+    ("spaced-colons.txt", "--machines 3", "may count", "--header 0", 49),
+    ("quantities.csv", TWO, "may count copies", "--columns count=quantity", 25),
+    ("predecessors.csv", TWO, "cannot honour", "--columns time=duration", 12),
+    ("releases.csv", TWO, "cannot honour", "--columns time=duration", 10),
+    ("units.csv", TWO, "cannot honour", "--columns time=time", 45),
+    ("conflicts.json", "", "'conflicts'", "--columns value,weight", 13),
+    ("wrong-total.csv", TWO, "may be a total", "--totals 1", 10),
+    ("foreign-total.csv", TWO, "may be a total", "--totals 1", 10),
+    ("sum-column.csv", "", "the sum of the others", "--columns lathe,mill", 17),
+    ("pairs-typo.csv", "", "'Lathe' stands beside 'lathe'", "", None),
+    ("hidden.xlsx", "--capacities 10", "row 4 is hidden", "--lines 1-3,5", 25),
+    ("sheets.xlsx", TWO, "2 sheets hold numbers", "--sheet 2026", 25),
+    ("thousand.csv", "--capacities 1,500", "no item fits", "--capacities 1500", 25),
+    *(
+        (f"{name}.txt", "", "no layout that we know fits this file. It begins:\n    1 | ", "", None)
+        for name in ("three-lines", "machines-last", "names-last", "capacity-line")
+    ),
 ]
 
 
@@ -62,12 +105,25 @@ def outcome(path, words):
             return None, [str(error)]
 
 
-@pytest.mark.parametrize(("name", "options", "value", "words"), CASES)
-def test_shapes_that_people_keep(name, options, value, words):
-    instance, messages = outcome(INPUTS / "tables" / name, options)
-    assert bool(messages) == bool(words) and words in " ".join(messages)
-    exact = {"alpha": 1} if instance.problem == "knapsack" else {"epsilon": 0}
-    assert value in (None, solve(instance, **exact).value)
+@pytest.mark.parametrize(("name", "options", "value"), READ)
+def test_shapes_that_people_keep(name, options, value):
+    assert solved(INPUTS / "tables" / name, *options.split())["value"] == value
+
+
+@pytest.mark.parametrize(("name", "options", "cause", "then", "value"), REFUSED)
+def test_shapes_with_two_meanings(name, options, cause, then, value):
+    arguments = (INPUTS / "tables" / name, *options.split())
+    assert cause in bnbexp("solve", *arguments, status=2)
+    assert not then or solved(*arguments, *then.split())["value"] == value
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_names_keep_their_letters(encoding):
+    random, letters = Random(0), "aeinrstÄöüßéèñçå€°µ" + "жя机α→🙂" * (encoding != "cp1252")
+    for _ in range(60):
+        names = tuple("x" + "".join(random.sample(letters, 3)) + "n" for _ in range(2))
+        Path("f").write_text("job,time\n{},8\n{},7\n".format(*names), encoding)
+        assert read("f", machines=2).item_names == names
 
 
 ITEMS, SHOP = Knapsack([5, 7, 8], [2, 4, 5], [9]), Unrelated([[4, 7], [6, 3], [5, 9]])
@@ -114,15 +170,19 @@ def test_read_in_silence(text, options, meant):
     ("text", "options", "words"),
     [
         ("NAME a/ROWS/ N cost/COLUMNS/ x cost 1/RHS/ENDATA", "", "this is an MPS file"),
-        ("Maximize/ 3 x + 2 y/Subject To/ x + y <= 1/End", "--skip 1", "this is an LP file"),
+        ("Maximize/ 3 x + 2 y/Subject To/ x + y <= 1/End", "--lines 2-", "this is an LP file"),
         ("max: 3 x + 2 y;/x + y <= 1;", "", "this is an LP file"),
-        ("1/2 3/5 8 6/7 4 9/2 3 4/3 2 2/5 4", "--skip 1", "docs/guide/problems.md"),
-        ("profit,weight 1,weight 2/5,2,3/7,4,1", "--capacities 9", "one profit and one weight"),
+        ("1/2 3/5 8 6/7 4 9/2 3 4/3 2 2/5 4", "--lines 2-", "docs/guide/problems.md"),
+        (
+            "profit,weight 1,weight 2/5,2,3/7,4,1",
+            "--capacities 9",
+            "more than one column may be the weight",
+        ),
         ('{"capacity": "?", "items": [{"weight": 2, "value": 5}]}', "", "must hold a number"),
         ('[{"weight": 2, "value": 5}]/end', "--capacities 9", "line 2: not valid JSON"),
         ("4,7/6,3", "--lines 3-", "there is no line 3"),
         ("4,7/6,3", "--lines 2-1", "--lines takes lines from 1 up"),
-        ("4,7/6,3", "--problem knapsack", "give --capacities C (2 items"),
+        ("4,7/6,3", "--problem knapsack", "give --capacities C"),
         ("4,7/6,3", "--problem shop", "unknown problem 'shop'"),
         ('{"times": [[4, 7]]}', "--problem knapsack", "an instance of unrelated, not of knapsack"),
         ("time,qty/8,1e9", "--machines 2 --columns count=qty", "past the size limit"),
@@ -172,46 +232,69 @@ def random_layout(random):
     return "".join(mark.join(row) + "\n" for row in rows), is_headed and corner == "job"
 
 
-OPTIONS = ["--capacities 50", "--machines 2", "--transpose", "--skip 1", "--skip 2", "--lines 2-"]
+OPTIONS = ["--capacities 50", "--machines 2", "--transpose", "--lines 2-", "--problem unrelated"]
 OPTIONS += ["--header 0", "--columns weight,profit", "--columns profit=1", "--format csv"]
-OFFER = re.compile(r"((?:--\w+(?: (?!--)[^ (]+)? )+)(?:\((\d+) \w+; drops [^)]+\)|ends this)")
-
-
-def check_layout(random):
-    """Says what it has met."""
-    text, names_jobs = random_layout(random)
-    options = " ".join(random.sample(OPTIONS, random.choice([0, 0, 1, 1, 2])))
-    Path("f.txt").write_text(text)
-    instance, messages = outcome("f.txt", options)
-    met = {"refused"} if instance is None else set()
-    if instance and instance.problem == "unrelated" and not messages:
-        is_bare_and_transposed = "--transpose" in options and not re.search("[a-z]", text)
-        has_counts = _in_a_layout() is not None
-        assert names_jobs or has_counts or is_bare_and_transposed, (text, options)
-        met.add("silent")
-    for message in messages:
-        for offer, size in OFFER.findall(message):
-            assert not set(re.findall(r"--\w+", offer)) & set(options.split()), (text, message)
-            then, _ = outcome("f.txt", f"{options} {offer}")
-            assert then.n == int(size) if size else then == instance, (text, options, message)
-            met.add("advice" if size else "confirmation")
-        untried = re.sub(r"--\w+ \S+ and \S+ among the columns", "", OFFER.sub("", message))
-        assert not re.search(r"(give|add|with|as in|needs) --", untried), (text, options, message)
-    return met
-
-
-def _in_a_layout():
-    """As a format with a line of counts has it."""
-    readings = [outcome("f.txt", f"--format {name}")[0] for name in ("matrix", "braun", "fanjul")]
-    return next(filter(None, readings), None)
 
 
 @settings(max_examples=600)
 @given(st.randoms(use_true_random=True))
-def test_silence_has_evidence_and_all_advice_works(random):
-    check_layout(random)
+def test_a_matrix_has_evidence_and_nothing_is_warned_of(random):
+    text, names_jobs = random_layout(random)
+    options = " ".join(random.sample(OPTIONS, random.choice([0, 0, 1, 1, 2])))
+    Path("f.txt").write_text(text)
+    instance, messages = outcome("f.txt", options)
+    assert len(messages) == (instance is None), (text, options)
+    if instance and instance.problem == "unrelated" and "--problem" not in options:
+        is_bare = "--transpose" in options and not re.search("[a-z]", text.replace("Week", "")[-9:])
+        layouts = [outcome("f.txt", f"--format {x}")[0] for x in ("matrix", "braun", "fanjul")]
+        assert names_jobs or any(layouts) or is_bare, (text, options)
 
 
-def test_those_layouts_meet_every_case():
-    met = set().union(*(check_layout(Random(seed)) for seed in range(150)))
-    assert met == {"refused", "silent", "advice", "confirmation"}
+def written_by_a_person(random):
+    """The text of a random instance in one of many layouts, the options, and the instance."""
+    n, m, capacity = random.randint(3, 9), random.randint(2, 4), random.randint(20, 60)
+    numbers = [[random.randint(1, random.choice([9, 30])) for _ in range(n)] for _ in range(m)]
+    meant, options, columns, counts = random.choice(
+        [
+            (Identical(numbers[0], m), f"--machines {m}", {"time": numbers[0]}, [m]),
+            (
+                Unrelated(zip(*numbers, strict=True)),
+                "--problem unrelated",
+                dict(zip("ABCD", numbers, strict=False)),
+                [m],
+            ),
+            (
+                Knapsack(*numbers[:2], [capacity]),
+                f"--capacities {capacity}",
+                {"profit": numbers[0], "weight": numbers[1]},
+                [capacity],
+            ),
+        ]
+    )
+    if meant.problem == "knapsack" and random.random() < 0.5:
+        columns = dict(reversed(columns.items()))
+    rows, has_names = list(map(list, zip(*columns.values(), strict=True))), random.random() < 0.5
+    rows += [[sum(column) for column in columns.values()]] * (random.random() < 0.2)
+    names = [*(f"part {k}" for k in "abcdefghi"[:n]), random.choice(["Total", "Summe", ""])]
+    rows = [[name] * has_names + row for name, row in zip(names, rows, strict=False)]
+    if random.random() < 0.5:
+        rows.insert(0, ["name"] * has_names + list(columns))
+    elif random.random() < 0.5 and len(rows) == n:
+        lead = random.choice([[n], [n, *counts], [*counts, n]])
+        rows = [*([each] for each in lead), *rows] if random.random() < 0.5 else [lead, *rows]
+        if meant.problem == "knapsack":
+            options += f" --columns {','.join(columns)}"
+    rows = [["Our plan for the week"]] * (random.random() < 0.2) + rows
+    mark = random.choice(",;\t" + " " * (not has_names))
+    return "".join(mark.join(map(str, row)) + "\n" for row in rows), options, meant
+
+
+def test_a_random_instance_in_a_random_layout_is_read_exactly_or_refused():
+    refused = 0
+    for seed in range(1500):
+        text, options, meant = written_by_a_person(Random(seed))
+        Path("f.txt").write_text(text)
+        instance, _ = outcome("f.txt", options)
+        assert instance in (None, meant), (text, options)
+        refused += instance is None
+    assert 100 < refused < 800

@@ -34,6 +34,7 @@ def files(folder):
 def test_value_and_bound_enclose_each_published_optimum(folder, preset):
     for path, published in files(folder):
         options = {"transpose": folder == "rcmax_csv"}
+        options |= {"columns": "profit,weight"} if folder == "kp_plain" else {}
         instances = read_all(path, **options)
         assert instances == read_all(path, FORMATS[folder], **options)
         optima = re.findall(r"^z (\d+)", path.read_text(), re.M) or [published]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from bnbexp import Identical, InputError, Knapsack, Unrelated, read, read_all
 
-pytestmark = pytest.mark.filterwarnings("ignore::bnbexp.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::bnbexp.errors.InputWarning")
 
 
 def lines(*rows):
@@ -35,11 +35,13 @@ def forms(random):
     jobs, shop, items = Identical(t, m), Unrelated(matrix), pd.DataFrame({"Weight": w, "price": p})
     blocks = "".join(f"{j},{a},{b},0\n" for j, (a, b) in enumerate(pairs, 1))
     fanjul = [[x for pair in enumerate(row) for x in pair] for row in matrix]
+    times = {"problem": "unrelated"}
+    headed = times | {"header": 1}
     return {
         "json": (json.dumps(many.to_dict()).encode(), {}, many),
         "dellamico": (lines(m, n, *[c] * m, *zip(w, p, strict=True)), {}, many),
-        "plain": (lines((n, c), *pairs), {}, one),
-        "capacity-first": (lines((c, n), *pairs), {}, one),
+        "plain": (lines((n, c), *pairs), {"format": "plain"}, one),
+        "capacity-first": (lines((c, n), *pairs), {"columns": "profit,weight"}, one),
         "kplib": (lines(n, c, *pairs), {}, one),
         "pisinger": (f"x\nn {n}\nc {c}\nz 0\ntime 0\n{blocks}-----\n".encode(), {}, one),
         "jooken": (lines(n, *((j, *pair) for j, pair in enumerate(pairs)), c), {}, one),
@@ -48,13 +50,13 @@ def forms(random):
         "fanjul": (lines((n, m), m, *fanjul), {}, shop),
         "matrix": (lines((n, m), *matrix), {"format": "matrix"} if m == 2 else {}, shop),
         "braun": (lines((n, m, 0), *matrix.flat), {}, shop),
-        "savetxt": (saved(lambda f: np.savetxt(f, reals)), {}, Unrelated(reals)),
-        "frame": (saved(pd.DataFrame(reals).to_csv), {}, Unrelated(reals)),
-        "no index": (saved(lambda f: pd.DataFrame(matrix).to_csv(f, index=False)), {}, shop),
+        "savetxt": (saved(lambda f: np.savetxt(f, reals)), times, Unrelated(reals)),
+        "frame": (saved(pd.DataFrame(reals).to_csv), times, Unrelated(reals)),
+        "no index": (saved(lambda f: pd.DataFrame(matrix).to_csv(f, index=False)), headed, shop),
         "series": (saved(pd.Series(t).to_csv), {"machines": m}, jobs),
         "items": (saved(items.to_csv), {"capacities": [c]}, one),
         "items.xlsx": (saved(items.to_excel), {"capacities": [c]}, one),
-        "matrix.xlsx": (saved(pd.DataFrame(matrix).to_excel), {}, shop),
+        "matrix.xlsx": (saved(pd.DataFrame(matrix).to_excel), times, shop),
     }
 
 
@@ -85,6 +87,6 @@ def test_every_form_reads_back_and_no_damage_gives_a_traceback(random):
                 at, cut = random.randint(0, len(damaged)), random.choice([0, 1, 5, 999])
                 damaged = damaged[:at] + random.choice(junk) + damaged[at + cut :]
             Path("file").write_bytes(damaged)
-            other = random.choice([{}, {"transpose": True}, {"skip": 1}, {"columns": "2,1"}])
+            other = random.choice([{}, {"transpose": True}, {"lines": "2-"}, {"columns": "2,1"}])
             with contextlib.suppress(InputError):
                 assert read_all("file", **random.choice([options, options | other, other]))

@@ -38,7 +38,8 @@ def test_the_promise_holds_while_nodes_are_held_back(problem, scheme, selection)
         held.append(result.held)
         for tighter in (epsilon, epsilon / 4, 0):
             before, result = result, refine(result, epsilon=tighter)
-            assert result.status in ("optimal", "tolerance")
+            assert result.status in ("optimal", "tolerance", "guaranteed")
+            assert (result.status == "guaranteed") == (result.ratio > 1 + tighter + 1e-9)
             assert result.nodes >= before.nodes and result.value <= before.value
             brute_force.check(instance, result, (1 + tighter) ** 2)
 

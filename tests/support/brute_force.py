@@ -57,7 +57,7 @@ def check(instance, result, ratio):
     """The result encloses the optimum, and a finished search keeps its promise."""
     best = optimum(instance)
     assert instance.evaluate(result.assignment) == result.value
-    finished = result.status in ("optimal", "tolerance")
+    finished = result.status in ("optimal", "tolerance", "guaranteed")
     if instance.problem == "knapsack":
         assert result.value <= best <= result.bound
         assert not finished or result.value >= ratio * result.bound * (1 - 1e-12) - 1e-8

@@ -70,7 +70,7 @@ def check_default_preset(problem, random, **axes):
     finally:
         turns._HEAD_START, turns._ROUTINE_SHARE = usual
     low, high = sorted((result.value, result.bound))
-    assert result.status in ("optimal", "tolerance"), (instance.to_dict(), result)
+    assert result.status in ("optimal", "tolerance", "guaranteed"), (instance.to_dict(), result)
     assert instance.evaluate(result.assignment) == result.value, instance.to_dict()
     assert low <= float(best) <= high, (instance.to_dict(), result, best)
     assert high - low <= slack * high + 1e-8, (instance.to_dict(), result)

@@ -1,53 +1,82 @@
 """A table's columns: which holds what, by its heading or as `--columns` says."""
 
+import itertools
 import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 
+from bnbexp.core import headings as words
+from bnbexp.core.headings import FORBIDDEN, counts, is_label, match, meaning_of
 from bnbexp.core.numbers import MAX_ITEMS, Number
-from bnbexp.errors import unknown
-from bnbexp.formats.advice import WHAT_WE_SOLVE, Advice, confirmation
+from bnbexp.errors import InputError, unknown
 from bnbexp.formats.options import Options
-from bnbexp.formats.source import Row, Source, is_number
-from bnbexp.formats.tables.words import FORBIDDEN, is_label, is_quantity, match, meaning_of
+from bnbexp.formats.source import Reading, Source, is_number
 
 _MEANINGS = ("profit", "weight", "time", "name", "job", "machine", "count")
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_BROKEN = re.compile(
+    r"(?i)[-–—?.*/]+|#\w+(/\w)?[!?]?|n[./]?a\.?|null|none|tb[ad]|[~<>=€$£-]? ?\d.*"
+)
+_NOTHING = {"", "0", "-", "none", "null"}
 
 
-def counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
-    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in starts)
+def is_figure(cell: str) -> bool:
+    return is_number(cell) or _CLOCK.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """A word is neither empty, nor a figure, nor what is left of one: `n/a`, `#DIV/0!`, `12 s`."""
+    return bool(cell) and not is_figure(cell) and not _BROKEN.fullmatch(cell)
 
 
 @dataclass
 class Table:
     source: Source
     options: Options
-    header: Row | None
-    body: list[Row]
+    headings: list[str]  # empty if there are none
+    lines: list[int]
+    columns: list[list[str]]
+    heading_line: int = 0
+    hidden: set[int] = field(default_factory=set)  # columns
     chosen: dict[str, int] = field(default_factory=dict)  # by meaning, from --columns
     picked: list[int] = field(default_factory=list)  # from --columns, with no meaning of their own
-    is_ordered: bool = False  # --columns has spoken for every column of numbers
+    _texts: dict[int, bool] = field(default_factory=dict)
 
     @property
-    def columns(self) -> range:
-        return range(len((self.header or self.body[0]).cells))
+    def places(self) -> range:
+        return range(len(self.columns))
 
     def heading(self, column: int) -> str:
-        return self.header.cells[column] if self.header else ""
+        return self.headings[column] if self.headings else ""
 
     def name(self, column: int) -> str:
         return repr(self.heading(column)) if self.heading(column) else str(column + 1)
 
     def reference(self, column: int) -> str:
-        """As `--columns` takes it."""
+        """Name it as `--columns` takes it."""
         heading = self.heading(column)
         is_plain = re.fullmatch(r"[^\W\d]\w*", heading) and self._find(heading) == column
         return heading if is_plain else str(column + 1)
 
-    def cells(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.body]
+    def error(self, cause: str, *readings: Reading) -> InputError:
+        return self.source.error(self.heading_line, cause, *readings)
+
+    def cells_in_seconds(self, column: int) -> list[str]:
+        cells = self.columns[column]
+        if ":" not in cells[0] or any(map(is_number, cells)):
+            return cells
+        self.source.notes.append(f"the column {self.name(column)} is read in seconds")
+        return [
+            str(3600 * int(clock[1]) + 60 * int(clock[2]) + Decimal(clock[3])) if clock else cell
+            for cell, clock in zip(cells, map(_CLOCK.fullmatch, cells), strict=True)
+        ]
 
     def numbers(self, column: int) -> list[Number]:
-        return [self.source.number(row.line, row.cells[column]) for row in self.body]
+        return self.source.numbers(self.cells_in_seconds(column), self.lines.__getitem__)
+
+    def keep_rows(self, rows: list[int]) -> None:
+        self.lines = [self.lines[row] for row in rows]
+        self.columns = [[column[row] for row in rows] for column in self.columns]
 
     def choose(self, names: list[str]) -> None:
         """`profit=price` names a column, and so does a heading. Otherwise the list is an order."""
@@ -57,106 +86,125 @@ class Table:
                 if meaning_of(meaning.strip()) not in _MEANINGS:
                     raise self.source.error(None, unknown("meaning", meaning, _MEANINGS))
                 self.chosen[meaning_of(meaning.strip())] = self._find(column.strip())
-        elif {name.lower() for name in names} <= {self.heading(c).lower() for c in self.columns}:
+        elif {name.lower() for name in names} <= set(map(str.lower, self.headings)):
             self.picked = [self._find(name) for name in names]
             if set(meanings) in ({"profit", "weight"}, {"time"}):
                 self.chosen, self.picked = dict(zip(meanings, self.picked, strict=True)), []
         elif set(_MEANINGS[:3]) & set(meanings) and (ordered := self._ordered(len(names))):
-            self.chosen, self.is_ordered = dict(zip(meanings, ordered, strict=True)), True
+            self.chosen = dict(zip(meanings, ordered, strict=True))
         else:
             self.picked = [self._find(name) for name in names]
         if len(set(self.picked)) < len(self.picked):
             raise self.source.error(None, "--columns names a column twice")
 
     def _ordered(self, count: int) -> list[int] | None:
-        """The columns that an order names: all, or all that are neither names nor ids."""
-        data = self.data_columns()
-        ids = [column for column in data if self.body[1:] and counts(self.cells(column))][:1]
-        options = (list(self.columns), data, [column for column in data if column not in ids])
-        return next((columns for columns in options if len(columns) == count), None)
+        """Return the columns that an order names: all, or all that are neither names nor ids."""
+        candidates = (list(self.places), data := self.data_columns(), self.without_ids(data))
+        return next((columns for columns in candidates if len(columns) == count), None)
 
     def _find(self, name: str) -> int:
-        headings = [self.heading(column).lower() for column in self.columns]
-        if name and name.lower() in headings:
+        if name and name.lower() in (headings := list(map(str.lower, self.headings))):
             return headings.index(name.lower())
-        if name.isdecimal() and int(name) - 1 in self.columns:
+        if name.isdecimal() and int(name[:9]) - 1 in self.places:
             return int(name) - 1
-        choices = [self.heading(column) or str(column + 1) for column in self.columns[:20]]
+        choices = [self.heading(column) or str(column + 1) for column in self.places[:20]]
         hint = "; an order must name every column of numbers, with - for one to leave out"
         raise self.source.error(None, f"{unknown('column', name, choices)}{hint}")
 
     def meaning(self, meaning: str) -> int | None:
-        """The column whose heading fits best. One of text, such as `size` in S, M, L, fits last."""
-        if meaning in self.chosen or not self.header:
+        """Find the heading that fits best. One above text, such as `size` in S, M, L, fits last."""
+        if meaning in self.chosen or not self.headings:
             return self.chosen.get(meaning)
         fits = {
-            column: (not self._is_text(column), fit)
-            for column in self.columns
+            column: (not self.is_text(column), fit)
+            for column in self.places
             if column not in self.chosen.values() and (fit := match(self.heading(column), meaning))
         }
         found = [column for column, fit in fits.items() if fit == max(fits.values())]
         if len(found) > 1:
-            choices = " or ".join(map(self.name, found))
-            each = tuple({"columns": f"{meaning}={self.reference(c)}"} for c in found[:3])
-            error = self.source.error(self.header.line, f"the {meaning} may be {choices}")
-            raise error.advising(Advice("; say which, with {}", each), closing=WHAT_WE_SOLVE)
+            readings = (
+                (f"it is {self.name(c)}", f"--columns {meaning}={self.reference(c)}")
+                for c in found[:4]
+            )
+            raise self.error(f"more than one column may be the {meaning}", *readings)
         return found[0] if found else None
 
-    def _is_text(self, column: int) -> bool:
-        """A column that forbids every job is none."""
-        if self.header is None and column == 0:  # names may be numbers here and there
-            cells = [cell for cell in self.cells(0) if cell.lower() not in (*FORBIDDEN, "")]
-            return 2 * sum(map(is_number, cells)) < len(cells)
-        if any(is_number(row.cells[column]) for row in self.body):
-            return False
-        return any(cell.lower() not in FORBIDDEN for cell in self.cells(column))
+    def is_text(self, column: int) -> bool:
+        if column not in self._texts:
+            cells = (cell for cell in self.columns[column] if cell.lower() not in FORBIDDEN)
+            if not self.headings and column == 0:  # names may be numbers here and there
+                sample = list(itertools.islice(filter(None, cells), 200))
+                self._texts[column] = 2 * sum(map(is_figure, sample)) < len(sample)
+            else:  # a machine that forbids every job is no column of text
+                sample = list(itertools.islice(cells, 1000))
+                self._texts[column] = bool(sample) and not any(map(is_figure, sample))
+        return self._texts[column]
 
     def data_columns(self) -> list[int]:
-        """All but those of names and remarks. A lone column is data."""
-        labels = [
-            c for c in self.columns if is_label(self.heading(c)) and (c == 0 or self.heading(c))
-        ]
-        others = [*(labels if self.header else ()), self.chosen.get("count")]
-        data = [c for c in self.columns if c not in others and not self._is_text(c)]
-        return data if len(self.columns) > 1 else [0]
+        """Return all but those of names and remarks. Durations count only where they are alone."""
+        labels = [c for c, text in enumerate(self.headings) if is_label(text) and (text or not c)]
+        others = [*labels, self.chosen.get("count"), self.chosen.get("name")]
+        data = [c for c in self.places if c not in others and not self.is_text(c)]
+        plain = [c for c in data if not _CLOCK.fullmatch(self.columns[c][0])]
+        return (plain if self.without_ids(plain, 0) else data) if len(self.columns) > 1 else [0]
+
+    def without_ids(self, data: list[int], least: int = 1) -> list[int]:
+        """Leave out the first column that counts its rows, if enough others remain."""
+        for column in data if len(data) > least and self.lines[1:2] else ():
+            cells = self.columns[column]
+            serial = int(cells[0]) if re.fullmatch(r"\d{3,18}", cells[0]) and cells[2:3] else 0
+            if (cells[2:3] or column == data[0]) and counts(cells, (0, 1, serial)):
+                return [other for other in data if other != column]
+        return data
 
     def repeat_rows(self) -> None:
-        """Each as often as its count says."""
-        column, rows = self.chosen["count"], self.body
-        copies = [self.source.count(row.line, row.cells[column]) for row in rows]
+        column = self.chosen["count"]
+        copies = list(map(self.source.count, self.lines, self.columns[column]))
         if sum(copies) > MAX_ITEMS:
             raise self.source.error(None, f"{sum(copies):,} copies are past the size limit")
-        self.body = [row for row, count in zip(rows, copies, strict=True) for _ in range(count)]
+        self.keep_rows([row for row, count in enumerate(copies) for _ in range(count)])
         self.source.notes.append(f"the column {self.name(column)} counts the copies of each row")
 
-    def finish(self, used: list[int], ids: int | None = None) -> tuple[str, ...] | None:
-        """Report the columns that go unused, and return the rows' names if one holds them."""
-        data = [column for column in self.data_columns() if column != ids]
-        used = [*used, *(column for name, column in self.chosen.items() if name == "count")]
-        labels = [
-            c for c in self.columns if c not in used + data and self.body and all(self.cells(c))
-        ]
-        labels.sort(key=lambda c: (not is_label(self.heading(c)), not self._is_text(c)))
-        labels = [c for c in labels if self.cells(c)[:3] != ["0", "1", "2"][: len(self.body)]]
-        names = self.chosen.get("name", next(iter(labels), None))
-        if unused := [column for column in self.columns if column not in (*used, names)]:
-            listed = f"the column{'s' * (len(unused) > 1)} {', '.join(map(self.name, unused)):.200}"
-            self.source.notes.append(f"not used: {listed}")
-            self.source.unused_columns = list(map(self.name, unused))
-            self._doubt_unused(f"not used: {listed}", [c for c in unused if c in data], used)
-        if names is None:
-            return None
-        self.source.notes.append(f"names are in the column {self.name(names)}")
-        return tuple(self.cells(names))
+    def finish(self, used: dict[int, str]) -> tuple[str, ...] | None:
+        """Account for the columns that go unused, and return the rows' names if one holds them.
 
-    def _doubt_unused(self, reading: str, numbers: list[int], used: list[int]) -> None:
-        """Whoever has named the columns is told only of one that is headed as a quantity."""
-        quantities = [c for c in numbers if is_quantity(self.heading(c))]
-        if self.is_ordered or not (quantities if self.options.columns else numbers):
+        `used` has each column's meaning, or nothing for a machine.
+        """
+        cells = list(itertools.chain.from_iterable(self.columns[column] for column in used))
+        self.source.check_marks(cells, lambda index: self.lines[index % len(self.lines)])
+        named = ",".join(f"{used[c]}={self.reference(c)}".lstrip("=") for c in used)
+        rest = [c for c in self.places if c not in used and c != self.chosen.get("count")]
+        if not {*self.picked, *self.chosen.values()} >= used.keys():
+            for column in self.hidden & used.keys():
+                cause = f"the column {self.name(column)} is hidden"
+                raise self.error(cause, ("it is meant all the same", f"--columns {named}"))
+            for column in rest:
+                self._refuse_if_it_matters(column, "weight" in used.values(), named)
+        data = self.data_columns()
+        labels = [c for c in rest if c not in data and all(self.columns[c])]
+        labels.sort(key=lambda c: (not is_label(self.heading(c)), not self.is_text(c)))
+        labels = [c for c in labels if not counts(self.columns[c][:3], (0,))]
+        names = self.chosen.get("name", next(iter(labels), None))
+        if unused := [column for column in rest if column != names]:
+            listed = f"{'s' * (len(unused) > 1)} {', '.join(map(self.name, unused)):.200}"
+            self.source.notes.append(f"not used: the column{listed}")
+        self.source.notes += [f"names are in the column {self.name(names or 0)}"] * (
+            names is not None
+        )
+        return None if names is None else tuple(self.columns[names])
+
+    def _refuse_if_it_matters(self, column: int, has_weights: bool, others: str) -> None:
+        if not (what := words.what_it_would_change(self.heading(column), has_weights)):
             return
-        as_copies = tuple({"columns": f"count={self.reference(c)}"} for c in quantities or numbers)
-        meanings = ("profit", "weight") if self.options.capacities is not None else ("time",)
-        order = dict(zip(used, meanings, strict=False))
-        confirms = {"columns": ",".join(order.get(column, "-") for column in self.columns)}
-        advice = Advice("; {} reads it as a number of copies", as_copies[:3])
-        self.source.warn(reading, advice, confirmation(confirms))
+        values = set(map(str.lower, self.columns[column]))
+        leave_out = ("it may be left out", f"--columns {others}")
+        if what == words.QUANTITY and values != {"1"} and not self.is_text(column):
+            as_copies = ("it does", f"--columns count={self.reference(column)}")
+            raise self.error(
+                f"the column {self.name(column)} may count copies", as_copies, leave_out
+            )
+        is_idle = len(values) == 1 if what == words.UNIT else values <= _NOTHING
+        is_idle |= what == words.QUANTITY or (what == words.SECOND_WEIGHT and self.is_text(column))
+        if not is_idle:
+            cause = f"the column {self.name(column)} gives {what}, which bnbexp cannot honour"
+            raise self.error(cause, leave_out)

@@ -1,230 +1,144 @@
-"""From rows of cells to a table, and from that to items, job lengths, or pairs with their times."""
+"""From a table to items, job lengths, or pairs of a job and a machine with their times."""
 
-import itertools
-from collections import Counter
-from decimal import Decimal
-
+from bnbexp.core.headings import column_list, is_no_machine, match
 from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
-from bnbexp.formats.advice import (
-    WHAT_WE_SOLVE,
-    Advice,
-    Change,
-    Refusal,
-    confirmation,
-    other_reading,
-)
-from bnbexp.formats.options import Options, named_lines
-from bnbexp.formats.source import Row, Source, is_number
-from bnbexp.formats.tables import guesses
-from bnbexp.formats.tables.columns import Table, counts
-from bnbexp.formats.tables.matrix import read_matrix, time_in
-from bnbexp.formats.tables.rows import NotATable, without_empty_columns
-from bnbexp.formats.tables.words import (
-    CLOCK,
-    column_list,
-    is_figure,
-    is_known,
-    is_no_machine,
-)
+from bnbexp.formats.layouts import times_in
+from bnbexp.formats.options import Options
+from bnbexp.formats.source import Rows, Source
+from bnbexp.formats.tables.columns import Table
+from bnbexp.formats.tables.head import table_of
+from bnbexp.formats.tables.matrix import names_its_machines, read_matrix
+from bnbexp.formats.tables.totals import drop_totals
 from bnbexp.knapsack.instance import Knapsack
 from bnbexp.scheduling.instance import Identical, Uniform, Unrelated
 
-LONG_FORM = "a row for each job and machine"
 
-
-def read_table(source: Source, rows: list[Row], options: Options) -> tuple[Instance, str]:
-    """The instance, and a phrase for the kind of table."""
-    table = _table(source, without_empty_columns(rows), options)
-    source.check_marks(table.body)
+def read_table(source: Source, rows: Rows, options: Options) -> tuple[Instance, str]:
+    """Return the instance, and a phrase for the kind of table."""
+    table = table_of(source, rows, options)
     if options.columns:
         table.choose(column_list(options.columns))
-    _clocks_as_seconds(table)
-    guesses.drop_totals(table)
-    if pairs := guesses.long_form(table):
-        return _pairs(table, *pairs), LONG_FORM
-    if "count" in table.chosen:
-        table.repeat_rows()
+    if pairs := _long_form(table):
+        return _pairs(table, *pairs), "a row for each job and machine"
     if options.capacities is not None:
         return _items(table)
-    return (_lengths(table), "a list of job lengths") if options.places else read_matrix(table)
+    if options.places and not names_its_machines(table):
+        return _lengths(table), "a list of job lengths"
+    return read_matrix(table)
 
 
-def _table(source: Source, rows: list[Row], options: Options) -> Table:
-    width, usual = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0]
-    if rows[1:] and not any(is_figure(cell) for row in rows[:50] for cell in row.cells):
-        raise NotATable(f"{source.path}: the table holds no numbers")
-    if options.header != 0 and not options.lines:
-        rows = without_empty_columns(guesses.without_titles(source, rows, width))
-    if _has_row_names_as_in_r(source, rows):
-        rows[0].cells.insert(0, "")
-    _check_widths(source, rows, options, are_mostly_alike=3 * usual >= 2 * len(rows))
-    if options.transpose and options.places:
-        rows = [
-            Row(rows[0].line, list(cells))
-            for cells in zip(*(row.cells for row in rows), strict=True)
-        ]
-    count = guesses.heading_rows(source, rows, options)
-    source.notes += [
-        f"line {line} holds headings: {', '.join(cells):.60}" for line, cells in rows[:count]
-    ]
-    if not rows[count:] and not (options.places and all(map(is_known, rows[0].cells))):
-        raise NotATable("the table holds no numbers")
-    if (
-        not count
-        and 3 * sum(any(map(is_figure, row.cells)) for row in rows[:99]) < min(99, len(rows)) + 1
-    ):
-        raise NotATable(f"{source.path}, line {rows[0].line}: many of its lines hold no number")
-    if not rows[count:]:
-        source.warn("the table has no rows of numbers, so the instance is empty")
-    if not (options.transpose and options.places):  # a row of numbers is lost if it is a heading
-        source.unused_lines |= {row.line for row in rows[:count] if any(map(is_figure, row.cells))}
-    return Table(source, options, rows[0] if count else None, rows[count:])
-
-
-def _has_row_names_as_in_r(source: Source, rows: list[Row]) -> bool:
-    """R writes no heading above them."""
-    if len(rows) < 2 or len(rows[0].cells) + 1 != len(rows[1].cells):
-        return False
-    is_quoted = dict(source.lines[:99]).get(rows[1].line, "").startswith('"')
-    return not is_figure(rows[0].cells[-1]) and (is_quoted or not is_number(rows[1].cells[0]))
-
-
-def _check_widths(
-    source: Source, rows: list[Row], options: Options, are_mostly_alike: bool
-) -> None:
-    """A few odd rows are a fault in a table. Many mean that the file is none."""
-    width = len(rows[0].cells)
-    if width <= 1 and sum("," in row.cells[0] for row in rows[:9]) > 1 and not options.places:
-        raise NotATable("its rows differ in length").advising(*_for_the_even_rows(source, rows))
-    for line, cells in rows[1:]:
-        if len(cells) != width:
-            cause = f"this row has {len(cells)} cells, not {width} as line {rows[0].line} has"
-            error = source.error(line, cause)
-            error = error if are_mostly_alike or is_known(rows[0].cells[-1]) else NotATable(error)
-            raise error.advising(*_for_the_even_rows(source, rows), closing=WHAT_WE_SOLVE)
-
-
-def _for_the_even_rows(source: Source, rows: list[Row]) -> list[Advice]:
-    """The stretch of rows of one width with the most cells, unless such rows stand outside it."""
-    stretches = [list(same) for _, same in itertools.groupby(rows, lambda row: len(row.cells))]
-    even = max(stretches, key=lambda stretch: len(stretch) * len(stretch[0].cells))
-    if not stretches[1:] or sum(len(row.cells) == len(even[0].cells) for row in rows) > len(even):
-        return []
-    change = {"lines": f"{even[0].line}-{even[-1].line}"}
-    if even is stretches[-1]:
-        change = source.without_first(len(rows) - len(even), even[0].line)
-    return [other_reading(f"only {named_lines([row.line for row in even])} hold the table", change)]
-
-
-def _clocks_as_seconds(table: Table) -> None:
-    """Only where --columns says so, or no other column can hold the times."""
-    has_others = any(
-        not counts(table.cells(c)) and any(map(is_number, table.cells(c)))
-        for c in table.data_columns()
-    )
-    for column in [*table.chosen.values(), *table.picked] or (() if has_others else table.columns):
-        if not any(map(is_number, table.cells(column))) and any(
-            map(is_figure, table.cells(column))
-        ):
-            table.source.notes.append(f"the column {table.name(column)} is read in seconds")
-            for _, cells in table.body:
-                if clock := CLOCK.fullmatch(cells[column]):
-                    cells[column] = str(
-                        3600 * int(clock[1]) + 60 * int(clock[2]) + Decimal(clock[3])
-                    )
+def _numbers(table: Table, used: list[int], kind: type[Instance]) -> list[list[Number]]:
+    drop_totals(table, used)
+    if "count" in table.chosen:
+        table.repeat_rows()
+    kind.check_size(len(table.lines), 1)
+    return list(map(table.numbers, used))
 
 
 def _items(table: Table) -> tuple[Instance, str]:
-    profit, weight, ids = table.meaning("profit"), table.meaning("weight"), None
-    if len(table.picked) == 2:
-        profit, weight = table.picked
-    if profit is None or weight is None:
-        data = table.data_columns()
-        data, ids = guesses.without_ids(table, data) if len(data) > 2 else (data, None)
-        if (
-            len(data) != 2
-            or {profit, weight} - {None, *data}
-            or any(is_no_machine(table.heading(c)) for c in set(data) - {profit, weight})
-        ):
-            raise _which_are_the_items(table, data)
-        if profit is None and weight is None:
-            swapped, same = _as_items(table, *data[::-1]), _as_items(table, *data)
-            table.source.doubt(
-                f"column {table.name(data[0])} was taken as the profit",
-                "it is the weight",
-                swapped,
-                same,
-            )
-            is_bare = not (table.header or table.options.lines or table.options.header == 0)
-            if is_bare and table.body[1:] and str(len(table.body) - 1) in table.body[0].cells:
-                rest = table.source.without_first(1, table.body[1].line)
-                reading = "the first line was read as an item"
-                table.source.doubt(reading, "it gives counts", rest, {"header": 0})
-        profit, weight = data[::-1] if profit == data[1] or weight == data[0] else data
-    table.source.notes.append(
-        f"the profit is the column {table.name(profit)}, and the weight {table.name(weight)}"
-    )
-    instance = Knapsack(table.numbers(profit), table.numbers(weight), table.options.capacities)  # type: ignore[arg-type]
-    instance.item_names = table.finish([profit, weight], ids)
+    found = [table.meaning("profit"), table.meaning("weight")]
+    found = list(table.picked) if len(table.picked) == 2 else found
+    rest = [c for c in table.without_ids(table.data_columns(), 2) if c not in found]
+    if found.count(None) == len(rest) == 1 and not is_no_machine(table.heading(rest[0])):
+        found[found.index(None)] = rest[0]  # one heading is known, and one other column is left
+    profit, weight = found
+    if profit is None or weight is None or profit == weight:
+        listed = ", ".join(map(table.reference, table.places))
+        raise table.error(
+            f"nothing says which of the columns {listed:.200} is the profit and which the weight",
+            ("they are the columns A and B", "--columns profit=A,weight=B"),
+            *[("its two rows hold them", "--transpose")] * (len(table.lines) == 2),
+        )
+    profits, weights = _numbers(table, [profit, weight], Knapsack)
+    said = f"the profit is the column {table.name(profit)}, and the weight {table.name(weight)}"
+    table.source.notes.append(said)
+    names = table.finish({profit: "profit", weight: "weight"})
+    instance = Knapsack(profits, weights, table.options.capacities)  # type: ignore[arg-type]
+    instance.item_names = names
     return instance, f"columns {table.name(profit)} and {table.name(weight)}"
 
 
-def _as_items(table: Table, profit: int, weight: int) -> Change:
-    return {"columns": f"profit={table.reference(profit)},weight={table.reference(weight)}"}
-
-
-def _which_are_the_items(table: Table, data: list[int]) -> Refusal:
-    line, cause = (table.header or table.body[0]).line, "needs the headings profit and weight"
-    last_two = tuple(_as_items(table, *pair) for pair in itertools.permutations(data[-2:], 2))
-    across = [{"transpose": True}] * (len(table.body) == 2)
-    return table.source.error(line, f"a table of items {cause}").advising(
-        Advice(", or their columns named, as in {}", last_two),
-        other_reading("its rows are profits and weights", *across),
-        closing=WHAT_WE_SOLVE,
-    )
-
-
 def _lengths(table: Table) -> Instance:
-    options = table.options
-    headed = table.picked[0] if len(table.picked) == 1 else table.meaning("time")
-    columns, ids = (
-        guesses.without_ids(table, table.data_columns()) if headed is None else ([headed], None)
-    )
-    if table.body and not (len(columns) == 1 or (len(table.body) == 1 and columns)):
-        each = tuple({"columns": f"time={table.reference(column)}"} for column in columns[-3:])
-        error = table.source.error(table.body[0].line, "job lengths need one column headed `time`")
-        raise error.advising(Advice(", or named, as in {}", each))
-    for column in [c for c in columns if headed is None and is_no_machine(table.heading(c))]:
-        confirms = confirmation({"columns": f"time={table.reference(column)}"})
-        table.source.warn(f"the column {table.name(column)} was taken as job lengths", confirms)
-    times = [number for column in columns for number in table.numbers(column)]
+    options, named = table.options, table.picked if len(table.picked) == 1 else []
+    named = named or [column for column in [table.meaning("time")] if column is not None]
+    used = named or table.without_ids(table.data_columns())
+    is_one_row = len(table.lines) == 1 and not table.headings
+    is_foreign = not named and any(is_no_machine(table.heading(column)) for column in used)
+    if not used or is_foreign or (used[1:] and not is_one_row):
+        raise table.error(
+            "nothing says which column holds the jobs' lengths",
+            *((f"it is {table.name(c)}", f"--columns time={table.reference(c)}") for c in used[:6]),
+        )
+    times, *more = _numbers(table, used, Identical)
+    times += (number for column in more for number in column)
+    names = table.finish(dict.fromkeys(used, "time"))
     instance = (
-        Identical(times, options.machines or 0)
-        if options.speeds is None
-        else Uniform(times, options.speeds)
+        Uniform(times, options.speeds)
+        if options.speeds is not None
+        else Identical(times, options.machines or 0)
     )
-    names = table.finish(columns, ids)
-    instance.item_names = names if len(columns) == 1 else None
-    is_bare = not (table.header or options.cuts_lines or options.header == 0)
-    if is_bare and len(table.columns) == len(columns):
-        guesses.doubt_leading_counts(table, times, instance.m)
+    instance.item_names = None if more else names
     return instance
 
 
+def _long_form(table: Table) -> tuple[int, int, int] | None:
+    """Return the columns of the job, the machine and the time, if there is a row for each pair."""
+    options, chosen, rows = table.options, table.chosen, len(table.lines)
+    if {"job", "machine"} <= chosen.keys():
+        rest = [c for c in table.data_columns() if c not in chosen.values()]
+        return chosen["job"], chosen["machine"], chosen.get("time", (rest or [-1])[-1])
+    if options.columns or options.capacities is not None or len(table.columns) < 3:
+        return None
+    if not (data := table.data_columns()):
+        return None
+    time = next((c for c in data if match(table.heading(c), "time") > 2), data[-1])
+    others = [c for c in table.places if c != time and (c not in data or len(table.columns) == 3)]
+    kinds = {column: len(set(table.columns[column])) for column in others}
+    keys = [column for column in others if 1 < kinds[column] < rows]
+    keys.sort(key=lambda c: ("machine" in table.heading(c).lower(), -kinds[c]))
+    is_named = len(keys) > 1 and "machine" in table.heading(keys[-1]).lower()
+    if len(keys) < 2 or (not is_named and (keys[2:] or set(data) - {time, *keys})):
+        return None
+    job, machine = keys[0], keys[-1]
+    if is_named and options.speeds is None and options.machines in (None, kinds[machine]):
+        return job, machine, time
+    pairs, grid = (
+        set(zip(table.columns[job], table.columns[machine], strict=True)),
+        kinds[job] * kinds[machine],
+    )
+    is_sparse = rows < grid if options.places or set(keys) & set(data) else rows <= grid / 2
+    if not is_named and (len(pairs) < rows or is_sparse):
+        return None
+    job_, machine_, time_ = map(table.reference, (job, machine, time))
+    raise table.error(
+        f"the columns {table.name(job)} and {table.name(machine)} may name a job and a machine",
+        ("they do", f"--columns job={job_},machine={machine_},time={time_}"),
+        ("it is the other way round", f"--columns job={machine_},machine={job_},time={time_}"),
+        ("each row is a job of its own", f"--machines M --columns time={time_}"),
+    )
+
+
 def _pairs(table: Table, job: int, machine: int, time: int) -> Instance:
-    times: dict[str, dict[str, Number]] = {}
-    for line, cells in table.body:
-        if cells[machine] in times.setdefault(cells[job], {}) or "" in (cells[job], cells[machine]):
-            raise table.source.error(
-                line, "this pair of a job and a machine is repeated or unnamed"
-            )
-        times[cells[job]][cells[machine]] = time_in(table.source, line, cells[time])
+    source, times = table.source, dict[str, dict[str, Number]]()
+    drop_totals(table, [time])
+    for column in (job, machine):
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(table.columns[column]):
+            if (first := spellings.setdefault("".join(name.lower().split()), name)) != name:
+                line = table.lines[table.columns[column].index(name)]
+                cause = f"{name!r} stands beside {first!r}; spell them alike, or tell them apart"
+                raise source.error(line, cause)
+    numbers = times_in(source, table.cells_in_seconds(time), table.lines.__getitem__)
+    rows = zip(table.lines, table.columns[job], table.columns[machine], numbers, strict=True)
+    for line, name, place, number in rows:
+        if place in times.setdefault(name, {}) or "" in (name, place):
+            raise source.error(line, "this pair of a job and a machine is repeated or unnamed")
+        times[name][place] = number
     instance = Unrelated(times)
     if table.options.speeds is not None or table.options.machines not in (None, instance.m):
-        raise table.source.error(None, f"it names {instance.m} machines itself, with their times")
-    table.source.notes.append(
-        f"{instance.n * instance.m - len(table.body)} pairs have no row, and are forbidden"
-    )
-    table.finish([job, machine, time])
+        raise source.error(None, f"it names {instance.m} machines itself, with their times")
+    if missing := instance.n * instance.m - len(table.lines):
+        source.notes.append(f"pairs that have no row, and are forbidden: {missing:,}")
+    table.finish({job: "job", machine: "machine", time: "time"})
     return instance

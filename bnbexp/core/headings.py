@@ -1,14 +1,10 @@
-"""What one cell says by itself: the headings that we know, and how numbers are written."""
+"""The headings that we know, for tables in files and for DataFrames alike."""
 
+import functools
 import re
 from collections.abc import Sequence
 
 from bnbexp.errors import InputError
-from bnbexp.formats.source import is_number
-
-GROUPED = re.compile(r"[1-9]\d{0,2}( \d{3})+([.,]\d+)?")  # 1 250
-CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-BROKEN = re.compile(r"(?i)[-–—?.*/]+|#\w+(/\w)?[!?]?|n[./]?a\.?|null|none|tb[ad]|[~<>=€$£-]? ?\d.*")
 
 FORBIDDEN = ("inf", "+inf", "infinity", "∞", "null", "none")  # in place of a time
 
@@ -21,19 +17,50 @@ _LETTERS = {"profit": "pv", "weight": "w", "time": "pt"}
 _DATES = {"due", "deadline", "release", "arrival", "start", "end", "finish", "ready", "setup"}
 _QUANTITIES = {"quantity", "qty", "count"}
 _NOT_TIMES = _DATES | _QUANTITIES | {"priority", "demand", "capacity", "cost", "item"}
-SUMMARIES = {"total", "sum", "mean", "average"}
+_SUMMARIES = {"total", "sum", "mean", "average"}
 _LABEL = re.compile(r"((job|task|item|machine)s?\b.*?)?(name|id|no\.?|nr\.?|index|#)?", re.I)
 
 
-def is_figure(cell: str) -> bool:
-    return is_number(cell) or CLOCK.fullmatch(cell) is not None
+QUANTITY, UNIT, SECOND_WEIGHT = "a quantity", "units that differ", "a second weight"
+_CONSTRAINTS = {  # for each thing that would change the answer, words in its heading
+    QUANTITY: "quantity quantitie qty count copie copy amount multiplicity piece",
+    "release times": "release ready arrival earliest available",
+    "an order among the jobs": "predecessor pred successor precedence depend dependency "
+    "dependencie prerequisite require after",
+    "setup times": "setup changeover",
+    "a rule on what goes together": "conflict incompatible exclude mandatory required",
+}
 
 
-def is_word(cell: str) -> bool:
-    """Neither empty, nor a figure, nor what is left of one: `n/a`, `#DIV/0!`, `12 s`."""
-    return bool(cell) and not is_figure(cell) and not BROKEN.fullmatch(cell)
+def what_it_would_change(heading: str, beside_a_weight: bool) -> str | None:
+    """Say what a column with this heading gives, if leaving it out may change the answer."""
+    words = words_of(heading)
+    if words[-1:] in (["unit"], ["units"]) and "per" not in words:
+        return UNIT
+    if beside_a_weight and match(heading, "weight") not in (0, 2):
+        return None if {"total", "max", "limit"} & set(words) else SECOND_WEIGHT
+    found = (what for what, known in _CONSTRAINTS.items() if set(known.split()) & set(words))
+    return next(found, None)
 
 
+def order_in(text: str) -> list[str] | None:
+    """Return profit and weight in the order in which a line ends with words for them."""
+    words = re.findall(r"[^\W\d_]{2,}", re.sub(r"\(.*?\)|\[.*?\]", "", text[-200:]).lower())
+    order = [meaning_of(word) for word in words if word != "and"][-2:]
+    return order if sorted(order) == ["profit", "weight"] else None
+
+
+def counts(cells: Sequence[str], starts: tuple[int, ...] = (0, 1)) -> bool:
+    return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in starts)
+
+
+def are_alike(names: Sequence[str]) -> bool:
+    """Whether they are like J1 and J2, task_a and task_b, or x and y."""
+    ending = re.compile(r"(\d+|(?<=[\W_])[^\W_]+|^\w)$")
+    return all(map(ending.search, names)) and len({ending.sub("", name) for name in names}) == 1
+
+
+@functools.lru_cache(1000)
 def words_of(heading: str) -> list[str]:
     """In lower case and the singular, without a unit in brackets."""
     text = re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading[:200])
@@ -61,11 +88,7 @@ def is_no_machine(heading: str) -> bool:
     """Whether it speaks of items, due dates or sums. A lone letter may well name a machine."""
     of_items = max(match(heading, "profit"), match(heading, "weight")) not in (0, 2)
     words = {word.removesuffix("s") for word in words_of(heading)}
-    return of_items or bool(words & _NOT_TIMES) or (bool(words) and words <= SUMMARIES)
-
-
-def is_quantity(heading: str) -> bool:
-    return bool(_QUANTITIES & set(words_of(heading)))
+    return of_items or bool(words & _NOT_TIMES) or (bool(words) and words <= _SUMMARIES)
 
 
 def are_jobs(names: Sequence[str]) -> bool:
