@@ -7,6 +7,7 @@ instances:
 grid:
   - {epsilon: 0.02, selection: [LLB, DFS, BFS]}
   - {epsilon: 0.02, selection: DFS, rounding: LS}
-  - {epsilon: 0.02, profiles: [NEAR, SIM, NONE]}
+  - {epsilon: 0.02, profiles: [NEAR, SIM]}
+  - {epsilon: 0.02, profiles: NONE, branching: MMP}   # here MMP is LJ, and Theorem 2 covers it
 limits: {nodes: 500000}
 ground_truth: false

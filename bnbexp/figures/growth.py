@@ -159,7 +159,7 @@ def draw_growth(
         shown = limit[limit.log10_limit <= top].sort_values(x)
         if len(shown) > 1 and 2 * shown.is_near.sum() > len(shown):
             look = _LIMIT | {"linestyle": _LIMIT_DASHES[int(shown.theorem.iloc[0]) % 3]}
-            handles += ax.plot(shown[x], 10**shown.log10_limit, label=f"limit of {name}", **look)
+            handles += ax.plot(shown[x], 10**shown.log10_limit, label=f"bound of {name}", **look)
     for _, points in proved.sort_values(x).groupby("variant", sort=False):
         ax.plot(points[x], points.proved_least, **_PROVED)
     handles += [Line2D([], [], label="proved lower bound", **_PROVED)] if len(proved) else []

@@ -33,6 +33,7 @@ _SHADES = {
 }
 _MARKERS = "osDv<"  # one for each shade
 _SHADE_OF = {"CE": 0, "PPW": 1, "K": 2, "BS": 0, "LR": 1, "EQ": 0, "SIM": 1, "NONE": 2, "NEAR": 3}
+_THEOREM_OF = {"NEAR": "Theorem 3", "EQ": "Theorem 4"}
 _SPARE_MARKERS = "v<>ph"
 _FURTHER = ("branching", "rounding", "profiles")  # they set the shade too, if they are unusual
 _DASHES = {"o": "-", "s": "--", "D": ":"}
@@ -43,6 +44,7 @@ class Style(NamedTuple):
     marker: str
     filled: bool = True
     proposed: bool = False
+    note: str = ""  # what the paper proposes it for
     label: str = ""  # in place of the variant's name
     is_fixed: bool = False  # of a variant of the paper's rules; another may give way
 
@@ -64,7 +66,9 @@ class Style(NamedTuple):
 
     def handle(self, label: str, line: bool = False) -> Line2D:
         look = self.line() if line else {"linestyle": "", **self.points()}
-        return Line2D([], [], label=self.label or label + " (proposed)" * self.proposed, **look)
+        return Line2D(
+            [], [], label=self.label or label + f" ({self.note})" * bool(self.note), **look
+        )
 
 
 _SOLVERS = {
@@ -189,7 +193,12 @@ def _style(problem: Problem, choices: Mapping[str, Any]) -> Style:
     if further and further != ["BM"]:
         shade = {"SIM": 3, "NEAR": 4}.get(further[-1], 4 if shade else 2)
     is_proposal = not _unusual_choices(problem, choices) and not problem.is_users
-    return Style(_SHADES[selection][shade], _MARKERS[shade], is_filled, is_proposal, is_fixed=True)
+    note = "proposed" * is_proposal
+    if usual["profiles"] != "NONE":  # each of the two schemes belongs to one theorem
+        is_usual = not _unusual_choices(problem, {**choices, "profiles": usual["profiles"]})
+        note = _THEOREM_OF.get(choices["profiles"], "") * is_usual
+    colour, marker = _SHADES[selection][shade], _MARKERS[shade]
+    return Style(colour, marker, is_filled, is_proposal, note, is_fixed=True)
 
 
 def _pick(options: Any, name: str) -> str:

@@ -38,7 +38,9 @@ def _only_hub_finishes(runs: pd.DataFrame) -> Finding | None:
     )
     verdict = Verdict.FAILS if rest.estimate else effects.decide(hub, hub.estimate > 0, False)
     lines = [share_text("HUB finishes", hub), share_text("DFS or BFS", rest)]
-    return Finding(verdict, lines, f"HUB finishes {hub.estimate:.0%}, others {rest.estimate:.0%}")
+    gist = f"HUB finishes {hub.estimate:.0%}, others {rest.estimate:.0%}"
+    caveat = f"DFS or BFS finishes {rest.estimate * rest.instances:.0f} of {rest.instances}"
+    return Finding(verdict, lines, gist, caveat if 0 < rest.estimate < hub.estimate / 10 else "")
 
 
 def _ppw_wins_several(runs: pd.DataFrame) -> Finding | None:
@@ -60,7 +62,10 @@ def _ppw_wins_several(runs: pd.DataFrame) -> Finding | None:
 def _hub_often_has_the_least_gap(runs: pd.DataFrame) -> Finding | None:
     often = evidence.wins_often({"selection": "HUB"}, 2, "gap", runs)
     ratios = compare("selection", "HUB", ["DFS", "BFS"], "gap", runs)
-    return often and ratios and often._replace(evidence=often.evidence[:1] + ratios.evidence)
+    if not often or not ratios:
+        return None
+    caveat = (often.caveat or ratios.caveat) * (often.verdict == Verdict.HOLDS)
+    return often._replace(evidence=often.evidence[:1] + ratios.evidence, caveat=caveat)
 
 
 def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
@@ -111,7 +116,9 @@ def _under_each_selection(findings: dict[str, Finding]) -> Finding | None:
     lines = [f"{selection}: {finding.evidence[0]}" for selection, finding in findings.items()]
     verdict = effects.all_of(finding.verdict for finding in findings.values())
     decisive = next(name for name, finding in findings.items() if finding.verdict == verdict)
-    return Finding(verdict, lines, f"under {decisive}, {findings[decisive].effect}")
+    caveats = [f"under {name}, {each.caveat}" for name, each in findings.items() if each.caveat]
+    gist = f"under {decisive}, {findings[decisive].effect}"
+    return Finding(verdict, lines, gist, "; ".join(caveats) * (verdict == Verdict.HOLDS))
 
 
 def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
@@ -132,7 +139,9 @@ def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
     verdict = Verdict.HOLDS if holding else Verdict.FAILS if fails else Verdict.INCONCLUSIVE
     gist = f"at {len(holding)} of {len(findings)} sizes"
     gist += f": {findings[holding[0]].effect}" if len(holding) == 1 else ""
-    return Finding(verdict, lines, gist) if findings else None
+    caveat = f"it rests on one size, with no correction for trying {len(findings)}"
+    is_narrow = len(holding) == 1 < len(findings)
+    return Finding(verdict, lines, gist, caveat * is_narrow) if findings else None
 
 
 def _ce_and_ppw_are_alike(runs: pd.DataFrame) -> Finding | None:

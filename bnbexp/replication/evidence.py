@@ -30,6 +30,11 @@ class Finding(NamedTuple):
     verdict: Verdict
     evidence: list[str]
     effect: str = ""  # the gist of it, in a few words
+    caveat: str = ""  # why the verdict is a narrow one, if it is
+
+    @property
+    def wording(self) -> str:
+        return self.verdict.value + ", narrowly" * bool(self.caveat)
 
 
 def ours(runs: pd.DataFrame) -> pd.DataFrame:
@@ -72,7 +77,7 @@ def compare(
     rule: Callable[[Effect], Verdict] = effects.is_smaller,
 ) -> Finding | None:
     """A run that stopped at the limit has whatever gap it had then, so gaps are shown both ways."""
-    verdicts, evidence, gists = [], [], []
+    verdicts, evidence, gists, caveats = [], [], [], []
     for other in others:
         pairs = paired(runs, axis, first, other, metric)
         if pairs.empty:
@@ -83,10 +88,26 @@ def compare(
         gists.append(f"{interval_text(*effect[:3])} of {other}’s")
         both = pairs[pairs.finished_1 & pairs.finished_2]
         if metric == "gap" and 0 < len(both) < len(pairs):
-            evidence.append(
-                ratio_text("where both finish", effects.ratio_effect(both, "gap", False))
-            )
-    return Finding(effects.all_of(verdicts), evidence, ", ".join(gists))
+            finished = effects.ratio_effect(both, "gap", False)
+            evidence.append(ratio_text("where both finish", finished))
+            if rule(finished) != Verdict.HOLDS:
+                ratio = interval_text(*finished[:3])
+                caveats.append(f"where both runs finish, the gap is {ratio} of {other}’s")
+        caveats += [f"it rests on the size {size}" for size in _decisive(pairs, metric, rule)]
+    verdict = effects.all_of(verdicts)
+    caveat = "; ".join(dict.fromkeys(caveats)) if verdict == Verdict.HOLDS else ""
+    return Finding(verdict, evidence, ", ".join(gists), caveat)
+
+
+def _decisive(pairs: pd.DataFrame, metric: str, rule: Callable[[Effect], Verdict]) -> list[str]:
+    """Find the sizes without which the claim would not hold."""
+    sizes = pairs.groupby(["n", "m"]).groups
+    return [
+        f"({n}, {m})"
+        for (n, m), rows in sizes.items()
+        if len(sizes) > 1
+        and rule(effects.ratio_effect(pairs.drop(rows), metric, metric != "gap")) != Verdict.HOLDS
+    ]
 
 
 def wins_often(
@@ -116,7 +137,12 @@ def wins_often(
         f"{others.mean().idxmax()} on {others.mean().max():.0%}",
     ]
     gist = f"best on {best[name].mean():.0%} of untied instances; rivals {others.mean().mean():.0%}"
-    return Finding(effects.decide(lead, lead.low > 0, lead.high < 0), evidence, gist)
+    verdict, nearest = effects.decide(lead, lead.low > 0, lead.high < 0), others.mean().idxmax()
+    is_ahead = effects.mean_of(best[name].astype(int) - others[nearest]).low > 0
+    caveat = f"{nearest} is best on {others[nearest].mean():.0%}"
+    return Finding(
+        verdict, evidence, gist, caveat if verdict == Verdict.HOLDS and not is_ahead else ""
+    )
 
 
 def stops_sooner(pairs: pd.DataFrame, what: str) -> Finding | None:

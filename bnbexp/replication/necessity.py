@@ -9,7 +9,7 @@ import pandas as pd
 class Outcome(StrEnum):
     SURVIVES = "survives"
     LOST = "lost"
-    OPEN = "open"
+    SEEMS_LOST = "seems lost"  # the count is measured, and not proved for all sizes
 
 
 class Swap(NamedTuple):
@@ -20,7 +20,7 @@ class Swap(NamedTuple):
     why: str  # where the guarantee is lost: the family, and its nodes
 
 
-SURVIVES, LOST, OPEN = Outcome
+SURVIVES, LOST, SEEMS_LOST = Outcome
 SWAPS = [
     Swap(1, "HUB", "DFS", LOST, "dfs_trap: at least C(n, ⌊n/2⌋)"),
     Swap(1, "HUB", "BFS", LOST, "bfs_trap: at least C(2⌊n/2⌋ − 4, ⌊n/2⌋ − 2)"),
@@ -32,12 +32,12 @@ SWAPS = [
     Swap(2, "BS", "LR", SURVIVES, "the same proof"),
     Swap(2, "AS", "BM", LOST, "bm_trap: at least C(n − 5, (n − 5)/2)"),
     Swap(3, "LLB", "DFS, BFS", SURVIVES, "only profiles are counted"),
-    Swap(3, "LJ", "MMP", OPEN, "no proof, and no counterexample"),
+    Swap(3, "LJ", "MMP", LOST, "ten jobs on which the ratio fails"),
     Swap(3, "LST", "BM, LS", SURVIVES, "the root is within a factor 2"),
     Swap(3, "NEAR", "SIM", SURVIVES, "the paper counts these cells"),
     Swap(3, "NEAR", "EQ", LOST, "eq_trap: C(n, (n − 1)/2) + 1"),
     Swap(3, "NEAR", "NONE", LOST, "equal_jobs: C(n + 1, (n + 1)/2)"),
-    Swap(4, "LLB", "DFS", LOST, "small_jobs_trap: at least ⌊6(n − 7)/7⌋"),
+    Swap(4, "LLB", "DFS", SEEMS_LOST, "small_jobs_trap: at least ⌊6(n − 7)/7⌋ up to n = 1,007"),
     Swap(4, "LLB, LST", "DFS with LS", SURVIVES, "no small job is branched on"),
     Swap(4, "LLB", "BFS", SURVIVES, "it stops at the small jobs"),
     Swap(4, "LJ", "MMP", SURVIVES, "both choose the same job"),
@@ -63,5 +63,5 @@ def table() -> pd.DataFrame:
 
 
 def count(outcome: Outcome) -> int:
-    """Each rival counts."""
+    """Count the swaps with this outcome. A row that names two rivals counts twice."""
     return sum(len(swap.rival.split(", ")) for swap in SWAPS if swap.outcome == outcome)

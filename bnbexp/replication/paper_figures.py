@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from bnbexp.analysis import summaries
+from bnbexp.analysis.means import about
 from bnbexp.analysis.results import (
     Experiment,
     at_tolerance,
@@ -32,6 +33,7 @@ _STUDIES = {
 }
 PROBLEM_NAMES = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
 _MEANS = "Geometric means over the seeds, with 95% intervals."
+_NOISE = 0.002  # seconds
 _WIDTH, _PANEL_HEIGHT = 6.2, 2.5  # inches
 
 
@@ -115,7 +117,9 @@ def _means(name: str, problem: str, sources: list[_Source], metric: str) -> Char
         if runs[metric].notna().any():
             data = summaries.means(runs, metric, [*SIZE, "variant"])
             panels.append(_panel(source, data, (styles_of(runs), metric)))
-    caption = f"{PROBLEM_NAMES[problem]}, m = {m}, {_tolerance(sources)}."
+    caption = _caption(metric, problem, f"m = {m}", sources)
+    if metric == "seconds" and all(p.data.geometric_mean.max() < _NOISE for p in panels):
+        caption += " These runs are too short for their times to show more than noise."
     height = _PANEL_HEIGHT + (len(panels) == 1)  # the legend takes its room from the panels
     return Chart(name, caption, draw_means, panels, _WIDTH, height, legend_columns=3)
 
@@ -128,13 +132,24 @@ def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Char
         if source.runs[metric].notna().any()
     ]
     variant = panels[0].data.variant.iloc[0] if panels else ""
-    caption = f"{PROBLEM_NAMES[problem]}, {variant}, {_tolerance(sources)}."
+    caption = _caption(metric, problem, variant, sources)
     return Chart(name, caption, draw_boxes, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
 
 
 def _panel(source: _Source, data: pd.DataFrame, arguments: tuple) -> Panel:
-    return Panel(f"{source.whose}: {source.configs}", data, arguments)
+    return Panel(source.whose, data, arguments)
 
 
-def _tolerance(sources: list[_Source]) -> str:
-    return describe_tolerance(sources[0].runs) if sources else ""
+def _caption(metric: str, problem: str, which: str, sources: list[_Source]) -> str:
+    if not sources:
+        return ""
+    caption = (
+        f"{about(metric).title}: {PROBLEM_NAMES[problem].lower()}, {which}, "
+        f"{describe_tolerance(sources[0].runs)}. From {' and '.join(s.configs for s in sources)}."
+    )
+    if problem == "unrelated" and len(sources) > 1:
+        caption += (
+            " The two panels have different instances: the authors’ times are drawn from 1 to 99, "
+            "and ours from 1 to 100, as the paper’s text says."
+        )
+    return caption

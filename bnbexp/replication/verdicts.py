@@ -30,7 +30,7 @@ class Trial(NamedTuple):
 
 class Judgement(NamedTuple):
     main: Trial
-    other_settings: list[Trial]
+    turned: list[Trial]  # settings that change the verdict, on the same instances
     theirs: Finding | None = None  # on the authors' own runs
 
 
@@ -45,19 +45,28 @@ def trials_of(experiment: Experiment) -> list[Trial]:
 
 
 def joint_trials(experiments: list[Experiment]) -> list[Trial]:
-    """Of the claims on both problems: under each setting, on the largest study of each."""
-    found: list[Trial] = []
-    largest: dict[tuple[str, str], dict[str, tuple[int, str, pd.DataFrame]]] = {}
-    for experiment in experiments:
-        for setting, runs in by_setting(experiment):
+    """Test the claims on both problems, on the largest study of each that has a given setting.
+
+    Each such pair of studies is tested under all its settings, so that they can be compared.
+    """
+    studies = {each.name: dict(by_setting(each)) for each in experiments}
+    largest: dict[tuple[str, str], dict[str, tuple[int, str]]] = {}
+    for name, settings in studies.items():
+        for setting, runs in settings.items():
             problem, size = runs.problem.iloc[0], runs.instance.nunique()
             if size > largest.setdefault(setting, {}).get(problem, (0,))[0]:
-                largest[setting][problem] = (size, experiment.name, runs)
-    for setting, by_problem in largest.items():
-        sizes, names, frames = zip(*(by_problem[name] for name in sorted(by_problem)), strict=True)
-        for claim in CLAIMS:
-            if claim.problem == BOTH and (finding := claim.test(pd.concat(frames))):
-                found.append(Trial(claim, " and ".join(names), sum(sizes), setting, finding))
+                largest[setting][problem] = (size, name)
+    pairs = [tuple(each[problem][1] for problem in sorted(each)) for each in largest.values()]
+    found = []
+    for names, setting in itertools.product(dict.fromkeys(pairs), largest):
+        if all(setting in studies[name] for name in names):
+            frames = [studies[name][setting] for name in names]
+            size = sum(runs.instance.nunique() for runs in frames)
+            found += [
+                Trial(claim, " and ".join(names), size, setting, finding)
+                for claim in CLAIMS
+                if claim.problem == BOTH and (finding := claim.test(pd.concat(frames)))
+            ]
     return found
 
 
@@ -87,8 +96,13 @@ def by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.Dat
         is_papers = ~is_improved(runs) & (runs.profiles == "NONE")
         is_papers &= (runs[list(problem.departures)] == "ours").all(axis=1)
         ours = runs[(runs.solver == OWN_SOLVER) & is_papers & runs.ties.isin(["newest", "oldest"])]
-        for setting, selected in ours.groupby(list(ORDER_AXES), sort=False):
-            yield setting, pd.concat([selected, runs[runs.solver != OWN_SOLVER]])
+        settings = list(ours.groupby(list(ORDER_AXES), sort=False))
+        for setting, selected in settings:
+            selected = pd.concat([selected, runs[runs.solver != OWN_SOLVER]])
+            for _, other in settings:  # all settings are judged on the same instances
+                selected = selected[selected.instance.isin(other.instance)]
+            if len(selected):
+                yield setting, selected
 
 
 def _on_their_runs(claim: Claim, published: Sequence[pd.DataFrame]) -> Finding | None:
@@ -112,13 +126,21 @@ def judge(found: list[Trial], published: Sequence[pd.DataFrame] = ()) -> list[Ju
         selected.sort(
             key=lambda t: (t.setting != USUAL, -t.instances, t.experiment in varied, t.experiment)
         )
-        best: dict[tuple[str, str], Trial] = {}
-        for trial in selected:
-            best.setdefault(trial.setting, trial)
         if selected:
-            main, *others = best.values()
-            judgements.append(Judgement(main, others, _on_their_runs(claim, published)))
+            theirs = _on_their_runs(claim, published)
+            judgements.append(Judgement(selected[0], _turned(selected), theirs))
     return judgements
+
+
+def _turned(trials: list[Trial]) -> list[Trial]:
+    """Compare each other setting with the first trial's setting within one experiment."""
+    setting = trials[0].setting
+    usual = {t.experiment: t.finding.verdict for t in trials if t.setting == setting}
+    largest: dict[tuple[str, str], Trial] = {}
+    for trial in trials:
+        if trial.experiment in usual:
+            largest.setdefault(trial.setting, trial)
+    return [t for t in largest.values() if t.finding.verdict != usual[t.experiment]]
 
 
 def trials_table(found: list[Trial]) -> pd.DataFrame:
@@ -129,8 +151,8 @@ def trials_table(found: list[Trial]) -> pd.DataFrame:
             t.claim.text,
             t.experiment,
             *t.setting,
-            t.finding.verdict.value,
-            "; ".join(t.finding.evidence),
+            t.finding.wording,
+            "; ".join(filter(None, [*t.finding.evidence, t.finding.caveat])),
         )
         for t in sorted(found, key=lambda trial: texts.index(trial.claim.text))
     ]

@@ -7,7 +7,7 @@ import pandas as pd
 from bnbexp.analysis.results import Experiment
 from bnbexp.core.status import FINISHED
 
-_STUDY, _OWN_WORST = "growth-knapsack-worst", "growth-knapsack-degree"
+STUDY, _OWN_WORST = "growth-knapsack-worst", "growth-knapsack-degree"
 
 
 class WorstCases(NamedTuple):
@@ -21,7 +21,7 @@ class WorstCases(NamedTuple):
 
 def worst_cases(experiments: list[Experiment]) -> WorstCases | None:
     by_name = {experiment.name: experiment for experiment in experiments}
-    if _STUDY not in by_name or (runs := by_name[_STUDY].usable).empty:
+    if STUDY not in by_name or (runs := by_name[STUDY].usable).empty:
         return None
     is_proposal = _is_proposal(runs)
     runs = runs.assign(stopped=~runs.status.isin(FINISHED))

@@ -29,14 +29,14 @@ _GROWTH = [
         "theorem-1",
         "growth-knapsack-alpha",
         "left_turns-growth",
-        "The most left turns on a path as α nears 1, beside the limits of Theorem 1. "
+        "The most left turns on a path as α nears 1, beside the bounds of Theorem 1. "
         "Geometric means over the seeds, at the hardest n.",
     ),
     (
         "theorem-3",
         "growth-identical-n",
         "nodes-growth",
-        "Nodes on an odd number of nearly equal jobs on two identical machines, beside the limit "
+        "Nodes on an odd number of nearly equal jobs on two identical machines, beside the bound "
         "that the counting argument of Theorem 3 gives NEAR and SIM. Geometric means over the "
         "seeds.",
     ),
@@ -44,7 +44,7 @@ _GROWTH = [
         "theorem-4",
         "growth-identical-m",
         "nodes-growth",
-        "Nodes on 2m + 1 nearly equal jobs on m identical machines. EQ's limit is polynomial in m. "
+        "Nodes on 2m + 1 nearly equal jobs on m identical machines. EQ's bound is polynomial in m. "
         "At m = 50 the jobs fall into two of EQ's size classes, which raises the degree.",
     ),
     (
@@ -78,12 +78,13 @@ def place_in_the_report(experiment: Experiment) -> tuple[bool, int, bool, str]:
 def exhibits(gathered: Gathered) -> Iterator[Exhibit]:
     for figure in gathered.figures:
         for chart in figure.charts:
-            caption = f"{figure.title}. {chart.caption} {figure.note}"
+            caption = f"{chart.caption} {figure.note}"
             yield PrintedFigure(chart.name, caption, chart, chart.name.removeprefix("figure-"))
     for theorem, chart in gathered.necessity.items():
         caption = (
             f"Theorem {theorem} with one rule swapped, from "
-            f"configs/{necessity.study_of(theorem)}.yaml. Grey bands are proved lower bounds."
+            f"configs/{necessity.study_of(theorem)}.yaml. Grey bands are proved lower bounds on "
+            "the nodes."
         )
         yield PrintedFigure(f"necessity-{theorem}", caption, chart)
     for name, study, wanted, caption in _GROWTH:
@@ -101,14 +102,15 @@ def _tables(gathered: Gathered) -> Iterator[PrintedTable]:
         yield PrintedTable("necessity", caption, necessity.table())
     if gathered.limits:
         caption = (
-            "The theorems' limits. One counts as tested only on runs that branched and could have "
-            "broken it. The last column counts the runs of other rules that do break it."
+            "The theorems' bounds on the size of a search. A bound counts as tested only on runs "
+            "that branched and could have broken it. The last column counts the runs of other "
+            "rules that do break it on the same instances."
         )
         rows = [
             (f"{x.name}, on {x.closest.what}", x.outcome, x.closest.amounts, x.rivals)
             for x in gathered.limits
         ]
-        columns = ["limit", "outcome", "closest run", "rivals that break it"]
+        columns = ["bound", "outcome", "closest run", "rivals that break it"]
         headings = {columns[-1]: "rivals"}
         yield PrintedTable("theorems", caption, pd.DataFrame(rows, columns=columns), headings)
     if gathered.counted:
@@ -136,10 +138,9 @@ _VERDICT_HEADINGS = {"section": "§", "with other ties or child orders": "other 
 def _verdicts(gathered: Gathered) -> pd.DataFrame:
     rows = []
     for main, others, _ in gathered.counted:
-        verdict, section = main.finding.verdict, main.claim.place.removeprefix("Section ")
-        changed = sorted({other.finding.verdict.value for other in others} - {verdict.value})
-        rows.append(
-            (main.claim.text, section, verdict.value, main.finding.effect, ", ".join(changed))
-        )
+        finding, section = main.finding, main.claim.place.removeprefix("Section ")
+        changed = ", ".join(sorted({other.finding.verdict.value for other in others}))
+        effect = "; ".join(filter(None, (finding.effect, finding.caveat)))
+        rows.append((main.claim.text, section, finding.wording, effect, changed))
     columns = ["claim", "section", "verdict", "effect", "with other ties or child orders"]
     return pd.DataFrame(rows, columns=columns)

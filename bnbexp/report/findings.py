@@ -23,41 +23,48 @@ def findings(gathered: Gathered) -> list[Answer]:
 def _worst_cases(gathered: Gathered) -> Iterator[Answer]:
     if (worst := gathered.worst) and worst.rivals:
         text = (
-            "The rules matter. On knapsacks built to mislead them, "
-            f"{counted(len(worst.rivals), 'usual rule')} each pass {worst.limit:,} subproblems by "
-            f"{worst.from_n} items. The paper’s need at most {worst.nodes:,} on those, up to "
-            f"{worst.n:,} items."
+            f"The choice of rules matters. For each of {counted(len(worst.rivals), 'common rule')} "
+            f"there is a knapsack of at most {worst.from_n} items on which it needs over "
+            f"{worst.limit:,} nodes (subproblems). On the same families, the paper’s rules need "
+            f"at most {worst.nodes:,} nodes for up to {worst.n:,} items."
         )
         if worst.own_n:
-            text += f" Polynomial is not small: on {worst.own_n} equal items they pass it too."
-        yield Answer(text, "theorems")
+            text += (
+                f" They can still be slow: on {worst.own_n} equal items they too need over "
+                f"{worst.limit:,} nodes."
+            )
+        yield Answer(text, "worst-cases")
 
 
 def _promises(gathered: Gathered) -> Iterator[Answer]:
     sections = [study.section for study in gathered.studies]
     if any(section["failed"] for section in sections) or any(x.broken for x in gathered.limits):
-        text = "Some of these runs failed, or broke a theorem's limit."
+        text = "Some of these runs failed, or broke a theorem's bound."
     elif any(section["refuted"] for section in sections):
         text = "Some of these runs contradict a known optimum."
     else:
         text = (
-            f"None of these {sum(section['runs'] for section in sections):,} runs is seen to break "
-            "its promise on the quality of its solution"
+            f"We found none among these {sum(section['runs'] for section in sections):,} runs "
+            "that returns a worse solution than it promises"
         )
         untested = sum(not limit.tested for limit in gathered.limits)
-        text += ", or a theorem’s limit on the size of the search." if gathered.limits else "."
+        text += ", or that grows larger than a theorem allows." if gathered.limits else "."
         if untested:
-            text += f" But no run could test {untested} of the {len(gathered.limits)} limits."
-    yield Answer(text, "theorems" if gathered.limits else "")
+            text += (
+                f" However, {untested} of the theorems’ {len(gathered.limits)} bounds are too "
+                "large for these runs to test."
+            )
+    yield Answer(text, "bounds" if gathered.limits else "")
 
 
 def _necessity(gathered: Gathered) -> Iterator[Answer]:
     if gathered.necessity:
-        survives, lost, undecided = map(necessity.count, necessity.Outcome)
+        survives, lost, measured = map(necessity.count, necessity.Outcome)
         text = (
-            f"The theorems need some of their rules, not all. Of {survives + lost + undecided} "
-            f"ways to swap a rule, {lost} provably lose the guarantee, {survives} keep it, and "
-            f"{undecided} is open. The rounding that does better on average loses it."
+            f"The theorems need some of their rules, but not all. Of {survives + lost + measured} "
+            f"ways to swap a rule, {survives} provably keep the guarantee, {lost} provably lose "
+            f"it, and {measured} loses it as far as we have measured. Any rule for selecting "
+            "nodes will do, if the search also sets aside the nodes that are within the tolerance."
         )
         yield Answer(text, "theorems")
 
@@ -77,11 +84,14 @@ def _published_rows(gathered: Gathered) -> Iterator[Answer]:
 def _claims(gathered: Gathered) -> Iterator[Answer]:
     if not (judged := gathered.counted):
         return
-    verdicts = [each.main.finding.verdict for each in judged]
-    holds, fails, undecided = map(verdicts.count, Verdict)
+    found = [each.main.finding for each in judged]
+    holds, fails, undecided = map([each.verdict for each in found].count, Verdict)
+    narrow = [each.verdict for each in found if each.caveat]
     text = (
         f"Of {counted(len(judged), 'claim')} that the paper makes on its random experiments, "
-        f"{holds} hold, {fails} do not and {undecided} stay{'s' * (undecided == 1)} undecided."
+        f"{holds} hold{_narrowly(narrow.count(Verdict.HOLDS))}, "
+        f"{fails} do not{_narrowly(narrow.count(Verdict.FAILS))} "
+        f"and {undecided} stay{'s' * (undecided == 1)} undecided."
     )
     turned = sum(
         main.finding.verdict == Verdict.HOLDS
@@ -89,8 +99,15 @@ def _claims(gathered: Gathered) -> Iterator[Answer]:
         for main, others, _ in judged
     )
     if turned:
-        text += f" Of those that hold, {turned} turn round with a detail that it leaves open."
+        text += (
+            f" Of those that hold, {turned} fail if ties are broken differently or a node’s "
+            "children are made in the other order. The paper leaves both choices open."
+        )
     yield Answer(text, "verdicts")
+
+
+def _narrowly(count: int) -> str:
+    return f" ({count} only narrowly)" if count else ""
 
 
 def _child_order(gathered: Gathered) -> Iterator[Answer]:
@@ -100,8 +117,11 @@ def _child_order(gathered: Gathered) -> Iterator[Answer]:
     usual, other = (ratios.get(("newest", order)) for order in ("natural", "reversed"))
     if usual and other:
         text = (
-            "On random knapsacks, the order in which a subproblem’s cases are tried matters. "
-            f"Taking the most promising subproblem next needs {ratio_text(usual)} times as many as "
-            f"going deep first; in the reverse order, {ratio_text(other)} times."
+            "On random knapsacks, the order of a node’s children matters. With the paper’s "
+            f"branching rule, best-first search needs {ratio_text(usual)} times the nodes of a "
+            "depth-first search that first leaves an item out, and "
+            f"{ratio_text(other)} times the nodes of one that first packs it."
         )
+        if other > 1:
+            text += " So depth-first search wins if it packs first."
         yield Answer(text, "child-order")

@@ -15,7 +15,7 @@ from bnbexp.analysis.results import Experiment
 from bnbexp.errors import InputError
 from bnbexp.figures.panels import draw_charts
 from bnbexp.formats.outputs import OutputFolder, write_named, write_whole
-from bnbexp.replication import necessity, verdicts
+from bnbexp.replication import necessity, verdicts, worst_cases
 from bnbexp.replication.published import Comparison
 from bnbexp.report import exhibits, theory
 from bnbexp.report.findings import findings
@@ -81,17 +81,19 @@ def _content(parts: Parts, gathered: Gathered) -> dict[str, Any]:
     def table(name: str, caption: str, data: pd.DataFrame | None) -> Any:
         return data is not None and len(data) and parts.table(name, caption, data)
 
+    worst = gathered.growth_chart(worst_cases.STUDY, "nodes-growth")
     return {
         "findings": findings(gathered),
         "paper_figures": [
             (each, list(map(parts.figure, each.charts))) for each in gathered.figures
         ],
+        "worst_cases": worst and parts.figure(worst),
         "swaps": necessity.SWAPS,
         "necessity": [
             (theorem, necessity.PROBLEMS[theorem], parts.figure(chart))
             for theorem, chart in gathered.necessity.items()
         ],
-        "limits": table("theorems", "The theorems' limits", theory.limits_table(gathered.limits)),
+        "limits": table("theorems", "The theorems' bounds", theory.limits_table(gathered.limits)),
         "counted": gathered.counted,
         "timing": gathered.timing,
         "trials": table(

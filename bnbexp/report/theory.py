@@ -52,7 +52,7 @@ class Limit(NamedTuple):
     broken: int
     closest: Usage
     study: str  # of that run
-    rivals: int  # runs of other rules that break it
+    rivals: int  # runs of other rules that break it, on instances where it is tested
 
     @property
     def outcome(self) -> str:
@@ -79,12 +79,12 @@ def limits_in(found: Found) -> list[Limit]:
 def limits_table(limits: list[Limit]) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "limit": f"{limit.name}, on {limit.closest.what}",
+            "bound": f"{limit.name}, on {limit.closest.what}",
             "covers": limit.covers,
             "outcome": limit.outcome,
             "runs that could break it": limit.tested,
             "closest run": limit.closest.amounts,
-            "share of the limit": round(10 ** max(limit.closest.share, -99), 3),
+            "share of the bound": round(10 ** max(limit.closest.share, -99), 3),
             "study": limit.study,
             "rival runs that break it": limit.rivals,
         }

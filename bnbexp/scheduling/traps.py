@@ -1,9 +1,9 @@
 """How many nodes a swapped rule needs at least. `docs/paper/necessity.md` has the proofs."""
 
-from math import comb, factorial, perm
+from math import ceil, comb, factorial, perm
 
 from bnbexp.core.theory import Trap
-from bnbexp.scheduling import worst_cases
+from bnbexp.scheduling import lemmas, worst_cases
 
 _THEOREM_2 = {
     "selection": ("LLB",),
@@ -29,6 +29,13 @@ def _jobs_a_machine(n: int, m: int) -> int:
     return (n + m // 4 - 1) // m
 
 
+def _classes_differ(n: int, epsilon: float) -> bool:
+    """`eq_trap` rounds its lengths, so check that each still has a size class of its own."""
+    lengths = worst_cases.eq_trap(n, 2, epsilon=epsilon).times
+    unit = epsilon * ceil(sum(lengths) / 2)
+    return len({lemmas.size_class(length, unit, epsilon) for length in lengths}) == n
+
+
 UNRELATED = (
     Trap(
         _THEOREM_2 | {"selection": ("DFS",)},
@@ -46,7 +53,7 @@ UNRELATED = (
         _THEOREM_2,
         lambda n, m, epsilon: worst_cases.depth_trap(_jobs_a_machine(n, m), m),
         lambda n, m: _orders(m // 2, _jobs_a_machine(n, m) - 1),
-        lambda n, m, epsilon: epsilon < (m / 2 - 1) / (2 * _jobs_a_machine(n, m) + 1),
+        lambda n, m, epsilon: epsilon < min(1, (m / 2 - 1) / (2 * _jobs_a_machine(n, m) + 1)),
     ),
 )
 IDENTICAL = (
@@ -60,13 +67,13 @@ IDENTICAL = (
         _THEOREM_4 | {"profiles": ("EQ",)},
         lambda n, m, epsilon: worst_cases.eq_trap(n, m, epsilon=epsilon) if n % 2 else None,
         lambda n, m: comb(n, n // 2) + 1,
-        lambda n, m, epsilon: n >= 7 and 0 < epsilon <= 2 / n**2,
+        lambda n, m, epsilon: n >= 7 and 0 < epsilon <= 2 / n**2 and _classes_differ(n, epsilon),
     ),
     Trap(
         _THEOREM_4 | {"selection": ("DFS",), "profiles": ("EQ",), **_USUAL_ORDER},
         lambda n, m, epsilon: worst_cases.small_jobs_trap(n, m),
         lambda n, m: 6 * (n - 7) // 7,
-        lambda n, m, epsilon: n >= 27 and n % 7 != 0 and epsilon == 0.02,
+        lambda n, m, epsilon: 27 <= n <= 1007 and n % 7 != 0 and epsilon == 0.02,
     ),
     Trap(
         _THEOREM_4 | {"profiles": ("NEAR", "SIM")},
@@ -75,7 +82,7 @@ IDENTICAL = (
         lambda n, m, epsilon: epsilon < 0.3,
     ),
     Trap(
-        _THEOREM_4 | {"profiles": ("NONE",)},
+        _THEOREM_4 | {"branching": ("LJ", "MMP"), "profiles": ("NONE",)},
         lambda n, m, epsilon: _equal_jobs(n, m, n == m + 1 > 2),
         lambda n, m: 1 + sum(perm(m, depth) for depth in range(m + 1)),
         lambda n, m, epsilon: epsilon < 0.3,

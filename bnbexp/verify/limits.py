@@ -77,10 +77,19 @@ def standings(
 def broken_by_rivals(
     problem: Problem, theorem: Theorem, rows: Sequence[Row], limits: LimitsOf
 ) -> int:
-    """How many runs of other rules pass its limit, which shows that the limit can be broken."""
+    """Count the runs of other rules that pass its bound where its own rules have run too."""
+    cases = {_case(problem, row) for row in rows if is_covered(problem, row, theorem.choices)}
     plain = [row for row in rows if row["nodes"] > 1 and is_plain(problem, row)]
-    rivals = [row for row in plain if not is_covered(problem, row, theorem.choices)]
+    rivals = [
+        row
+        for row in plain
+        if _case(problem, row) in cases and not is_covered(problem, row, theorem.choices)
+    ]
     return sum(usage.breaks for usage in _usages(theorem, rivals, limits, None, as_if_covered=True))
+
+
+def _case(problem: Problem, row: Row) -> tuple[str, float]:
+    return row["instance"], row[problem.tolerance]
 
 
 def _usages(

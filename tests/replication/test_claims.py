@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from bnbexp.analysis.effects import Verdict
-from bnbexp.replication import verdicts
+from bnbexp.replication import evidence, verdicts
 from bnbexp.replication.claims import CLAIMS
 from bnbexp.replication.evidence import Finding
 
@@ -166,15 +166,29 @@ def test_a_claim_that_the_runs_do_not_cover_is_left_out(own):
     assert own.test(runs.query("bounding != 'LR' and rounding != 'BM'")) is None
 
 
-def test_the_verdict_comes_from_the_largest_experiment_with_the_other_settings_beside_it():
-    finding, other = Finding(Verdict.HOLDS, []), ("oldest", "natural")
+def test_the_largest_experiment_decides_and_settings_are_compared_within_one():
+    holds, unclear = Finding(Verdict.HOLDS, []), Finding(Verdict.INCONCLUSIVE, [])
     trials = [
-        verdicts.Trial(CLAIMS[0], name, size, setting, finding)
-        for name, size, setting in [
-            ("a-small", 12, verdicts.USUAL),
-            ("b-varied", 330, verdicts.USUAL),
-            ("b-varied", 330, other),
-            ("c-study", 330, verdicts.USUAL),
+        verdicts.Trial(CLAIMS[0], *trial)
+        for trial in [
+            ("a-small", 12, verdicts.USUAL, holds),
+            ("b-varied", 84, verdicts.USUAL, unclear),
+            ("b-varied", 84, ("oldest", "natural"), unclear),  # it has only fewer seeds
+            ("b-varied", 84, ("newest", "reversed"), holds),
+            ("c-study", 330, verdicts.USUAL, holds),
         ]
     ]
-    assert verdicts.judge(trials) == [(trials[3], [trials[2]], None)]
+    assert verdicts.judge(trials) == [(trials[4], [trials[3]], None)]
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "caveat"), [(100, "it rests on the size (50, 10)"), (50, "")]
+)
+def test_a_verdict_that_rests_on_one_size_is_narrow(elsewhere, caveat):
+    runs = pd.DataFrame(
+        {"instance": f"{m}-{seed}", "n": 50, "m": m, "selection": rule, "nodes": nodes + seed}
+        for m, seed in itertools.product((2, 5, 10), range(20))
+        for rule, nodes in (("LLB", 10 if m == 10 else elsewhere), ("BFS", 100))
+    ).assign(solver="bnb", branching="", bounding="", rounding="", finished=True, cut_off=False)
+    finding = evidence.compare("selection", "LLB", ["BFS"], "nodes", runs)
+    assert (finding.verdict, finding.caveat) == (Verdict.HOLDS, caveat)

@@ -7,11 +7,15 @@ from math import comb, factorial
 
 import pytest
 
-from bnbexp import solve
+from bnbexp import Uniform, run_experiment, solve
+from bnbexp.analysis.results import load_experiments
 from bnbexp.core.problem import name_of
 from bnbexp.problems import PROBLEMS
 from bnbexp.replication.necessity import SWAPS
+from bnbexp.report import theory
+from bnbexp.scheduling import problem as scheduling
 from bnbexp.verify.theorems import least_nodes
+from tests.support import brute_force
 from tests.support.places import ROOT
 
 ORDERS = [
@@ -112,3 +116,67 @@ def test_on_identical_machines_mmp_is_lj():
         assert traces[0].trace.equals(traces[1].trace)
         branched += traces[0].nodes > 5
     assert branched > 10
+
+
+def test_the_first_steps_into_the_small_jobs_trap_at_every_size_that_we_claim():
+    for small in range(20, 1001):
+        instance = PROBLEMS["identical"].generate(small + 7, 3, 0, "small_jobs_trap")
+        search = solve(
+            instance, preset="paper", epsilon=0.02, selection="DFS", node_limit=9, trace=True
+        )
+        path = search.trace.dropna(subset="selected").sort_values("selected")
+        assert small % 7 == 0 or path.choice[1:].tolist() == [0, 1, 2, 2, 1, 0, 2]
+
+
+@pytest.mark.parametrize("scheme", ["NEAR", "SIM"])
+def test_theorem_3_loses_its_ratio_under_mmp(scheme, monkeypatch):
+    monkeypatch.setattr(scheduling, "PROFILE_SCHEMES", ())  # or the combination is refused
+    instance = Uniform([328, 118, 108, 64, 44, 42, 40, 18, 12, 12], [2, 1])
+    mmp, lj = (
+        solve(instance, preset="paper", epsilon=0.003, profiles=scheme, branching=rule)
+        for rule in ("MMP", "LJ")
+    )
+    assert lj.value == brute_force.optimum(instance) == 262
+    assert (mmp.value, mmp.nodes) == (264, 69) and mmp.value > 1.003**2 * 262
+
+
+@pytest.mark.parametrize(
+    ("problem", "family", "size", "tolerance", "selection", "without", "best_first"),
+    [
+        ("knapsack", "dfs_trap", (13, 1), 0.81, "DFS", 15_448, 10),
+        ("knapsack", "bfs_trap", (16, 1), 0.81, "BFS", 19_121, 16),
+        ("unrelated", "spill_trap", (15, 2), 0.1, "DFS", 6832, 10),
+        ("identical", "small_jobs_trap", (1007, 3), 0.02, "DFS", 1729, 12),
+    ],
+)
+def test_early_pruning_undoes_the_loss(
+    problem, family, size, tolerance, selection, without, best_first
+):
+    instance = PROBLEMS[problem].generate(*size, 0, family)
+    assert run(instance, tolerance)[0] == best_first
+    assert run(instance, tolerance, selection=selection)[0] == without
+    pruned = [
+        run(instance, tolerance, selection=selection, early_pruning="on", **o)[0] for o in ORDERS
+    ]
+    assert pruned[0] == max(pruned) == best_first
+
+
+@pytest.mark.parametrize("selection", ["DFS", "BFS"])
+def test_with_early_pruning_any_selection_keeps_the_theorems_bounds(selection):
+    rules = {"preset": "paper", "selection": selection, "early_pruning": "on"}
+    for seed in range(20):
+        knapsack = PROBLEMS["knapsack"].generate(30, 1, seed)
+        assert solve(knapsack, alpha=0.8, **rules).left_turns < 1 + 0.8 / 0.2
+        jobs = PROBLEMS["unrelated"].generate(40, 2, seed)
+        assert solve(jobs, epsilon=0.2, **rules).depth <= 4 / 0.2
+
+
+def test_a_study_tests_theorem_2s_bound_on_nodes(tmp_path):
+    runs = run_experiment(ROOT / "configs/growth-theorem-2-nodes.yaml", out=tmp_path, jobs=1)
+    assert runs[runs.n == 15].nodes.tolist() == [6, 24_576]
+    (bound,) = [
+        each
+        for each in theory.limits_in(theory.limits_of(load_experiments(tmp_path)[0]))
+        if (each.name, each.closest.metric) == ("Theorem 2", "nodes")
+    ]
+    assert (bound.outcome, bound.closest.amounts, bound.rivals) == ("kept", "6 of 8,192", 2)

@@ -1,14 +1,13 @@
-"""Lemmas 3 and 6 to 12, and Section 4's example: where they hold, and where they do not."""
+"""The paper's lemmas on real nodes, and each example of `docs/paper/remarks.md`."""
 
 import itertools
-import math
 from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from bnbexp import Identical, Knapsack, Unrelated, solve
+from bnbexp import Identical, Knapsack, Uniform, Unrelated, solve
 from bnbexp.core.problem import name_of
 from bnbexp.core.variant import find_choice, make_variant
 from bnbexp.knapsack import theory
@@ -106,20 +105,6 @@ def test_lemma_3_holds_on_real_nodes_and_fails_if_k_branches(monkeypatch):
     assert any("Lemma 3" in fact for fact in replayed(crumbs_first, 0.9, branching="K").breaches)
 
 
-@pytest.mark.parametrize(
-    ("epsilon", "loads", "holds"),
-    [("0.9", 37, False), ("0.7", 51, False), ("0.6", 70, True), ("0.5", 61, True)],
-)
-def test_lemma_10_counts_too_few_rounded_loads_for_large_epsilon(epsilon, loads, holds):
-    epsilon = Fraction(epsilon)
-    longest, length, sums = 2 * (1 + epsilon) ** 2, epsilon, {0}
-    while length <= longest:
-        sums = {s + k * length for s in sums for k in range(1 + (longest - s) // length)}
-        length *= 1 + epsilon
-    f = 8 * (1 / epsilon) ** math.log(longest / epsilon, 1 + epsilon)
-    assert (len(sums), len(sums) <= f) == (loads, holds)
-
-
 def test_lemma_9_holds_on_real_nodes_and_fails_for_other_pivots(monkeypatch):
     study = ("Lemma 9", "knapsack", 0.999, (20, 1), {"weights": (1, 99), "profits": (1, 99)})
     checked, failed = outcome(*study)
@@ -128,32 +113,66 @@ def test_lemma_9_holds_on_real_nodes_and_fails_for_other_pivots(monkeypatch):
     assert outcome(*study)[1]
 
 
-def test_lemma_9_is_false_once_items_that_cannot_fit_are_dropped():
+def test_lemma_9_does_not_extend_to_a_search_that_drops_items():
     trace = solve(Knapsack([8, 21, 30, 10], [1, 3, 5, 2], [7]), alpha=1, preset="paper", trace=True)
     made = trace.trace
     (packed,) = made[(made.parent == 0) & (made.choice == 0)].itertuples()
     assert (packed.item, set(made.item[made.parent == packed.node])) == (2, {3})
 
 
-def test_lemma_7_is_false_for_trees_that_are_pruned():
-    lengths, epsilon = [12, 10, 10, 10], 0.4
+def test_lemma_7_overlooks_pruning():
+    lengths, epsilon = [23, 20, 20, 19], 0.3
     full = plain_profiles.search(lengths, [1, 1], 0)[3]
     similar = plain_profiles.search(lengths, [1, 1], epsilon, stops_early=False)[3]
-    assert (12, 20) in [node.profile for node in full if node.depth == 3]
-    assert [node.profile for node in similar if node.depth == 3] == [(20, 12)]
-    assert 20 - 12 > 3 * epsilon * full[0].bound / len(lengths)
+    step = epsilon * full[0].bound / len(lengths)
+    assert (23, 40) in [node.profile for node in full if node.depth == 3]
+    assert [node.profile for node in similar if node.depth == 3] == [(40, 23)]
+    assert not plain_profiles.are_similar((23, 40), (40, 23), 3 * step)
+    children = [(40 + 19, 23), (40, 23 + 19)]  # all that are made at the last level
+    assert not any(plain_profiles.are_similar((23, 59), each, 4 * step) for each in children)
 
 
-@pytest.mark.parametrize(
-    ("lengths", "first", "second", "values"),
-    [([7, 5, 5, 5], [1, 0], [0, 1], (15, 12)), ([3, 3, 2], [0], [1], (6, 5))],
-    ids=["Lemma 8", "Lemma 12"],
-)
-def test_the_claims_on_rounded_values_are_false(lengths, first, second, values):
+def two_nodes(lengths, first, second, rounding):
     instance = Identical(lengths, 2)
-    nodes = [relax_node(instance, list(enumerate(machines))) for machines in (first, second)]
+    nodes = [relax_node(instance, list(enumerate(m)), rounding=rounding) for m in (first, second)]
     assert nodes[0].bound == nodes[1].bound
-    assert tuple(instance.evaluate(node.schedule) for node in nodes) == values
+    return tuple(instance.evaluate(node.schedule) for node in nodes)
+
+
+def test_lemma_8_fails_for_the_values_of_one_matching_but_not_of_the_best():
+    assert two_nodes([7, 5, 5, 5], [1, 0], [0, 1], "LST") == (15, 12)
+    assert 7 - 5 <= 2 * 0.4 * 11 / 4 < 15 - 12
+    assert two_nodes([7, 5, 5, 5], [1, 0], [0, 1], "BM") == (12, 12)
+
+
+def test_lemma_12_fails_for_the_values_of_one_matching_but_not_of_the_best():
+    assert two_nodes([3, 3, 2], [0], [1], "LST") == (6, 5)
+    assert two_nodes([3, 3, 2], [0], [1], "BM") == (5, 5)
+
+
+def test_lemma_5_overlooks_a_longest_job_that_is_allowed_on_one_machine_only():
+    assert relax_node(Uniform([6, 4], [2, 1]), []).bound == 4 < 6 / 1
+    assert fractional_at_some_vertex([[2, 4]], [4 - 6 // 2, 4]) == {0}
+
+
+def test_an_fptas_for_two_knapsacks_would_decide_partition():
+    random, answers = np.random.default_rng(0), set()
+    for numbers in (2 * random.integers(1, 12, (30, 6))).tolist():
+        half = sum(numbers) // 2
+        subsets = itertools.product((0, 1), repeat=6)
+        has_partition = any(np.dot(numbers, subset) == half for subset in subsets)
+        result = solve(Knapsack([1] * 6, numbers, [half, half]), alpha=1 - 1 / 7, preset="paper")
+        assert (result.value == 6) == has_partition
+        answers.add(has_partition)
+    assert answers == {True, False}
+
+
+def test_algorithm_2_as_printed_returns_the_wrong_node():
+    instance = Knapsack([10, 12, 7, 8, 3], [4, 6, 4, 5, 3], [13])
+    trace = solve(instance, alpha=0.9, preset="paper", trace=True).trace
+    leaves = trace[~trace.node.isin(trace.parent)]
+    assert leaves.value[leaves.bound.idxmax()] == 22 < 0.9 * solve(instance, alpha=1).value
+    assert leaves.value.max() == 25
 
 
 def fractional_at_some_vertex(times, room):
