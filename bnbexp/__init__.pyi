@@ -12,6 +12,7 @@ from .core.families import instance_family as instance_family
 from .core.instance import Instance as Instance
 from .core.rules import bounding_rule as bounding_rule
 from .core.rules import branching_rule as branching_rule
+from .core.rules import profile_rule as profile_rule
 from .core.rules import rounding_rule as rounding_rule
 from .core.rules import selection_rule as selection_rule
 from .core.status import Status as Status

@@ -19,7 +19,7 @@ RELEASED_NAMES = """Identical InputError Instance Knapsack Result RunError Statu
 Unrelated bounding_rule branching_rule instance_family load_results plot_bounds plot_distribution
 plot_means plot_performance plot_solution plot_solved plot_tree read read_all refine rounding_rule
 run_experiment selection_rule solve baseline compare problem load_history plot_progress
-summarise"""
+summarise profile_rule"""
 # Beside their own packages, these may know the problems by name: the paper's experiments, the
 # readers of their files, and the two lists of what there is.
 MAY_NAME_PROBLEMS = (

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from bnbexp.analysis.results import with_labels
 from bnbexp.core.history import Sample, proved_gap
 from bnbexp.errors import InputError
 from bnbexp.store.folder import Store, find_stores, problem_in
@@ -49,4 +50,4 @@ def _steps_in(store: Store) -> pd.DataFrame:
     samples = [(*step, proved_gap(*step[2:])) for row in rows for step in row["history"]]
     steps = pd.DataFrame(samples, columns=[*Sample._fields, "proved_gap"]).apply(pd.to_numeric)
     steps = steps.join(runs.reset_index(drop=True))
-    return steps.assign(experiment=store.folder.resolve().name)
+    return with_labels(steps, plan).assign(experiment=store.folder.resolve().name)

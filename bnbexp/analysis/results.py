@@ -15,6 +15,8 @@ from typing import Any
 import pandas as pd
 
 from bnbexp.analysis.means import COUNTS, METRICS
+from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.config.labels import word_for
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.rules import RULE_AXES
@@ -28,8 +30,8 @@ from bnbexp.problems import BUILT_IN, PROBLEMS
 from bnbexp.store import table, upgrade
 from bnbexp.store.columns import COLUMNS, TEXT_COLUMNS, axes_among, parameter_columns
 from bnbexp.store.folder import Store, find_stores
-from bnbexp.store.labels import word_for
 
+GROWTH_AXES = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
 # Before 3.1, pandas may read the last digit of a number wrongly unless it is told not to.
 _EXACTLY = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
@@ -66,10 +68,12 @@ class Experiment:
 
 
 def load_results(path: str | PathLike[str]) -> pd.DataFrame:
-    """The runs of one experiment, or of all in a folder: `runs.csv`, and some more columns.
+    """Return the rows of `runs.csv` as a DataFrame, with a few more columns.
 
-    Those are `experiment`, `variant`, `digest`, which identifies the instance by its content, and
-    `by_user`, which is true for a run with a rule or baseline of your own.
+    `path` is a study's folder, or the folder above several. Of the further columns, `experiment`
+    names the study, `digest` identifies the instance by its content, and `by_user` is true for a
+    run with a rule or baseline of your own. Figures take a variant's name from `variant_label`,
+    which follows the config's `labels`, and its colour from `variant_number`.
     """
     return pd.concat([found.runs for found in load_experiments(Path(path))], ignore_index=True)
 
@@ -109,11 +113,37 @@ def runs_in(store: Store, plan: dict[str, Any] | None, text: str) -> pd.DataFram
         runs[name] = runs[name].map(unguarded)
     plan = plan or {"instances": [], "runs": []}
     digests = {entry["instance"]: entry["digest"] for entry in plan["instances"]}
-    return runs.assign(
+    return with_labels(runs, plan).assign(
         experiment=store.folder.resolve().name,
         digest=runs.instance.map(lambda name: digests.get(name, name)),
-        by_user=runs.variant.isin({run["label"] for run in plan["runs"] if "@" in run["key"]}),
     )
+
+
+def with_labels(runs: pd.DataFrame, plan: dict[str, Any]) -> pd.DataFrame:
+    """Add whether each variant is a user's, its label, and the number that gives its colour."""
+    ranks = {run["label"]: ("@" not in run["key"], "," not in run["label"]) for run in plan["runs"]}
+    names = list(dict.fromkeys([*sorted(ranks, key=ranks.__getitem__), *runs.variant.unique()]))
+    labels = {name: plan.get("labels", {}).get(name, name) for name in names}
+    return runs.assign(
+        by_user=runs.variant.isin({run["label"] for run in plan["runs"] if "@" in run["key"]}),
+        variant_label=runs.variant.map(labels).astype("str"),
+        variant_number=runs.variant.map({name: number for number, name in enumerate(names)}),
+    )
+
+
+def growing_runs(experiment: Experiment) -> pd.DataFrame:
+    """Return the runs that show a study's growth. There are none without a `growth` key."""
+    runs, axis = experiment.usable, experiment.plan.get("growth")
+    runs = runs[runs.solver == OWN_SOLVER] if axis else runs[:0]
+    if axis in ("alpha", "epsilon"):  # an exact search lies at infinity
+        runs = runs[runs[axis] != (1 if axis == "alpha" else 0)]
+    return runs
+
+
+def with_growth_axis(runs: pd.DataFrame, along: str) -> pd.DataFrame:
+    inverse = {"alpha": 1 - runs.alpha, "epsilon": runs.epsilon}.get(along)
+    x = runs[along] if inverse is None else (1 / inverse).round(6)
+    return with_finished(runs).assign(**{GROWTH_AXES[along]: x})
 
 
 def is_improved(runs: pd.DataFrame) -> pd.Series:
@@ -140,11 +170,17 @@ def named_without(runs: pd.DataFrame, axes: Iterable[str] = (), column: str = ""
         words = set(map(word_for, axes, choices))
         names[name] = ", ".join(word for word in name.split(", ") if word not in words)
     variants = runs.variant.map(names).astype("str")
-    return runs.assign(variant=without_parameter(variants, column) if column else variants)
+    variants = without_parameter(variants, column) if column else variants
+    if "variant_label" in runs:  # a label stays where it still names one variant
+        is_alone = runs.variant.groupby(variants).transform("nunique") == 1
+        is_kept = (is_alone | (runs.variant == variants)) & (runs.variant_label != runs.variant)
+        kept = dict(zip(variants[is_kept], runs.variant_label[is_kept], strict=True))
+        runs = runs.assign(variant_label=variants.map(lambda name: kept.get(name, name)))
+    return runs.assign(variant=variants)
 
 
 def without_parameter(titles: pd.Series, column: str) -> pd.Series:
-    name = re.escape(re.sub(f"^({'|'.join(RULE_AXES)})_", "", column))
+    name = re.escape(re.sub(f"^({'|'.join(RULE_AXES)}|profiles)_", "", column))
     titles = titles.str.replace(rf"(?<=\(){name}=[^,)]*(, )?|, {name}=[^,)]*", "", regex=True)
     return titles.str.replace("()", "")
 

@@ -1,12 +1,12 @@
 """The table of geometric means with which `run` closes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bnbexp.analysis.means import METRICS, fair_means, mean_and_deviation, usual_shifts
 from bnbexp.analysis.wording import Shown, described, number_text, remarks
+from bnbexp.config.labels import naming_of
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
-from bnbexp.store.labels import naming_of
 from bnbexp.store.rows import Row
 
 
@@ -23,7 +23,7 @@ def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> str:
     )
 
 
-def summary_table(problem: Problem, rows: list[Row]) -> str:
+def summary_table(problem: Problem, rows: list[Row], labels: Mapping[str, str]) -> str:
     """Only the tightest tolerance is shown. The report has them all."""
     tolerances = [row[problem.tolerance] for row in rows if row["status"] != "error"]
     if not tolerances:
@@ -40,7 +40,8 @@ def summary_table(problem: Problem, rows: list[Row]) -> str:
         mean, deviation = mean_and_deviation([run["seconds"] for run in side.runs])
         lines.append(
             (
-                described(row["variant"], row) + " *" * (row["titles"] == usual),
+                described(labels.get(row["variant"], row["variant"]), row)
+                + " *" * (row["titles"] == usual),
                 f"{side.finished}/{side.instances}",
                 *(Shown.of(nodes), Shown.of(gap, 100), Shown.of(seconds)),
                 f"{Shown.of(seconds._replace(value=mean))} ± {number_text(deviation)}",

@@ -41,8 +41,8 @@ class Shown:
 
 
 def described(variant: str, run: Run) -> str:
-    """Say beside a solver's name if it has another target than the runs next to it."""
-    return variant + " (aims at the optimum)" * has_another_target(run)
+    """Return a variant's label, and say if it has another target than the runs next to it."""
+    return run.get("variant_label", variant) + " (aims at the optimum)" * has_another_target(run)
 
 
 def has_another_target(run: Run) -> bool:

@@ -9,7 +9,7 @@ from functools import partial
 
 from bnbexp.authors import branching, counting, float_bound, heap, scip_vertex
 from bnbexp.core.instance import Instance
-from bnbexp.core.problem import Problem, Variant
+from bnbexp.core.problem import PROFILE_SCHEMES, Problem, Variant
 from bnbexp.search.model import Model
 
 AUTHORS = "authors"
@@ -55,7 +55,7 @@ def _objection(problem: Problem, variant: Variant) -> str | None:
     if not details:
         return problem.objection(variant)
     others = [axis for axis in problem.switches if variant.get(axis) == "on"]
-    others += ["profiles"] if variant.get("profiles", "NONE") != "NONE" else []
+    others += ["profiles"] if variant.get("profiles") in PROFILE_SCHEMES else []
     if others:
         return (
             f"{details[0]}: authors belongs to the authors' plain search, which has no {others[0]}"

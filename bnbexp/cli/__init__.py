@@ -16,6 +16,7 @@ from bnbexp.cli.analyse import compare, plot, report, status, verify
 from bnbexp.cli.run import compile_all, generate, init, run
 from bnbexp.cli.solve import solve
 from bnbexp.cli.stress import stress
+from bnbexp.cli.table import table
 from bnbexp.cores import use_one_thread
 from bnbexp.errors import EndlessRule, InputError, InputWarning, RunError
 
@@ -73,5 +74,5 @@ def main() -> None:
 
 for _command in (run, generate, init, compile_all, solve, stress):
     main.add_command(_command)
-for _command in (plot, report, status, verify, compare):
+for _command in (plot, table, report, status, verify, compare):
     main.add_command(_command)

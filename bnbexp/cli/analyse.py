@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bnbexp.cli.common import PATH, jobs_option, say
+from bnbexp.cli.common import PATH, jobs_option, results_argument, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
     from bnbexp.store.folder import Store
     from bnbexp.verify.audit import Audit
 
-_results = click.argument("results", type=PATH, default="results")
 _MAX_BREACHES = 20
 _KINDS = ("png", "pdf", "csv")  # of a figure's files
 
 
 @click.command()
-@_results
+@results_argument
 @click.option("--alpha", type=float, help="For knapsack experiments.  [default: the tightest]")
 @click.option("--epsilon", type=float, help="For scheduling experiments.  [default: the tightest]")
 @click.option(
@@ -36,6 +35,12 @@ _KINDS = ("png", "pdf", "csv")  # of a figure's files
 @click.option(
     "--x", metavar="COLUMN", help="Plot against a rule's parameter, n, m or the tolerance."
 )
+@click.option(
+    "--width",
+    type=click.FloatRange(2.5, 30),
+    metavar="INCHES",
+    help="Draw every figure this wide. One column of a journal is about 3.3 inches.",
+)
 @click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
 @click.option("--update", is_flag=True, help="Keep the figures whose runs have not changed.")
 @jobs_option
@@ -46,6 +51,7 @@ def plot(
     metrics: tuple[str, ...],
     m: int | None,
     x: str | None,
+    width: float | None,
     out: Path | None,
     update: bool,
 ) -> None:
@@ -55,6 +61,8 @@ def plot(
     from bnbexp.figures.catalogue import choose_charts
     from bnbexp.figures.panels import draw_charts
 
+    if width != width:
+        raise InputError("--width takes a number of inches, such as 3.3")
     experiments, targets, skipped = load_experiments(results), [], []
     choose = partial(choose_charts, metrics=metrics, alpha=alpha, epsilon=epsilon, m=m, x=x)
     chosen = pool.gather(
@@ -70,22 +78,22 @@ def plot(
         raise InputError("\n".join(skipped))
     for cause in skipped:
         say(f"Skipped {cause}")
-    wanted = []
+    wanted, how = [], f"width {width}" if width else ""
     for target, charts, _ in targets:
         for chart in charts:
             target.check(names := [f"{chart.name}.{kind}" for kind in _KINDS])
-            if not (update and all(map(target.is_current, names))):
-                wanted.append((target, chart))
+            if not (update and all(target.is_current(name, how) for name in names)):
+                wanted.append((target, chart.at_width(width) if width else chart))
     drawn = draw_charts([chart for _, chart in wanted], _KINDS)
     for (target, _), files in zip(wanted, drawn, strict=True):
-        target.write(files)
+        target.write(files, how)
     for target, charts, runs in targets:
         target.remove_outdated()
         say(f"{target.path}: {len(charts)} figures from {runs:,} runs")
 
 
 @click.command()
-@_results
+@results_argument
 @click.option("--published", type=PATH, multiple=True, help="A result file of the authors'.")
 @click.option("--out", type=PATH, help="The page.  [default: RESULTS/report.html]")
 @jobs_option
@@ -115,7 +123,7 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
 
 
 @click.command()
-@_results
+@results_argument
 @click.argument("other", metavar="[OTHER_RESULTS|PUBLISHED_CSV]", type=PATH, required=False)
 @click.option(
     "--against",
@@ -157,9 +165,15 @@ def compare(results: Path, other: Path | None, **given: Any) -> None:
                 f"{results} and {other} share the studies {', '.join(sorted(shared))}; name one in "
                 "each"
             )
+    runs = pd.concat(frames)
+    names = dict(zip(runs.variant, runs.variant_label, strict=True))
+    names |= {
+        f"{study}: {a}": f"{study}: {b}" for a, b in names.items() for study in set(runs.experiment)
+    }
+    by_label = {label: name for name, label in names.items()}
     table = bnbexp.compare(
-        pd.concat(frames),
-        given["against"],
+        runs,
+        by_label.get(given["against"], given["against"]),
         given["by"],
         given["metric"],
         tolerance=given["tolerance"],
@@ -172,6 +186,7 @@ def compare(results: Path, other: Path | None, **given: Any) -> None:
         title += _limits_in(results, other)
     click.echo(title + "".join(f". Where there is no ratio, {note}" for note in notes))
     numbers = table.drop(columns="note", errors="ignore")
+    numbers = numbers.assign(**{key: table[key].map(names) for key in ("variant", "against")})
     click.echo(aligned(export.shown(numbers), left=list(table).index("against") + 1))
 
 
@@ -221,7 +236,7 @@ def _compare_with_published(results: Path, published_csv: Path) -> None:
 
 
 @click.command()
-@_results
+@results_argument
 @click.option("--all", "every", is_flag=True, help="List every run that failed or is in doubt.")
 def status(results: Path, every: bool) -> None:
     """Count done, failed and missing runs, with the cause of each failure."""
@@ -242,7 +257,7 @@ def status(results: Path, every: bool) -> None:
 
 
 @click.command()
-@_results
+@results_argument
 @click.option(
     "--replay",
     type=click.IntRange(0),

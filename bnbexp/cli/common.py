@@ -10,7 +10,7 @@ from bnbexp.cores import workers_set_to
 
 PATH = click.Path(path_type=Path, readable=False)
 
-
+results_argument = click.argument("results", type=PATH, default="results")
 jobs_option = click.option(
     "--jobs",
     "-j",
@@ -20,6 +20,11 @@ jobs_option = click.option(
     metavar="N",
     help="Use N worker processes. By default there is one for each available core.",
 )
+
+
+def example(*commands: str) -> str:
+    """Return the end of a command's help. Click does not rewrap a paragraph that starts so."""
+    return "\n".join(["\b", f"Example{'s' * (len(commands) > 1)}:", *(f"  {c}" for c in commands)])
 
 
 def say(message: object) -> None:

@@ -110,7 +110,7 @@ def _close(work: "Work", whole: bool) -> bool:
     rows, plan = experiment.rows_at_the_end(work), work.outline
     progress = status.progress(work.store, plan, rows)
     say(f"\n{work.store.folder / 'runs.csv'}: {progress.describe()}")
-    click.echo(summary_table(work.plan.problem, rows))
+    click.echo(summary_table(work.plan.problem, rows, work.plan.resolved.get("labels", {})))
     if whole and progress.missing:
         logs = slurm.folder_of(work.store).parent
         say(f"Some tasks ended early; their logs are under {logs}. Run the command again.")

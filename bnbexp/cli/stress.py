@@ -85,7 +85,11 @@ def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None
         )
     for line in _limits(target, worst):
         click.echo(line)
-    sys.exit(130 if interrupted else 0)
+    is_broken = bool(worst.promise) and worst.score > 1 + 1e-9
+    if worst.promise:
+        verb = "This instance breaks" if is_broken else "No instance was found that breaks"
+        click.echo(f"{verb} the promised ratio of value to optimum, which is {worst.promise:.6g}.")
+    sys.exit(130 if interrupted else int(is_broken))
 
 
 def _write(out: Path, text: str) -> None:

@@ -9,6 +9,7 @@ from bnbexp.config.plugins import Plugin, made_by, rules_of
 from bnbexp.config.schema import Config
 from bnbexp.config.sweeps import sweep
 from bnbexp.core.baselines import Baseline
+from bnbexp.core.guarantee import own_promise
 from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.rules import Rule, Value
 from bnbexp.core.status import Limits
@@ -31,6 +32,7 @@ class Run(NamedTuple):
     parameters: dict[str, dict[str, Value]] = {}  # of the user's rules, by axis
     repeat: int = 0
     history: bool = False  # it is no part of the key, since it changes nothing in the run
+    promise: float | None = None  # of its profile rule; neither is this
 
 
 Placed = Iterator[tuple[tuple[Any, ...], Run]]  # each with its place among all
@@ -81,9 +83,10 @@ def _variants(problem: Problem, axes: dict[str, list[Any]], limits: Limits) -> P
             rule.axis: rule.parameters for rule in users_rules(variant) if rule.parameters
         }
         key = _key(problem, OWN_SOLVER, tolerance, variant, limits)
+        promise = own_promise(problem, variant["profiles"], tolerance)
         yield (
             (tolerance, 0, _rank(problem, variant)),
-            Run(key, OWN_SOLVER, tolerance, names, parameters),
+            Run(key, OWN_SOLVER, tolerance, names, parameters, promise=promise),
         )
 
 

@@ -13,6 +13,7 @@ from bnbexp.config import grid
 from bnbexp.config.grid import Run
 from bnbexp.config.instances import Entry, Files, collect
 from bnbexp.config.known_optima import match_optima
+from bnbexp.config.labels import labels_of, naming_of
 from bnbexp.config.objects import by_name
 from bnbexp.config.plugins import Plugin, load, made_by, plugin_of, read_plugin
 from bnbexp.config.schema import Config
@@ -130,6 +131,7 @@ def load_plan(
     nodes, seconds = config.limits.nodes, config.limits.seconds
     limits = Limits(nodes if nodes or seconds else DEFAULT_NODES, seconds, config.limits.memory_mb)
     runs = grid.expand(file, config, problem, plugins, limits)
+    _check_labels(file, config.labels, problem, runs)
     for block in config.instances:
         if block.files:
             block.files[:] = [_relative(pattern, base) for pattern in block.files]
@@ -146,7 +148,8 @@ def load_plan(
     resolved = {
         "name": name,
         **config.model_dump(
-            include={"question", "growth", "reuse", "repeats", "history"}, exclude_defaults=True
+            include={"question", "labels", "growth", "reuse", "repeats", "history"},
+            exclude_defaults=True,
         ),
         "problem": problem.name,
         "instances": [block.model_dump(exclude_unset=True) for block in config.instances],
@@ -180,6 +183,24 @@ def _can_name_a_file(name: str) -> bool:
     except UnicodeEncodeError:
         return False
     return True
+
+
+def _check_labels(
+    file: YamlFile, labels: dict[str, str], problem: Problem, runs: list[Run]
+) -> None:
+    if not labels:
+        return
+    names = set(labels_of(naming_of(problem), [(run.solver, run.choices) for run in runs]))
+    shown = [labels.get(name, name) for name in names]
+    for name, label in labels.items():
+        if name not in names:
+            listed = "; ".join(sorted(names)[:20])
+            cause = f"the study has no variant of this name. Its variants are: {listed}"
+            raise file.error(("labels", name), cause)
+        if not label.strip() or not label.isprintable():
+            raise file.error(("labels", name), "a label must be one line of text")
+        if shown.count(label) > 1:
+            raise file.error(("labels", name), f"two variants would both be called {label!r}")
 
 
 def _with_the_class(

@@ -111,6 +111,7 @@ class TruthBlock(Section):
 class Config(Section):
     name: Text | None = None
     question: Text | None = None
+    labels: dict[str, Text] = {}
     growth: Literal["n", "m", "alpha", "epsilon"] | None = None
     repeats: Annotated[int, Field(ge=1, le=10_000)] = 1
     history: bool = False

@@ -1,10 +1,15 @@
 """What a run promises, checked from its reported numbers alone."""
 
+import math
+from numbers import Real
 from typing import NamedTuple
 
+from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import PROFILE_SCHEMES, Problem, reaches
+from bnbexp.core.rules import Rule
 from bnbexp.core.status import FINISHED, Status
+from bnbexp.errors import InputError
 
 _ROUNDING = 1e-12  # relative; alpha * bound is a float product
 _SLACK = 3e-9  # of the search's own test. It must shrink with numbers below 1.
@@ -18,6 +23,23 @@ class Breach(NamedTuple):
 def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> float:
     """The worst value / optimum of a finished run. Profiles spend epsilon a second time."""
     return problem.factor(tolerance) ** (2 if profiles in PROFILE_SCHEMES else 1)
+
+
+def own_promise(problem: Problem, author: Rule | Instance | str, tolerance: float) -> float | None:
+    """Ask a profile rule, or an instance of a user's problem, for the ratio that it promises."""
+    promise = getattr(getattr(author, "original", author), "promise", None)
+    if not callable(promise):
+        return None
+    where = author.describe() if isinstance(author, Rule) else f"the problem {problem.name}"
+    try:
+        ratio = promise(tolerance)
+    except Exception as error:
+        raise InputError(f"{where}: its promise raised {error!r:.200}") from error
+    number = float(ratio) if isinstance(ratio, Real) else math.nan
+    if not (0 < number < math.inf and problem.sign * (number - 1) >= 0):
+        wanted = "above 0 and at most 1" if problem.maximise else "of at least 1"
+        raise InputError(f"{where}: its promise must be a ratio {wanted}, and not {ratio!r:.40}")
+    return number
 
 
 def is_optimal(problem: Problem, value: Number, bound: Number) -> bool:

@@ -1,4 +1,4 @@
-"""A rule is a small function for one of the four axes. Ours and a user's are made the same way."""
+"""A rule is a small function for one axis. Ours and a user's are made the same way."""
 
 import inspect
 import math
@@ -31,6 +31,7 @@ class Rule:
     digest: str = ""  # of the content of its plug-in file
     compile: bool = True
     given: tuple[tuple[str, Value], ...] = ()  # the parameters that were set
+    promise: Function | None = None  # of a profile rule: from the tolerance to a ratio
 
     @property
     def file(self) -> str:
@@ -48,7 +49,7 @@ class Rule:
 
     def describe(self) -> str:
         """How a message about a user's rule opens."""
-        return f"{self.place}: the {self.axis} rule {self.title}"
+        return f"{self.place}: the {self.axis.removesuffix('s')} rule {self.title}"
 
     @cached_property
     def parameters(self) -> dict[str, Value]:
@@ -137,6 +138,22 @@ def rounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], 
     That is an integer array with each item's place, or -1 for an item that is left out.
     """
     return _for_problems("rounding", problems, compile)
+
+
+def profile_rule(*problems: str, promise: Function | None = None) -> Callable[[Function], Rule]:
+    """Make a profile rule for the named `problems`, from a function in plain Python.
+
+    The function gets a node, and returns anything hashable, or None. The node is held back if an
+    opened node of its depth gave an equal answer, and None holds nothing. The reported bound stays
+    true whatever the rule does.
+
+    `promise` maps the tolerance to the ratio of value to optimum that you claim for the rule.
+    `bnbexp verify` checks it, and it changes no status and no bound.
+    """
+    check_problems("profile_rule", problems)
+    if not (promise is None or callable(promise)):
+        raise TypeError("promise takes a function, such as lambda epsilon: (1 + epsilon) ** 2")
+    return lambda rule: replace(_users_rule("profiles", problems, False, rule), promise=promise)
 
 
 def check_problems(decorator: str, problems: tuple[str, ...]) -> None:

@@ -1,10 +1,11 @@
 """A class may spare the search some children: by `allowed`, and by `profile`."""
 
-from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 from bnbexp.custom.instance import FREE, UsersInstance
 from bnbexp.search.model import Model
+from bnbexp.search.own_profiles import OwnProfiles
 
 
 def _ask(instance: UsersInstance, method: str, *arguments: Any) -> Any:
@@ -45,27 +46,11 @@ class Allowed:
         raise self._instance.fault("allowed", f"must return {wanted}, not {answer!r:.60}")
 
 
-class Profiles:
-    """`profiles: OWN`. Nothing is known of them, so a held node's own bound still counts."""
+def hold_by_profiles(model: Model, instance: UsersInstance) -> None:
+    """This is `profiles: OWN`."""
 
-    def __init__(self, model: Model, instance: UsersInstance) -> None:
-        self._fixed, self._instance = model.data.fixed, instance
-        self._child, self._epsilon = model.exchange.child[0], 0.0
-        self._opened: dict[tuple[int, Hashable], int] = {}  # the order, by depth and profile
+    def ask(tolerance: float, root_bound: float) -> Any:
+        epsilon = round(1 - tolerance, 15) if instance.maximise else tolerance
+        return _ask(instance, "profile", model.data.fixed.tolist(), epsilon)
 
-    def begin(self, tolerance: float, root_bound: float) -> bool:
-        self._epsilon = round(1 - tolerance, 15) if self._instance.maximise else tolerance
-        self._opened.clear()
-        return False
-
-    def is_taken(self) -> float:
-        """A child that was stopped is made again, and must not meet itself."""
-        profile = _ask(self._instance, "profile", self._fixed.tolist(), self._epsilon)
-        if profile is None:
-            return 0.0
-        key, order = (int(self._child.depth), profile), int(self._child.order)
-        try:
-            return float(self._opened.setdefault(key, order) != order)
-        except (TypeError, ValueError):
-            cause = f"must return something hashable, such as a tuple, not {profile!r:.60}"
-            raise self._instance.fault("profile", cause) from None
+    OwnProfiles(model, ask, partial(instance.fault, "profile"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from bnbexp.core.problem import NOISE, REACH, Variant, name_of, reaches
 from bnbexp.core.rules import Rule
-from bnbexp.custom.children import Allowed, Profiles
+from bnbexp.custom.children import Allowed, hold_by_profiles
 from bnbexp.custom.instance import FREE, UsersInstance
 from bnbexp.custom.premises import argument_for
 from bnbexp.custom.program import Program, read_program
@@ -88,8 +88,7 @@ def build(instance: UsersInstance, variant: Variant) -> Model:
         allowed[0].code = model.steps.address_of(Allowed(model, instance), model.timer.errors)
         model.steps.wrap("fix", fix_if_allowed, (allowed,))
     if variant["profiles"] == "OWN":
-        profiles = Profiles(model, instance)
-        model.steps.plain["hold"], model.set_profiles = profiles.is_taken, profiles.begin
+        hold_by_profiles(model, instance)
     return model
 
 

@@ -12,6 +12,7 @@ from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.analysis.summaries import SIZE, check_metric, with_unproved
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import LIMIT_MARK, PALETTE, Labels, limit_handle, styles_of
 
 
@@ -31,9 +32,13 @@ def plot_distribution(
     """
     metric, runs = check_metric(metric, runs, may_be_negative=True), at_tolerance(runs, tolerance)
     data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)
-    data = data.assign(variant=data.variant.replace(dict(labels or {})))
-    draw_boxes(ax, data, metric, [], colours, f"{data.variant.iloc[0]}, {describe_tolerance(runs)}")
+    draw_boxes(ax, data, metric, [], colours, box_title(runs, data, labels))
     return ax
+
+
+def box_title(runs: pd.DataFrame, data: pd.DataFrame, labels: Labels = None) -> str:
+    name = data.variant.iloc[0]
+    return f"{styles_of(runs, labels=labels)[name].label or name}, {describe_tolerance(runs)}"
 
 
 def box_data(runs: pd.DataFrame, metric: str, variant: str | None = None) -> pd.DataFrame:
@@ -68,7 +73,9 @@ def draw_boxes(
     places = list(dict.fromkeys(slot[:2] for slot in slots))
     machines = sorted({m for _, _, m in slots})
     colours = _colours(machines, given)
-    x, ticks = 0.0, []
+    x, ticks, size = 0.0, [], canvas.font_size("xtick.labelsize", 0.75)
+    each = canvas.room_of(ax) / (len(set(slots)) + 0.8 * len(places))
+    has_room = canvas.width_of(str(machines[-1]), size) + 1 < each  # or the colour alone tells m
     for group, n in places:
         first = x
         for m in sorted({slot[2] for slot in slots if slot[:2] == (group, n)}):
@@ -86,23 +93,17 @@ def draw_boxes(
             stopped = sample[metric][~sample.finished]
             ax.plot([x] * len(stopped), stopped, zorder=5, **LIMIT_MARK)
             below: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
-            ax.annotate(
-                str(m),
-                (x, 0),
-                (0, -9),
-                ha="center",
-                fontsize=canvas.font_size("xtick.labelsize", 0.75),
-                **below,
-            )
+            if has_room:
+                ax.annotate(str(m), (x, 0), (0, -3), ha="center", va="top", fontsize=size, **below)
             x += 1
         ticks.append((first + x - 1) / 2)
         x += 0.8
     ax.set_xlim(-0.9, max(x - 0.9, 0))
-    ax.set_xticks(ticks, canvas.with_groups([(group, f"n = {n}") for group, n in places]))
-    canvas.dress(ax, title, "m, by n", about(metric).title)
-    ax.tick_params(axis="x", length=0, pad=14)
+    canvas.dress(ax, title, "m, by n" if has_room else "n", about(metric).title)
+    canvas.name_the_ticks(ax, ticks, [(group, f"n = {n}") for group, n in places])
+    ax.tick_params(axis="x", length=0, pad=4 + 1.4 * size * has_room)
     if not data.empty:
         canvas.scale_metric(ax, metric)
     handles = [Patch(facecolor=colours[m], edgecolor="black", label=f"m = {m}") for m in machines]
     limit = [limit_handle(data, "a run that hit a limit")]
-    canvas.legend_beside(ax, [*handles, *limit * (not data.finished.all())])
+    add_legend(ax, [*handles, *limit * (not data.finished.all())])

@@ -1,9 +1,12 @@
 """What all figures share: axes, scales, legends and saving."""
 
 import io
+import itertools
+import math
 import textwrap
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -11,6 +14,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from bnbexp.analysis.means import METRICS, about
 from bnbexp.figures import fonts
@@ -18,6 +22,7 @@ from bnbexp.figures import fonts
 # Publishers refuse Type 3 fonts. No dates, so that the same numbers give the same file.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
 _SETTINGS |= {"text.usetex": False}  # names are no LaTeX, and there may be none installed
+SMALLEST_TEXT = 7  # points
 _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -31,13 +36,68 @@ def is_customised(*settings: Any) -> bool:
     return any(matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in settings)
 
 
-def font_size(setting: Any, share: float) -> Any:
-    """The user's, or else our share of the general size."""
-    return (
-        matplotlib.rcParams[setting]
-        if is_customised(setting)
-        else share * matplotlib.rcParams["font.size"]
+def font_size(setting: Any, share: float) -> float:
+    """Return the user's size in points, or else a legible share of the general size."""
+    if is_customised(setting):
+        return float(FontProperties(size=matplotlib.rcParams[setting]).get_size_in_points())
+    general = matplotlib.rcParams["font.size"]
+    return max(share * general, min(general, SMALLEST_TEXT))
+
+
+def width_of(text: str, size: float) -> float:
+    """Estimate the longest line's width in points. Measuring it would slow the drawing down."""
+    return size * max(
+        sum(
+            0.33
+            if c in " ,.:;()[]|!'iljtfrI"
+            else 1
+            if c > "\u2e7f"
+            else 0.68
+            if c.isupper()
+            else 0.62
+            for c in line
+        )
+        for line in text.split("\n")
     )
+
+
+def wrapped(text: str, room: float, size: float) -> str:
+    def fill(line: str) -> str:
+        if (width := width_of(line, size)) <= room:
+            return line
+        return textwrap.fill(
+            line, max(8, int(len(line) * room / width) - 1), max_lines=4, placeholder="…"
+        )
+
+    return "\n".join(map(fill, text.split("\n")))
+
+
+def cell_of(ax: Axes) -> tuple[float, float]:
+    """Return the width and height in points that the axes have, together with their labels."""
+    points = 72 / ax.figure.dpi
+    if (spec := ax.get_subplotspec()) is None:
+        return 1.25 * points * ax.bbox.width, 1.25 * points * ax.bbox.height
+    share = spec.get_position(ax.figure)  # type: ignore[arg-type]
+    rows, columns = spec.get_gridspec().get_geometry()
+    width = min(len(spec.colspan) / columns, 1.45 * share.width) * ax.figure.bbox.width
+    return points * width, points * len(spec.rowspan) / rows * ax.figure.bbox.height
+
+
+def is_narrow(ax: Axes) -> bool:
+    """Whether a legend beside the axes would take too much of their width."""
+    return cell_of(ax)[0] < 42 * matplotlib.rcParams["font.size"]
+
+
+def room_of(ax: Axes) -> float:
+    """Estimate the width in points that the data will have, once the figure is laid out."""
+    has_a_legend_beside = not is_narrow(ax) and not hasattr(ax.figure, "entries")
+    taken = (20 if has_a_legend_beside else 7) * matplotlib.rcParams["font.size"]
+    return max(30, cell_of(ax)[0] - taken)
+
+
+def most_ticks(ax: Axes, wanted: int) -> int:
+    """Return how many numbers such as 10,000 fit on the x axis, up to the wanted count."""
+    return max(2, min(wanted, int(room_of(ax) / (4.6 * font_size("xtick.labelsize", 0.8)))))
 
 
 def new_axes(width: float, height: float) -> Axes:
@@ -50,7 +110,15 @@ def axes_or_new(ax: Axes | None, width: float = 7.5, height: float = 4) -> Axes:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
+    if not is_customised("pdf.fonttype") and (figure := ax.get_figure(root=True)):
+        figure.savefig = partial(_save_without_type_3, figure)  # type: ignore[method-assign]
     return ax
+
+
+def _save_without_type_3(figure: Figure, *arguments: Any, **options: Any) -> None:
+    """Matplotlib picks the kind of font only as it saves, and publishers refuse its default."""
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        type(figure).savefig(figure, *arguments, **options)
 
 
 def literal(text: str, width: int = 0) -> str:
@@ -59,17 +127,32 @@ def literal(text: str, width: int = 0) -> str:
     return text.replace("$", r"\$")
 
 
-def with_groups(labels: list[tuple[str, str]]) -> list[str]:
-    """Tick labels, each above the name of its group of instances if there are several groups."""
-    several = len({group for group, _ in labels}) > 1
-    return [f"{label}\n{literal(group, 11) * several}".strip() for group, label in labels]
+def name_the_ticks(ax: Axes, places: Sequence[float], names: list[tuple[str, str]]) -> None:
+    """Each name has a group of instances. Names are turned, and then thinned, until they fit."""
+    size, several = font_size("xtick.labelsize", 0.8), len({group for group, _ in names}) > 1
+    low, high = ax.get_xlim()
+    gap = min((b - a for a, b in itertools.pairwise(places)), default=high - low)
+    room = room_of(ax) * gap / (high - low)
+    labels = [f"{name}\n{literal(group, 11) * several}".strip() for group, name in names]
+    if all(width_of(label, size) + 2 < room for label in labels):
+        ax.set_xticks(places, labels)
+        return
+    step = math.ceil(1.15 * size / room)
+    labels = [f"{literal(_cut(group)) * several} {name}".strip() for group, name in names]
+    ax.set_xticks(places[::step], labels[::step], rotation=90)
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}"
 
 
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
     place: Any = None if is_customised("axes.titlelocation") else "left"
-    ax.set_title(literal(title), loc=place, fontsize=font_size("axes.titlesize", 1), y=1)
-    ax.set_xlabel(x, fontsize=font_size("axes.labelsize", 0.9))
-    ax.set_ylabel(y, fontsize=font_size("axes.labelsize", 0.9))
+    room, size = room_of(ax), font_size("axes.titlesize", 0.9 if is_narrow(ax) else 1)
+    ax.set_title(literal(wrapped(title, room, size)), loc=place, fontsize=size, y=1)
+    size = font_size("axes.labelsize", 0.8 if is_narrow(ax) else 0.9)
+    ax.set_xlabel(wrapped(x, room, size), fontsize=size)
+    ax.set_ylabel(wrapped(y, 0.66 * cell_of(ax)[1], size), fontsize=size)
     ax.tick_params(axis="x", labelsize=font_size("xtick.labelsize", 0.8))
     ax.tick_params(axis="y", labelsize=font_size("ytick.labelsize", 0.8))
     if not is_customised("axes.grid", "axes.facecolor", "axes.edgecolor", "axes.linewidth"):
@@ -83,11 +166,13 @@ def use_log(ax: Axes, which: str) -> None:
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
     low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.MaxNLocator(4, min_n_ticks=3, integer=True))
+    most = most_ticks(ax, 9) if which == "x" else min(9, max(3, int(cell_of(ax)[1] / 24)))
+    axis.set_major_locator(ticker.MaxNLocator(min(4, most), min_n_ticks=2, integer=True))
     for steps in ((1,), (1, 3), (1, 2, 5)):  # the fewest that give three ticks
         ticks = (locator := ticker.LogLocator(subs=steps, numticks=9)).tick_values(low, high)
-        if sum(low <= tick <= high for tick in ticks) >= 3:
-            axis.set_major_locator(locator)
+        if len(inside := [tick for tick in ticks if low <= tick <= high]) >= 3:
+            step = math.ceil(len(inside) / (most + (most < 3)))
+            axis.set_major_locator(locator if step == 1 else ticker.FixedLocator(inside[::step]))
             break
     axis.set_major_formatter(
         lambda x, _: f"{x:,.0f}" if x >= 1000 else f"{x:.10f}".rstrip("0").rstrip(".")
@@ -114,19 +199,6 @@ def mean_title(metric: str, means: Any) -> str:
     covered = means[means.instances > 0]
     some = ", of only some instances" * bool(covered.left_out.any())
     return f"{title}\n(geometric mean{f', shift {amount}' if shift else ''}{some})"
-
-
-def legend_beside(ax: Axes, handles: Sequence[Any]) -> None:
-    ax.legend(
-        handles,
-        [literal(handle.get_label(), 34) for handle in handles],
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        ncols=1 + (len(handles) - 1) // 22,
-        frameon=False,
-        fontsize=font_size("legend.fontsize", 0.8),
-        borderaxespad=0,
-    )
 
 
 def render(figure: Any, kind: str) -> bytes:

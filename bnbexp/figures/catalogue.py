@@ -12,6 +12,7 @@ from bnbexp.analysis.results import (
     along_column,
     at_tolerance,
     describe_tolerance,
+    growing_runs,
     named_without,
     problem_of,
     tolerances_of,
@@ -21,13 +22,13 @@ from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.errors import InputError
-from bnbexp.figures.boxes import box_data, draw_boxes
+from bnbexp.figures.boxes import box_data, box_title, draw_boxes
 from bnbexp.figures.curves import COSTS, CURVES, draw_curves
 from bnbexp.figures.growth import growth_chart, k_chart
 from bnbexp.figures.means import draw_means, with_m
 from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.scatter import draw_pairs
-from bnbexp.figures.styles import in_distinct_colours, styles_of
+from bnbexp.figures.styles import styles_of
 from bnbexp.figures.trends import along, draw_trend
 from bnbexp.verify.theorems import LimitsOf
 
@@ -100,15 +101,11 @@ def varies_departures(runs: pd.DataFrame) -> bool:
 
 def growth_charts(experiment: Experiment, metrics: tuple[str, ...] = ()) -> list[Chart]:
     """For a study with a `growth` key: by default its nodes, and what the theorem limits."""
-    runs, axis = experiment.usable, experiment.plan.get("growth")
-    runs = runs[runs.solver == OWN_SOLVER]
-    if axis in ("alpha", "epsilon"):  # an exact search lies at infinity
-        runs = runs[runs[axis] != (1 if axis == "alpha" else 0)]
-    if not axis or runs.empty:
+    if (runs := growing_runs(experiment)).empty:
         return []
     usual = ("nodes", "left_turns" if runs.left_turns.notna().all() else "depth")
     charts = [
-        growth_chart(runs, axis, metric, LimitsOf(experiment.store))
+        growth_chart(runs, experiment.plan["growth"], metric, LimitsOf(experiment.store))
         for metric in metrics or usual
         if runs[metric].notna().any()
     ]
@@ -118,7 +115,7 @@ def growth_charts(experiment: Experiment, metrics: tuple[str, ...] = ()) -> list
 def trend_chart(runs: pd.DataFrame, metric: str, x: str, tolerance: str) -> Chart:
     """`tolerance` has words for it, and is empty where it is x."""
     data, lines = along(runs, metric, x)
-    panel = Panel(tolerance, data, (in_distinct_colours(styles_of(lines)), x, metric))
+    panel = Panel(tolerance, data, (styles_of(lines), x, metric))
     caption = f"{about(metric).title} against {x}, over all instances, with 95% intervals."
     name = f"{metric}-by-{x}-{_tag(runs) if tolerance else 'all'}"
     return Chart(name, caption, draw_trend, [panel])
@@ -147,7 +144,7 @@ def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iter
 def box_chart(runs: pd.DataFrame, metric: str) -> Chart:
     caption = f"{about(metric).title} of one variant, over the instances of each size."
     data = box_data(runs, metric)
-    panel = Panel(f"{data.variant.iloc[0]}, {describe_tolerance(runs)}", data, (metric, [], None))
+    panel = Panel(box_title(runs, data), data, (metric, [], None))
     return Chart(f"{metric}-boxes-{_tag(runs)}", caption, draw_boxes, [panel])
 
 
@@ -189,7 +186,7 @@ def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Char
     every = pd.concat(at_tolerance(runs, each) for each in tolerances_of(runs))
     every = every[(every.selection == every.selection.iloc[0]) & (every.epsilon > 0)]
     if every.epsilon.nunique() > 1:
-        styles = in_distinct_colours(styles_of(every))
+        styles = styles_of(every)
         hardest = every.groupby(SIZE, sort=False).nodes.median().nlargest(_MAX_TRENDS).index
         every = every[pd.MultiIndex.from_frame(every[SIZE]).isin(hardest)]
         every = every.assign(**{"1/ε": 1 / every.epsilon})
@@ -211,7 +208,7 @@ def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Char
         panel = Panel(
             title,
             summaries.means(selected, "nodes", ["variant", "m"]),
-            (in_distinct_colours(styles_of(selected)), "m", "nodes"),
+            (styles_of(selected), "m", "nodes"),
         )
         yield Chart(f"nodes-by-m-{_tag(selected)}", "Nodes against m.", draw_trend, [panel], 6.5)
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from bnbexp.analysis import summaries
 from bnbexp.analysis.results import at_tolerance, describe_tolerance
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import Colours, Labels, Style, styles_of
 
 COSTS = ("seconds", "nodes")
@@ -71,4 +72,4 @@ def draw_curves(
     canvas.use_log(ax, "x")
     ax.yaxis.set_major_formatter("{x:.0%}")
     canvas.dress(ax, title, x_label, "Instances finished")
-    canvas.legend_beside(ax, [style.handle(label, line=True) for label, style in styles.items()])
+    add_legend(ax, [style.handle(label, line=True) for label, style in styles.items()])

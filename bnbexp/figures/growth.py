@@ -11,21 +11,26 @@ from matplotlib.transforms import offset_copy
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.means import about
-from bnbexp.analysis.results import describe_tolerance, named_without, problem_of, with_finished
+from bnbexp.analysis.results import (
+    GROWTH_AXES,
+    describe_tolerance,
+    named_without,
+    problem_of,
+    with_growth_axis,
+)
 from bnbexp.core.problem import ORDER_AXES, Problem
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.panels import Chart, Panel
 from bnbexp.figures.styles import (
     LIMIT_MARK,
     PALETTE,
     Style,
-    in_distinct_colours,
     limit_handles,
     styles_of,
 )
 from bnbexp.verify.theorems import LimitsOf, is_covered, least_nodes, theorems_of
 
-_X = {"n": "n", "m": "m", "alpha": "1 / (1 − α)", "epsilon": "1 / ε"}
 _LOWEST = {"seconds": 1e-7, "k": 1e-3, "gap": 0}  # that is drawn; a count starts at 1
 _NEAR = 30  # a theorem's limit is drawn where the variant that it covers comes within this factor
 _MOST_DRAWN = 10**6  # of a lower bound
@@ -39,13 +44,11 @@ _PROVED: dict = {"color": "0.72", "linewidth": 5, "solid_capstyle": "round", "zo
 
 def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) -> Chart:
     """A panel for each group of instances, and for each value of what is not varied."""
-    problem, x = problem_of(runs), _X[along]
-    runs = named_without(with_finished(runs), ORDER_AXES)
+    problem, x = problem_of(runs), GROWTH_AXES[along]
+    runs = named_without(with_growth_axis(runs, along), ORDER_AXES)
     runs["setting"] = runs.ties + " " + runs.child_order
-    inverse = {"alpha": 1 - runs.alpha, "epsilon": runs.epsilon}.get(along)
-    runs[x] = runs[along] if inverse is None else (1 / inverse).round(6)
-    by_tolerance = inverse is not None
-    styles = in_distinct_colours(styles_of(runs.sort_values(list(ORDER_AXES), kind="stable")))
+    by_tolerance = along == problem.tolerance
+    styles = styles_of(runs.sort_values(list(ORDER_AXES), kind="stable"))
     fixed = ["m"] if by_tolerance else [problem.tolerance]
     if (
         not by_tolerance
@@ -77,7 +80,7 @@ def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) 
     )
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     return Chart(
-        f"{metric}-growth", caption, draw_growth, panels, 3.4 + 2.2 * columns, 3.1, columns
+        f"{metric}-growth", caption, draw_growth, panels, 3.4 + 2.2 * columns, 2.8, columns
     )
 
 
@@ -167,7 +170,7 @@ def draw_growth(
     ax.margins(0.08)
     ax.autoscale_view()
     if is_linear:
-        ax.locator_params(axis="x", nbins=5, integer=True)
+        ax.locator_params(axis="x", nbins=canvas.most_ticks(ax, 5), integer=True)
     else:
         canvas.use_log(ax, "x")
     if lowest:
@@ -180,7 +183,7 @@ def draw_growth(
         handles.append(
             Line2D([], [], color="0.3", marker="|", markersize=9, linestyle="", label=label)
         )
-    canvas.legend_beside(ax, handles)
+    add_legend(ax, handles)
 
 
 def k_chart(runs: pd.DataFrame) -> Chart | None:
@@ -192,8 +195,9 @@ def k_chart(runs: pd.DataFrame) -> Chart | None:
     data = usual.groupby(["group", "n"], sort=False).k.max().reset_index()
     data["group"] = [group_title(problem_of(runs), group) for group in data.group]
     caption = (
-        f"The largest k at any node that {usual.variant.iloc[0]} branched on, against n. k is the "
-        "distance from the node's bound to its rounded value, in worths of the item branched on."
+        f"The largest k at any node that {usual.variant_label.iloc[0]} branched on, against n. "
+        "k is the distance from a node's bound to its rounded value, divided by the worth of the "
+        "item that is branched on."
     )
     return Chart(
         "k-growth",
@@ -217,4 +221,4 @@ def draw_k(ax: Axes, data: pd.DataFrame, title: str) -> None:
     canvas.dress(ax, title, "n", "Largest k")
     ax.set_ylim(0, 1.15 * data.k.max())
     canvas.use_log(ax, "x")
-    canvas.legend_beside(ax, lines)
+    add_legend(ax, lines)

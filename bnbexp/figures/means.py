@@ -10,12 +10,12 @@ from bnbexp.analysis.results import along_column, tolerance_column
 from bnbexp.analysis.summaries import SIZE
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import (
     LIMIT_MARK,
     Colours,
     Labels,
     Style,
-    in_distinct_colours,
     limit_handles,
     styles_of,
 )
@@ -45,8 +45,6 @@ def plot_means(
     if x is not None:
         data, lines = along(runs, metric, x)
         styles, ax = styles_of(lines, colours, labels), canvas.axes_or_new(ax)
-        if colours is None:
-            styles = in_distinct_colours(styles)
         draw_trend(ax, data, styles, x, metric, title)
         return ax
     styles, ax = styles_of(runs, colours, labels), canvas.axes_or_new(ax, 9)
@@ -70,6 +68,7 @@ def draw_means(
         for x, size in enumerate(dict.fromkeys(zip(data.group, data.n, data.m, strict=True)))
     }
     step = min(0.2, 0.84 / len(styles))
+    marker_size = min(5, max(2.5, 1.5 * step * canvas.room_of(ax) / len(sizes)))
     above = offset_copy(ax.transData, ax.get_figure(root=True), y=6, units="points")
     for index, (variant, style) in enumerate(styles.items()):
         points = data[data.variant == variant]
@@ -79,7 +78,7 @@ def draw_means(
             points.index,
             float,
         )
-        ax.plot(x, points.geometric_mean, linestyle="", **style.points())
+        ax.plot(x, points.geometric_mean, linestyle="", **style.points(marker_size))
         ax.vlines(x, points.low, points.high, color=style.colour, linewidth=0.8, zorder=2)
         limited = points.at_limit > 0
         ax.plot(
@@ -92,9 +91,8 @@ def draw_means(
         ax.axvspan(place - 0.5, place + 0.5, color="0.955", zorder=0, linewidth=0)
     ax.set_xlim(-0.5, len(sizes) - 0.5)
     ax.margins(y=0.07)
-    labels = canvas.with_groups([(group, f"({n}, {m})") for group, n, m in sizes])
-    ax.set_xticks(range(len(sizes)), labels, rotation=90 if len(sizes) > 20 else 0)
     canvas.dress(ax, title, "Size (n, m)", canvas.mean_title(metric, data))
+    canvas.name_the_ticks(ax, range(len(sizes)), [(group, f"({n}, {m})") for group, n, m in sizes])
     if data.geometric_mean.notna().any():
         canvas.scale_metric(ax, metric)
     handles = [style.handle(variant) for variant, style in styles.items()]
@@ -109,4 +107,4 @@ def draw_means(
         handles.append(
             ax.axhline(_TIMER_NOISE, color="0.3", linestyle=":", linewidth=0.9, label=label)
         )
-    canvas.legend_beside(ax, handles + limit_handles(data))
+    add_legend(ax, handles + limit_handles(data))

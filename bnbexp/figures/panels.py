@@ -11,6 +11,9 @@ from matplotlib.figure import Figure
 from bnbexp import pool
 from bnbexp.analysis.export import csv_of
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import SharedLegend
+
+_LEAST_PANEL_WIDTH, _LEAST_PANEL_HEIGHT = 1.55, 2.0  # inches
 
 
 class Panel(NamedTuple):
@@ -27,13 +30,26 @@ class Chart(NamedTuple):
     width: float = 7.5
     height: float = 3.7  # of a row
     columns: int = 1
-    legend_columns: int = 0  # with any, one legend stands below; else each panel has its own
+    has_one_legend: bool = False  # it stands below; otherwise a lone column has them beside
+    font_size: float = 0  # in place of matplotlib's default
+
+    def at_width(self, inches: float) -> "Chart":
+        """Return the chart for print, with as many panels side by side as fit."""
+        columns = min(self.columns, max(1, int(inches / _LEAST_PANEL_WIDTH)))
+        return self._replace(
+            width=inches,
+            height=min(self.height, max(_LEAST_PANEL_HEIGHT, 0.42 * inches / columns)),
+            columns=2 if (columns, len(self.panels)) == (3, 4) else columns,
+            has_one_legend=True,
+            font_size=8.75 if inches < 6 else 0,
+        )
 
     def figure(self) -> Figure:
         """The panels share their scale and, when they stand side by side, one legend."""
         columns = min(self.columns, len(self.panels))
         rows = math.ceil(len(self.panels) / columns)
-        figure = Figure((self.width, self.height * rows), layout="constrained")
+        size, is_shared = (self.width, self.height * rows), columns > 1 or self.has_one_legend
+        figure = SharedLegend(size) if is_shared else Figure(size, layout="constrained")
         axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(self.panels))]
         for ax, panel in zip(axes, self.panels, strict=True):
             self.draw(ax, panel.data, *panel.arguments, panel.title)
@@ -47,27 +63,9 @@ class Chart(NamedTuple):
             if place % columns:
                 ax.set_ylabel("")
                 ax.tick_params(labelleft=False)
-        if columns > 1 or self.legend_columns:
-            _one_legend(figure, self.legend_columns or min(4, int(self.width / 1.9)))
+        if isinstance(figure, SharedLegend):
+            figure.finish()
         return figure
-
-
-def _one_legend(figure: Figure, columns: int) -> None:
-    entries: dict[str, Any] = {}
-    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
-        entries |= {
-            text.get_text(): handle
-            for text, handle in zip(legend.texts, legend.legend_handles, strict=True)
-        }
-        legend.remove()
-    look: Any = {
-        "ncols": columns,
-        "frameon": False,
-        "fontsize": canvas.font_size("legend.fontsize", 0.8),
-    }
-    figure.legend(
-        list(entries.values()), list(entries), loc="outside lower center", columnspacing=1.2, **look
-    )
 
 
 def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, bytes]]:
@@ -82,7 +80,8 @@ def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, b
 
 
 def _files_of(chart: Chart, kinds: tuple[str, ...]) -> dict[str, bytes]:
-    with canvas.our_settings():
+    is_ours = chart.font_size and not canvas.is_customised("font.size")
+    with canvas.our_settings(**({"font_size": chart.font_size} if is_ours else {})):
         figure = chart.figure()
         files = {kind: canvas.image_of(figure, kind) for kind in kinds if kind != "csv"}
     if "csv" in kinds:

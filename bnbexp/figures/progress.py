@@ -8,6 +8,7 @@ from bnbexp.analysis.results import describe_tolerance, tolerance_column, tolera
 from bnbexp.core.history import Sample, proved_gap
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import BLUE, Colours, Labels, Style, styles_of
 
 _POINTS = 400
@@ -51,10 +52,9 @@ def plot_progress(
     ax.yaxis.set_major_formatter(lambda y, _: f"{100 * y:.3g}%")
     canvas.use_log(ax, "x")
     canvas.dress(
-        ax, title, x.capitalize(), "Proved gap" + (" (mean over the runs)" if title else "")
+        ax, title, x.capitalize(), "Proved gap" + ("\n(mean over the runs)" if title else "")
     )
-    if title:
-        canvas.legend_beside(ax, handles)
+    add_legend(ax, handles if title else [])
     return ax
 
 

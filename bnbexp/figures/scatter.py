@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import Style
 
 
@@ -25,4 +26,4 @@ def draw_pairs(
     canvas.use_log(ax, "y")
     handles = [style._replace(proposed=False).handle(label) for label, style in styles.items()]
     equal = Line2D([], [], color="0.3", linewidth=0.7, label="equal counts")
-    canvas.legend_beside(ax, [*handles, equal])
+    add_legend(ax, [*handles, equal])

@@ -7,6 +7,7 @@ from matplotlib.patches import Patch
 
 from bnbexp.errors import InputError, counted
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.search import search_of
 from bnbexp.figures.styles import RED, SKY
 from bnbexp.search.result import Result
@@ -19,6 +20,8 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
         return _draw_choices(instance, result, ax)
     capacities = display.capacities(instance)
     widest = max(capacities) if capacities else result.value
+    font = canvas.font_size("xtick.labelsize", 0.7)
+    letter = 0.7 * font / canvas.room_of(ax)  # as a share of the axes' width
     blocks: list[list[tuple[float, float]]] = [[] for _ in range(instance.m)]
     for item, place in enumerate(result.assignment):
         if place is not None:
@@ -26,10 +29,10 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
             start = sum(blocks[place][-1]) if blocks[place] else 0
             blocks[place].append((start, size))
             name = instance.item_name(item)
-            if size > 0.012 * min(len(name), 4) * widest and instance.m <= 25:
-                room = int(size / (0.012 * widest))
+            room = int(size / (letter * widest or 1))
+            if room >= min(len(name), 4) and instance.m * 1.3 * font < 0.55 * canvas.cell_of(ax)[1]:
                 name = canvas.literal(name if len(name) <= room else name[: room - 1] + "…")
-                ax.text(start + size / 2, place, name, ha="center", va="center", fontsize=7)
+                ax.text(start + size / 2, place, name, ha="center", va="center", fontsize=font)
     for place, bars in enumerate(blocks):
         ax.broken_barh(bars, (place - 0.36, 0.72), facecolor=SKY, edgecolor="white", linewidth=0.8)
     handles: list[Any] = [Patch(facecolor=SKY, label=display.item)]
@@ -45,11 +48,11 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
         )
         handles.append(ax.axvline(result.bound, color=RED, linestyle="--", label="lower bound"))
     ax.set(xlim=(0, 1.02 * widest or 1), ylim=(instance.m - 0.4, -0.6))
-    ticks = range(0, instance.m, 1 + instance.m // 26)
+    ticks = range(0, instance.m, 1 + int(instance.m * 2.4 * font / canvas.cell_of(ax)[1]))
     ax.set_yticks(ticks, [canvas.literal(instance.place_name(place)[:20]) for place in ticks])
     canvas.dress(ax, title, display.load, display.place.capitalize())
     ax.grid(False)
-    canvas.legend_beside(ax, handles)
+    add_legend(ax, handles)
     return ax
 
 

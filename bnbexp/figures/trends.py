@@ -11,11 +11,11 @@ from bnbexp.analysis import summaries
 from bnbexp.analysis.results import named_without
 from bnbexp.errors import InputError, unknown
 from bnbexp.figures import canvas
+from bnbexp.figures.legends import add_legend
 from bnbexp.figures.styles import LIMIT_MARK, Style, limit_handles
 from bnbexp.store.columns import COLUMNS
 
 _MAX_TICKS = 9
-_CHARACTER = 0.028  # its width, as a share of a narrow panel's
 
 
 def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -34,10 +34,10 @@ def _labels_that_fit(ax: Axes, ticks: list[float]) -> list[str]:
     """A tick that is too near the last labelled one gets none."""
     scaled = ax.xaxis.get_transform().transform(np.array(ticks, float))
     places = (scaled - scaled[0]) / (scaled[-1] - scaled[0] or 1)
-    labels, free_from = [], -math.inf
+    labels, free_from, size = [], -math.inf, canvas.font_size("xtick.labelsize", 0.8)
     for tick, place in zip(ticks, places, strict=True):
         label = f"{tick:.4g}"
-        reach = _CHARACTER * (len(label) + 1) / 2
+        reach = canvas.width_of(f"{label}0", size) / canvas.room_of(ax) / 1.7
         labels.append(label if place - reach >= free_from else "")
         free_from = place + reach if labels[-1] else free_from
     return labels
@@ -65,4 +65,4 @@ def draw_trend(
     if len(ticks) <= _MAX_TICKS:
         ax.set_xticks(ticks, _labels_that_fit(ax, ticks))
     handles = [style.handle(variant, line=True) for variant, style in styles.items()]
-    canvas.legend_beside(ax, handles + limit_handles(data))
+    add_legend(ax, handles + limit_handles(data))

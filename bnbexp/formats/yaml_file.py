@@ -27,6 +27,7 @@ _MAX_DEPTH = 20
 _NAMES = {
     "name",
     "label",
+    "labels",
     "question",
     "reuse",
     "files",

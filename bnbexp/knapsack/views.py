@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -147,6 +147,13 @@ def _write_shares(work: Workspace) -> None:
             work.shares[rank, knapsack], left = taken / weight, left - taken
             work.room[knapsack] -= taken
             knapsack += work.room[knapsack] == 0
+
+
+def profile_view(model: Model) -> Callable[[], dict[str, Any]]:
+    node = model.data
+    arrays = {"profits": node.profits, "weights": node.weights, "free": node.free}
+    shown = {name: read_only(a) for name, a in (arrays | {"capacities": node.room}).items()}
+    return lambda: shown | {"fixed_profit": int(node.state[0].fixed_profit)}
 
 
 def splits(node: Subproblem) -> Splits:

@@ -6,6 +6,7 @@ from functools import partial
 
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Problem, Variant
+from bnbexp.core.rules import Rule
 from bnbexp.core.status import Status
 from bnbexp.jit.calls import INTERPRETED
 from bnbexp.plugins import own_rules, plain_rules, probing, seeding
@@ -23,6 +24,8 @@ def extend(problem: Problem) -> Problem:
 
 def _build(problem: Problem, instance: Instance, variant: Variant) -> Model:
     model: Model = problem.build(instance, variant)
+    if isinstance(rule := variant["profiles"], Rule):
+        plain_rules.hold_by_profiles(model, rule)
     if model.steps.plain or any(map(model.has_users_rule, model.views)):
         with model.timer.suspended():  # like compiling, this is no part of the search
             model.guard = _UsersGuard(model, problem)

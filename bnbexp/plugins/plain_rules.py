@@ -6,6 +6,7 @@ They see what a compiled rule sees, and are checked alike.
 import math
 import operator
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from bnbexp.core.rules import Rule
 from bnbexp.errors import InputError, where_raised
 from bnbexp.plugins import own_rules
 from bnbexp.search.model import Model
+from bnbexp.search.own_profiles import OwnProfiles
 
 
 def plain_step(model: Model, step: str) -> Callable[[], float]:
@@ -30,6 +32,21 @@ def plain_step(model: Model, step: str) -> Callable[[], float]:
         return outcome
 
     return run
+
+
+def hold_by_profiles(model: Model, rule: Rule) -> None:
+    if model.profile_view is None:
+        cause = "serves only the built-in problems; give your class a method `profile` instead"
+        raise InputError(f"{rule.describe()} {cause}")
+    view, answer, child = model.profile_view(), checked(rule), model.exchange.child[0]
+
+    def ask(tolerance: float, root_bound: float) -> Any:
+        numbers = {"depth": int(child.depth), "bound": float(child.sign * child.bound)}
+        return answer(
+            SimpleNamespace(**view(), **numbers, tolerance=tolerance, root_bound=root_bound)
+        )
+
+    OwnProfiles(model, ask, lambda cause: InputError(f"{rule.describe()} {cause}"))
 
 
 def checked(rule: Rule) -> Callable[[Any], Any]:
@@ -70,4 +87,5 @@ _ANSWERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "branching": (operator.index, "an integer"),
     "bounding": (_number, "a number"),
     "rounding": (_places, "a list of integers"),
+    "profiles": (lambda answer: answer, "something hashable"),
 }

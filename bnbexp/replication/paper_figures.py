@@ -34,7 +34,7 @@ _STUDIES = {
 PROBLEM_NAMES = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
 _MEANS = "Geometric means over the seeds, with 95% intervals."
 _NOISE = 0.002  # seconds
-_WIDTH, _PANEL_HEIGHT = 6.2, 2.5  # inches
+_WIDTH, _PANEL_HEIGHT = 6.2, 2.2  # inches
 
 
 class PaperFigure(NamedTuple):
@@ -106,7 +106,8 @@ def _their_runs(experiment: Experiment) -> pd.DataFrame:
         return runs
     checks, problem = row_for_row.check_digests(experiment), problem_of(runs)
     usual = {axis: name_of(problem.axes[axis][0]) for axis in problem.presets["authors"]}
-    runs = runs.assign(group="", **usual, variant=runs.variant.str.replace(", authors", ""))
+    names = runs.variant.str.replace(", authors", "")
+    runs = runs.assign(group="", **usual, variant=names, variant_label=names)
     return at(runs, [(check.n, check.m) for check in checks if check.outcome != "different"])
 
 
@@ -120,8 +121,7 @@ def _means(name: str, problem: str, sources: list[_Source], metric: str) -> Char
     caption = _caption(metric, problem, f"m = {m}", sources)
     if metric == "seconds" and all(p.data.geometric_mean.max() < _NOISE for p in panels):
         caption += " These runs are too short for their times to show more than noise."
-    height = _PANEL_HEIGHT + (len(panels) == 1)  # the legend takes its room from the panels
-    return Chart(name, caption, draw_means, panels, _WIDTH, height, legend_columns=3)
+    return Chart(name, caption, draw_means, panels, _WIDTH, _PANEL_HEIGHT, has_one_legend=True)
 
 
 def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Chart:
@@ -133,7 +133,7 @@ def _boxes(name: str, problem: str, sources: list[_Source], metric: str) -> Char
     ]
     variant = panels[0].data.variant.iloc[0] if panels else ""
     caption = _caption(metric, problem, variant, sources)
-    return Chart(name, caption, draw_boxes, panels, _WIDTH, _PANEL_HEIGHT, legend_columns=3)
+    return Chart(name, caption, draw_boxes, panels, _WIDTH, _PANEL_HEIGHT, has_one_legend=True)
 
 
 def _panel(source: _Source, data: pd.DataFrame, arguments: tuple) -> Panel:

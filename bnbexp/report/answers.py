@@ -22,6 +22,7 @@ def listed(words: list[str]) -> str:
 
 def on_variants(runs: pd.DataFrame) -> str:
     runs = at_tolerance(runs, None)
+    runs = runs.assign(variant=runs.variant_label)
     ours = runs[runs.solver == OWN_SOLVER]
     if 0 < len(ours) < len(runs):
         said = _against_solvers(runs, ours.variant.iloc[0])
@@ -107,12 +108,13 @@ def on_growth(chart: Chart) -> str:
         f"{'at least ' * bool(row['at_limit'])}{row['usual']:,.0f} at {x} = {row[x]:,.4g}"
         for row in turns.to_dict("records")
     ]
-    said = f"The nodes of {first}{', on its hardest family,' * (own.panel.nunique() > 1)}"
+    said = f"The nodes of {styles[first].label or first}"
+    said += ", on its hardest family," * (own.panel.nunique() > 1)
     pairs = points[points.variant != first].merge(own, on=["panel", x], suffixes=("", "_first"))
     pairs = pairs[(pairs.usual >= pairs.usual_first).where(pairs.at_limit > 0, True)]
     pairs = pairs[(pairs.usual <= pairs.usual_first).where(pairs.at_limit_first > 0, True)]
     pairs = pairs[(pairs.at_limit == 0) | (pairs.at_limit_first == 0)]  # the order must be known
-    names = pairs.variant.str.replace(", ", " with ")
+    names = pairs.variant.map(lambda name: styles[name].label or name.replace(", ", " with "))
     return f"{said} are {listed(counts)}{_of_the_rivals(pairs.usual / pairs.usual_first, names)}."
 
 
@@ -160,9 +162,10 @@ def on_k(runs: pd.DataFrame) -> str:
         largest = part.groupby("n").k.max()
         sizes = dict.fromkeys([largest.index[0], largest.idxmax(), largest.index[-1]])
         ends = [f"{largest[n]:.3g} at n = {n}" for n in sizes]
-        found.append(f"{group or 'the instances'}: {', '.join(ends)}")
+        found.append(f"{group or 'these instances'} it is {listed(ends)}")
     return (
-        f"The largest k under {runs.variant.iloc[0]}; {'; '.join(found)}. No run is seen to break "
+        f"The largest k under {runs.variant_label.iloc[0]} is as follows. On "
+        f"{'. On '.join(found)}. No run is seen to break "
         "the three premises: a solution’s value is the sum of its taken items’ worths, at most "
         "one choice earns nothing, and what is fixed counts in the rounded solution (when "
         "minimising, in the bound). If they hold and k is at most a constant on every instance of "

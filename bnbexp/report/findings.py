@@ -40,6 +40,8 @@ def _promises(gathered: Gathered) -> Iterator[Answer]:
     sections = [study.section for study in gathered.studies]
     if any(section["failed"] for section in sections) or any(x.broken for x in gathered.limits):
         text = "Some of these runs failed, or broke a theorem's bound."
+    elif any(section["broken"] for section in sections):
+        text = "Some of these runs break the ratio that their rule or problem promises."
     elif any(section["refuted"] for section in sections):
         text = "Some of these runs contradict a known optimum."
     else:

@@ -1,19 +1,15 @@
 """The folder `paper/`: the figures and tables that matter, at an article's text width."""
 
-import textwrap
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from bnbexp.analysis import export
-from bnbexp.figures import canvas
 from bnbexp.figures.panels import Chart, draw_charts
 from bnbexp.report import latex
 
 _WIDTH = (latex.PAGE_WIDTH - 0.5) / 72.27  # inches
-_PANEL_HEIGHT, _LEGEND_ROW = 1.95, 0.16  # inches
-_TITLE_WIDTH = 66  # characters across the page
 _HEAD = r"""% Written by `bnbexp report`. Compile it with pdflatex, or copy what you need.
 \documentclass{article}
 \usepackage{booktabs,graphicx}
@@ -53,15 +49,14 @@ def for_print(exhibits: list[Exhibit]) -> dict[str, str | bytes]:
             lines = [_caption(exhibit, "tab"), r"\smallskip", rf"\input{{{name}}}"]
             tables.append(_float("table", lines))
             continue
-        charts.append(_at_print_size(exhibit.chart, name))
+        charts.append(exhibit.chart.at_width(_WIDTH)._replace(name=name))
         lines = [rf"\includegraphics{{{name}}}", _caption(exhibit, "fig")]
         if exhibit.number:
             numbered = rf"\renewcommand{{\thefigure}}{{{exhibit.number}}}"
             lines = [numbered, *lines, r"\addtocounter{figure}{-1}"]
         figures.append(_float("figure", lines))
-    with canvas.our_settings(font_size=8.5):
-        for drawn in draw_charts(charts, ("pdf", "csv")):
-            files.update(drawn)
+    for drawn in draw_charts(charts, ("pdf", "csv")):
+        files.update(drawn)
     blocks = [*figures, "\\clearpage\n", *tables]  # or a table would float in among the figures
     return files | {"paper.tex": _HEAD + "\n".join(blocks) + "\\end{document}\n"}
 
@@ -72,28 +67,3 @@ def _caption(exhibit: Exhibit, kind: str) -> str:
 
 def _float(kind: str, lines: list[str]) -> str:
     return "\n".join([rf"\begin{{{kind}}}[p]", r"\centering", *lines, rf"\end{{{kind}}}", ""])
-
-
-def _at_print_size(chart: Chart, name: str) -> Chart:
-    arguments: Any = chart.panels[0].arguments
-    entries = 3 + (len(arguments[0]) if arguments and isinstance(arguments[0], dict) else 1)
-    columns = min(chart.columns, 3 if len(chart.panels) == 3 else 2)
-    has_limits = "log10_limit" in chart.panels[0].data  # whose names are long
-    rows, legend_columns = -(-len(chart.panels) // columns), 2 if has_limits else 3
-    panels = [
-        panel._replace(title=_wrapped(panel.title, _TITLE_WIDTH // columns))
-        for panel in chart.panels
-    ]
-    height = _PANEL_HEIGHT + 0.4 * (rows == 1) + _LEGEND_ROW * -(-entries // legend_columns) / rows
-    return chart._replace(
-        name=name,
-        panels=panels,
-        width=_WIDTH,
-        height=height,
-        columns=columns,
-        legend_columns=legend_columns,
-    )
-
-
-def _wrapped(title: str, width: int) -> str:
-    return "\n".join(textwrap.fill(line, width) for line in title.splitlines())

@@ -10,7 +10,7 @@ from bnbexp.analysis.export import numeric_columns, shown, with_intervals
 
 PAGE_WIDTH = 345  # points, like all widths here
 _USABLE = PAGE_WIDTH - 1  # TeX may round a sum of widths up
-_SMALL = 0.86  # the width of \footnotesize, as a share of the normal size's
+SMALL = 0.86  # the width of \footnotesize, as a share of the normal size's
 _GAP = 8  # between two columns
 _LONGEST_WORD = 80  # a longer one may be broken anywhere
 _HEADING_LINES = 2  # if its words happen to fill them
@@ -53,7 +53,7 @@ def latex_of(
     table = with_intervals(table, headings)
     cells, is_numeric = list(zip(*shown(table), strict=True)), numeric_columns(table)
     least = [_least_width(column) for column in cells]
-    blocks, scale = [[0]], _SMALL if is_small else 1
+    blocks, scale = [[0]], SMALL if is_small else 1
     for column in range(1, len(cells)):
         if sum(least[c] + _GAP for c in blocks[-1]) + least[column] > _USABLE / scale:
             blocks.append([0])
@@ -79,7 +79,7 @@ def _block(columns: list[tuple[str, ...]], is_numeric: list[bool], scale: float)
     """What the least widths leave is shared out by what each column could still use."""
     least = [_least_width(column) for column in columns]
     wanted = [
-        max(map(_width, column)) + 2 - low for column, low in zip(columns, least, strict=True)
+        max(map(width_of, column)) + 2 - low for column, low in zip(columns, least, strict=True)
     ]
     spare = max(0, (_USABLE - _GAP * (len(columns) - 1)) / scale - sum(least))
     share = min(1, spare / max(1e-9, sum(max(0, more) for more in wanted)))
@@ -88,7 +88,7 @@ def _block(columns: list[tuple[str, ...]], is_numeric: list[bool], scale: float)
     ]
     starts = [r"\raggedleft " if numeric else r"\raggedright " for numeric in is_numeric]
     header, *rows = (
-        " & ".join(start + _breakable(cell) for start, cell in zip(starts, row, strict=True))
+        " & ".join(start + breakable(cell) for start, cell in zip(starts, row, strict=True))
         + r"\tabularnewline"
         for row in zip(*columns, strict=True)
     )
@@ -98,20 +98,22 @@ def _block(columns: list[tuple[str, ...]], is_numeric: list[bool], scale: float)
 
 
 def _least_width(column: tuple[str, ...]) -> int:
-    word = max(min(_width(word), _LONGEST_WORD) for cell in column for word in cell.split() or [""])
-    body = max(map(_width, column[1:]), default=0)
-    heading = min(_width(column[0]) / _HEADING_LINES, _WRAPS_AT)
+    word = max(
+        min(width_of(word), _LONGEST_WORD) for cell in column for word in cell.split() or [""]
+    )
+    body = max(map(width_of, column[1:]), default=0)
+    heading = min(width_of(column[0]) / _HEADING_LINES, _WRAPS_AT)
     return int(max(word, heading, body if body <= _WRAPS_AT else _WRAPS_AT * 0.6)) + 2
 
 
-def _width(text: str) -> float:
+def width_of(text: str) -> float:
     return sum(_WIDTHS.get(c) or (50 if _escaped(c).startswith("(U+") else 8.4) for c in text)
 
 
-def _breakable(cell: str) -> str:
+def breakable(cell: str) -> str:
     return " ".join(
         _with_exponent(word)
-        if _width(word) <= _LONGEST_WORD
+        if width_of(word) <= _LONGEST_WORD
         else r"\allowbreak{}".join(map(_escaped, word))
         for word in cell.split()
     )

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from bnbexp.analysis import export
+from bnbexp.analysis.tables import Table
 from bnbexp.figures.panels import Chart
 from bnbexp.report import latex
+from bnbexp.report.typesetting import WRITERS, bands_of
 
 _MAX_ROWS = 100  # of a table on the page; its files have all
 
@@ -53,3 +55,10 @@ class Parts:
             **{"numeric": export.numeric_columns(data), "more": len(data) - len(rows)},
             "file": f"{self._folder}/{name}",
         }
+
+    def paper_table(
+        self, name: str, title: str, table: Table, view: View = ALWAYS
+    ) -> dict[str, Any]:
+        self.files |= {f"{name}{kind}": WRITERS[kind](table) for kind in (".csv", ".tex")}
+        shown = {"title": title, "caption": table.caption, "bands": bands_of(table)}
+        return shown | {"view": view, "file": f"{self._folder}/{name}"}

@@ -6,10 +6,18 @@ import pandas as pd
 
 from bnbexp.analysis import summaries
 from bnbexp.analysis.compare import best_built_in, compare
+from bnbexp.analysis.growth_table import growth_table
 from bnbexp.analysis.means import METRICS
-from bnbexp.analysis.results import Experiment, at_tolerance, problem_of, tolerances_of
-from bnbexp.analysis.summaries import SIZE
-from bnbexp.analysis.wording import Shown, described, remarks
+from bnbexp.analysis.results import (
+    Experiment,
+    at_tolerance,
+    describe_tolerance,
+    growing_runs,
+    problem_of,
+    tolerances_of,
+)
+from bnbexp.analysis.tables import means_table
+from bnbexp.analysis.wording import described
 from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.status import Status
@@ -21,7 +29,9 @@ from bnbexp.replication.verdicts import is_the_papers
 from bnbexp.report.answers import on_k
 from bnbexp.report.parts import Parts, View
 from bnbexp.store import provenance
+from bnbexp.store.folder import problem_in
 from bnbexp.store.rows import planned
+from bnbexp.verify.promises import check_promises
 from bnbexp.verify.ratios import missed_with_profiles
 
 _MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its tables only
@@ -32,9 +42,13 @@ def section(
 ) -> dict[str, Any]:
     """`brief`: among many studies, only one metric at the tightest tolerance is drawn."""
     name, runs, plan, store = experiment.name, experiment.usable, experiment.plan, experiment.store
-    failed = experiment.runs[experiment.runs.status == "error"][["instance", "variant", "message"]]
+    failed = experiment.runs[experiment.runs.status == "error"]
+    failed = failed.assign(variant=failed.variant_label)[["instance", "variant", "message"]]
     failed, asks_for_optima = failed.map(scrubbed), plan.get("ground_truth", True)
+    broken, promises = check_promises(problem_in(plan), store, plan) if plan else ([], [])
     content: dict[str, Any] = {
+        "broken": list(map(scrubbed, broken[:10])),
+        "promises": list(map(scrubbed, promises)),
         "name": name,
         "question": plan.get("question"),
         "growth": False,
@@ -57,10 +71,15 @@ def section(
         "machines": sorted(store.machines()),
         "config": scrubbed(store.read_bytes("config.yaml").decode(errors="replace")),
         **{"tolerance_name": None, "tolerances": [], "metrics": {}, "figures": [], "tables": []},
+        "means": [],
     }
     if growth:  # the last chart, of the depth or the left turns, is the least telling
         shown = growth[:-1] if brief else growth
         content |= {"growth": True, "figures": list(map(parts.figure, shown))}
+        table = growth_table(experiment, growing_runs(experiment))
+        content["means"] = [
+            parts.paper_table(f"{name}-growth", "The nodes and their slopes", table)
+        ]
     elif len(runs) and not (brief and catalogue.varies_departures(runs)):  # that has its own table
         _add_results(parts, content, experiment, brief)
     return content
@@ -88,7 +107,10 @@ def _add_results(
         content["tolerances"] += [view.tolerance] * (not brief)
         stem = f"{content['name']}-{problem.tolerance}{written(tolerance)}"
         with_failed = at_tolerance(experiment.runs, tolerance, failed=True)
-        content["tables"] += _tables(parts, stem, with_failed, view, is_the_papers(experiment))
+        means, title = means_table(experiment, tolerance=tolerance), "The means by size and variant"
+        content["means"].append(parts.paper_table(stem, title, means, view))
+        if len(content["means"]) == 1:
+            content["tables"] = _comparisons(parts, stem, with_failed, is_the_papers(experiment))
         for metric in () if brief and selected.variant.nunique() > _MAX_BRIEF_VARIANTS else metrics:
             charts = [
                 catalogue.means_chart(selected, metric),
@@ -119,36 +141,16 @@ def _effects(runs: pd.DataFrame, against: str, is_picked: bool) -> pd.DataFrame:
     )
 
 
-def _overview(runs: pd.DataFrame) -> tuple[str, pd.DataFrame]:
-    sides = summaries.by_variant(runs, "nodes", "gap", "seconds")
-    rows = [
-        {"variant": described(name, runs[runs.variant == name].iloc[0])}
-        | {"instances": side.instances, "finished": side.finished}
-        | {"nodes": Shown.of(side.means["nodes"]), "gap %": Shown.of(side.means["gap"], 100)}
-        | {"seconds": Shown.of(side.means["seconds"])}
-        for name, side in sides.items()
-    ]
-    caption = " ".join(["Geometric means over all sizes.", *remarks(list(sides.values()))])
-    return caption, pd.DataFrame(rows)
-
-
-def _tables(
-    parts: Parts, stem: str, runs: pd.DataFrame, view: View, is_papers: bool
-) -> list[dict[str, Any]]:
-    tables = [parts.table(stem, *_overview(runs), view)]
+def _comparisons(parts: Parts, stem: str, runs: pd.DataFrame, is_papers: bool) -> list[Any]:
+    tables, at = [], describe_tolerance(runs)
     sound = runs[runs.status != "error"]
     against = sound.variant.iloc[0] if is_papers else best_built_in(sound)
     if len(paired := _effects(sound, against, is_picked=not is_papers)):
         which = "" if is_papers or runs.by_user.all() else ", the best built-in variant here"
-        caption = f"Paired effects against {against}{which}; p is corrected for their number"
-        tables.append(parts.table(f"{stem}-effects", caption, paired, view))
+        name = sound.variant_label[sound.variant == against].iloc[0]
+        caption = f"Paired effects at {at} against {name}{which}; p is corrected for their number"
+        tables.append(parts.table(f"{stem}-effects", caption, paired.assign(against=name)))
     if {"scip", "cp-sat"} & set(runs.solver):
-        caption = "Geometric-mean seconds and runs finished; speed-up over the faster solver"
-        tables.append(
-            parts.table(f"{stem}-solvers", caption, summaries.against_solvers(runs), view)
-        )
-    stopped = runs[~runs.finished].groupby([*SIZE, "variant", "status"], sort=False).size()
-    if len(stopped):
-        data, caption = stopped.reset_index(name="runs"), f"{stopped.sum():,} unfinished runs"
-        tables.append(parts.table(f"{stem}-unfinished", caption, data, view) | {"closed": True})
+        caption = f"Seconds and finished runs at {at}, with the speed-up over the faster solver"
+        tables.append(parts.table(f"{stem}-solvers", caption, summaries.against_solvers(runs)))
     return tables

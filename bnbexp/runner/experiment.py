@@ -12,7 +12,10 @@ from typing import NamedTuple
 import yaml
 
 from bnbexp.config.instances import Entry
+from bnbexp.config.labels import labels_of, naming_of
 from bnbexp.config.plan import Kept, Plan, load_plan
+from bnbexp.core.guarantee import own_promise
+from bnbexp.core.instance import Instance
 from bnbexp.custom.declare import outline
 from bnbexp.errors import InputError, RunError, warn
 from bnbexp.formats.outputs import write_whole
@@ -25,7 +28,6 @@ from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
 from bnbexp.store import code, earlier, provenance, table, trust
 from bnbexp.store.folder import FORMAT_VERSION, Store
-from bnbexp.store.labels import labels_of, naming_of
 from bnbexp.store.library import bundled, check_replaceable, write_library
 from bnbexp.store.readme import write_readme
 from bnbexp.store.rows import Outline, Row, rows_of
@@ -212,13 +214,24 @@ def _config_text(plan: Plan) -> str:
     return yaml.safe_dump(plan.resolved, sort_keys=False, default_flow_style=None)
 
 
+def _promises_of(plan: Plan, instance: Instance) -> dict[str, dict[str, float | None]]:
+    """Return what a problem's class promises on this instance, at each tolerance."""
+    tolerances = sorted({run.tolerance for run in plan.runs}) if plan.problem.is_users else []
+    ratios = {repr(each): own_promise(plan.problem, instance, each) for each in tolerances}
+    return {"promise": ratios} if any(ratios.values()) else {}
+
+
 def _outline(plan: Plan) -> Outline:
     naming = naming_of(plan.problem)
     labels = labels_of(naming, [(run.solver, run.choices) for run in plan.runs])
     return {
         "name": plan.name,
         "problem": plan.problem.name,
-        **{key: plan.resolved[key] for key in ("question", "growth") if key in plan.resolved},
+        **{
+            key: plan.resolved[key]
+            for key in ("question", "labels", "growth")
+            if key in plan.resolved
+        },
         "config": provenance.config_hash(_config_text(plan)),
         "axes": {axis: naming.usual.get(axis) for axis in AXES},
         "limits": plan.limits._asdict(),
@@ -233,6 +246,7 @@ def _outline(plan: Plan) -> Outline:
             {"instance": name, "group": group, "seed": seed}
             | {"n": instance.n, "m": instance.m, "digest": instance.digest}
             | ({"known_optimum": plan.known_optima[name]} if name in plan.known_optima else {})
+            | _promises_of(plan, instance)
             for name, group, seed, instance in plan.entries
         ],
     }

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnbexp.core.numbers import exact
+from bnbexp.core.problem import PROFILE_SCHEMES
 from bnbexp.jit.calls import Step
 from bnbexp.jit.kernels import Floats, Ints, copy_into, fill, inlined
 from bnbexp.scheduling.subproblem import Subproblem
@@ -25,7 +26,7 @@ class Profiles(NamedTuple):
 
 
 def attach(model: Model) -> None:
-    if (scheme := model.variant["profiles"]) == "NONE":
+    if (scheme := model.variant["profiles"]) not in PROFILE_SCHEMES:
         return
     profiles = Profiles(model.data, np.zeros(1), np.empty(model.instance.n, np.int64))
     model.steps.add_on_tree("hold", has_a_neighbour if scheme == "NEAR" else is_taken)

@@ -174,6 +174,13 @@ def write_shares(work: Workspace) -> float:
     return 0.0
 
 
+def profile_view(model: Model) -> Callable[[], dict[str, Any]]:
+    node, times = model.data, new_workspace(model, "profiles").times
+    arrays = {"times": times, "shortest": node.shortest, "free": node.free}
+    shown = {name: read_only(array) for name, array in arrays.items()}
+    return lambda: shown | {"loads": -(-node.overheads // node.speeds)}
+
+
 def splits(node: Subproblem) -> Splits:
     (n, _), m, count = node.sizes.shape, len(node.speeds), node.state[0].fractional_count
     work = SimpleNamespace(node=node, shares=np.empty((count, m)), rank=np.zeros(n, np.int64))

@@ -50,6 +50,8 @@ class Model:
     data: Any  # the problem's arrays
     # Given epsilon and the root bound. True if no smaller epsilon would make them finer.
     set_profiles: Callable[[float, float], bool] | None = None
+    # Makes the arrays that a profile rule sees, and returns a function that shows them.
+    profile_view: Callable[[], Callable[[], dict[str, Any]]] | None = None
 
     def __init__(
         self, numbering: Numbering, variant: Variant, width: int, warm_start_width: int = 0
@@ -110,6 +112,7 @@ class Model:
         bounding, rounding = self.rule("bounding"), self.rule("rounding")
         self.steps["bounding"] = Step((bounding if bounding.built_in else usual).function, data)
         self.steps["rounding"] = Step(rounding.function, self.data)
+        self.profile_view = partial(views.profile_view, self)
         self.reporting.splits = partial(views.splits, self.data)
         for step, caller in (("own_bounding", views.own_bound), ("rounding", views.own_rounding)):
             if self.has_users_rule(step):

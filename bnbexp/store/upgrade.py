@@ -12,12 +12,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from bnbexp.config.labels import Naming, labels_of
 from bnbexp.core.guarantee import is_within
 from bnbexp.core.instance import Instance
 from bnbexp.problems import PROBLEMS
 from bnbexp.solvers.backends import CP_SAT_PRESOLVE_LIMIT
 from bnbexp.store.columns import axes_among, table_columns
-from bnbexp.store.labels import Naming, labels_of
 
 Json = dict[str, Any]
 

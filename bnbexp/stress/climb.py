@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
+from bnbexp.core.guarantee import own_promise
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Mutations, Problem, Variant
-from bnbexp.core.status import Limits, Status
+from bnbexp.core.status import FINISHED, Limits, Status
 from bnbexp.core.variant import make_variant
 from bnbexp.errors import InputError
 from bnbexp.search.driver import Search
@@ -24,6 +25,7 @@ class Trial(NamedTuple):
     amounts: tuple[float, ...]  # the variant's, and its rival's
     at_limit: bool
     failure: str = ""  # why a user's rule failed on the instance
+    promise: float | None = None  # of a profile rule or a problem, if the metric is the ratio
     have_differed: bool = False  # the two variants' searches, on this instance or an earlier one
 
 
@@ -47,11 +49,19 @@ class Target:
             amounts = [getattr(result, self.metric) or 0 for result in results]
         shift = self.metric in ("left_turns", "depth")  # which may be 0
         score = (amounts[0] + shift) / (amounts[1] + shift) if amounts[1:] else amounts[0]
+        promise = None
+        if self.metric == "ratio" and not amounts[1:]:
+            authors = (self.variants[0]["profiles"], instance)
+            promises = (own_promise(self.problem, each, self.tolerance) for each in authors)
+            if promise := next(filter(None, promises), None):  # a score above 1 breaks it
+                has_ended = results[0].status in (*FINISHED, Status.FEASIBLE)
+                score = has_ended * score / max(promise, 1 / promise)
         return Trial(
             score,
             instance,
             tuple(amounts),
             results[0].status in (Status.NODE_LIMIT, Status.NO_SOLUTION),
+            promise=promise,
             have_differed=len({(r.nodes, r.value, r.bound, r.depth) for r in results}) > 1,
         )
 

@@ -26,6 +26,7 @@ from bnbexp.store.folder import Store, Stored, problem_in
 from bnbexp.store.rows import Outline, Row, outline, planned, rows_of
 from bnbexp.store.status import describe_doubts
 from bnbexp.verify.limits import standings
+from bnbexp.verify.promises import check_promises
 from bnbexp.verify.ratios import missed_with_profiles, ratio_margin
 from bnbexp.verify.replay import Replay
 from bnbexp.verify.theorems import LimitsOf, is_covered, is_plain
@@ -70,7 +71,10 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     breaches += _table_breaches(store, plan, rows)
     sound = [row for row in rows if row["status"] != "error"]
     doubted = [row for row in sound if row["in_doubt"]]
+    broken, promises = check_promises(problem, store, plan)
+    breaches += broken
     margins = [
+        *promises,
         *describe_doubts(rows, _DOUBTS_NAMED),
         _unchecked_claims(sound, enumeration.tried),
         *ratio_margin(problem, sound),

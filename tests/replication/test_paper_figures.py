@@ -21,7 +21,7 @@ def figure_4(name, sizes, **grid):
     bnbexp("run", config(**study | changes))
     figure = paper_figures(load_experiments(Path("results")))[0]
     ((panel,),) = (chart.panels for chart in figure.charts)
-    assert figure.number == 4 and panel.title == f"{THEIRS}: configs/{name}.yaml"
+    assert figure.number == 4 and panel.title == THEIRS
     return panel.data.set_index(["n", "variant"]).geometric_mean
 
 

@@ -12,6 +12,7 @@ from bnbexp.report.latex import latex_of
 from tests.support.commands import bnbexp
 from tests.support.places import CONFIGS
 
+HEAD = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
 pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
 
 
@@ -21,8 +22,7 @@ def widths(files):
     body = "".join(
         rf"\setbox0\hbox{{{table}}}\typeout{{WIDTH \the\wd0}}" + "\n" for table in tables
     )
-    head = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    Path("widths.tex").write_text(head + body + r"x\end{document}", "utf-8")
+    Path("widths.tex").write_text(HEAD + body + r"x\end{document}", "utf-8")
     return [float(width) for width in re.findall(r"WIDTH ([\d.]+)pt", compiled("widths.tex"))]
 
 
@@ -46,8 +46,12 @@ def test_the_tables_of_a_report_fit_and_the_paper_compiles():
     bnbexp("run", CONFIGS / "knapsack.yaml", CONFIGS / "growth-identical-m.yaml", *small)
     bnbexp("report", "results")
     files = [file for file in Path("results").rglob("*.tex") if file.name != "paper.tex"]
-    found = widths(files)
-    assert len(found) == len(files) > 10 and max(found) <= 345
+    floats = [file for file in files if "begin{table*}" in file.read_text("utf-8")]
+    found = widths([file for file in files if file not in floats])
+    assert len(found) + len(floats) == len(files) >= 10 and max(found) <= 345
+    body = "".join(rf"\input{{{file.as_posix()}}}\clearpage" for file in floats)
+    Path("floats.tex").write_text(HEAD + body + r"\end{document}")
+    assert len(floats) == 5 and not re.search("Overfull|too large", compiled("floats.tex"))
     assert "Overfull" not in compiled("paper.tex", "results/paper")
 
 

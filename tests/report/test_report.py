@@ -21,7 +21,7 @@ def test_names_stay_text_everywhere():
     page = Path("results/report.html").read_text()
     assert "<img src=x" not in page and "<b></h2>" not in page and "&lt;img src=x" in page
     assert "Verdicts" not in page
-    table = Path("results/report-tables/a&<b>-alpha1-unfinished.tex")
+    table = Path("results/report-tables/a&<b>-alpha1.tex")
     assert r"\$\textbackslash{}frac\{ 50\% \& \_" in table.read_text()
     assert f"\n'{NAME}" in table.with_suffix(".csv").read_text()
     assert runs("results/a&<b>")[0]["group"] == f"'{NAME}"
