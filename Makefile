@@ -9,12 +9,13 @@ FOLDERS ?=
 
 BIN := .venv/bin
 PAPER_STUDIES ?= configs/knapsack.yaml configs/scheduling.yaml
-MORE_STUDIES ?= $(patsubst %,configs/%.yaml,baseline-scheduling baseline-knapsack \
-                authors-knapsack authors-scheduling scheduling-100-5 uniform identical \
+AUTHORS_STUDIES ?= configs/authors-knapsack.yaml configs/authors-scheduling.yaml
+MORE_STUDIES ?= $(AUTHORS_STUDIES) $(patsubst %,configs/%.yaml,baseline-scheduling baseline-knapsack \
+                scheduling-100-5 uniform identical \
                 profiles-uniform profiles-identical sensitivity-knapsack sensitivity-scheduling \
                 details-knapsack details-scheduling $(if $(PUBLISHED),scheduling-published)) \
                 $(sort $(wildcard configs/growth-*.yaml))
-# The three dearest studies answer their questions with fewer seeds than their configs have.
+# The three slowest studies answer their questions with fewer seeds than their configs have.
 SAMPLE_SEEDS ?= 12
 SAMPLED := $(filter configs/baseline-% configs/sensitivity-scheduling.yaml,$(MORE_STUDIES))
 WHOLE := $(filter-out $(SAMPLED),$(MORE_STUDIES))
@@ -33,7 +34,14 @@ STAGE := sh scripts/stage.sh "$(LOG)"
 # Packages are installed without their bytecode, so Python must be able to keep what it makes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce smoke benchmark test quick lint setup
+.PHONY: paper reproduce smoke benchmark test quick lint setup
+
+paper:
+	@echo "The paper's Figures 4 to 8, $(if $(SLURM),through Slurm,on this machine). Progress is in $(LOG); a stopped run resumes."
+	@$(STAGE) "Setting up .venv" $(MAKE) --no-print-directory setup
+	@$(STAGE) "The paper's two studies, and the authors' runs" $(RUN) --out "$(OUT)" $(PAPER_STUDIES) $(AUTHORS_STUDIES)
+	@$(STAGE) "The figures" $(BIN)/bnbexp report $(WORKERS) "$(OUT)" $(PUBLISHED:%=--published %)
+	@echo "The figures are in $(OUT)/paper/, and $(OUT)/report.html shows them."
 
 reproduce:
 	@echo "The paper's studies and ours, $(if $(SLURM),through Slurm,on this machine). Progress is in $(LOG); a stopped run resumes."

@@ -12,7 +12,7 @@ from bnbexp.analysis.means import EFFORTS, FACTS, about, with_a_fair_optimum
 from bnbexp.analysis.results import at_tolerance, tolerance_column, tolerances_of, with_finished
 from bnbexp.analysis.summaries import check_metric, sides_of
 from bnbexp.analysis.wording import has_another_target
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.errors import InputError, unknown
 
 _COLUMNS = [

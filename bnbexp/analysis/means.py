@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.status import CUT_OFF, FINISHED, Status
 from bnbexp.store.rows import OURS
 

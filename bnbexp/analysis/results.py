@@ -15,8 +15,8 @@ from typing import Any
 import pandas as pd
 
 from bnbexp.analysis.means import COUNTS, METRICS
-from bnbexp.config.grid import OWN_SOLVER
 from bnbexp.config.labels import word_for
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import Problem
 from bnbexp.core.rules import RULE_AXES

@@ -69,6 +69,7 @@ def main() -> None:
                 encoding=None if is_set else "utf-8",
                 errors="replace" if stream is sys.stdout else "backslashreplace",
             )
+    gc.set_threshold(50_000)  # or importing the libraries would collect garbage over and over
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 

@@ -1,14 +1,16 @@
 """From a config's grid and baselines to the runs that each instance gets."""
 
+import functools
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from bnbexp.config.plugins import Plugin, made_by, rules_of
 from bnbexp.config.schema import Config
 from bnbexp.config.sweeps import sweep
-from bnbexp.core.baselines import Baseline
+from bnbexp.core.baselines import OWN_SOLVER, Baseline
 from bnbexp.core.guarantee import own_promise
 from bnbexp.core.problem import Problem, Variant, name_of, users_rules
 from bnbexp.core.rules import Rule, Value
@@ -20,7 +22,6 @@ from bnbexp.solvers.baselines import PLAIN_SCIP, baselines_of
 
 # Raise this when a change makes stored runs wrong: they are then not reused.
 ALGORITHM_VERSION = 1
-OWN_SOLVER = "bnb"
 MAX_VARIANTS = 10_000
 
 
@@ -180,3 +181,10 @@ def _key(
     for (name, limit), default in zip(limits._asdict().items(), Limits(), strict=True):
         parts += [f"{name}={limit:.15g}"] if limit != default else []
     return " ".join(parts)
+
+
+@functools.cache
+def without_limits(key: str) -> tuple[str, dict[str, float]]:
+    """Split a run's key into its node and time limits, and all the rest."""
+    pattern = r" (nodes|seconds)=([\d.e+-]+)(?= |$)"
+    return re.sub(pattern, "", key), {name: float(n) for name, n in re.findall(pattern, key)}

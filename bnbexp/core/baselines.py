@@ -10,6 +10,8 @@ from bnbexp.core.instance import Assignment
 from bnbexp.core.rules import check_problems
 from bnbexp.core.status import Limits, Status
 
+OWN_SOLVER = "bnb"  # the name of our own search, beside the baselines
+
 
 class Outcome(NamedTuple):
     assignment: Assignment | None

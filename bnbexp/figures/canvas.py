@@ -23,7 +23,11 @@ from bnbexp.figures import fonts
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
 _SETTINGS |= {"text.usetex": False}  # names are no LaTeX, and there may be none installed
 SMALLEST_TEXT = 7  # points
-_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_OPTIONS: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
 
 
 def our_settings(**more: Any) -> Any:
@@ -209,7 +213,7 @@ def render(figure: Any, kind: str) -> bytes:
             FigureCanvasAgg(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(image, format=kind, dpi=200, metadata=_METADATA.get(kind))
+        figure.savefig(image, format=kind, dpi=200, **_OPTIONS.get(kind, {}))
     return image.getvalue()
 
 

@@ -18,7 +18,7 @@ from bnbexp.analysis.results import (
     tolerances_of,
 )
 from bnbexp.analysis.summaries import SIZE
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.errors import InputError

@@ -1,12 +1,52 @@
-"""Fonts for names in scripts that matplotlib's own font lacks."""
+"""Our font, and others for names in scripts that it lacks."""
 
 import functools
+import io
+import string
 from typing import Any
 
+import matplotlib
 from matplotlib import font_manager
 from matplotlib.text import Text
 
-from bnbexp.errors import warn
+from bnbexp.errors import RunError, warn
+from bnbexp.formats.outputs import write_whole
+from bnbexp.jit import cache
+
+_WHOLE, _PART = "DejaVu Sans", "DejaVu Sans for bnbexp"
+
+
+@functools.cache
+def quick_families() -> list[str]:
+    """Return matplotlib's font with a small part of itself in front.
+
+    Embedding a font in a PDF reads all its tables, which for the whole font takes half the time
+    of a figure. The part has the same letters, and is kept in the cache.
+    """
+    path = cache.root() / f"font-{matplotlib.__version__}.ttf"
+    try:
+        if not path.is_file():
+            write_whole(path, _small_font())
+        font_manager.get_font(path)
+    except (RunError, RuntimeError, OSError):
+        return [_WHOLE]
+    font_manager.fontManager.ttflist.append(
+        font_manager.FontEntry(fname=str(path), name=_PART, weight=400, size="scalable")
+    )
+    return [_PART, _WHOLE]
+
+
+def _small_font() -> bytes:
+    from fontTools import subset, ttLib
+
+    options = subset.Options(glyph_names=True, legacy_kern=True, notdef_outline=True)
+    options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+    subsetter, file = subset.Subsetter(options), io.BytesIO()
+    subsetter.populate(text=string.printable + "αε≥≤−×→’“”…")
+    with ttLib.TTFont(font_manager.findfont(_WHOLE), recalcTimestamp=False) as font:
+        subsetter.subset(font)
+        font.save(file)
+    return file.getvalue()
 
 
 def add_fallbacks(figure: Any, must_have: bool) -> None:
@@ -15,7 +55,9 @@ def add_fallbacks(figure: Any, must_have: bool) -> None:
     for text in figure.findobj(lambda artist: isinstance(artist, Text)):
         if text.get_text().isascii():
             continue
-        usual = _characters(str(font_manager.findfont(text.get_fontproperties())))
+        properties = text.get_fontproperties().copy()
+        properties.set_family([name for name in text.get_fontfamily() if name != _PART])
+        usual = _characters(str(font_manager.findfont(properties)))
         others = [c for c in text.get_text() if c.isprintable() and ord(c) not in usual]
         fonts = {character: _font_with(character) for character in others}
         lacking |= {character for character, font in fonts.items() if font is None}

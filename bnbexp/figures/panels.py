@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from bnbexp import pool
 from bnbexp.analysis.export import csv_of
-from bnbexp.figures import canvas
+from bnbexp.figures import canvas, fonts
 from bnbexp.figures.legends import SharedLegend
 
 _LEAST_PANEL_WIDTH, _LEAST_PANEL_HEIGHT = 1.55, 2.0  # inches
@@ -70,6 +70,8 @@ class Chart(NamedTuple):
 
 def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, bytes]]:
     """Draw on all cores, and return each chart's files by their names."""
+    if "pdf" in kinds:
+        fonts.quick_families()  # once, before the workers are forked
     largest_first = sorted(range(len(charts)), key=lambda place: -len(charts[place].panels))
     calls = [
         (f"cannot draw {charts[place].name}", partial(_files_of, charts[place], kinds))
@@ -80,8 +82,12 @@ def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, b
 
 
 def _files_of(chart: Chart, kinds: tuple[str, ...]) -> dict[str, bytes]:
-    is_ours = chart.font_size and not canvas.is_customised("font.size")
-    with canvas.our_settings(**({"font_size": chart.font_size} if is_ours else {})):
+    settings: dict[str, Any] = {}
+    if chart.font_size and not canvas.is_customised("font.size"):
+        settings["font_size"] = chart.font_size
+    if "pdf" in kinds and not canvas.is_customised("font.family", "font.sans-serif"):
+        settings["font_family"] = fonts.quick_families()
+    with canvas.our_settings(**settings):
         figure = chart.figure()
         files = {kind: canvas.image_of(figure, kind) for kind in kinds if kind != "csv"}
     if "csv" in kinds:

@@ -16,7 +16,7 @@ from bnbexp.analysis.effects import Effect, Verdict
 from bnbexp.analysis.export import interval_text
 from bnbexp.analysis.means import Mean, usual_shifts
 from bnbexp.analysis.summaries import sides_of
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.rules import RULE_AXES
 from bnbexp.solvers.baselines import PLAIN_SCIP
 

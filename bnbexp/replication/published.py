@@ -10,7 +10,7 @@ import pandas as pd
 
 from bnbexp.analysis.results import Experiment, is_improved
 from bnbexp.analysis.summaries import sides_of
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.problem import name_of
 from bnbexp.core.rules import RULE_AXES
 from bnbexp.errors import InputError, unknown

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from bnbexp.analysis.results import Experiment, at_tolerance, is_improved, problem_of, tolerances_of
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.problems import PROBLEMS
 from bnbexp.replication.claims import BOTH, CLAIMS, Claim

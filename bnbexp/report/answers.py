@@ -7,7 +7,7 @@ from bnbexp.analysis.compare import compare
 from bnbexp.analysis.export import interval_text, ratio_text
 from bnbexp.analysis.results import at_tolerance, describe_tolerance, named_without
 from bnbexp.analysis.wording import Shown, described
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.problem import ORDER_AXES
 from bnbexp.figures.panels import Chart
 from bnbexp.replication.details import Steps

@@ -18,7 +18,7 @@ from bnbexp.analysis.results import (
 )
 from bnbexp.analysis.tables import means_table
 from bnbexp.analysis.wording import described
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.numbers import written
 from bnbexp.core.status import Status
 from bnbexp.figures import catalogue

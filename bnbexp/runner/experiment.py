@@ -24,7 +24,7 @@ from bnbexp.problems import AXES, instance_from
 from bnbexp.runner import local
 from bnbexp.runner.compiling import compile_for
 from bnbexp.runner.pending import Optima, Shard, pending_units
-from bnbexp.runner.unit import Unit
+from bnbexp.runner.unit import Unit, to_compute
 from bnbexp.solvers.truth import Truth
 from bnbexp.store import code, earlier, provenance, table, trust
 from bnbexp.store.folder import FORMAT_VERSION, Store
@@ -40,9 +40,10 @@ class Work(NamedTuple):
     store: Store
     units: list[Unit]
     damaged: list[Path]
+    runs_to_compute: int
 
     def __str__(self) -> str:
-        plan, runs = self.plan, sum(len(unit.runs) for unit in self.units)
+        plan, runs = self.plan, self.runs_to_compute
         optima = sum(bool(unit.effort) for unit in self.units)
         return (
             f"{plan.name}: {len(plan.entries):,} instances x {len(plan.runs):,} = "
@@ -97,8 +98,23 @@ def survey(
         store = Store(out / plan.name)
         _check_folder(store, plan)
         _check_reuse(plan, plans, out)
-        works.append(Work(plan, store, *pending_units(plan, store, optima, shard, again)))
+        units, damaged = pending_units(plan, store, optima, shard, again)
+        sources = [each for each in plans if each.name in plan.reuse and not each.reuse]
+        works.append(Work(plan, store, units, damaged, _count_runs(units, sources)))
     return works
+
+
+def _count_runs(units: list[Unit], sources: list[Plan]) -> int:
+    """`sources` are the studies of this command from which the units will copy."""
+    planned = [
+        ({entry.instance.digest for entry in each.entries}, {run.key for run in each.runs})
+        for each in sources
+    ]
+    return sum(
+        not (unit.sources and any(unit.instance.digest in d and run.key in k for d, k in planned))
+        for unit in units
+        for run in to_compute(unit)
+    )
 
 
 def begin(works: list[Work]) -> list[Unit]:
@@ -106,7 +122,7 @@ def begin(works: list[Work]) -> list[Unit]:
     units = [unit for work in works for unit in work.units]
     compile_for([unit for unit in units if unit.plugins])
     for work in works:
-        (plan, store, own_units, damaged), planned = work, work.outline
+        (plan, store, own_units, damaged, _), planned = work, work.outline
         config = _config_text(plan)
         if own_units or not store.read("manifest.json"):
             provenance.note_a_start(store, {"config": config, "plugins": planned["plugins"]})

@@ -5,6 +5,7 @@ from pathlib import Path
 from bnbexp.config.plan import Plan
 from bnbexp.core.instance import Instance
 from bnbexp.errors import InputError
+from bnbexp.runner.reuse import reusable
 from bnbexp.runner.unit import Unit
 from bnbexp.solvers.truth import Truth
 from bnbexp.store.code import has_changed
@@ -78,5 +79,12 @@ def pending_units(
         if missing or truth or effort:
             sources = tuple(Store(store.folder.parent / name) for name in plan.reuse if not again)
             work = (missing, plan.limits, plan.plugins, truth, effort, plan.effort, sources)
-            units.append(Unit(store, instance, *work, tuple(outdated), tuple(plan.opened.items())))
+            fresh = [
+                run
+                for run in missing
+                if not again and run.key not in (*outdated, *stored.forgotten)
+            ]
+            kept = reusable(plan.problem, fresh, stored, plan.plugins) if stored.attempts else {}
+            opened = tuple(plan.opened.items())
+            units.append(Unit(store, instance, *work, tuple(outdated), opened, kept))
     return units, damaged

@@ -3,12 +3,13 @@
 import contextlib
 import functools
 import itertools
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bnbexp.config.grid import OWN_SOLVER, Run
+from bnbexp.config.grid import Run
 from bnbexp.config.plugins import Plugin, forget_what_was_read, made_by, rules_of
-from bnbexp.core.baselines import Baseline
+from bnbexp.core.baselines import OWN_SOLVER, Baseline
 from bnbexp.core.instance import Instance
 from bnbexp.core.problem import Variant, users_rules
 from bnbexp.core.seeding import global_generators
@@ -20,14 +21,14 @@ from bnbexp.plugins.opened import Opened, noting
 from bnbexp.pool import LastWords
 from bnbexp.problems import PROBLEMS
 from bnbexp.runner.programs import ending_programs
+from bnbexp.runner.reuse import reusable
 from bnbexp.search.driver import Extras, Search
 from bnbexp.search.result import Result
 from bnbexp.solvers.baselines import run_baseline
 from bnbexp.solvers.truth import Effort, Truth, doubt, find_optimum
 from bnbexp.store import provenance
-from bnbexp.store.code import has_changed, named_for_storing
+from bnbexp.store.code import named_for_storing
 from bnbexp.store.folder import Record, Store
-from bnbexp.store.rows import standing_record
 
 _MESSAGES = ("message", "bound_rule_at", "bound_from", "broken_premise", "truth_error")
 
@@ -45,6 +46,7 @@ class Unit:
     sources: tuple[Store, ...] = ()  # experiments whose runs are copied, not done again
     outdated: tuple[str, ...] = ()  # the keys of stored runs that must not count any more
     opened: tuple[tuple[str, str], ...] = ()  # by the user's code so far, each with its hash
+    kept: Mapping[str, Record] = field(default_factory=dict, compare=False)  # from other limits
 
     @property
     def weight(self) -> float:
@@ -89,15 +91,21 @@ def _variant_of(run: Run) -> tuple[Any, ...]:
 
 
 def _copies(unit: Unit) -> dict[str, Record]:
-    copies, problem = {}, PROBLEMS[unit.instance.problem]
+    copies, problem = dict(unit.kept), PROBLEMS[unit.instance.problem]
     forgotten = unit.store.load(unit.instance.digest).forgotten if unit.sources else set()
     for store in unit.sources:
-        stored = store.load(unit.instance.digest)
-        for run in unit.runs:
-            record = standing_record(problem, run._asdict(), stored, None)
-            if record and run.key not in forgotten and not has_changed(record, unit.plugins):
-                copies[run.key] = record | {"copied_from": store.folder.name}
+        runs = [run for run in unit.runs if run.key not in copies and run.key not in forgotten]
+        found = reusable(problem, runs, store.load(unit.instance.digest), unit.plugins)
+        copies |= {
+            key: record | {"copied_from": store.folder.name} for key, record in found.items()
+        }
     return copies
+
+
+def to_compute(unit: Unit) -> list[Run]:
+    """Return the runs that cannot be copied from what is stored now."""
+    copies = _copies(unit)
+    return [run for run in unit.runs if run.key not in copies]
 
 
 def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.guarantee import breach, is_within
 from bnbexp.core.history import gap_integral
 from bnbexp.core.numbers import Number

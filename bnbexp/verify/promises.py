@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.guarantee import is_within
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED, Status

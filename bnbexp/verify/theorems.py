@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bnbexp.config.grid import OWN_SOLVER
+from bnbexp.core.baselines import OWN_SOLVER
 from bnbexp.core.problem import Problem, name_of
 from bnbexp.core.status import Limits
 from bnbexp.core.theory import Case, Choices, Root, Theorem
