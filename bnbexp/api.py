@@ -44,16 +44,28 @@ def read_all(
     lines: str | int | None = None,
     problem: str | None = None,
 ) -> list[Instance]:
-    """Every instance in a file. The format is found from the content; the keywords serve tables.
+    """Return a list of all instances in the file `path`.
 
-    A file that has more than one meaning is refused, with the option that settles it.
+    A file that has more than one meaning is refused, and the error names the keyword that settles
+    it.
+
+    - `format` names the file's format, and `problem` its problem, where the content does not tell.
+    - `capacities` completes a table of items, and `machines` or `speeds` one of job lengths.
+    - `transpose` says that the items or jobs are the table's columns.
+    - `columns` gives the columns' order, as in "weight,profit", or their headings, as in
+      "profit=price,weight=kg".
+    - `header` and `totals` are the numbers of rows at the top and at the end that hold no data.
+    - `lines` selects lines by their numbers, as in "2-3,5-", and `sheet` a workbook's sheet.
     """
     of_tables = (capacities, machines, speeds, transpose, columns, sheet, header, totals)
     return read_file(Path(path), Options(*of_tables, lines, format, problem)).instances
 
 
 def read(path: str | PathLike[str], format: str | None = None, **table_options: Any) -> Instance:
-    """The one instance in a file. The arguments are those of `read_all`."""
+    """Return the one instance in the file `path`.
+
+    `format` and the further keywords, `table_options`, are those of `read_all`.
+    """
     instances = read_all(path, format, **table_options)
     if len(instances) > 1:
         raise InputError(f"{path}: the file holds {len(instances)} instances; use read_all")
@@ -75,12 +87,19 @@ def solve(
     seed: int = 0,
     **axes: str | bool | Rule | Mapping[Any, Mapping[str, Any]],
 ) -> Result:
-    """Search until value >= alpha * bound (default 0.97), or value <= (1 + epsilon) * bound (0.01).
+    """Search for a solution of `instance` that is proved to be near the optimum, and return it.
 
-    The keywords in `axes` override the preset: `selection="DFS"`, or a rule of your own.
-    Ctrl-C returns the best solution so far, with the status `interrupted`.
-    `history` records the value and the bound over time, and `trace` every node made.
-    `start` is a solution to begin from. `seed` seeds what a rule of yours draws.
+    - `alpha` is for knapsacks and other maximisation problems. The search stops when the value is
+      at least alpha times the bound. The default is 0.97, and 1 asks for the optimum.
+    - `epsilon` is for scheduling and other minimisation problems. The search stops when the value
+      is at most 1 + epsilon times the bound. The default is 0.01, and 0 asks for the optimum.
+    - `preset` is "tuned" for our improved search, "paper" for the paper's, or "authors" for the
+      paper's with the details of its authors' code.
+    - `node_limit`, `time_limit` in seconds, and `memory_mb` stop the search early. So does Ctrl-C.
+      The result then has the best solution so far.
+    - `history` records how the value and the bound moved, and `trace` records every node.
+    - `start` is a solution to begin from, and `seed` seeds the random numbers of your own rules.
+    - Any further keyword sets one of the `axes`, such as `selection="DFS"`, or a rule of your own.
     """
     limits = check_limits(node_limit, time_limit, memory_mb)
     task = make_task(instance, alpha, epsilon, preset, axes, limits, seed, start, history, trace)
@@ -158,9 +177,11 @@ def refine(
     time_limit: float | None = None,
     memory_mb: float = Limits().memory_mb,
 ) -> Result:
-    """Go on with a result's search, at a tighter tolerance or past the limit that stopped it.
+    """Go on with the search of `result`, and return a new result.
 
-    The limits are for this call. The new result's nodes and seconds count the whole search.
+    Give a tighter `alpha` or `epsilon`, or neither to go on past the limit that stopped the search.
+    `node_limit`, `time_limit` and `memory_mb` are as for `solve`, and count from this call. The new
+    result's nodes and seconds count the whole search.
     """
     search = result.search
     if search is None:
@@ -183,11 +204,12 @@ def run_experiment(
     jobs: int | None = None,
     again: bool = False,
 ) -> "pd.DataFrame":
-    """Do what `bnbexp run` does, and return the runs. Failed ones have the status `error`.
+    """Do what `bnbexp run` does, and return the runs as a DataFrame.
 
-    The config is a file, or a dict with the same keys, in which rules, families, baselines and the
-    problem may be the objects themselves. Called again, it computes only what has changed,
-    or with `again` all runs anew.
+    `config` is a file, or a dict with the same keys. In a dict, rules, families, baselines and the
+    problem may be the objects themselves. The study gets a folder under `out`. `jobs` is the number
+    of worker processes, and by default there is one for each core. A second call computes only what
+    has changed, unless `again` asks for all runs anew. A failed run has the status `error`.
     """
     from bnbexp.analysis.results import runs_in
     from bnbexp.config.plan import load_plan

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A config, instance, rule or argument is wrong. The command line exits 2."""
+    """A config, an instance, a rule or an argument is wrong. A command then exits with 2."""
 
 
 class RunError(RuntimeError):
-    """A run or a check failed. The command line exits 1."""
+    """A run or a check has failed. A command then exits with 1."""
 
 
 class EndlessRule(RunError):

@@ -41,18 +41,22 @@ def compare(
     *,
     tolerance: float | None = None,
 ) -> pd.DataFrame:
-    """Each other variant against one, on the same instances; by default the best built-in one.
+    """Compare each variant with one other on the same instances, and return the ratios.
 
-    `ratio` is the geometric mean of variant / against, with its 95% interval from `low` to `high`.
-    `p` is from the paired t-test on the logarithms, with Holm's correction for the table's rows;
-    where the best variant is picked from these runs, for all rows that another pick would give.
-    An instance counts once, however often it was repeated. `won` and `lost` count the instances
-    with less and with more of the metric, and `cut_off` those on which a limit stopped either side.
-    Where limits leave every pair open, or the two have different targets, there is no ratio,
-    and a column `note` says so.
-    `by` is `size`, `family`, `tolerance` or a column, and `metric` is any column of numbers.
-    With the runs of several experiments, a variant is named `experiment: variant`, and without
-    `against` each is held against its like in the first one.
+    `runs` comes from `run_experiment` or `load_results`. `against` names the other variant, and is
+    by default the best built-in one. `by` forms groups, and is `size`, `family`, `tolerance` or a
+    column. `metric` is any column of numbers. `tolerance` selects the runs, and is by default the
+    tightest. With the runs of several studies, a variant is named `experiment: variant`, and by
+    default each is compared with the same variant in the first study.
+
+    - `ratio` is the geometric mean of the quotients, and its 95% interval is from `low` to `high`.
+    - `p` is from the paired t-test on the logarithms, with Holm's correction for the table's rows.
+      If the best variant was picked from these runs, it is corrected for every possible pick.
+    - `instances` counts the pairs. An instance counts once, however often it was repeated.
+    - `won` and `lost` count the instances with less and with more of the metric.
+    - `cut_off` counts the instances on which a limit stopped either variant.
+    - `note` says why there is no ratio, if limits left every pair undecided or the two variants
+      have different targets.
     """
     if not isinstance(runs, pd.DataFrame) or "variant" not in runs:
         raise InputError("compare takes the runs that run_experiment or load_results returns")

@@ -25,10 +25,11 @@ _OF_THE_RUN = (
 
 
 def load_history(path: str | PathLike[str]) -> pd.DataFrame:
-    """The histories of an experiment with `history: true`, or of all such in a folder.
+    """Return how the value and the bound moved in each run of a study with `history: true`.
 
-    A row is a change in a run: `seconds`, `nodes`, `value`, `bound`, and their `proved_gap`.
-    The run is named by `experiment`, `instance`, `variant`, its tolerance and `repeat`.
+    `path` is a study's folder, or the folder above several. Each row of the DataFrame is one
+    change, with the `seconds`, `nodes`, `value`, `bound` and `proved_gap` at that moment. The
+    columns `experiment`, `instance`, `variant`, `repeat` and the tolerance identify the run.
     """
     tables = [steps for steps in map(_steps_in, find_stores(Path(path))) if len(steps)]
     if not tables:

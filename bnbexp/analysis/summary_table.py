@@ -33,7 +33,7 @@ def summary_table(problem: Problem, rows: list[Row], labels: Mapping[str, str]) 
     firsts, usual = {row["variant"]: row for row in rows}, naming_of(problem).usual
     sides = fair_means(rows, (), ["variant"], usual_shifts("nodes", "gap", "seconds"))
     lines: list[Sequence[object]] = [
-        ("variant", "finished", "nodes", "gap %", "seconds", "seconds, mean ± sd")
+        ("variant", "finished", "nodes", "gap %", "seconds", "arithmetic mean ± sd")
     ]
     for side in sides:
         row, (nodes, gap, seconds) = firsts[side.keys["variant"]], side.means.values()
@@ -47,8 +47,10 @@ def summary_table(problem: Problem, rows: list[Row], labels: Mapping[str, str]) 
                 f"{Shown.of(seconds._replace(value=mean))} ± {number_text(deviation)}",
             )
         )
-    starred = "the default rules" if problem.is_users else "the paper's proposal"
+    starred = "the default rules" if problem.is_users else "the rules that the paper proposes"
     notes = [f"* marks {starred}."] * any(row["titles"] == usual for row in firsts.values())
-    shift = f"with the gap shifted by {METRICS['gap'].shift:.1%}"
-    title = f"Geometric means at {problem.tolerance} = {written(tightest)}, {shift}:"
+    title = (
+        f"These are geometric means at {problem.tolerance} = {written(tightest)}. The gap is the "
+        f"distance from the optimum, and its mean is shifted by {METRICS['gap'].shift:.1%}."
+    )
     return "\n".join([title, aligned(lines), *notes, *remarks(sides)])

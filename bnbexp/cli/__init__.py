@@ -13,6 +13,7 @@ import click
 
 from bnbexp import __version__
 from bnbexp.cli.analyse import compare, plot, report, status, verify
+from bnbexp.cli.common import example
 from bnbexp.cli.run import compile_all, generate, init, run
 from bnbexp.cli.solve import solve
 from bnbexp.cli.stress import stress
@@ -53,12 +54,17 @@ class _Commands(click.Group):
             sys.exit(130)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    epilog=example("bnbexp init", "bnbexp run configs/smoke.yaml", "bnbexp table results/smoke"),
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="bnbexp")
 def main() -> None:
-    """Experiments on branch-and-bound algorithms as approximation schemes.
+    """Run experiments on branch-and-bound algorithms as approximation schemes.
 
-    Exit status: 0 done, 1 a run or check failed, 2 bad input, 130 interrupted.
+    Each command has its own --help. A command exits with 0 when it is done, 1 when a run or a check
+    has failed, 2 on bad input, and 130 when it was interrupted.
     """
     use_one_thread()
     os.environ["MPLBACKEND"] = "agg"  # a notebook hands its shell one that may not be installed

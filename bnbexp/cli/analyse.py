@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bnbexp.cli.common import PATH, jobs_option, results_argument, say
+from bnbexp.cli.common import PATH, example, jobs_option, results_argument, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,21 +19,40 @@ _MAX_BREACHES = 20
 _KINDS = ("png", "pdf", "csv")  # of a figure's files
 
 
-@click.command()
+@click.command(
+    epilog=example(
+        "bnbexp plot results/smoke", "bnbexp plot results/knapsack --metric nodes --width 3.3"
+    )
+)
 @results_argument
-@click.option("--alpha", type=float, help="For knapsack experiments.  [default: the tightest]")
-@click.option("--epsilon", type=float, help="For scheduling experiments.  [default: the tightest]")
+@click.option(
+    "--alpha",
+    type=float,
+    help="For a maximisation problem, draw this tolerance instead of the tightest one.",
+)
+@click.option(
+    "--epsilon",
+    type=float,
+    help="For a minimisation problem, draw this tolerance instead of the tightest one.",
+)
 @click.option(
     "--metric",
     "metrics",
     multiple=True,
-    help="Any column of numbers, such as depth. May be repeated.  [default: nodes, gap, seconds]",
+    metavar="COLUMN",
+    help="Draw this column of numbers, such as depth. You may give several. By default the "
+    "nodes, the gap and the seconds are drawn.",
 )
 @click.option(
-    "--m", type=click.IntRange(1), help="For the figures at one m.  [default: the paper's]"
+    "--m",
+    type=click.IntRange(1),
+    metavar="M",
+    help="Use this m, instead of the paper's, in the figures that show only one m.",
 )
 @click.option(
-    "--x", metavar="COLUMN", help="Plot against a rule's parameter, n, m or the tolerance."
+    "--x",
+    metavar="COLUMN",
+    help="Plot against n, m, the tolerance or a rule's parameter, instead of by size.",
 )
 @click.option(
     "--width",
@@ -41,7 +60,12 @@ _KINDS = ("png", "pdf", "csv")  # of a figure's files
     metavar="INCHES",
     help="Draw every figure this wide. One column of a journal is about 3.3 inches.",
 )
-@click.option("--out", type=PATH, help="Write to OUT/NAME instead of each experiment's figures/.")
+@click.option(
+    "--out",
+    type=PATH,
+    metavar="DIR",
+    help="Write to DIR/NAME, instead of to figures/ in each study's folder.",
+)
 @click.option("--update", is_flag=True, help="Keep the figures whose runs have not changed.")
 @jobs_option
 def plot(
@@ -55,7 +79,11 @@ def plot(
     out: Path | None,
     update: bool,
 ) -> None:
-    """Draw the figures, as PNG and PDF with their numbers as CSV."""
+    """Draw the figures of a study.
+
+    Each figure is written as PNG and PDF, with its numbers as CSV. RESULTS is a study's folder, or
+    the folder above several.
+    """
     from bnbexp import pool
     from bnbexp.analysis.results import load_experiments
     from bnbexp.figures.catalogue import choose_charts
@@ -92,13 +120,28 @@ def plot(
         say(f"{target.path}: {len(charts)} figures from {runs:,} runs")
 
 
-@click.command()
+@click.command(epilog=example("bnbexp report results"))
 @results_argument
-@click.option("--published", type=PATH, multiple=True, help="A result file of the authors'.")
-@click.option("--out", type=PATH, help="The page.  [default: RESULTS/report.html]")
+@click.option(
+    "--published",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Compare with this result file of the paper's authors. You may give several.",
+)
+@click.option(
+    "--out",
+    type=PATH,
+    metavar="FILE",
+    help="Write the page to this file, instead of to report.html in RESULTS.",
+)
 @jobs_option
 def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None:
-    """Write one HTML page: the paper's claims judged, figures, tables and provenance."""
+    """Write an HTML report with figures and tables.
+
+    If the paper's studies are there, the report also judges the paper's claims, and paper/ gets the
+    figures for print. RESULTS is a study's folder, or the folder above several.
+    """
     from bnbexp.analysis.results import load_experiments
     from bnbexp.formats.outputs import check_names
     from bnbexp.replication import published as authors
@@ -122,21 +165,37 @@ def report(results: Path, published: tuple[Path, ...], out: Path | None) -> None
     click.echo(path)
 
 
-@click.command()
+@click.command(epilog=example("bnbexp compare results/smoke --by size"))
 @results_argument
 @click.argument("other", metavar="[OTHER_RESULTS|PUBLISHED_CSV]", type=PATH, required=False)
 @click.option(
     "--against",
     metavar="VARIANT",
-    help="[default: its like in the first folder, or the best built-in]",
+    help="Compare with this variant. By default it is the best built-in one, or with two folders "
+    "the same variant in the first.",
 )
 @click.option(
-    "--by", multiple=True, metavar="size|family|tolerance|COLUMN", help="A row for each value."
+    "--by",
+    multiple=True,
+    metavar="GROUP",
+    help="Make a row for each size, family, tolerance or value of a column.",
 )
-@click.option("--metric", default="nodes", show_default=True)
-@click.option("--tolerance", type=float, help="[default: the tightest]")
+@click.option(
+    "--metric",
+    default="nodes",
+    show_default=True,
+    metavar="COLUMN",
+    help="Compare this column of numbers.",
+)
+@click.option(
+    "--tolerance", type=float, help="Compare at this tolerance instead of the tightest one."
+)
 def compare(results: Path, other: Path | None, **given: Any) -> None:
-    """Compare variants in pairs, in one folder or between two; or with a file of the authors'."""
+    """Compare variants on the same instances.
+
+    The command prints ratios with their 95% intervals, within one folder or between two. If the
+    second argument is a result file of the paper's authors, it compares our runs with theirs.
+    """
     if (
         other
         and not other.is_dir()
@@ -235,11 +294,15 @@ def _compare_with_published(results: Path, published_csv: Path) -> None:
         sys.exit(1)
 
 
-@click.command()
+@click.command(epilog=example("bnbexp status results"))
 @results_argument
 @click.option("--all", "every", is_flag=True, help="List every run that failed or is in doubt.")
 def status(results: Path, every: bool) -> None:
-    """Count done, failed and missing runs, with the cause of each failure."""
+    """Count the done, failed and missing runs.
+
+    The cause of each failure is shown too. RESULTS is a study's folder, or the folder above
+    several.
+    """
     from bnbexp.store import table
     from bnbexp.store.folder import find_stores
     from bnbexp.store.rows import outline
@@ -256,21 +319,30 @@ def status(results: Path, every: bool) -> None:
     sys.exit(1 if failed else 0)
 
 
-@click.command()
+@click.command(epilog=example("bnbexp verify results"))
 @results_argument
 @click.option(
     "--replay",
     type=click.IntRange(0),
     default=10_000,
     show_default=True,
-    help="Nodes of each experiment to make again, to check the proofs' steps on them.",
+    metavar="NODES",
+    help="Make this many nodes of each study again, and check the steps of the proofs on them.",
 )
 @click.option(
-    "--run-code", is_flag=True, help="Run its plug-ins, if need be the folder's own copy."
+    "--run-code",
+    is_flag=True,
+    help="Allow the study's plug-ins to run, from the folder's own copy if necessary. Give this "
+    "only if you trust them.",
 )
 @jobs_option
 def verify(results: Path, replay: int, run_code: bool) -> None:
-    """Re-check every solution, bound, promised ratio and theorem's limit."""
+    """Check all stored results again.
+
+    The command checks every solution, every bound, every promised ratio, and the theorems' bounds
+    on the size of a search. It exits with 1 if a check fails. RESULTS is a study's folder, or the
+    folder above several.
+    """
     from bnbexp import pool
     from bnbexp.store.folder import find_stores
 

@@ -32,30 +32,57 @@ def say(message: object) -> None:
 
 
 _AXES = {
-    "selection": "HUB|LLB|DFS|BFS",
-    "branching": "CE|PPW|K|MMP|LJ",
-    "bounding": "BS|LR",
-    "rounding": "AS|LST|BM|LS",
-    "profiles": "NONE|NEAR|SIM|EQ",
-    "ties": "newest|oldest|random",
-    "child_order": "natural|reversed",
+    "selection": "Select the next node by HUB, LLB, DFS or BFS.",
+    "branching": "Choose the item to branch on by CE, PPW or K, or the job by MMP or LJ.",
+    "bounding": "In scheduling, bound a node by BS or LR.",
+    "rounding": "In scheduling, round a node's relaxation by AS, BM, LST or LS.",
+    "profiles": "In scheduling, merge like nodes by NEAR, SIM or EQ, or give NONE.",
+    "ties": "Among equally good nodes, select the newest, the oldest or a random one.",
+    "child_order": "Make a node's children in their natural order, or reversed.",
 }
 
 
 def variant_options(preset: str) -> Callable[[Any], Any]:
-    """The options that choose a tolerance and a variant."""
+    """Add the options that choose a tolerance and a variant."""
     options = [
         click.option(
-            "--alpha", type=float, help="Maximising: stop at value >= alpha * bound.  [0.97]"
+            "--alpha",
+            type=float,
+            help="For knapsacks and other maximisation problems, stop when the value is at least "
+            "alpha times the upper bound. The default is 0.97, and 1 asks for the optimum.",
         ),
         click.option(
-            "--epsilon", type=float, help="Else: at value <= (1 + epsilon) * bound.  [0.01]"
+            "--epsilon",
+            type=float,
+            help="For scheduling and other minimisation problems, stop when the value is at most "
+            "1 + epsilon times the lower bound. The default is 0.01, and 0 asks for the optimum.",
         ),
-        click.option("--preset", default=preset, metavar="tuned|paper|authors", show_default=True),
-        *(click.option(f"--{a.replace('_', '-')}", metavar=names) for a, names in _AXES.items()),
-        click.option("--set", "settings", multiple=True, metavar="AXIS=VALUE", help="Any axis."),
         click.option(
-            "--plugin", "plugins", type=PATH, multiple=True, help="With rules or a problem."
+            "--preset",
+            default=preset,
+            metavar="NAME",
+            show_default=True,
+            help="Start from our improved search (tuned), the paper's (paper), or the paper's "
+            "with the details of its authors' code (authors).",
+        ),
+        *(
+            click.option(f"--{axis.replace('_', '-')}", metavar="RULE", help=sentence)
+            for axis, sentence in _AXES.items()
+        ),
+        click.option(
+            "--set",
+            "settings",
+            multiple=True,
+            metavar="AXIS=VALUE",
+            help="Make any other choice, as in early_pruning=on. You may give several.",
+        ),
+        click.option(
+            "--plugin",
+            "plugins",
+            type=PATH,
+            multiple=True,
+            metavar="FILE",
+            help="Run this Python file, so that you can name its rules or its problem.",
         ),
     ]
 

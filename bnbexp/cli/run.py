@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bnbexp.cli.common import PATH, jobs_option, say
+from bnbexp.cli.common import PATH, example, jobs_option, say
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,20 +29,44 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
     return int(found[1]), int(found[2])
 
 
-@click.command()
+@click.command(
+    epilog=example(
+        "bnbexp run configs/smoke.yaml",
+        "bnbexp run configs/knapsack.yaml --set limits.nodes=500 --dry-run",
+    )
+)
 @_configs
-@click.option("--out", type=PATH, default="results", show_default=True, help="Results folder.")
+@click.option(
+    "--out",
+    type=PATH,
+    default="results",
+    show_default=True,
+    metavar="DIR",
+    help="Each study gets its own folder in this one.",
+)
 @jobs_option
 @click.option("--dry-run", is_flag=True, help="Say what would be computed, and stop.")
-@click.option("--shard", default="1/1", callback=_shard, metavar="I/N", help="Do part I of N.")
-@click.option("--slurm", "profile_path", type=PATH, metavar="PROFILE", help="Run on a cluster.")
-@click.option("--no-wait", is_flag=True, help="With --slurm: submit and return.")
+@click.option(
+    "--shard",
+    default="1/1",
+    callback=_shard,
+    metavar="I/N",
+    help="Split the work into N parts, and do only part I.",
+)
+@click.option(
+    "--slurm",
+    "profile_path",
+    type=PATH,
+    metavar="PROFILE",
+    help="Run on a Slurm cluster, with the settings in this YAML file.",
+)
+@click.option("--no-wait", is_flag=True, help="With --slurm, submit the work and return at once.")
 @click.option(
     "--set",
     "overrides",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Override a key, such as limits.nodes=500.",
+    help="Override a key of the configs, as in limits.nodes=500. You may give several.",
 )
 @_fresh
 @click.option(
@@ -51,7 +75,10 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str) -> tup
     help="Compute all runs anew, and keep the old table in the folder's earlier/.",
 )
 @click.option(
-    "--run-code", is_flag=True, help="For a result folder's config: run the code that it keeps."
+    "--run-code",
+    is_flag=True,
+    help="When you run the config in a result folder, allow the plug-ins that are stored there "
+    "to run.",
 )
 def run(
     configs: tuple[Path, ...],
@@ -65,7 +92,11 @@ def run(
     again: bool,
     run_code: bool,
 ) -> None:
-    """Run experiments. Whatever the results folder already holds is not computed again."""
+    """Run the studies that the configs describe.
+
+    Every variant of a config's grid runs on every one of its instances. Runs that the results
+    folder already holds are not computed again, so you can stop the command and resume it.
+    """
     from bnbexp.config.plan import load_plans
     from bnbexp.config.slurm_profile import load_profile
     from bnbexp.runner import experiment, local, slurm
@@ -117,13 +148,24 @@ def _close(work: "Work", whole: bool) -> bool:
     return not progress.failed and not (whole and progress.missing)
 
 
-@click.command()
+@click.command(epilog=example("bnbexp generate configs/smoke.yaml"))
 @_configs
-@click.option("--out", type=PATH, default="instances", show_default=True, help="Folder.")
+@click.option(
+    "--out",
+    type=PATH,
+    default="instances",
+    show_default=True,
+    metavar="DIR",
+    help="Write the files into this folder.",
+)
 @jobs_option
 @_fresh
 def generate(configs: tuple[Path, ...], out: Path, fresh_optima: bool) -> None:
-    """Write a config's instances, with their optima and witness solutions."""
+    """Write a config's instances with their optima.
+
+    Each config gives one file of JSON lines, which has an optimal solution for each instance. Later
+    studies look their optima up there.
+    """
     from bnbexp.config.plan import load_plans
     from bnbexp.runner import experiment
 
@@ -133,10 +175,13 @@ def generate(configs: tuple[Path, ...], out: Path, fresh_optima: bool) -> None:
         say(f"{out / plan.name}.jsonl: {len(truths):,} instances, {proved:,} optima proved")
 
 
-@click.command("compile")
+@click.command("compile", epilog=example("bnbexp compile"))
 @jobs_option
 def compile_all() -> None:
-    """Compile all built-in code now, so that no later command waits: for an image or a cluster."""
+    """Compile all built-in code ahead of time.
+
+    No later command then waits for the compiler. This is useful for a container image or a cluster.
+    """
     from bnbexp.jit import cache, compiler
     from bnbexp.runner.compiling import compile_everything
 
@@ -148,10 +193,13 @@ def compile_all() -> None:
     say(f"{cache.root()} holds all {parts} parts; {new} of them are new.")
 
 
-@click.command()
+@click.command(epilog=example("bnbexp init my-studies"))
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:
-    """Copy the shipped configs and instances into DIR. Existing files are left alone."""
+    """Copy the shipped configs and instances into DIR.
+
+    DIR is by default the current folder. Files that exist already are left alone.
+    """
     from bnbexp.store.library import bundled
 
     if folder.is_file():

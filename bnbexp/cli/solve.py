@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from bnbexp.cli.common import PATH, axes_of, say, variant_options
+from bnbexp.cli.common import PATH, axes_of, example, say, variant_options
 from bnbexp.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,38 +51,139 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
         raise click.BadParameter(f"expected numbers such as 50,80, not {text!r}") from None
 
 
-@click.command()
+_GROUPS = {
+    "When to stop": "alpha epsilon node_limit time_limit memory_mb",
+    "How to search": "preset selection branching bounding rounding profiles ties child_order "
+    "settings plugins start seed",
+    "How to read the file": "problem format capacities machines speeds columns transpose lines "
+    "header totals sheet",
+    "What to write": "output as_json explain trace draw_solution draw_bounds draw_tree help",
+}
+
+
+class _Grouped(click.Command):
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        options = {each.name: each.get_help_record(context) for each in self.get_params(context)}
+        options["help"] = self.get_params(context)[-1].get_help_record(context)
+        for heading, names in _GROUPS.items():
+            with formatter.section(heading):
+                formatter.write_dl([found for name in names.split() if (found := options[name])])
+
+
+@click.command(
+    cls=_Grouped,
+    epilog=example(
+        "bnbexp solve configs/examples/data/vans.json --alpha 1",
+        "bnbexp solve jobs.csv --machines 4 --output plan.csv",
+    ),
+)
 @click.argument("file", type=PATH)
 @variant_options(preset="tuned")
-@click.option("--node-limit", type=float, metavar="N")
-@click.option("--time-limit", type=float, metavar="SECONDS")
-@click.option("--memory-mb", type=float, default=2048, show_default=True, help="For the tree.")
-@click.option("--format", help="The file's format, where its content does not tell.")
-@click.option("--problem", metavar="NAME", help="What the file holds; unrelated for a time matrix.")
-@click.option("--capacities", callback=_numbers, metavar="C1,C2", help="For a table of items.")
-@click.option("--machines", type=int, help="For a table of job lengths.")
-@click.option("--speeds", callback=_numbers, metavar="S1,S2", help="For a table of job lengths.")
-@click.option("--transpose", is_flag=True, help="A table's items or jobs are its columns.")
+@click.option("--node-limit", type=float, metavar="N", help="Stop after this many nodes.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Stop after this time. Compiling does not count.",
+)
+@click.option(
+    "--memory-mb",
+    type=float,
+    default=2048,
+    show_default=True,
+    metavar="MB",
+    help="Stop when the search tree needs this many megabytes.",
+)
+@click.option(
+    "--format", metavar="NAME", help="Name the file's format, if its content does not tell."
+)
+@click.option(
+    "--problem",
+    metavar="NAME",
+    help="Name the problem that the file holds, such as unrelated for a matrix of times.",
+)
+@click.option(
+    "--capacities",
+    callback=_numbers,
+    metavar="C1,C2",
+    help="Give the knapsacks' capacities for a table of items.",
+)
+@click.option(
+    "--machines",
+    type=int,
+    metavar="M",
+    help="Give the number of identical machines for a table of job lengths.",
+)
+@click.option(
+    "--speeds",
+    callback=_numbers,
+    metavar="S1,S2",
+    help="Give the machines' speeds for a table of job lengths.",
+)
+@click.option("--transpose", is_flag=True, help="Read the table's columns as the items or jobs.")
 @click.option(
     "--columns",
-    metavar="weight,profit",
-    help="The columns' order; or which is which: profit=price,count=3; or a matrix's machines.",
+    metavar="NAMES",
+    help="Give the order of the columns, as in weight,profit. Or say which is which, as in "
+    "profit=price,weight=3. For a matrix, name the machines.",
 )
-@click.option("--lines", metavar="2-3,5-", help="The lines to read, as an editor numbers them.")
-@click.option("--header", type=click.IntRange(0), metavar="ROWS", help="Of headings; 0 for none.")
-@click.option("--totals", type=click.IntRange(0), metavar="ROWS", help="Last rows to leave out.")
-@click.option("--sheet", help="Of a workbook.  [default: the only one with numbers]")
-@click.option("--output", type=PATH, metavar="FILE.csv", help="Write the whole solution.")
-@click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each node made.")
-@click.option("--start", type=PATH, metavar="FILE.json", help="A solution, as --json prints it.")
-@click.option("--seed", type=int, default=0, help="For rules that draw random numbers.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance.")
-@click.option("--explain", is_flag=True, help="Tell a small search step by step.")
-@click.option("--draw-solution", type=PATH, metavar="IMAGE", help="Packing or Gantt chart.")
-@click.option("--draw-bounds", type=PATH, metavar="IMAGE", help="Value and bound over time.")
-@click.option("--draw-tree", type=PATH, metavar="IMAGE", help="The search tree of a small run.")
+@click.option("--lines", metavar="2-3,5-", help="Read only these lines, numbered as in an editor.")
+@click.option(
+    "--header",
+    type=click.IntRange(0),
+    metavar="ROWS",
+    help="This many rows at the top are headings. Give 0 if there are none.",
+)
+@click.option(
+    "--totals",
+    type=click.IntRange(0),
+    metavar="ROWS",
+    help="This many rows at the end are totals, and are left out.",
+)
+@click.option(
+    "--sheet",
+    metavar="NAME",
+    help="Read this sheet of a workbook. By default it is the only one with numbers.",
+)
+@click.option(
+    "--output", type=PATH, metavar="FILE.csv", help="Write the whole solution to this file."
+)
+@click.option(
+    "--trace", type=PATH, metavar="FILE.csv", help="Write a row for each node to this file."
+)
+@click.option(
+    "--start",
+    type=PATH,
+    metavar="FILE.json",
+    help="Begin from the solution in this file, as --json prints it.",
+)
+@click.option("--seed", type=int, default=0, help="This seeds the rules that draw random numbers.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each instance.")
+@click.option(
+    "--explain", is_flag=True, help="Describe the first 200 nodes of the search, step by step."
+)
+@click.option(
+    "--draw-solution",
+    type=PATH,
+    metavar="IMAGE",
+    help="Draw the packing or the schedule into a PNG, PDF or SVG file.",
+)
+@click.option(
+    "--draw-bounds",
+    type=PATH,
+    metavar="IMAGE",
+    help="Draw how the value and the bound approach each other.",
+)
+@click.option(
+    "--draw-tree", type=PATH, metavar="IMAGE", help="Draw the first 400 nodes of the search tree."
+)
 def solve(file: Path, **given: Any) -> None:
-    """Solve the instances in FILE. Ctrl-C or SIGTERM prints the best solution so far."""
+    """Solve the instances in a file.
+
+    FILE may be JSON, CSV, an Excel workbook or one of the usual benchmark formats. The command
+    prints a solution, its value and a proved bound on the optimum. After Ctrl-C or SIGTERM it
+    prints the best solution so far.
+    """
     output = _prints_to_stderr() if given["as_json"] else contextlib.nullcontext(sys.stdout)
     with _sigterm_as_ctrl_c(), output as stdout:
         _solve(file, given, stdout)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bnbexp.cli.common import PATH, axes_of, say, settings_of, variant_options
+from bnbexp.cli.common import PATH, axes_of, example, say, settings_of, variant_options
 from bnbexp.errors import InputError, RunError, unknown
 
 if TYPE_CHECKING:
@@ -21,30 +21,79 @@ if TYPE_CHECKING:
 _SOURCE = "bnbexp stress"
 
 
-@click.command()
+@click.command(epilog=example("bnbexp stress knapsack --branching K --against branching=CE"))
 @click.argument("problem")
-@click.option("--n", type=click.IntRange(1, 200), default=16, show_default=True)
 @click.option(
-    "--m", type=click.IntRange(1, 50), help="[default: the least at which rules can differ]"
+    "--n",
+    type=click.IntRange(1, 200),
+    default=16,
+    show_default=True,
+    metavar="N",
+    help="Each instance has this many items or jobs.",
 )
-@click.option("--metric", default="nodes", metavar="nodes|left_turns|depth|ratio")
+@click.option(
+    "--m",
+    type=click.IntRange(1, 50),
+    metavar="M",
+    help="Each instance has this many knapsacks or machines. By default it has the fewest at "
+    "which rules can differ.",
+)
+@click.option(
+    "--metric",
+    default="nodes",
+    metavar="NAME",
+    help="Make this as large as possible: nodes, left_turns, depth, or the ratio of value to "
+    "optimum. The default is nodes.",
+)
 @variant_options(preset="paper")
 @click.option(
     "--against",
     multiple=True,
     metavar="AXIS=VALUE",
-    help="Seek the worst ratio to the variant that differs in this. May be repeated.",
+    help="Look for the worst ratio to a second variant, which differs from the first in this "
+    "choice. You may give several.",
 )
-@click.option("--seed", type=int, default=0, show_default=True)
-@click.option("--steps", type=click.IntRange(1), default=20_000, show_default=True)
-@click.option("--time-limit", type=float, default=50, show_default=True, metavar="SECONDS")
-@click.option("--node-limit", type=float, default=100_000, show_default=True, help="Of one run.")
-@click.option("--out", type=PATH, default="worst.json", show_default=True)
+@click.option(
+    "--seed", type=int, default=0, show_default=True, help="This seeds the search for instances."
+)
+@click.option(
+    "--steps",
+    type=click.IntRange(1),
+    default=20_000,
+    show_default=True,
+    metavar="N",
+    help="Try this many instances.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    default=50,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop trying instances after this time.",
+)
+@click.option(
+    "--node-limit",
+    type=float,
+    default=100_000,
+    show_default=True,
+    metavar="N",
+    help="Stop each single run after this many nodes.",
+)
+@click.option(
+    "--out",
+    type=PATH,
+    default="worst.json",
+    show_default=True,
+    metavar="FILE",
+    help="Write the worst instance to this file.",
+)
 def stress(problem: str, n: int, m: int | None, out: Path, **given: Any) -> None:
-    """Search small instances for the one that is worst for a variant, and write it for `solve`.
+    """Search for a variant's worst small instance.
 
-    It tries --steps instances, unless the time limit or Ctrl-C comes first. The same seed and
-    steps give the same instance.
+    PROBLEM is knapsack, unrelated, uniform, identical or one of your own. The command changes an
+    instance step by step, keeps what makes it worse, and writes the worst to a file that `solve`
+    reads. The same seed and steps give the same instance.
     """
     from bnbexp.config.plugins import read_plugin
     from bnbexp.core.problem import users_rules
@@ -177,10 +226,11 @@ def _limits(target: "Target", trial: "Trial") -> list[str]:
 
     case = Case(trial.instance.n, trial.instance.m, target.tolerance)
     return [
-        f"{theorem.name} allows at most {limit_text(log_limit)}, to "
+        f"{theorem.name} bounds this by {limit_text(log_limit)} for the rules "
         + " + ".join("/".join(names) for names in theorem.choices.values())
         for theorem in theorems_of(target.problem)
         if theorem.metric == target.metric
         and 0 < target.tolerance < 1
         and (log_limit := theorem.log_limit(case)) is not None
+        and log_limit < 9  # a vast bound tells the reader nothing
     ]

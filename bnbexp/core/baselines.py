@@ -41,11 +41,12 @@ class Baseline:
 
 
 def baseline(*problems: str) -> Callable[[Callable[..., Any]], Baseline]:
-    """Make a baseline for the named problems, named after the function.
+    """Make a function into a rival solver, which is named after the function.
 
-    It gets an instance, the tolerance and the seconds that it may take (or None), and returns a
-    solution, a solution and a bound, or a dict with `assignment` and any of `bound`, `nodes` and
-    `history`, a list of (seconds, value, bound). All is checked.
+    `problems` are the names of the problems that it serves, such as "knapsack". The function gets
+    an instance, the tolerance, and the seconds that it may take or None. It returns a solution, a
+    pair of a solution and a bound, or a dict. The dict has `assignment`, and may have `bound`,
+    `nodes` and `history`, which is a list of (seconds, value, bound). bnbexp checks the answer.
     """
     check_problems("baseline", problems)
     return lambda function: Baseline(function.__name__.lower(), function, problems)

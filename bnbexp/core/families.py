@@ -47,10 +47,11 @@ class Family:
 
 
 def instance_family(*problems: str) -> Callable[[Callable[..., Any]], Family]:
-    """Make a family for the named problems, named after the function.
+    """Make a function into a family of instances, which is named after the function.
 
-    The function gets n, m, a seeded `numpy.random.RandomState` and any parameters of its own, and
-    returns an instance.
+    `problems` are the names of the problems that it serves, such as "knapsack". The function gets
+    n, m, a seeded `numpy.random.RandomState` and any parameters of its own, and returns an
+    instance.
     """
     check_problems("instance_family", problems)
     return lambda function: Family(function.__name__.lower(), function, problems)

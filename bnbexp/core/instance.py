@@ -32,10 +32,12 @@ class Certified(NamedTuple):
 
 
 class Instance(ABC):
-    """n items, such as jobs, for m places, such as machines. Treat it as immutable.
+    """Every instance belongs to this class. Do not change one after you have made it.
 
-    An instance keeps the numbers as given, and in `scaled` the whole numbers that the search uses.
-    An objective value in those is the user's value times `scaled.scale`.
+    - `problem` is the problem's name, and `name` is the instance's own.
+    - `n` is the number of items or jobs, and `m` the number of knapsacks or machines.
+    - `item_names` and `place_names` are the names that they were given, or None.
+    - `scaled` has the whole numbers that the search uses. It is not public.
     """
 
     problem: ClassVar[str]
@@ -88,7 +90,11 @@ class Instance(ABC):
         return assignment
 
     def evaluate(self, assignment: Assignment) -> Number:
-        """The value of a solution, worked out exactly. Raises RunError if it is infeasible."""
+        """Return the value of a solution, or raise `RunError` if it is infeasible.
+
+        `assignment` has each item's knapsack or machine, counting from 0, or None for an item that
+        is left out.
+        """
         if len(assignment) != self.n:
             raise RunError(f"the solution has {len(assignment)} entries, not {self.n}")
         given = list(assignment)

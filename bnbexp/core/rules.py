@@ -109,9 +109,11 @@ def _is_value(value: object) -> bool:
 
 
 def selection_rule(function: Function | None = None, *, compile: bool = True) -> Any:
-    """Make a selection rule, named after the function. The highest priority is selected.
+    """Make `function` into a selection rule, which returns a node's priority.
 
-    With `compile=False`, as for any rule, it stays plain Python and may be a class with `__call__`.
+    The open node with the highest priority is selected next. The rule serves every problem. With
+    `compile=False` the function stays plain Python, and may be a class with `__call__`. Otherwise
+    Numba compiles it.
     """
     if isinstance(function, str):
         raise TypeError("a selection rule serves every problem; write @selection_rule")
@@ -120,22 +122,33 @@ def selection_rule(function: Function | None = None, *, compile: bool = True) ->
 
 
 def branching_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
-    """Make a branching rule for the named problems. It returns the free item or job to fix."""
+    """Make a function into a branching rule, which returns the free item or job to fix at a node.
+
+    `problems` are the names of the problems that it serves, such as "knapsack". With
+    `compile=False` the function stays plain Python, and may be a class with `__call__`. Otherwise
+    Numba compiles it.
+    """
     return _for_problems("branching", problems, compile)
 
 
 def bounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
-    """Make a bounding rule for the named problems. It returns a bound on the node's best solution.
+    """Make a function into a bounding rule, which returns a bound on a node's best solution.
 
-    The tighter of this bound and the relaxation's counts. The result then rests on the rule.
+    The search uses the tighter of this bound and the relaxation's, so its result rests on your
+    rule. `problems` are the names of the problems that it serves, such as "knapsack". With
+    `compile=False` the function stays plain Python, and may be a class with `__call__`. Otherwise
+    Numba compiles it.
     """
     return _for_problems("bounding", problems, compile)
 
 
 def rounding_rule(*problems: str, compile: bool = True) -> Callable[[Function], Rule]:
-    """Make a rounding rule for the named problems. It returns a feasible solution.
+    """Make a function into a rounding rule, which returns a feasible solution for a node.
 
-    That is an integer array with each item's place, or -1 for an item that is left out.
+    A solution is an integer array with each item's place, or -1 for an item that is left out.
+    `problems` are the names of the problems that it serves, such as "knapsack". With
+    `compile=False` the function stays plain Python, and may be a class with `__call__`. Otherwise
+    Numba compiles it.
     """
     return _for_problems("rounding", problems, compile)
 

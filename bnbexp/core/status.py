@@ -17,18 +17,30 @@ class Limits(NamedTuple):
 
 
 class Status(StrEnum):
-    """Why a search stopped."""
+    """A status says why a search stopped. Each is equal to its name in lower case.
+
+    - `OPTIMAL`: the value is proved to be the optimum.
+    - `TOLERANCE`: the value and the bound show the tolerance that was asked for.
+    - `GUARANTEED`: with the paper's profiles, they show only the ratio (1 + epsilon)^2.
+    - `FEASIBLE`: the search ended by itself, but its bound does not show the tolerance.
+    - `NODE_LIMIT`, `TIME_LIMIT` and `MEMORY_LIMIT`: that limit stopped it.
+    - `PRECISION_LIMIT`: the numbers had to be rounded too far to show the tolerance.
+    - `INFEASIBLE`: the search has shown that there is no solution.
+    - `NO_SOLUTION`: a limit stopped it before it had a solution.
+    - `INTERRUPTED`: Ctrl-C stopped it.
+    - `ERROR`: the run of a study failed.
+    """
 
     OPTIMAL = "optimal"
-    TOLERANCE = "tolerance"  # the value and the bound show the tolerance that was asked for
-    GUARANTEED = "guaranteed"  # with the paper's profiles, they show only (1 + epsilon)^2
+    TOLERANCE = "tolerance"
+    GUARANTEED = "guaranteed"
     NODE_LIMIT = "node_limit"
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
-    PRECISION_LIMIT = "precision_limit"  # a solver that cannot tell the instance's numbers apart
-    INFEASIBLE = "infeasible"  # the search has shown that there is no solution
-    NO_SOLUTION = "no_solution"  # a limit stopped it before it had one
-    FEASIBLE = "feasible"  # it ended by itself, but its bound does not show the tolerance
+    PRECISION_LIMIT = "precision_limit"
+    INFEASIBLE = "infeasible"
+    NO_SOLUTION = "no_solution"
+    FEASIBLE = "feasible"
     INTERRUPTED = "interrupted"
     ERROR = "error"
 

@@ -29,10 +29,10 @@ _declared: dict[type, Problem] = {}
 
 
 def problem(name: str, *, maximise: bool) -> Callable[[Class], Class]:
-    """Make a class a problem that `solve`, configs and reports know by this name.
+    """Make a class into a problem, which `solve`, configs and reports then know by its `name`.
 
-    It needs `__init__`, which sets `n`, and `evaluate`, `round`, `branch`, and `relax` or
-    `program`.
+    `maximise` says whether a higher value is better. The class needs an `__init__` that sets `n`,
+    the methods `evaluate`, `round` and `branch`, and either `relax` or `program`.
     """
     if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or name in BUILT_IN:
         raise InputError(f"a problem needs a name of its own, in small letters, not {name!r:.40}")

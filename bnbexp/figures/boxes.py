@@ -26,9 +26,13 @@ def plot_distribution(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Box plots over the instances, for one variant: by default the paper's proposal.
+    """Draw box plots of one variant over the instances of each size, and return the axes.
 
-    The colours are for the values of m, by value or in their order.
+    `runs` are one study's, from `run_experiment` or `load_results`. `metric` is any column of
+    numbers. `tolerance` selects the runs, and is by default the tightest. `variant` is by default
+    the paper's proposal, and `labels` is a dict that may rename it. `colours` is a list, or a dict
+    by the value of m. `ax` is the matplotlib axes to draw into, and by default a new figure is
+    made.
     """
     metric, runs = check_metric(metric, runs, may_be_negative=True), at_tolerance(runs, tolerance)
     data, ax = box_data(runs, metric, variant), canvas.axes_or_new(ax)

@@ -26,7 +26,16 @@ def plot_performance(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Dolan-Moré performance profiles, in any cost. A stopped or failed run is unsolved."""
+    """Draw Dolan and Moré's performance profiles, and return the axes.
+
+    A curve shows the share of instances that a variant finishes within a factor of the best
+    variant's cost. A run that was stopped or has failed counts as unfinished.
+
+    `runs` are one study's, from `run_experiment` or `load_results`. `metric` is any column of
+    numbers. `tolerance` selects the runs, and is by default the tightest. `colours` and `labels`
+    are dicts by variant, and `colours` may also be a list. `ax` is the matplotlib axes to draw
+    into, and by default a new figure is made.
+    """
     runs = at_tolerance(runs, tolerance, failed=True)
     return _plot("performance", runs, metric, colours, labels, ax)
 
@@ -40,7 +49,13 @@ def plot_solved(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The share of instances that each variant finishes within a budget of seconds or nodes."""
+    """Draw the share of instances that each variant finishes within a budget, and return the axes.
+
+    `runs` are one study's, from `run_experiment` or `load_results`. `metric` is any column of
+    numbers. `tolerance` selects the runs, and is by default the tightest. `colours` and `labels`
+    are dicts by variant, and `colours` may also be a list. `ax` is the matplotlib axes to draw
+    into, and by default a new figure is made.
+    """
     return _plot("solved", at_tolerance(runs, tolerance, failed=True), metric, colours, labels, ax)
 
 

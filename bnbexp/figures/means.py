@@ -35,9 +35,13 @@ def plot_means(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each variant's geometric mean, with its 95% interval, at each size or at those with this m.
+    """Draw each variant's geometric mean with its 95% interval, and return the axes.
 
-    With `x`, a rule's parameter, the tolerance or another column takes the place of the sizes.
+    `runs` are one study's, from `run_experiment` or `load_results`. `metric` is any column of
+    numbers. `tolerance` selects the runs, and is by default the tightest. `m` keeps only the sizes
+    with that m. `x` is a column to plot against in place of the sizes, such as `n`, `"tolerance"`
+    or a rule's parameter. `colours` and `labels` are dicts by variant, and `colours` may also be a
+    list. `ax` is the matplotlib axes to draw into, and by default a new figure is made.
     """
     x = tolerance_column(runs) if x == "tolerance" else x
     metric, (runs, title) = summaries.check_metric(metric, runs), along_column(runs, tolerance, x)

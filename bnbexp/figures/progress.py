@@ -24,10 +24,12 @@ def plot_progress(
     labels: Labels = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each variant's proved gap against `seconds` or `nodes`, as a mean over the instances.
+    """Draw each variant's proved gap, as a mean over the instances, and return the axes.
 
-    It takes what `load_history` returns, or one `result.history`. A run that has ended counts with
-    its last gap.
+    `steps` comes from `load_history`, or is one `result.history`. A run that has ended counts with
+    its last gap. `x` is `"seconds"` or `"nodes"`. `tolerance` selects the runs, and is by default
+    the tightest. `colours` and `labels` are dicts by variant, and `colours` may also be a list.
+    `ax` is the matplotlib axes to draw into, and by default a new figure is made.
     """
     if not isinstance(steps, pd.DataFrame) or not set(Sample._fields) <= set(steps):
         raise InputError("plot_progress takes what load_history returns, or a result's history")

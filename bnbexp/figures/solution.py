@@ -14,7 +14,11 @@ from bnbexp.search.result import Result
 
 
 def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
-    """A bar for each place, with its items by name, or by number from 0."""
+    """Draw a packing or a schedule, with a bar for each knapsack or machine, and return the axes.
+
+    `result` comes from `solve`. `ax` is the matplotlib axes to draw into, and by default a new
+    figure is made.
+    """
     instance, ax = search_of(result).instance, canvas.axes_or_new(ax)
     if not (display := search_of(result).problem.display):
         return _draw_choices(instance, result, ax)

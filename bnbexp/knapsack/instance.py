@@ -43,7 +43,12 @@ class ScaledKnapsack(NamedTuple):
 
 
 class Knapsack(Instance):
-    """Pack items into knapsacks of the given capacities for the greatest total profit."""
+    """This is an instance of the multiple knapsack problem, which packs the greatest total profit.
+
+    Item j has the profit `profits[j]` and the weight `weights[j]`, and `capacities` has one number
+    for each knapsack. Lists, arrays, dicts of names and Series will all do, with any real numbers.
+    `name` is shown in messages.
+    """
 
     problem = "knapsack"
     scaled: ScaledKnapsack

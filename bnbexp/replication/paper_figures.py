@@ -32,7 +32,7 @@ _STUDIES = {
     ("unrelated", OURS): ("scheduling",),
 }
 PROBLEM_NAMES = {"knapsack": "Multiple knapsack", "unrelated": "Unrelated machines"}
-_MEANS = "Geometric means over the seeds, with 95% intervals."
+_MEANS = "Each point is a geometric mean over the seeds, with its 95% interval."
 _NOISE = 0.002  # seconds
 _WIDTH, _PANEL_HEIGHT = 6.2, 2.2  # inches
 
@@ -70,7 +70,7 @@ def paper_figures(experiments: list[Experiment]) -> list[PaperFigure]:
         )
         return [chart for chart in charts if chart.panels]
 
-    spread = "The spread over the seeds of each size."
+    spread = "Each box shows the spread over the seeds of one size."
     figures = [
         PaperFigure(4, "The nodes of each variant", _MEANS, means(4, "nodes", sources)),
         PaperFigure(5, "The gap to the optimum", _MEANS, means(5, "gap", sources)),
@@ -79,7 +79,7 @@ def paper_figures(experiments: list[Experiment]) -> list[PaperFigure]:
         PaperFigure(
             8,
             "The runtime",
-            "Our code on the machine that ran it. No preset can give the authors’ times.",
+            "These are the times of our code, on the machine that ran it, and not the authors’.",
             means(8, "seconds", ours),
         ),
     ]

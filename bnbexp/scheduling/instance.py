@@ -85,9 +85,11 @@ def _without_its_names(frame: Any) -> tuple[Any, tuple[str, ...] | None]:
 
 
 class Unrelated(Scheduling):
-    """R||Cmax: `times[j][i]` is the time of job j on machine i; inf or None forbids the pair.
+    """This is an instance of scheduling on unrelated machines, or R||Cmax.
 
-    Jobs and machines may be the keys of dicts. A machine that a job's dict lacks is forbidden.
+    Job j takes `times[j][i]` on machine i, and inf or None forbids that pair. `times` may also be a
+    DataFrame, or a dict of jobs with a dict of machines for each; a machine that a job's dict lacks
+    is forbidden. `name` is shown in messages.
     """
 
     problem = "unrelated"
@@ -139,7 +141,11 @@ class Unrelated(Scheduling):
 
 
 class Uniform(Scheduling):
-    """Q||Cmax: job j takes `times[j] / speeds[i]` on machine i."""
+    """This is an instance of scheduling on uniform machines, or Q||Cmax.
+
+    Job j takes `times[j] / speeds[i]` on machine i. Lists, arrays, dicts of names and Series will
+    all do, with any real numbers. `name` is shown in messages.
+    """
 
     problem = "uniform"
     limits = (1_000_000, 10_000, None)
@@ -172,7 +178,11 @@ class Uniform(Scheduling):
 
 
 class Identical(Uniform):
-    """P||Cmax: job j takes `times[j]` on each of the machines."""
+    """This is an instance of scheduling on identical machines, or P||Cmax.
+
+    Job j takes `times[j]` on any machine, and `machines` is their number. Lists, arrays, dicts of
+    names and Series will all do, with any real numbers. `name` is shown in messages.
+    """
 
     problem = "identical"
 

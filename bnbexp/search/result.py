@@ -10,9 +10,25 @@ from bnbexp.core.status import Status
 
 @dataclass(frozen=True)
 class Result:
-    """A checked solution and a certified bound on the optimum, in the instance's own units.
+    """A result has a checked solution and a certified bound, in the instance's own units.
 
-    On a problem of your own there may be no solution; `value` and `assignment` are then None.
+    - `status` says why the search stopped. `Status` lists the reasons.
+    - `value` is the solution's value, and `assignment` has each item's knapsack or machine,
+      counting from 0, or None for an item that is left out. On a problem of your own there may be
+      no solution, and both are then None.
+    - `bound` is a value that no solution beats, and `ratio` is `value / bound`.
+    - `nodes` is 1 plus the number of expanded nodes, and `seconds` is the time, without compiling.
+    - `depth` is the greatest depth of a node. `left_turns` is the most items that any path took, or
+      None in scheduling.
+    - `held` counts the nodes that were not opened because another had a like profile.
+    - `lp_fallbacks` counts the linear programs that our own simplex method handed to GLOP.
+    - `probes` counts how often a branching rule looked ahead.
+    - `bound_rule` names the bounding rule of yours on which the bound rests, if there is one.
+    - `precision` is the relative error from rounding real numbers, and is usually 0.
+    - `k` is for a problem with `worths`. It is the largest distance from a node's bound to its
+      rounded value, divided by the worth of the item that was branched on. `broken_premise` names a
+      premise of the argument about k that was seen to fail.
+    - `trace` and `history` are DataFrames if you asked `solve` for them, and None otherwise.
     """
 
     status: Status
@@ -25,13 +41,13 @@ class Result:
     held: int
     lp_fallbacks: int
     seconds: float
-    bound_rule: str | None = None  # a user's bounding rule, on which the bound then rests
-    precision: float = 0.0  # relative; above 0 where the instance's numbers had to be rounded
+    bound_rule: str | None = None
+    precision: float = 0.0
     probes: int = 0
-    k: float | None = None  # the largest (bound - value) / worth of the item, at a branched node
-    trace: Any = field(default=None, repr=False, compare=False)  # a DataFrame, with `trace=True`
-    history: Any = field(default=None, repr=False, compare=False)  # another, with `history=True`
-    broken_premise: str = ""  # of the argument that k belongs to, if one was seen to fail
+    k: float | None = None
+    trace: Any = field(default=None, repr=False, compare=False)
+    history: Any = field(default=None, repr=False, compare=False)
+    broken_premise: str = ""
     searcher: InitVar[Any] = None
     search: ClassVar[Any] = None  # not public: the search that can go on, which no copy has
 

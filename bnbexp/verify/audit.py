@@ -16,7 +16,7 @@ from bnbexp.core.instance import Instance
 from bnbexp.core.numbers import Number
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import Status
-from bnbexp.errors import InputError, RunError
+from bnbexp.errors import InputError, RunError, counted
 from bnbexp.formats.text import read_verbatim
 from bnbexp.problems import instance_from
 from bnbexp.store import table
@@ -76,7 +76,7 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     margins = [
         *promises,
         *describe_doubts(rows, _DOUBTS_NAMED),
-        _unchecked_claims(sound, enumeration.tried),
+        *_unchecked_claims(sound, enumeration.tried),
         *ratio_margin(problem, sound),
         *missed_with_profiles(problem, sound),
         *enumeration.margin(),
@@ -107,7 +107,7 @@ def audit(store: Store, children: int, run_code: bool = False) -> Audit:
     return Audit(*counts, breaches, margins, unchecked, 0 if can_evaluate else left)
 
 
-def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
+def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> list[str]:
     claims = [row for row in rows if row["status"] in (Status.OPTIMAL, Status.INFEASIBLE)]
     alone = sum(
         not (row["optimum_source"] == "solver" and not row["optimum_in_doubt"])
@@ -115,10 +115,8 @@ def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> str:
         and row["digest"] not in enumerated
         for row in claims
     )
-    return (
-        f"Claims of optimality: {len(claims):,}, of which {alone:,} could be checked against "
-        "nothing" + ": no proved or known optimum, and no brute force" * bool(alone)
-    )
+    claim = f"{counted(alone, 'run')} claim{'s' * (alone == 1)}"
+    return [f"{claim} an optimum that no other source confirms."] * bool(alone)
 
 
 def _replays(

@@ -59,7 +59,7 @@ class Standing(NamedTuple):
 def limit_text(log: float) -> str:
     if log < 9:
         return f"{math.floor(10**log * (1 + 1e-12)):,}"
-    return f"a number with {math.floor(log) + 1:,} digits" if log < 1e6 else "a vast number"
+    return f"over 10^{math.floor(min(log, 999))}"
 
 
 def standings(
