@@ -1,4 +1,4 @@
-"""Experiments on branch-and-bound algorithms as approximation schemes.
+"""bnbexp runs experiments on branch-and-bound algorithms as approximation schemes.
 
 `__init__.pyi` lists the public API. Each name is imported when it is first used.
 """

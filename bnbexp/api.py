@@ -1,4 +1,4 @@
-"""The functions of the Python API that read, solve and run."""
+"""This module holds the functions of the Python API that read, solve and run."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -107,7 +107,9 @@ def solve(
 
 
 class Task(NamedTuple):
-    """A search whose arguments have been checked. The command and the API both solve these."""
+    """This is a search whose arguments have been checked. The command and the API
+    both solve these.
+    """
 
     instance: Instance
     variant: Variant

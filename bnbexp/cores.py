@@ -1,4 +1,4 @@
-"""How many processes to start, and that each keeps to one core."""
+"""This module decides how many processes to start, and keeps each to one core."""
 
 import contextlib
 import os

@@ -1,4 +1,6 @@
-"""The errors and the warning that reach a user as a message rather than a traceback."""
+"""This module holds the errors and the warning that reach a user as a message rather than a
+traceback.
+"""
 
 import difflib
 import traceback
@@ -27,7 +29,7 @@ def warn(message: str) -> None:
 
 
 def where_raised(error: BaseException, path: str) -> str:
-    """The error, after the last line of this file that it passed."""
+    """Return the error, after the last line of this file that it passed."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
     where = f"{path}, line {frames[-1].lineno}" if frames else path
     return f"{where}: {type(error).__name__}: {error}"

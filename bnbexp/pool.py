@@ -1,4 +1,5 @@
-"""Worker processes that can be stopped at any moment, and that may die without harm.
+"""This module holds worker processes that can be stopped at any moment, and that may die without
+harm.
 
 They do the runs, the compiling and the drawing. The architecture page says why no library's pool
 serves.
@@ -32,11 +33,11 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 class Death(str):
-    """Why a worker died."""
+    """This says why a worker died."""
 
 
 class LastWords(NamedTuple):
-    """A task's result, from a worker that must not be used again."""
+    """This is a task's result, from a worker that must not be used again."""
 
     result: Any
 
@@ -120,7 +121,7 @@ def _start(function: Callable[[Any], None], workers: dict[Connection, Any]) -> C
 
 @contextlib.contextmanager
 def _interrupts_postponed() -> Iterator[None]:
-    """So that Ctrl-C cannot reach a worker before it ignores it."""
+    """Postpone Ctrl-C, so that it cannot reach a worker before the worker ignores it."""
     if sys.platform == "win32":
         yield
         return

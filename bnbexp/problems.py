@@ -1,4 +1,7 @@
-"""The registry of problems. Ours are entered here, and a user's when its class is declared."""
+"""This module is the registry of problems.
+
+Ours are entered here, and a user's when its class is declared.
+"""
 
 import contextlib
 from collections.abc import Iterator
@@ -20,7 +23,7 @@ def register(problem: Problem) -> Problem:
 
 
 def instance_from(problem: str, data: dict[str, Any], name: str = "") -> Instance:
-    """The inverse of `Instance.to_dict`."""
+    """This is the inverse of `Instance.to_dict`."""
     instance: Instance = PROBLEMS[problem].instance_type.from_dict(data)
     instance.name = name
     return instance

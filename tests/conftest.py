@@ -1,3 +1,5 @@
+import gc
+import importlib
 import os
 import signal
 import subprocess
@@ -7,7 +9,9 @@ import tempfile
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from bnbexp.figures import canvas
 from bnbexp.problems import BUILT_IN, PROBLEMS
+from bnbexp.solvers import backends
 from tests.support.places import ROOT
 
 settings.register_profile(
@@ -22,6 +26,7 @@ settings.load_profile("seeded")
 os.environ["BNBEXP_COMPILE"] = "always"
 _STATE = tempfile.TemporaryDirectory()  # the record of trusted plug-ins stays out of the real home
 os.environ["XDG_STATE_HOME"] = _STATE.name
+canvas.DOTS_PER_INCH = 30  # no test looks at the pixels
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -45,6 +50,21 @@ def _with_our_problems_only():
 def _forget_users_problems():
     for name in set(PROBLEMS).difference(BUILT_IN):
         del PROBLEMS[name]
+
+
+def pytest_collection_finish():
+    """Import once what each forked worker would import again, and keep it out of collections."""
+    for name in (
+        "scipy.stats",
+        "pyscipopt",
+        "matplotlib.backends.backend_svg",
+        "bnbexp.report.page",
+    ):
+        importlib.import_module(name)
+    backends.load()
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_sessionstart(session):

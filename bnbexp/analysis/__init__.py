@@ -1,1 +1,1 @@
-"""Stored runs as DataFrames: statistics, theorem checks and verification."""
+"""This package reads stored runs as DataFrames, and computes their statistics."""

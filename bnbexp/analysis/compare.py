@@ -1,4 +1,4 @@
-"""Paired comparisons of variants: ratios with intervals, and a test."""
+"""This module holds paired comparisons of variants: ratios with intervals, and a test."""
 
 import math
 from collections.abc import Sequence
@@ -101,7 +101,7 @@ def compare(
 
 
 def keys_of(runs: pd.DataFrame, by: str | Sequence[str] | None) -> dict[str, str]:
-    """For each column to group by, its name in the table."""
+    """Return, for each column to group by, its name in the table."""
     if runs.problem.nunique() > 1:
         raise InputError(f"these runs mix the problems {', '.join(runs.problem.unique())}")
     keys: dict[str, str] = {}
@@ -133,7 +133,9 @@ def one_tolerance(
 def _pairings(
     runs: pd.DataFrame, against: str | None, metric: str
 ) -> tuple[list[tuple[str, str, pd.DataFrame, pd.DataFrame]], int]:
-    """Each variant with the one that it is held against; and among how many that was picked."""
+    """Pair each variant with the one that it is compared with, and count the
+    candidates for that.
+    """
     first, are_several = runs.experiment.iloc[0], runs.experiment.nunique() > 1
     names = runs.experiment + ": " + runs.variant if are_several else runs.variant
     groups = dict(list(runs.groupby(names.to_numpy(), sort=False)))
@@ -180,7 +182,7 @@ def _effect(pairs: pd.DataFrame, metric: str) -> dict[str, Any]:
 
 
 def holm(p: np.ndarray, unseen: int = 0) -> np.ndarray:
-    """Holm's (1979) correction, for these tests and `unseen` more. A NaN is no test."""
+    """Return Holm's (1979) correction, for these tests and `unseen` more. A NaN is no test."""
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
     corrected = p.copy()
     left = unseen + np.arange(len(order), 0, -1)

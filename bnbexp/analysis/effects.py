@@ -1,4 +1,6 @@
-"""Paired effect sizes with their intervals, and the rules that turn them into verdicts."""
+"""This module holds paired effect sizes with their intervals, and the rules that turn them into
+verdicts.
+"""
 
 import itertools
 from collections.abc import Iterable
@@ -28,7 +30,7 @@ class Effect(NamedTuple):
 
 
 def mean_of(values: Iterable[float]) -> Effect:
-    """With Student's interval. There is one value an instance."""
+    """Return the mean with Student's interval. There is one value an instance."""
     from scipy.special import stdtrit
 
     sample = pd.Series(list(values), dtype=float)
@@ -37,7 +39,7 @@ def mean_of(values: Iterable[float]) -> Effect:
 
 
 def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
-    """log(first / second) for each pair of runs, in columns that end in `_1` and `_2`.
+    """Return log(first / second) for each pair of runs, in columns that end in `_1` and `_2`.
 
     With `censor`, a cut-off run's cost is only a lower bound. A pair whose order that leaves
     open counts as a tie; any other counts with its recorded ratio, which understates the true one.
@@ -50,7 +52,7 @@ def log_ratios(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Series:
 
 
 def is_open(pairs: pd.DataFrame, metric: str) -> pd.Series:
-    """Whether a limit stopped the run that has cost no more so far."""
+    """Return whether a limit stopped the run that has cost no more so far."""
     first, second = pairs[f"{metric}_1"], pairs[f"{metric}_2"]
     return (pairs.cut_off_1 & (first <= second)) | (pairs.cut_off_2 & (second <= first))
 
@@ -63,13 +65,13 @@ def logs_by_instance(pairs: pd.DataFrame, metric: str, censor: bool) -> pd.Serie
 
 
 def ratio_effect(pairs: pd.DataFrame, metric: str, censor: bool) -> Effect:
-    """The geometric mean of first / second."""
+    """Return the geometric mean of first / second."""
     logs = mean_of(logs_by_instance(pairs, metric, censor))
     return Effect(*np.exp(logs[:3]).tolist(), logs.instances)  # type: ignore[call-arg]
 
 
 def as_columns(name: str, ratio: Effect) -> dict[str, float]:
-    """For a table's row. `export.with_intervals` shows them as one."""
+    """`export.with_intervals` shows them as one."""
     return {f"{name} ratio": ratio.estimate, f"{name} from": ratio.low, f"{name} to": ratio.high}
 
 

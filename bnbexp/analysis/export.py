@@ -1,4 +1,4 @@
-"""Tables as CSV and as display text. Names stay text in both."""
+"""This module holds tables as CSV and as display text. Names stay text in both."""
 
 import math
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ def csv_of(table: pd.DataFrame) -> str:
 
 
 def ratio_text(ratio: float, like: float | None = None) -> str:
-    """With two decimals; fewer for a large ratio, and more for a small one."""
+    """Write a ratio with two decimals, or with fewer if it is large and more if it is small."""
     like = ratio if like is None else like
     if not 0 < like < math.inf or math.isnan(ratio):
         return number_text(ratio)
@@ -31,7 +31,7 @@ def ratio_text(ratio: float, like: float | None = None) -> str:
 
 
 def interval_text(ratio: float, low: float, high: float) -> str:
-    """Without the interval if it is too narrow to show, or there is only one instance."""
+    """Leave out the interval if it is too narrow to show, or if there is only one instance."""
     ends = ratio_text(low, ratio), ratio_text(high, ratio)
     return ratio_text(ratio) + f" [{ends[0]}, {ends[1]}]" * (ends[0] != ends[1])
 
@@ -48,7 +48,7 @@ def with_intervals(table: pd.DataFrame, headings: Mapping[str, str] | None = Non
 
 
 def shown(table: pd.DataFrame) -> list[list[str]]:
-    """The header and the rows, rounded for reading."""
+    """Return the header and the rows, rounded for reading."""
     columns = [_cells(column) for _, column in table.items()]
     header = [column.replace("_", " ") for column in table.columns]
     return [header, *map(list, zip(*columns, strict=True))]

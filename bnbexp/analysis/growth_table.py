@@ -1,4 +1,6 @@
-"""The table of a growth study: the nodes at each size, and their slope on logarithmic axes."""
+"""This module holds the table of a growth study: the nodes at each size, and their slope on
+logarithmic axes.
+"""
 
 import math
 from collections.abc import Mapping
@@ -44,7 +46,7 @@ def growth_table(experiment: Experiment, runs: pd.DataFrame) -> Table:
 
 
 def _is_held(runs: pd.DataFrame, name: str, x: str) -> bool:
-    """Whether a column is held fixed while x grows, and does not just follow x."""
+    """Return whether a column is held fixed while x grows, and does not just follow x."""
     values = runs[name].nunique()
     return values == 1 or (values > 1 and runs.groupby(x)[name].nunique().max() > 1)
 

@@ -1,4 +1,4 @@
-"""The histories of a study's runs, as one table."""
+"""This module holds the histories of a study's runs, as one table."""
 
 from os import PathLike
 from pathlib import Path

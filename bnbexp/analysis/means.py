@@ -1,4 +1,4 @@
-"""The metrics of a run, and the one place where their geometric means are taken.
+"""This module holds the metrics of a run, and the one place where their geometric means are taken.
 
 Four rules keep a mean fair. Means that stand side by side cover the same instances. A run without a
 solution has the gap 100%. A mean of nodes or seconds with a cut-off run is a lower bound. Which
@@ -76,7 +76,9 @@ class Mean(NamedTuple):
 
 
 class Side(NamedTuple):
-    """One of the things that stand side by side, usually a variant, on one group of instances."""
+    """This is one of the things that stand side by side, usually a variant, on one group of
+    instances.
+    """
 
     keys: dict[str, Any]
     instances: int  # on which every side has run without failing

@@ -1,4 +1,4 @@
-"""Result folders as DataFrames."""
+"""This module holds result folders as DataFrames."""
 
 import contextlib
 import csv
@@ -47,7 +47,7 @@ class Experiment:
 
     @cached_property
     def plan(self) -> dict[str, Any]:
-        """Empty where only the table was kept."""
+        """The plan is empty where only the table was kept."""
         return self.store.plan() or {}
 
     def outputs(self, folder: Path) -> OutputFolder:
@@ -63,7 +63,7 @@ class Experiment:
 
     @property
     def parameters(self) -> list[str]:
-        """The columns of its rules' parameters."""
+        """Return the columns of its rules' parameters."""
         return list(parameter_columns(self.plan).values()) if self.plan else []
 
 
@@ -147,7 +147,7 @@ def with_growth_axis(runs: pd.DataFrame, along: str) -> pd.DataFrame:
 
 
 def is_improved(runs: pd.DataFrame) -> pd.Series:
-    """Whether a run has any of our improvements on."""
+    """Return whether a run has any of our improvements on."""
     return runs[axes_among(list(runs))].eq("on").any(axis=1)
 
 
@@ -190,13 +190,13 @@ def tolerance_column(runs: pd.DataFrame) -> str:
 
 
 def tolerances_of(runs: pd.DataFrame) -> list[float]:
-    """Tightest first."""
+    """Return the tolerances, the tightest first."""
     problem = problem_of(runs)
     return sorted(runs[problem.tolerance].unique().tolist(), reverse=problem.maximise)
 
 
 def at_tolerance(runs: pd.DataFrame, tolerance: float | None, failed: bool = False) -> pd.DataFrame:
-    """The runs at one tolerance, by default the tightest; adds `finished`.
+    """Return the runs at one tolerance, by default the tightest, with the column `finished`.
 
     Those that `failed` are kept only if asked for, as unfinished and without any metric.
     """
@@ -217,7 +217,10 @@ def at_tolerance(runs: pd.DataFrame, tolerance: float | None, failed: bool = Fal
 def along_column(
     runs: pd.DataFrame, tolerance: float | None, x: str | None
 ) -> tuple[pd.DataFrame, str]:
-    """The runs for a plot against x, and words for their tolerance. If x follows it, all count."""
+    """Return the runs for a plot against x, and words for their tolerance.
+
+    If x follows it, all count.
+    """
     sound = runs[runs.status != "error"]
     name = problem_of(sound).tolerance
     follows = x in sound and sound.groupby(name)[x].nunique().max() == 1 < sound[x].nunique()

@@ -1,4 +1,7 @@
-"""The numbers behind the figures and tables. Each function takes runs at one tolerance."""
+"""This module holds the numbers behind the figures and tables.
+
+Each function takes runs at one tolerance.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -86,7 +89,7 @@ def with_unproved(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """Instances by variants; infinite where unfinished or failed.
+    """Return a table of instances by variants, which is infinite where a run did not finish.
 
     Left out are instances that still wait for a run, and a variant that does not count the metric.
     """
@@ -100,13 +103,13 @@ def costs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
 
 def performance_profile(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """Dolan and Moré: the share of instances finished within a factor x of the best variant."""
+    """Return the share of instances that are finished within a factor x of the best variant."""
     table = costs(runs, metric).clip(lower=1e-9)
     return _shares_up_to(table.div(table.min(axis=1), axis=0))
 
 
 def solved_within(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The share of instances finished within a budget x."""
+    """Return the share of instances finished within a budget x."""
     return _shares_up_to(costs(runs, metric))
 
 

@@ -1,4 +1,4 @@
-"""The means of a study as a DataFrame."""
+"""This module holds the means of a study as a DataFrame."""
 
 import math
 from collections.abc import Mapping, Sequence

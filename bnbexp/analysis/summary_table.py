@@ -1,4 +1,4 @@
-"""The table of geometric means with which `run` closes."""
+"""This module holds the table of geometric means with which `run` closes."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,7 +11,7 @@ from bnbexp.store.rows import Row
 
 
 def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> str:
-    """Columns padded to one width: the first `left` of them to the left, the others right."""
+    """Pad the columns. The first `left` of them are aligned to the left, and the others right."""
     cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(

@@ -1,4 +1,6 @@
-"""The table that a paper needs: the finished counts and the means, by size and variant."""
+"""This module holds the table that a paper needs: the finished counts and the means, by size and
+variant.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

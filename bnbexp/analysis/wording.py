@@ -1,4 +1,4 @@
-"""How a mean is printed, wherever that is."""
+"""This module defines how a mean is printed, wherever that is."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ def number_text(number: float) -> str:
 
 @dataclass(frozen=True)
 class Shown:
-    """A number in a table, which may be only a bound on the true one."""
+    """This is a number in a table, which may be only a bound on the true one."""
 
     number: float
     sign: str = ""  # "≥ " or "≤ "

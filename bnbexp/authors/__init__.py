@@ -1,4 +1,5 @@
-"""The eight details in which the authors' code differs from ours: `docs/paper/replication.md`.
+"""This package holds the eight details in which the authors' code differs from ours:
+`docs/paper/replication.md`.
 
 Each is the value `authors` on an axis, and the preset `authors` sets them all. They are steps on
 the one search loop. This package can be deleted.

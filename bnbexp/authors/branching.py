@@ -1,4 +1,7 @@
-"""`branching_ties: authors`. They keep the fractional items in a set, and take the first best."""
+"""This module implements `branching_ties: authors`.
+
+They keep the fractional items in a set, and take the first best.
+"""
 
 from typing import Any, NamedTuple
 

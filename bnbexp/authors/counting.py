@@ -1,4 +1,4 @@
-"""Which nodes they queue, how they count them, and when they stop.
+"""This module defines which nodes the authors queue, how they count them, and when they stop.
 
 `queueing`: a fractional child is queued even if its own rounding has reached its bound.
 `node_count`: a fractional root is always expanded, and a whole one counts as 0 nodes. A run

@@ -1,4 +1,5 @@
-"""`bound_sum: authors`. They add up Dantzig's bound in floats, whose noise then breaks ties.
+"""This module implements `bound_sum: authors`. They add up Dantzig's bound in floats, whose noise
+then breaks ties.
 
 The order of the operations is all that matters here, so none may be merged or moved.
 """

@@ -1,4 +1,7 @@
-"""`ties: authors`. Their queue is Python's heapq, with a comparison that is true on a tie."""
+"""This module implements `ties: authors`.
+
+Their queue is Python's heapq, with a comparison that is true on a tie.
+"""
 
 from bnbexp.jit.kernels import inlined
 from bnbexp.jit.records import Rows

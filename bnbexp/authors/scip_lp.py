@@ -18,7 +18,7 @@ _BARE = (
 
 
 class Vertex(NamedTuple):
-    """Its shares that are not 0."""
+    """A vertex keeps only the shares that are not 0."""
 
     value: float
     jobs: Ints
@@ -35,7 +35,7 @@ def version() -> str:
 
 
 def solve(times: Ints, loads: Ints, makespan: int | None, forbidden: int) -> Vertex:
-    """Of the free jobs. BS gives the makespan, and LR minimises it."""
+    """BS gives the makespan, and LR minimises it."""
     (n, m), idle = times.shape, int(loads.argmin())
     all_on_one = max(loads.max(), loads[idle] + times[:, idle].sum())
     if n == 0 or makespan == all_on_one:

@@ -1,4 +1,4 @@
-"""Their bounds on unrelated machines.
+"""This module computes the authors' bounds on unrelated machines.
 
 `bs_start`: their bisection starts from the time at which each free job can end at the earliest.
 `vertex`: they round the vertex that SCIP finds. Our LP still decides which children get that far.
@@ -88,7 +88,9 @@ def _latest_earliest_end(node: Subproblem) -> float:
 
 @functools.lru_cache(maxsize=1)
 def _solved(instance: Instance) -> dict[bytes, tuple[scip_lp.Vertex, float]]:
-    """The LPs of the latest instance, with their seconds: its variants meet many of the same."""
+    """Return the LPs of the latest instance, with their seconds: its variants meet many of the
+    same.
+    """
     return {}
 
 

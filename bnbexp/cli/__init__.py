@@ -1,4 +1,7 @@
-"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+"""This package is the command line.
+
+Commands import what they need when they run, so that `--help` is quick.
+"""
 
 import atexit
 import gc
@@ -75,7 +78,6 @@ def main() -> None:
                 encoding=None if is_set else "utf-8",
                 errors="replace" if stream is sys.stdout else "backslashreplace",
             )
-    gc.set_threshold(50_000)  # or importing the libraries would collect garbage over and over
     atexit.register(gc.freeze)  # or leaving would spend a third of a second collecting garbage
 
 

@@ -1,4 +1,4 @@
-"""Commands that read a results folder."""
+"""This module holds commands that read a results folder."""
 
 import importlib
 import sys
@@ -84,10 +84,13 @@ def plot(
     Each figure is written as PNG and PDF, with its numbers as CSV. RESULTS is a study's folder, or
     the folder above several.
     """
-    from bnbexp import pool
-    from bnbexp.analysis.results import load_experiments
-    from bnbexp.figures.catalogue import choose_charts
-    from bnbexp.figures.panels import draw_charts
+    from bnbexp.jit.cache import without_garbage_collection
+
+    with without_garbage_collection():
+        from bnbexp import pool
+        from bnbexp.analysis.results import load_experiments
+        from bnbexp.figures.catalogue import choose_charts
+        from bnbexp.figures.panels import draw_charts
 
     if width != width:
         raise InputError("--width takes a number of inches, such as 3.3")

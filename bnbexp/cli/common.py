@@ -1,4 +1,4 @@
-"""What several commands share."""
+"""This module holds what several commands share."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Commands that take a config, and the one that hands out the shipped configs."""
+"""This module holds commands that take a config, and the one that hands out the shipped configs."""
 
 import os
 import re

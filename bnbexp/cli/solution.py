@@ -1,4 +1,4 @@
-"""A solved instance as text, JSON or CSV, under the names that its file gave."""
+"""This module holds a solved instance as text, JSON or CSV, under the names that its file gave."""
 
 import json
 import math
@@ -86,7 +86,6 @@ def _promise(result: Result) -> list[str]:
 
 
 def so_far(reading: Reading, search: Search) -> str:
-    """To be read during a wait."""
     best = f"value {_short(search.value)}, bound {_short(search.bound)}"
     lines = [("so far", "no solution" if search.value is None else best)]
     return "\n".join(_under_a_heading(search.instance, reading, lines))
@@ -112,7 +111,7 @@ def csv_columns(instance: Instance) -> tuple[str, ...]:
 
 
 def as_csv(solved: list[tuple[Instance, Result]]) -> str:
-    """A row an item. The place of an item that is left out is empty."""
+    """Write one row per item. The place of an item that is left out is empty."""
     rows = []
     for instance, result in solved:
         display, loads = PROBLEMS[instance.problem].display, dict[int | None, float]()

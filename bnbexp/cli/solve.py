@@ -1,4 +1,4 @@
-"""`bnbexp solve`: one file, no config."""
+"""This module is `bnbexp solve`, which takes one file and no config."""
 
 import contextlib
 import ctypes
@@ -200,7 +200,10 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _prints_to_stderr() -> Iterator[TextIO]:
-    """Whatever a user's code, or a program that it calls, prints. Gives the real stdout."""
+    """Send to stderr whatever a user's code, or a program that it calls, prints.
+
+    Gives the real stdout.
+    """
     stdout: Any = sys.stdout
     with contextlib.ExitStack() as stack:
         if sys.stdout is sys.__stdout__ and sys.__stderr__:

@@ -1,4 +1,4 @@
-"""`bnbexp stress`: look for the instance that is worst for a variant."""
+"""This module is `bnbexp stress`, which looks for a variant's worst instance."""
 
 import itertools
 import json
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SOURCE = "bnbexp stress"
 
 
-@click.command(epilog=example("bnbexp stress knapsack --branching K --against branching=CE"))
+@click.command(epilog=example("bnbexp stress knapsack --m 1 --branching K --against branching=CE"))
 @click.argument("problem")
 @click.option(
     "--n",
@@ -153,7 +153,7 @@ def _write(out: Path, text: str) -> None:
 
 
 def _is_ours(path: Path) -> bool:
-    """Whether the file is just as `stress` writes one."""
+    """Return whether the file is just as `stress` writes one."""
     try:
         with path.open(encoding="utf-8") as file:
             text = file.read(2**22) if path.is_file() else ""
@@ -219,14 +219,14 @@ def _describe(target: "Target", trial: "Trial") -> str:
 
 
 def _limits(target: "Target", trial: "Trial") -> list[str]:
-    """What the paper's own variant could have reached at most."""
+    """Return what the paper's own variant could have reached at most."""
     from bnbexp.core.theory import Case
     from bnbexp.verify.limits import limit_text
     from bnbexp.verify.theorems import theorems_of
 
     case = Case(trial.instance.n, trial.instance.m, target.tolerance)
     return [
-        f"{theorem.name} bounds this by {limit_text(log_limit)} for the rules "
+        f"By {theorem.name.replace(', ', ' as ')}, this is at most {limit_text(log_limit)} for "
         + " + ".join("/".join(names) for names in theorem.choices.values())
         for theorem in theorems_of(target.problem)
         if theorem.metric == target.metric

@@ -1,4 +1,4 @@
-"""The command that prints a study's table."""
+"""This module holds the command that prints a study's table."""
 
 import textwrap
 from functools import partial

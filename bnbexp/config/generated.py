@@ -1,4 +1,4 @@
-"""A block of generated instances: its families, sizes, parameters and seeds."""
+"""This module holds a block of generated instances: its families, sizes, parameters and seeds."""
 
 import contextlib
 import itertools
@@ -22,7 +22,7 @@ RANGES = ("profits", "weights", "times", "speeds")  # parameters with a key of t
 
 
 class Block:
-    """Checked and counted when it is made. Only `instances` generates anything."""
+    """A block is checked and counted when it is made. Only `instances` generates anything."""
 
     def __init__(
         self, file: YamlFile, key: Key, given: InstanceBlock, problem: Problem, users: list[Family]
@@ -44,11 +44,11 @@ class Block:
 
     @property
     def numbers(self) -> int:
-        """About how many all its instances hold."""
+        """Estimate how many numbers all its instances hold."""
         return self._each * sum(self._problem.instance_type.cells(n, m) for n, m in self._pairs())
 
     def instances(self) -> Iterator[tuple[str, str, int, Instance]]:
-        """Each with its name, group and seed."""
+        """Yield each instance with its name, group and seed."""
         for family, *values in itertools.product(self._families, *self._parameters.values()):
             chosen = dict(zip(self._parameters, values, strict=True))
             group = self._group(family, chosen)
@@ -127,7 +127,7 @@ class Block:
         return int(span[0]), int(span[1])
 
     def _group(self, family: Family, chosen: dict[str, Any]) -> str:
-        """The label, or what departs from the defaults; and always what is swept."""
+        """Return the label, or what departs from the defaults; and always what is swept."""
         label = self._given.label
         words = [label] * bool(label) + [
             f"{name} {'-'.join(map(str, value)) if isinstance(value, tuple) else _short(value)}"

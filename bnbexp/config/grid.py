@@ -1,4 +1,4 @@
-"""From a config's grid and baselines to the runs that each instance gets."""
+"""This module goes from a config's grid and baselines to the runs that each instance gets."""
 
 import functools
 import itertools
@@ -46,7 +46,7 @@ def expand(
     plugins: tuple[Plugin, ...],
     limits: Limits,
 ) -> list[Run]:
-    """The runs, in an order that does not depend on the config's."""
+    """Return the runs, in an order that does not depend on the config's."""
     runs: dict[tuple[Any, ...], Run] = {}
     for index, block in enumerate(config.grid):
         axes = _resolve(file, index, block, problem, rules_of(plugins))

@@ -1,4 +1,4 @@
-"""From a config's `instances` to the instances themselves."""
+"""This module goes from a config's `instances` to the instances themselves."""
 
 import glob
 import itertools
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
 
 
 class Files(NamedTuple):
-    """Where the instance files are."""
+    """This says where the instance files are."""
 
     folder: Path
     stored: Callable[[], list[Entry]] | None  # the instances of someone else's result folder
@@ -44,7 +44,9 @@ class Files(NamedTuple):
 def collect(
     file: YamlFile, config: Config, problem: Problem, families: list[Family], runs: int, at: Files
 ) -> list[Entry]:
-    """The instances, in an order that does not depend on the config's. All is counted first."""
+    """Return the instances, in an order that does not depend on the config's. All
+    is counted first.
+    """
     table = config.known_optima if isinstance(config.known_optima, str) else None
     sources: list[tuple[Key, Iterator[Entry]]] = []
     count = numbers = 0
@@ -86,7 +88,10 @@ def _check_total(file: YamlFile, instances: int, runs: int, pairs: int) -> None:
 
 
 def matching_files(folder: Path, pattern: str) -> list[str]:
-    """Names relative to the folder. A folder stands for its files, and brackets may be literal."""
+    """Return the files' names, relative to the folder.
+
+    A folder stands for its files, and brackets may be literal.
+    """
     if pattern.startswith("~/"):
         return [f"~/{name}" for name in matching_files(Path.home(), pattern[2:])]
     names = [pattern] if (folder / pattern).is_file() else []

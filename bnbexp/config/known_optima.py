@@ -1,4 +1,4 @@
-"""A config's `known_optima`, matched with its instances."""
+"""This module holds a config's `known_optima`, matched with its instances."""
 
 import os
 from pathlib import PurePosixPath
@@ -14,7 +14,10 @@ from bnbexp.formats.yaml_file import YamlFile
 def match_optima(
     file: YamlFile, given: str | dict[str, float] | None, entries: list[Entry], problem: Problem
 ) -> dict[str, Number]:
-    """By an instance's name. The table may leave out its folder, or that and its file's ending."""
+    """Return the optima by the names of their instances.
+
+    The table may leave out its folder, or that and its file's ending.
+    """
     if given is None:
         return {}
     try:

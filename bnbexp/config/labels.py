@@ -1,4 +1,4 @@
-"""Short names for variants. They are worked out once, when a study is planned."""
+"""This module holds short names for variants. They are worked out once, when a study is planned."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ Choices = Mapping[str, str]  # by axis
 
 
 class Naming(NamedTuple):
-    """What the names depend on."""
+    """This holds what the names depend on."""
 
     usual: Choices  # the paper's proposal
     headline: tuple[str, ...]  # the axes whose choices are always named

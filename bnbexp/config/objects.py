@@ -1,4 +1,7 @@
-"""A config that is a dict. Its rules, families, baselines and problem may be objects."""
+"""This module reads a config that is a dict.
+
+Its rules, families, baselines and problem may be objects.
+"""
 
 import os
 from collections.abc import Mapping
@@ -16,7 +19,7 @@ from bnbexp.errors import InputError
 
 
 def by_name(config: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Plugin, ...]]:
-    """The config as a file would have it, and a plug-in for each of its objects."""
+    """Return the config as a file would have it, and a plug-in for each of its objects."""
     objects: dict[Any, None] = {}
 
     def plain(value: Any) -> Any:

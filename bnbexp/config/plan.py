@@ -1,4 +1,4 @@
-"""A config, checked and expanded into all that it asks for."""
+"""This module holds a config, checked and expanded into all that it asks for."""
 
 import os
 import re
@@ -54,7 +54,7 @@ class Plan:
 
 
 class Kept(NamedTuple):
-    """What a result folder has for its own config."""
+    """This holds what a result folder has for its own config."""
 
     base: Path
     plugin: Callable[[str], Plugin]  # loads one by its name in the config
@@ -113,6 +113,8 @@ def load_plan(
         raise file.error(
             ("name",), "it names a folder: keep it short, with no slash or leading dot"
         )
+    if "\ufffd" in name:
+        raise file.error(("name",), "a character of it was lost; type it again, and save as UTF-8")
     if not _can_name_a_file(name):
         raise file.error(("name",), "this system's locale cannot spell it; set PYTHONUTF8=1")
     if sys.platform == "win32" and re.search(_NOT_ON_WINDOWS, name, re.IGNORECASE):

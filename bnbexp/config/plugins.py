@@ -1,4 +1,6 @@
-"""Users' rules, families, baselines and problems: from Python files, or as objects."""
+"""This module holds users' rules, families, baselines and problems: from Python files, or as
+objects.
+"""
 
 import contextlib
 import inspect
@@ -59,7 +61,7 @@ def source_of(path: Path) -> str:
 
 
 def plugin_of(thing: Any) -> Plugin:
-    """For a rule, family, baseline or problem class that was made in a notebook or a script."""
+    """Make a plug-in of a rule, family, baseline or problem from a notebook or a script."""
     import cloudpickle
 
     code, source = getattr(thing, "function", thing), "# Its source was not at hand.\n"

@@ -1,4 +1,7 @@
-"""The keys of a config, and the shape of their values. See `docs/guide/configs.md`."""
+"""This module holds the keys of a config, and the shape of their values.
+
+See `docs/guide/configs.md`.
+"""
 
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -52,7 +55,7 @@ def _switch(value: Any) -> Any:
 
 
 def _optima(value: Any) -> Any:
-    """A file's name, or a number for each instance."""
+    """Accept a file's name, or a number for each instance."""
     if not isinstance(value, str | dict | None):
         raise ValueError(f"expected a file, or `instance: optimum` pairs, not {value!r:.40}")
     for name, optimum in value.items() if isinstance(value, dict) else ():

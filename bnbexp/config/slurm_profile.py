@@ -1,4 +1,4 @@
-"""A cluster's settings, which live in a file of their own."""
+"""This module holds a cluster's settings, which live in a file of their own."""
 
 import os
 import re

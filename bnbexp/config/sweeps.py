@@ -1,4 +1,6 @@
-"""Several values for n, m or a family's parameter: a list, or `{from, to, step or factor}`."""
+"""This module holds several values for n, m or a family's parameter: a list, or `{from, to, step or
+factor}`.
+"""
 
 from decimal import Decimal
 from typing import Any
@@ -10,7 +12,10 @@ MAX_VALUES = 1000
 
 
 def sweep(given: Any, whole: bool = False) -> list[Any]:
-    """`whole`: the values are sizes. A factor's are then rounded, and a repeated one dropped."""
+    """Return the values of a sweep, which are sizes if `whole` is set.
+
+    A factor's are then rounded, and a repeated one dropped.
+    """
     values = _span(given) if isinstance(given, dict) else given
     values = values if isinstance(values, list) else [values]
     if whole and isinstance(given, dict):

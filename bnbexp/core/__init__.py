@@ -1,1 +1,4 @@
-"""What a problem is: instances, numbers, rules, axes and guarantees. Nothing here needs Numba."""
+"""This package defines what a problem is: its instances, numbers, rules, axes and guarantees.
+
+Nothing here needs Numba.
+"""

@@ -29,8 +29,6 @@ Rival = Callable[[Any, float, Limits], Outcome]  # of an instance and a toleranc
 
 @dataclass(frozen=True)
 class Baseline:
-    """A user's."""
-
     name: str
     function: Callable[..., Any]
     problems: tuple[str, ...]

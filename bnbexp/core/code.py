@@ -1,4 +1,4 @@
-"""Where a user's function or class stands."""
+"""This module finds the file and line of a user's function or class."""
 
 import inspect
 import types
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def code_of(thing: Any) -> types.CodeType:
-    """Of a function, or of what is called in a class."""
+    """Return the code of a function, or of the method that is called in a class."""
     if isinstance(thing, type):
         thing = inspect.getattr_static(thing, "__call__", None)
     if not isinstance(getattr(thing, "__code__", None), types.CodeType):

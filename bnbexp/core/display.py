@@ -1,4 +1,6 @@
-"""How a problem's solutions are put into words and pictures: as items that load places."""
+"""This module defines how a problem's solutions are put into words and pictures: as items that load
+places.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -19,7 +21,7 @@ class Display(NamedTuple):
 
 
 def joined(names: Sequence[str], width: int = 60) -> str:
-    """As many as fit, and how many are left."""
+    """List as many as fit, and say how many are left."""
     shown, used = 1, len(names[0]) + 2 if names else 0
     while shown < len(names) and (used := used + len(names[shown]) + 2) <= width:
         shown += 1

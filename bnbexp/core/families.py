@@ -24,7 +24,7 @@ class Family:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Those after n, m and the generator, each with its default or REQUIRED."""
+        """Return the arguments after n, m and the generator, each with its default or REQUIRED."""
         found = list(inspect.signature(self.function).parameters.values())[3:]
         return {p.name: p.default for p in found if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
 

@@ -1,4 +1,4 @@
-"""For `stress`: small instances as rows of numbers, and random changes to them."""
+"""This module holds small instances as rows of numbers, which `stress` changes at random."""
 
 import math
 from random import Random
@@ -15,7 +15,9 @@ class Genome(NamedTuple):
 
 
 def random_rows(n: int, width: int, random: Random) -> Rows:
-    """A few kinds of item, of very different sizes: hard instances tend to repeat themselves."""
+    """Draw a few kinds of item of very different sizes, since hard instances tend
+    to repeat items.
+    """
     kinds = []
     for _ in range(random.choice([2, 3, n])):
         size = 10 ** random.uniform(0, 4)
@@ -46,5 +48,5 @@ def mutated(genome: Genome, random: Random, largest_place: int | None = _TOP) ->
 
 
 def near(number: float, spread: float, random: Random) -> int:
-    """Rounded at random, so that small numbers move too."""
+    """The result is rounded at random, so that small numbers move too."""
     return min(_TOP, max(1, int(number * math.exp(random.gauss(0, spread)) + random.random())))

@@ -1,4 +1,4 @@
-"""What a run promises, checked from its reported numbers alone."""
+"""This module holds what a run promises, checked from its reported numbers alone."""
 
 import math
 from numbers import Real
@@ -21,7 +21,7 @@ class Breach(NamedTuple):
 
 
 def promised_ratio(problem: Problem, tolerance: float, profiles: str | None) -> float:
-    """The worst value / optimum of a finished run. Profiles spend epsilon a second time."""
+    """Return the worst value / optimum of a finished run. Profiles spend epsilon a second time."""
     return problem.factor(tolerance) ** (2 if profiles in PROFILE_SCHEMES else 1)
 
 

@@ -1,4 +1,4 @@
-"""The headings that we know, for tables in files and for DataFrames alike."""
+"""This module holds the headings that we know, for tables in files and for DataFrames alike."""
 
 import functools
 import re
@@ -55,21 +55,23 @@ def counts(cells: Sequence[str], starts: tuple[int, ...] = (0, 1)) -> bool:
 
 
 def are_alike(names: Sequence[str]) -> bool:
-    """Whether they are like J1 and J2, task_a and task_b, or x and y."""
+    """Return whether they are like J1 and J2, task_a and task_b, or x and y."""
     ending = re.compile(r"(\d+|(?<=[\W_])[^\W_]+|^\w)$")
     return all(map(ending.search, names)) and len({ending.sub("", name) for name in names}) == 1
 
 
 @functools.lru_cache(1000)
 def words_of(heading: str) -> list[str]:
-    """In lower case and the singular, without a unit in brackets."""
+    """Return the words in lower case and in the singular, without a unit in brackets."""
     text = re.sub(r"\([^)]*\)|\[[^\]]*\]", " ", heading[:200])
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return [re.sub(r"(?<=[^s]{3})s$", "", word) for word in re.findall(r"[^\W\d_]+|\d+|/", text)]
 
 
 def match(heading: str, meaning: str) -> int:
-    """How well a heading fits: 0 if not at all, and more for an exact match than a partial one."""
+    """Return how well a heading fits: 0 if not at all, and more for an exact match than a partial
+    one.
+    """
     words, known = words_of(heading), _WORDS[meaning].split()
     if len(words) == 1 and (words[0] in known or words[0] in _LETTERS[meaning]):
         return 6 - min(2, known.index(words[0])) if words[0] in known else 2
@@ -79,20 +81,22 @@ def match(heading: str, meaning: str) -> int:
 
 
 def meaning_of(name: str) -> str:
-    """Of a word in `--columns`: profit, weight, time, or else itself."""
+    """Return what a word in `--columns` means: profit, weight, time, or else itself."""
     best = max(_WORDS, key=lambda meaning: match(name, meaning))
     return best if len(words_of(name)) == 1 and match(name, best) else name
 
 
 def is_no_machine(heading: str) -> bool:
-    """Whether it speaks of items, due dates or sums. A lone letter may well name a machine."""
+    """Return whether it speaks of items, due dates or sums. A lone letter may well
+    name a machine.
+    """
     of_items = max(match(heading, "profit"), match(heading, "weight")) not in (0, 2)
     words = {word.removesuffix("s") for word in words_of(heading)}
     return of_items or bool(words & _NOT_TIMES) or (bool(words) and words <= _SUMMARIES)
 
 
 def are_jobs(names: Sequence[str]) -> bool:
-    """Like J1, or Task B."""
+    """Return whether these look like jobs, such as J1 or Task B."""
     return all(re.fullmatch(r"(?i)(job|task)([\W_]+\w+|\d+|\w)|j[\W_]?\d+", n) for n in names)
 
 
@@ -105,7 +109,9 @@ def is_known(heading: str) -> bool:
 
 
 def is_label(heading: str) -> bool:
-    """`job` heads names. `Job 1` is a name, and `Machine A` heads times."""
+    """A heading such as `job` stands above names. `Job 1` is a name, and `Machine
+    A` heads times.
+    """
     heading = re.sub(r"_|(?<=[a-z])(?=I[Dd]|Name)", " ", heading[:200]).lower()
     if heading.startswith("unnamed: "):
         return True

@@ -1,4 +1,4 @@
-"""How a run's value and bound moved: a row for each change, up to a size."""
+"""This module defines how a run's value and bound moved: a row for each change, up to a size."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -46,7 +46,7 @@ class History:
         self._has_ended = True
 
     def _append(self, sample: Sample) -> None:
-        """Where there is no room, every other row goes; first those that bring no new value."""
+        """Where there is no room, drop every other row, and first those that bring no new value."""
         if len(self.samples) == MAX_ROWS:
             pairs = enumerate(itertools.pairwise(self.samples))
             kept = [row for k, (before, row) in pairs if k % 2 or row.value != before.value]
@@ -67,7 +67,9 @@ class History:
 
 
 def proved_gap(value: Number | None, bound: Number | None) -> float:
-    """Between 0 and 1. It is 1 while either is missing, or their signs differ."""
+    """The proved gap lies between 0 and 1. It is 1 while either is missing, or
+    their signs differ.
+    """
     if value is None or bound is None or value * bound < 0:
         return 1.0
     return abs(value - bound) / max(abs(value), abs(bound)) if value != bound else 0.0

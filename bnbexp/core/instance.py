@@ -1,4 +1,4 @@
-"""What every instance offers, whatever its problem."""
+"""This module holds what every instance offers, whatever its problem."""
 
 import copy
 import hashlib
@@ -24,8 +24,6 @@ def as_places(assignment: Assignment) -> Ints:
 
 
 class Certified(NamedTuple):
-    """In the user's units."""
-
     value: Number
     bound: Number
     precision: float  # relative; 0 where the search was exact
@@ -56,7 +54,7 @@ class Instance(ABC):
 
     @classmethod
     def cells(cls, n: int, m: int) -> int:
-        """What an instance of this size costs to hold and to search."""
+        """Return what an instance of this size costs to hold and to search."""
         return n * m
 
     @classmethod
@@ -65,12 +63,12 @@ class Instance(ABC):
 
     @classmethod
     def from_text(cls, text: str) -> "list[Instance] | None":
-        """By the problem's own reader; None if it has none."""
+        """Read with the problem's own reader, or return None if it has none."""
         return None
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """The instance in its JSON form."""
+        """Return the instance in its JSON form."""
 
     @property
     @abstractmethod
@@ -79,14 +77,19 @@ class Instance(ABC):
 
     @abstractmethod
     def objective_of(self, places: Ints) -> int:
-        """The scaled value of each item's place, or -1; RunError if that is infeasible."""
+        """Return the scaled value of these places, in which -1 leaves an item out.
+
+        An infeasible solution raises RunError.
+        """
 
     def objective(self, assignment: Assignment) -> int:
-        """The same, for a well-formed assignment."""
+        """Return the scaled value of a well-formed assignment."""
         return self.objective_of(as_places(assignment))
 
     def made_feasible(self, assignment: Assignment) -> Assignment:
-        """A solution in the rounded numbers, changed where the user's own do not allow it."""
+        """Return a solution in the rounded numbers, changed where the user's own do
+        not allow it.
+        """
         return assignment
 
     def evaluate(self, assignment: Assignment) -> Number:
@@ -111,11 +114,11 @@ class Instance(ABC):
         return int(entry)  # type: ignore[call-overload]
 
     def _value(self, assignment: Assignment, objective: int) -> Number:
-        """Worked out and checked in the user's own numbers, where the scaled ones are rounded."""
+        """Work the value out in the user's own numbers, where the scaled ones are rounded."""
         return self.unscaled(objective)
 
     def certify(self, assignment: Assignment, objective: int, bound: Number) -> Certified:
-        """From a solution, its objective, and a bound on the scaled problem."""
+        """Turn a solution, its objective and a scaled bound into the user's units."""
         value = self._value(assignment, objective)
         if self.scaled.exact:
             return Certified(value, self.unscaled(bound), 0.0)
@@ -124,12 +127,14 @@ class Instance(ABC):
         return Certified(value, safe, 1.01 * error + 1e-15)
 
     def safe_bound(self, bound: Number) -> Number:
-        """On the user's problem, from one on the scaled problem."""
+        """Turn a bound on the scaled problem into one on the user's problem."""
         return self.unscaled(bound) if self.scaled.exact else self._safe_bound(bound)
 
     @abstractmethod
     def _safe_bound(self, bound: Number) -> Number:
-        """A bound on the user's problem, from one on a scaled problem with rounded numbers."""
+        """Return a bound on the user's problem, from one on a scaled problem
+        with rounded numbers.
+        """
 
     def item_name(self, item: int) -> str:
         return self.item_names[item] if self.item_names else str(item)
@@ -152,39 +157,42 @@ class Instance(ABC):
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the instance by content. Stored files rely on it: never change it."""
+        """The digest identifies the instance by its content.
+
+        Stored files rely on it: never change it.
+        """
         text = json.dumps([self.problem, self.to_dict()], sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
     @property
     def seed_text(self) -> str:
-        """From which a run's random numbers are seeded."""
+        """Return the text from which a run's random numbers are seeded."""
         return self.digest
 
     def json_form(self) -> dict[str, Any]:
-        """What a file must hold to be read as this instance."""
+        """Return what a file must hold to be read as this instance."""
         return self.to_dict()
 
     @property
     def original(self) -> Any:
-        """The object that a user's code is given."""
+        """Return the object that a user's code is given."""
         return self
 
     def copy(self) -> "Instance":
-        """For a user's code, which may change what it is given."""
+        """Return a copy for a user's code, which may change what it is given."""
         return copy.deepcopy(self)
 
     def for_one_run(self) -> "Instance":
-        """Such that no run can change what another sees."""
+        """Return the instance in a form in which no run can change what another sees."""
         return self
 
     def as_stored(self) -> "Instance":
-        """As a study has it."""
+        """Return the instance as a study stores it."""
         return self
 
     @property
     def solutions_to_try(self) -> int:
-        """By `best_by_enumeration`; 0 where that is no option."""
+        """Return how many solutions `best_by_enumeration` would try, or 0 if it cannot."""
         return 0
 
     def best_by_enumeration(self) -> list[int] | None:

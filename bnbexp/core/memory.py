@@ -1,4 +1,4 @@
-"""Holds a baseline to the memory limit, where its solver has no setting for that."""
+"""This module holds a baseline to the memory limit, where its solver has no setting for that."""
 
 import contextlib
 import sys

@@ -1,4 +1,4 @@
-"""An integer program in a form that every library solver can be given."""
+"""This module holds an integer program in a form that every library solver can be given."""
 
 import contextlib
 import math
@@ -21,7 +21,7 @@ _deadline = ContextVar("deadline", default=math.inf)
 
 @contextlib.contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Within it, building a program or handing it to a solver raises TimeoutError when late."""
+    """Within this block, building or handing over a program raises TimeoutError when it is late."""
     token = _deadline.set(time.perf_counter() + seconds)
     try:
         yield
@@ -42,12 +42,12 @@ def in_time(things: Iterable[T]) -> Iterator[T]:
 
 
 class Inexact(RunError):
-    """From `decode`: the solver's solution is feasible only within a tolerance."""
+    """`decode` raises this if the solver's solution is feasible only within a tolerance."""
 
 
 @dataclass
 class Mip:
-    """Variables in [0, upper], and rows `terms <= side` or `terms == side`."""
+    """A program has variables in [0, upper], and rows `terms <= side` or `terms == side`."""
 
     maximise: bool
     decode: Callable[[Sequence[int]], Assignment] = field(init=False)
@@ -86,7 +86,7 @@ class Mip:
         self.continuous = self.continuous - {variable}
 
     def binary_matrix(self, n: int, m: int) -> list[list[int]]:
-        """Variables x[j][i] for "j goes to i", from which the solution is decoded."""
+        """Add variables x[j][i] for "j goes to i", from which the solution is decoded."""
         if n * m > MAX_PAIRS:
             raise RunError(f"a solver's model may have up to {MAX_PAIRS:,} pairs, not {n * m:,}")
         x = [[self.variable() for _ in range(m)] for _ in in_time(range(n))]
@@ -97,7 +97,7 @@ class Mip:
 
     @property
     def magnitude(self) -> int:
-        """The largest number in the program."""
+        """Return the largest number in the program."""
         rows = [*self.at_most, *self.equal, (self.objective, 0)]
         sizes = [abs(c) for terms, _ in rows for _, c in terms] + [abs(side) for _, side in rows]
         return max(sizes + self.upper)

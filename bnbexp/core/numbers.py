@@ -1,4 +1,4 @@
-"""Users' numbers as integers, within the limits that the kernels rely on."""
+"""This module holds users' numbers as integers, within the limits that the kernels rely on."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -55,7 +55,9 @@ def checked(value: object) -> Number:
 
 
 def listed(values: object, name: str) -> list[Any]:
-    """The entries of a list, dict, array, Series or DataFrame: its data, never its labels."""
+    """Return the entries of a list, dict, array, Series or DataFrame: its data,
+    never its labels.
+    """
     if isinstance(values, Mapping):
         return list(values.values())
     if isinstance(values, set | frozenset):
@@ -74,7 +76,10 @@ def listed(values: object, name: str) -> list[Any]:
 
 
 def column(values: object, name: str) -> list[Any]:
-    """Like `listed`, for one number an entry. A table of one column or one row will do."""
+    """This is `listed` for entries that are single numbers.
+
+    A table of one column or one row will do.
+    """
     entries = listed(values, name)
     if getattr(values, "ndim", 1) == 2 and entries:
         if min(len(entries), len(entries[0])) != 1:
@@ -99,7 +104,9 @@ def checked_list(values: Sequence[Any], name: str) -> tuple[Number, ...]:
 
 
 def labels(values: object, axis: str = "index") -> tuple[str, ...] | None:
-    """A dict's keys, or the names of a DataFrame's rows or columns, unless they just count."""
+    """Return a dict's keys, or the names of a DataFrame's rows or columns, unless
+    they just count.
+    """
     found = list(getattr(values, axis, ())) if hasattr(values, "to_numpy") else []
     if isinstance(values, Mapping) and axis == "index":
         found = list(values)
@@ -128,7 +135,9 @@ def matched(
 
 
 def exact(number: Number) -> Fraction:
-    """The decimal that a number prints as: 0.1 is one tenth, not the nearest binary fraction."""
+    """Return the decimal that a number prints as: 0.1 is one tenth, not the nearest binary
+    fraction.
+    """
     return Fraction(number) if isinstance(number, int) else Fraction(str(number))
 
 
@@ -137,7 +146,7 @@ def plain(number: Fraction | int) -> Number:
 
 
 def written(number: float) -> str:
-    """Short, but never the same for two numbers."""
+    """Write a number briefly, but never the same for two numbers."""
     return f"{number:g}" if float(f"{number:g}") == number else repr(float(number))
 
 
@@ -164,12 +173,12 @@ def to_integers(
 
 
 def shift_for(*limits: tuple[float, int]) -> int:
-    """The largest k for which each (amount, bits) has amount * 2^k below 2^bits."""
+    """Return the largest k for which each (amount, bits) has amount * 2^k below 2^bits."""
     return min((bits - math.frexp(amount)[1] for amount, bits in limits if amount), default=0)
 
 
 def shifted(numbers: Any, shift: int, up: bool = False) -> Any:
-    """Times 2^shift, which is exact, and then rounded to 64-bit integers."""
+    """Multiply by 2^shift, which is exact, and then round to 64-bit integers."""
     return (np.ceil if up else np.floor)(np.ldexp(np.asarray(numbers, float), shift)).astype(
         np.int64
     )

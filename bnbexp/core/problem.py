@@ -1,4 +1,6 @@
-"""What a problem's package declares, so that everything after it can stay general."""
+"""This module holds what a problem's package declares, so that everything after it can stay
+general.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -37,12 +39,14 @@ def users_rules(variant: Variant) -> tuple[Rule, ...]:
 
 
 def reaches(cost: Number, bound: Number, reach: float = REACH) -> bool:
-    """Whether only float noise lies between them. Whole values 1 apart never count as equal."""
+    """Return whether only float noise lies between them. Whole values 1 apart never
+    count as equal.
+    """
     return cost - bound <= min(reach * abs(cost), 0.25)
 
 
 class Improvement(NamedTuple):
-    """An axis with the values off and on, which the paper does not have."""
+    """This is an axis with the values off and on, which the paper does not have."""
 
     axis: str
     attach: Callable[[Any, Any], None]  # adds it to a `Model`, or to that model's `Tuning`
@@ -50,7 +54,7 @@ class Improvement(NamedTuple):
 
 
 class Mutations(NamedTuple):
-    """For `stress`. A genome is whatever stands for an instance while it is changed."""
+    """A genome is whatever stands for an instance while it is changed."""
 
     random_genome: Callable[[int, int, Random], Any] | None  # of n and m; else a family serves
     mutated: Callable[[Any, Random], Any]
@@ -59,8 +63,6 @@ class Mutations(NamedTuple):
 
 
 class Coarsening(NamedTuple):
-    """For a solver that cannot tell large numbers apart."""
-
     # No number passes the limit, and a bound, times the factor that comes too, holds for the
     # original.
     coarsened: Callable[[Any, int], tuple[Instance, int]]
@@ -99,11 +101,11 @@ class Problem:
     tuned_choices: Mapping[str, str] = field(default_factory=dict)  # on the other axes
 
     def tuned(self) -> dict[str, str]:
-        """Where the tuned preset departs from the paper's proposal."""
+        """Return the choices in which the tuned preset departs from the paper's proposal."""
         return {**self.tuned_choices, **dict.fromkeys(self.switches, "on")}
 
     def generate(self, n: int, m: int, seed: int, family: str = "", **parameters: Any) -> Any:
-        """An instance of a built-in family, by default the paper's."""
+        """Return an instance of a built-in family, by default the paper's."""
         found = next(known for known in self.families if family in ("", known.name))
         return found(n, m, seed, **parameters)
 
@@ -113,7 +115,7 @@ class Problem:
         return -1 if self.maximise else 1
 
     def beats(self, value: Number, other: Number) -> bool:
-        """Whether the value is better, by more than a user's floats can be off."""
+        """Return whether the value is better, by more than a user's floats can be off."""
         lead, (smaller, larger) = self.sign * (other - value), sorted((abs(value), abs(other)))
         if not self.is_users or (larger < EXACT_IN_FLOATS and value % 1 == other % 1 == 0):
             return lead > 0
@@ -132,7 +134,7 @@ class Problem:
         return 0.97 if self.maximise else 0.01
 
     def factor(self, tolerance: float) -> float:
-        """The ratio of value to bound at which a search stops."""
+        """Return the ratio of value to bound at which a search stops."""
         return tolerance if self.maximise else 1 + tolerance
 
     def check_tolerance(self, value: Any) -> float:

@@ -43,17 +43,17 @@ class Rule:
 
     @property
     def title(self) -> str:
-        """Such as BLEND(w=0.1)."""
+        """Return the name with its parameters, such as BLEND(w=0.1)."""
         settings = ", ".join(f"{name}={value!r}" for name, value in self.given)
         return f"{self.name}({settings})" if settings else self.name
 
     def describe(self) -> str:
-        """How a message about a user's rule opens."""
+        """Return the words with which a message about a user's rule opens."""
         return f"{self.place}: the {self.axis.removesuffix('s')} rule {self.title}"
 
     @cached_property
     def parameters(self) -> dict[str, Value]:
-        """Each argument whose default is a number or a word, with its value."""
+        """Return each argument whose default is a number or a word, with its value."""
         arguments = inspect.signature(self.function).parameters.values()
         return {a.name: a.default for a in arguments if _is_value(a.default)} | dict(self.given)
 
@@ -77,7 +77,7 @@ class Rule:
         )
 
     def for_one_search(self) -> Function:
-        """What is called with a node."""
+        """Return what is called with a node."""
         if isinstance(self.function, type):
             return self.function(**dict(self.given))
         if not self.given or not self.compile:

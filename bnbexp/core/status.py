@@ -1,4 +1,4 @@
-"""What a search may spend, and why it stopped."""
+"""This module defines what a search may spend, and why it stopped."""
 
 from enum import StrEnum
 from typing import NamedTuple

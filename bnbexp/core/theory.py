@@ -1,4 +1,5 @@
-"""The forms in which a problem states its theorems, and the steps of their proofs.
+"""This module holds the forms in which a problem states its theorems, and the steps of their
+proofs.
 
 A theorem limits a whole search, as a base-10 logarithm: some limits are vast. A fact is a step
 of a proof. It holds at every node, and so can fail on small instances. It gets a node that the
@@ -14,7 +15,7 @@ Fixings = list[tuple[int, int]]  # each an item and its choice
 
 
 class Root(NamedTuple):
-    """An instance, with its root's bound and rounded value in scaled numbers."""
+    """This is an instance, with its root's bound and rounded value in scaled numbers."""
 
     instance: Any
     bound: float
@@ -22,7 +23,7 @@ class Root(NamedTuple):
 
 
 class Case(NamedTuple):
-    """What a limit may depend on."""
+    """This holds what a limit may depend on."""
 
     n: int
     m: int
@@ -39,7 +40,7 @@ class Theorem(NamedTuple):
 
 
 class Trap(NamedTuple):
-    """A family on which some rules are proved to need at least so many nodes."""
+    """This is a family on which some rules are proved to need at least so many nodes."""
 
     choices: Choices
     # These get an instance's n and m, and the tolerance.
@@ -49,7 +50,7 @@ class Trap(NamedTuple):
 
 
 class Seen(NamedTuple):
-    """A node, in scaled integers and in the search's own numbering of the items."""
+    """This is a node, in scaled integers and in the search's own numbering of the items."""
 
     m: int
     tolerance: float
@@ -69,7 +70,7 @@ class Seen(NamedTuple):
 
 
 class Expanded(NamedTuple):
-    """A node at the moment that it is selected."""
+    """This is a node at the moment that it is selected."""
 
     node: Seen
     incumbent: float

@@ -1,4 +1,4 @@
-"""From the names that a user gives to a choice for every axis."""
+"""This module goes from the names that a user gives to a choice for every axis."""
 
 import ast
 import re
@@ -76,7 +76,7 @@ def _arguments(text: str) -> dict[Any, Any]:
 def _tuned(
     problem: Problem, variant: dict[str, Choice], chosen: Mapping[str, Choice]
 ) -> dict[str, Choice]:
-    """With each of the preset's choices that goes with those made already."""
+    """Add each of the preset's choices that goes with those made already."""
     choices = {
         axis: name if name in SWITCH else find_choice(problem, axis, name)
         for axis, name in problem.tuned().items()

@@ -1,1 +1,1 @@
-"""Problems that users bring: a plain class becomes a `Problem` like ours."""
+"""This package turns a user's plain class into a `Problem` like ours."""

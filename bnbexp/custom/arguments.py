@@ -1,4 +1,4 @@
-"""The arguments of a user's class as JSON, and back again with their types.
+"""This module holds the arguments of a user's class as JSON, and back again with their types.
 
 What JSON lacks becomes an object with one key, which names the type: (1, 2) is
 {"bnbexp:tuple": [1, 2]}.
@@ -29,7 +29,7 @@ _MAKERS: dict[str, Callable[[list[Any]], Any]] = {
 
 
 def encode(value: Any) -> Any:
-    """A copy in JSON's types. TypeError if `decode` would not give the same back."""
+    """Return a copy in JSON's types. TypeError if `decode` would not give the same back."""
     kind = type(value)
     if kind in _SCALARS:
         return value
@@ -60,7 +60,7 @@ def _parts(value: Any) -> list[Any]:
 
 
 def decode(data: Any) -> Any:
-    """A new copy each time. ValueError if a type's parts are not as `encode` writes them."""
+    """Return a new copy each time. ValueError if a type's parts are not as `encode` writes them."""
     if type(data) is list:
         return [part if type(part) is int else decode(part) for part in data]
     if type(data) is not dict:
@@ -75,6 +75,6 @@ def decode(data: Any) -> Any:
 
 
 def has_sets(data: Any) -> bool:
-    """Of encoded data. A set comes back equal, but perhaps in another order."""
+    """A set comes back equal, but perhaps in another order."""
     text = json.dumps(data)
     return f'"{_PREFIX}set"' in text or f'"{_PREFIX}frozenset"' in text

@@ -16,7 +16,7 @@ def _ask(instance: UsersInstance, method: str, *arguments: Any) -> Any:
 
 
 class Allowed:
-    """Stands around the step that fixes a child's item. It asks once for a node's children."""
+    """This stands around the step that fixes a child's item. It asks once for a node's children."""
 
     def __init__(self, model: Model, instance: UsersInstance) -> None:
         self._node, self._instance = model.data, instance

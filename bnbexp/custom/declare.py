@@ -1,4 +1,4 @@
-"""The decorator `problem`, and how its class enters the registry."""
+"""This module holds the decorator `problem`, and how its class enters the registry."""
 
 import contextlib
 import functools
@@ -62,7 +62,7 @@ def _keeping_arguments(init: Callable[..., None]) -> Callable[..., None]:
 
 
 def stored_arguments(init: Callable[..., None], arguments: Any, named: Any) -> dict[str, Any] | str:
-    """By name, as JSON; or why they cannot be."""
+    """Return the arguments by name as JSON, or say why they cannot be stored."""
     try:
         bound = inspect.signature(init).bind(None, *arguments, **named)
         bound.apply_defaults()
@@ -102,7 +102,9 @@ def declare(cls: Any, digest: str = "", origin: Callable[[], object] | None = No
 
 
 def outline(declared: Problem) -> dict[str, Any]:
-    """What a result folder keeps, so that its runs can be shown without running the class."""
+    """Return what a result folder keeps, so that its runs can be shown without
+    running the class.
+    """
     axes = ["branching", "bounding", "rounding"]
     axes += ["profiles"] if "OWN" in declared.axes["profiles"] else []
     return {
@@ -118,7 +120,7 @@ def from_outline(name: str, stored: dict[str, Any]) -> Problem:
 
 
 def as_seen(name: str, maximise: bool, used: dict[str, list[str]]) -> Problem:
-    """From no more than a table of its runs, and the choices in it."""
+    """Make a problem from no more than a table of its runs, and the choices in it."""
     usual = {"branching": ["BRANCH"], "rounding": ["ROUND"], "profiles": ["NONE"]}
     usual["bounding"] = [each for each in ("RELAX", "LP") if each in used["bounding"]] or ["RELAX"]
     axes = {axis: list(dict.fromkeys(usual[axis] + used[axis])) for axis in used}
@@ -168,7 +170,7 @@ def _mutated(instance: UsersInstance, random: Random) -> Instance:
 
 
 def as_instance(thing: Any) -> Any:
-    """An object of a declared class as an `Instance`. Anything else stays as it is."""
+    """Return an object of a declared class as an `Instance`. Anything else stays as it is."""
     if isinstance(thing, type) or not hasattr(thing, MARK):
         return thing
     instance_type: Any = register(_declared.get(type(thing)) or declare(type(thing))).instance_type

@@ -1,4 +1,4 @@
-"""An object of a user's class, as an `Instance`."""
+"""This module holds an object of a user's class, as an `Instance`."""
 
 import contextlib
 import hashlib
@@ -80,7 +80,10 @@ class UsersInstance(Instance):
 
     @classmethod
     def has_method(cls, name: str, *arguments: str) -> bool:
-        """One that takes these. A class may use such a name for something else."""
+        """Return whether the class has a method of this name that takes these arguments.
+
+        A class may use such a name for something else.
+        """
         try:
             inspect.signature(getattr(cls.users_class, name)).bind(*arguments)
         except (AttributeError, TypeError, ValueError):
@@ -134,7 +137,10 @@ class UsersInstance(Instance):
     for_one_run = copy  # a method may change its object
 
     def as_stored(self) -> "UsersInstance":
-        """Made again from its arguments, as a study has it. InputError if it is then another."""
+        """Make the instance again from its arguments, as a study has it.
+
+        InputError if it is then another.
+        """
         copy = self.copy()
         for name, value in vars(self.thing).items() if not has_sets(self.to_dict()) else ():
             if name != ARGUMENTS and _differs(value, copy.thing, name):
@@ -167,7 +173,7 @@ class UsersInstance(Instance):
         return 0
 
     def solution(self, given: Any) -> list[int]:
-        """As plain integers. ValueError if it is no choice for each item."""
+        """Return the solution as plain integers. ValueError if it is no choice for each item."""
         try:
             choices = list(map(_whole, given))
         except (TypeError, ValueError, OverflowError):
@@ -178,7 +184,7 @@ class UsersInstance(Instance):
         return choices
 
     def value_of(self, solution: list[int]) -> Number:
-        """ValueError if it is infeasible."""
+        """Raise ValueError if the solution is infeasible."""
         try:
             value = self.thing.evaluate(solution)
         except ValueError:
@@ -241,7 +247,7 @@ class UsersInstance(Instance):
 
 
 def _differs(value: Any, thing: Any, name: str) -> bool:
-    """False where that cannot be told: of a cached property, a mere note, or an odd object."""
+    """Return False where that cannot be told, as for a cached property or an odd object."""
     is_cached = isinstance(getattr(type(thing), name, None), cached_property)
     with contextlib.suppress(TypeError, RecursionError, AttributeError):
         return not is_cached and repr(encode(value)) != repr(encode(getattr(thing, name)))

@@ -1,4 +1,6 @@
-"""A user's program for the library solvers: whole numbers in each row, and a scaled objective."""
+"""This module holds a user's program for the library solvers: whole numbers in each row, and a
+scaled objective.
+"""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
@@ -64,7 +66,7 @@ class _Span(NamedTuple):
 
 
 def _range_rows(program: Program, spans: dict[int, _Span]) -> Iterator[Row]:
-    """Where a span is wider than its range."""
+    """Make rows for the spans that are wider than their ranges."""
     for (variable, span), (low, high) in zip(spans.items(), program.ranges, strict=True):
         if span.low < low:
             yield Row({variable: -1}, -low, False)
@@ -73,7 +75,7 @@ def _range_rows(program: Program, spans: dict[int, _Span]) -> Iterator[Row]:
 
 
 def _shifted(terms: Exact, spans: dict[int, _Span]) -> tuple[Exact, Fraction]:
-    """In the spans' own variables, and the constant that this leaves."""
+    """Return the terms in the spans' own variables, and the constant that this leaves."""
     constant = sum((c * spans[v].low for v, c in terms.items() if v in spans), Fraction(0))
     return {v: c * spans[v].unit if v in spans else c for v, c in terms.items()}, constant
 
@@ -109,7 +111,7 @@ def _on_its_own_grid(mip: Mip, variable: int, objective: Exact) -> Exact:
 
 
 def _as_decimals(numbers: list[float]) -> tuple[list[Any], bool]:
-    """Exactly; and whether they are integers or short decimals, which they are then taken for."""
+    """Return the numbers exactly, and whether they are taken for integers or short decimals."""
     decimals = [Fraction(x if type(x) is int else f"{x:.15g}") for x in numbers]
     if float in map(type, numbers) and max(map(abs, _as_whole(decimals)[0])) > _MOST_DECIMAL:
         return list(map(Fraction, numbers)), False
@@ -117,7 +119,7 @@ def _as_decimals(numbers: list[float]) -> tuple[list[Any], bool]:
 
 
 def _as_whole(numbers: Collection[Fraction]) -> tuple[list[Any], Fraction]:
-    """The least whole multiples, and the factor that gives them."""
+    """Return the least whole multiples, and the factor that gives them."""
     common = math.lcm(*(x.denominator for x in numbers))
     divisor = math.gcd(*(int(x * common) for x in numbers)) or 1
     return [int(x * common) // divisor for x in numbers], Fraction(common, divisor)

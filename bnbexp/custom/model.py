@@ -1,4 +1,7 @@
-"""A user's problem on the search loop. Its methods are steps, and every answer is checked."""
+"""This module holds a user's problem on the search loop.
+
+Its methods are steps, and every answer is checked.
+"""
 
 import math
 import operator
@@ -40,7 +43,7 @@ class Fixings(NamedTuple):
 
 
 class UsersNode(NamedTuple):
-    """What a rule from a decorator sees of a user's problem."""
+    """This holds what a rule from a decorator sees of a user's problem."""
 
     instance: Any
     fixed: list[int]
@@ -264,7 +267,9 @@ class Methods(Guard):
             raise self._raised(axis, error) from error
 
     def _was_misled(self) -> bool:
-        """By an inexact answer of GLOP's, so that a method's failure is not the user's."""
+        """Return whether GLOP's answer was inexact, so that a method's failure is
+        not the user's.
+        """
         return bool(self._lp and self._lp.may_mislead(-self._child.relaxed, self._shares))
 
     def _cost(self, solution: Any, is_leaf: bool) -> float:
@@ -322,7 +327,7 @@ class Methods(Guard):
         return probe(node, operator.index(item)).tolist()
 
     def splits(self) -> Splits:
-        """Where the shares are a number for each item, or one for each item and choice."""
+        """This works where the shares are a number for each item, or for each item and choice."""
         try:
             shares = np.array(self._shares, float)
         except (TypeError, ValueError):

@@ -1,4 +1,5 @@
-"""The paper's argument on a class with `worths`: its k, and whether its premises are seen to fail.
+"""This module holds the paper's argument on a class with `worths`: its k, and whether its premises
+are seen to fail.
 
 `docs/paper/other-problems.md` states the argument.
 """

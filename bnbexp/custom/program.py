@@ -1,4 +1,4 @@
-"""A user's integer program, read and checked.
+"""This module holds a user's integer program, read and checked.
 
 A variable says that an item takes a choice. With two choices there is one for each item, for the
 choice 1. With more there is one for each pair, and each item takes exactly one.
@@ -25,14 +25,16 @@ class Row(NamedTuple):
 
     @property
     def noise(self) -> float:
-        """By how much `evaluate` may see the row otherwise, if it adds these numbers as floats."""
+        """Return by how much `evaluate` may be off on this row, if it adds these
+        numbers as floats.
+        """
         numbers = [*self.terms.values(), self.side]
         if all(type(number) is int for number in numbers):
             return 0
         return len(numbers) * sys.float_info.epsilon * sum(map(abs, numbers))
 
     def excess(self, values: Sequence[float]) -> Fraction:
-        """Exactly how far the values are outside the row; negative inside."""
+        """Return exactly how far the values are outside the row, which is negative inside it."""
         total = sum(Fraction(c) * Fraction(values[v]) for v, c in self.terms.items() if values[v])
         over = total - Fraction(self.side)
         return abs(over) if self.is_equation else over
@@ -92,7 +94,10 @@ class _Reader:
         return Program(width, terms, offset + _finite(constant), rows, self._ranges)
 
     def _terms(self, given: Any) -> tuple[Terms, float]:
-        """And a constant. From a number for each item, or a dict by item, pair or name."""
+        """Return the terms, and a constant.
+
+        From a number for each item, or a dict by item, pair or name.
+        """
         instance = self._instance
         if not isinstance(given, Mapping) and len(given := dict(enumerate(given))) != instance.n:
             raise ValueError(f"a list of coefficients has {len(given)} entries, not {instance.n}")

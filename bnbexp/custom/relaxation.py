@@ -1,4 +1,5 @@
-"""The LP bound of a user's program. GLOP only suggests multipliers; what they prove is our work.
+"""This module holds the LP bound of a user's program. GLOP only suggests multipliers; what they
+prove is our work.
 
 For multipliers y of the rows Ax <= b, no solution has more profit than y b + max (c - y A) x over
 the node's box. That holds whatever y is. With c = 0, a negative result shows that there is no
@@ -55,7 +56,9 @@ class Relaxation:
         self._lp = _Lp(program.rows, self._objective, self._low, self._high, has_slacks=False)
 
     def _rounding_errors(self, sizes: Floats) -> tuple[float, Floats]:
-        """Of a bound in floats: in any case, and for a unit of each row's multiplier."""
+        """Bound the float error of a bound: in any case, and for a unit of
+        each row's multiplier.
+        """
         relative = _EPSILON * (4 + np.bincount(self._variables).max(initial=0))  # of one term
         terms = np.abs(self._numbers) * sizes[self._variables]
         rows = np.abs(self._sides) + np.bincount(self._ranks, terms, len(self._sides))
@@ -83,12 +86,14 @@ class Relaxation:
         return self._sign * self._most_profit(multipliers), (shares + 0.0).tolist()
 
     def cost_by(self, multipliers: Floats, fixed: list[int]) -> float:
-        """A bound without an LP. With its parent's multipliers, it rules out many a child."""
+        """Return a bound without solving an LP. With the parent's multipliers, it rules out many
+        children.
+        """
         self._fix(fixed)
         return -self._most_profit(multipliers)
 
     def may_mislead(self, most_profit: float, shares: list[Any]) -> bool:
-        """Whether the shares break a row, or are a solution with less than the most profit.
+        """Return whether the shares break a row, or are a solution with less than the most profit.
 
         A method that counts on an exact LP may then fail, and is not to blame.
         """
@@ -111,7 +116,7 @@ class Relaxation:
             self._high[: self._binaries] = self._highs.take(choices, 0).ravel()
 
     def _most_profit(self, multipliers: Floats) -> float:
-        """In floats where their error is too small to matter, and else exactly."""
+        """Use floats where their error is too small to matter, and else exact fractions."""
         constant = self._sign * self._program.constant
         charges = multipliers.take(self._ranks) * self._numbers
         reduced = self._profits - np.bincount(self._variables, charges, self._size)
@@ -186,7 +191,7 @@ class _Lp:
         self._low, self._high = low.copy(), high.copy()
 
     def solve(self, low: Floats, high: Floats, timer: Timer) -> Floats | None:
-        """The multipliers, with the signs that their rows allow; None if GLOP has none."""
+        """Return the multipliers, with the signs that their rows allow; None if GLOP has none."""
         changed = ((low != self._low) | (high != self._high)).nonzero()[0]
         for variable, *ends in zip(
             changed.tolist(), low[changed].tolist(), high[changed].tolist(), strict=True

@@ -1,1 +1,1 @@
-"""Figures. The functions named `plot_*` are public: they draw on an `ax` and return it."""
+"""The functions named `plot_*` are public: they draw on an `ax` and return it."""

@@ -1,4 +1,4 @@
-"""The spread of one variant's results, by n and m."""
+"""This module draws the spread of one variant's results, by n and m."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

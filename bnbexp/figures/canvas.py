@@ -1,4 +1,4 @@
-"""What all figures share: axes, scales, legends and saving."""
+"""This module holds what all figures share: axes, scales, legends and saving."""
 
 import io
 import itertools
@@ -22,6 +22,7 @@ from bnbexp.figures import fonts
 # Publishers refuse Type 3 fonts. No dates, so that the same numbers give the same file.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "bnbexp"}
 _SETTINGS |= {"text.usetex": False}  # names are no LaTeX, and there may be none installed
+DOTS_PER_INCH = 200
 SMALLEST_TEXT = 7  # points
 _OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
@@ -31,12 +32,14 @@ _OPTIONS: dict[str, Any] = {
 
 
 def our_settings(**more: Any) -> Any:
-    """For figures that we both make and write. A matplotlibrc decides all else."""
+    """These settings are for figures that we both make and write. A matplotlibrc
+    decides all else.
+    """
     return matplotlib.rc_context(_SETTINGS | {key.replace("_", "."): v for key, v in more.items()})
 
 
 def is_customised(*settings: Any) -> bool:
-    """Whether the user's matplotlib style has changed one of these."""
+    """Return whether the user's matplotlib style has changed one of these."""
     return any(matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in settings)
 
 
@@ -88,7 +91,7 @@ def cell_of(ax: Axes) -> tuple[float, float]:
 
 
 def is_narrow(ax: Axes) -> bool:
-    """Whether a legend beside the axes would take too much of their width."""
+    """Return whether a legend beside the axes would take too much of their width."""
     return cell_of(ax)[0] < 42 * matplotlib.rcParams["font.size"]
 
 
@@ -109,7 +112,7 @@ def new_axes(width: float, height: float) -> Axes:
 
 
 def axes_or_new(ax: Axes | None, width: float = 7.5, height: float = 4) -> Axes:
-    """For the public functions: through pyplot, so that `plt.show()` and notebooks show it."""
+    """New axes come from pyplot, so that `plt.show()` and notebooks show them."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -126,7 +129,7 @@ def _save_without_type_3(figure: Figure, *arguments: Any, **options: Any) -> Non
 
 
 def literal(text: str, width: int = 0) -> str:
-    """A name as matplotlib must be given it, lest it read formulas into it."""
+    """Escape a name, so that matplotlib reads no formulas into it."""
     text = textwrap.fill(text, width, max_lines=3, placeholder="…") if width else text
     return text.replace("$", r"\$")
 
@@ -166,7 +169,7 @@ def dress(ax: Axes, title: str, x: str, y: str) -> None:
 
 
 def use_log(ax: Axes, which: str) -> None:
-    """A logarithmic axis with plain numbers. Call it once the data are drawn."""
+    """Make an axis logarithmic, with plain numbers. Call it once the data are drawn."""
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
     low, high = axis.get_view_interval()
@@ -213,7 +216,7 @@ def render(figure: Any, kind: str) -> bytes:
             FigureCanvasAgg(figure)
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(image, format=kind, dpi=200, **_OPTIONS.get(kind, {}))
+        figure.savefig(image, format=kind, dpi=DOTS_PER_INCH, **_OPTIONS.get(kind, {}))
     return image.getvalue()
 
 

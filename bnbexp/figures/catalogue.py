@@ -1,4 +1,4 @@
-"""Which figures an experiment gets."""
+"""This module defines which figures an experiment gets."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def choose_charts(
     m: int | None,
     x: str | None,
 ) -> Choice:
-    """What `bnbexp plot` draws. Without `metrics`, those that suit the study."""
+    """Return what `bnbexp plot` draws. Without `metrics`, those that suit the study."""
     if (runs := experiment.usable).empty:
         return Choice([], 0, f"{experiment.name}: no run has ended well yet")
     try:
@@ -94,13 +94,15 @@ def _named(charts: list[Chart], m: int | None, tag: str = "") -> list[Chart]:
 
 
 def varies_departures(runs: pd.DataFrame) -> bool:
-    """Whether the study switches several of a problem's departures from the paper in turn."""
+    """Return whether the study switches several of a problem's departures from the
+    paper in turn.
+    """
     departures = list(problem_of(runs).departures)
     return bool(departures) and runs[runs.solver == OWN_SOLVER].groupby(departures).ngroups > 2
 
 
 def growth_charts(experiment: Experiment, metrics: tuple[str, ...] = ()) -> list[Chart]:
-    """For a study with a `growth` key: by default its nodes, and what the theorem limits."""
+    """A study with a `growth` key by default gets its nodes, and what the theorem bounds."""
     if (runs := growing_runs(experiment)).empty:
         return []
     usual = ("nodes", "left_turns" if runs.left_turns.notna().all() else "depth")
@@ -122,14 +124,14 @@ def trend_chart(runs: pd.DataFrame, metric: str, x: str, tolerance: str) -> Char
 
 
 def parameter_charts(experiment: Experiment, runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
-    """One for each parameter that is swept over numbers."""
+    """Yield a chart for each parameter that is swept over numbers."""
     for name in experiment.parameters if runs[metric].notna().any() else ():
         if name in runs.select_dtypes("number") and runs[name].nunique() > 1:
             yield trend_chart(runs, metric, name, describe_tolerance(runs))
 
 
 def metric_charts(runs: pd.DataFrame, metric: str, m: int | None = None) -> Iterator[Chart]:
-    """Means over all sizes and at one m, and box plots. The runs are at one tolerance."""
+    """Return means over all sizes and at one m, and box plots. The runs are at one tolerance."""
     if runs[metric].isna().all():
         return
     yield means_chart(runs, metric)
@@ -177,7 +179,7 @@ def curve_charts(runs: pd.DataFrame, metric: str) -> Iterator[Chart]:
 
 
 def profile_charts(runs: pd.DataFrame, tolerance: float | None) -> Iterator[Chart]:
-    """For experiments that compare the profile schemes. The runs are at all tolerances."""
+    """The runs are at all tolerances."""
     runs = runs[runs.solver == OWN_SOLVER]
     if runs.profiles.nunique() < 2 or tolerance not in (None, *tolerances_of(runs)):
         return
@@ -226,7 +228,7 @@ def _with_and_without(runs: pd.DataFrame) -> Iterator[Chart]:
 
 
 def _by_setting(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A panel for each setting of ties and child order. Baselines appear in all."""
+    """Return a panel for each setting of ties and child order. Baselines appear in all."""
     ours, tolerance = runs[runs.solver == OWN_SOLVER], describe_tolerance(runs)
     settings = ours.groupby(list(ORDER_AXES), sort=False)
     if settings.ngroups < 2:

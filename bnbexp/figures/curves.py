@@ -1,4 +1,4 @@
-"""Performance profiles, and the share of instances solved within a budget."""
+"""This module draws performance profiles, and the share of instances solved within a budget."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Our font, and others for names in scripts that it lacks."""
+"""This module holds our font, and others for names in scripts that it lacks."""
 
 import functools
 import io

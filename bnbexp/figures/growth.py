@@ -1,4 +1,6 @@
-"""How a search grows with n, m or the tolerance, beside what the theorems allow."""
+"""This module draws how a search grows with n, m or the tolerance, beside what
+the theorems allow.
+"""
 
 import re
 
@@ -43,7 +45,7 @@ _PROVED: dict = {"color": "0.72", "linewidth": 5, "solid_capstyle": "round", "zo
 
 
 def growth_chart(runs: pd.DataFrame, along: str, metric: str, limits: LimitsOf) -> Chart:
-    """A panel for each group of instances, and for each value of what is not varied."""
+    """Return a panel for each group of instances, and for each value of what is not varied."""
     problem, x = problem_of(runs), GROWTH_AXES[along]
     runs = named_without(with_growth_axis(runs, along), ORDER_AXES)
     runs["setting"] = runs.ties + " " + runs.child_order
@@ -102,7 +104,7 @@ def _growth_data(runs: pd.DataFrame, x: str, metric: str) -> pd.DataFrame:
 
 
 def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.DataFrame:
-    """The highest over the instances, and whether any run comes near it."""
+    """Return the highest over the instances, and whether any run comes near it."""
     problem, found = problem_of(runs), []
     runs = runs.sort_values(metric, ascending=False).drop_duplicates(["variant", x, "instance"])
     rows = runs.to_dict("records")
@@ -125,7 +127,7 @@ def _limits(runs: pd.DataFrame, x: str, metric: str, limits: LimitsOf) -> pd.Dat
 
 
 def _proved_least(runs: pd.DataFrame) -> pd.DataFrame:
-    """By variant and n: the nodes that a proof says are needed."""
+    """Return the nodes that a proof says are needed, by variant and n."""
     problem, firsts = problem_of(runs), runs.drop_duplicates(["variant", "n"])
     least = [least_nodes(problem, row) for row in firsts.to_dict("records")]
     proved = [float(count) if count and count < _MOST_DRAWN else np.nan for count in least]
@@ -187,7 +189,6 @@ def draw_growth(
 
 
 def k_chart(runs: pd.DataFrame) -> Chart | None:
-    """For a problem that gives its items' worths."""
     runs = runs[np.isfinite(runs.k)]
     if runs.empty:
         return None

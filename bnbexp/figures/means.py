@@ -1,4 +1,4 @@
-"""Geometric means by size and variant."""
+"""This module draws geometric means by size and variant."""
 
 import pandas as pd
 from matplotlib.axes import Axes

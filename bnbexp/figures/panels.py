@@ -1,5 +1,8 @@
-"""A figure as plain data, so that workers can draw it, and its numbers can be written beside it."""
+"""This module holds a figure as plain data, so that workers can draw it, and its numbers can be
+written beside it.
+"""
 
+import importlib
 import math
 from collections.abc import Callable
 from functools import partial
@@ -70,8 +73,9 @@ class Chart(NamedTuple):
 
 def draw_charts(charts: list[Chart], kinds: tuple[str, ...]) -> list[dict[str, bytes]]:
     """Draw on all cores, and return each chart's files by their names."""
-    if "pdf" in kinds:
-        fonts.quick_families()  # once, before the workers are forked
+    if "pdf" in kinds:  # once, before the workers are forked
+        importlib.import_module("matplotlib.backends.backend_pdf")
+        fonts.quick_families()
     largest_first = sorted(range(len(charts)), key=lambda place: -len(charts[place].panels))
     calls = [
         (f"cannot draw {charts[place].name}", partial(_files_of, charts[place], kinds))

@@ -1,4 +1,4 @@
-"""How the proved gap closes."""
+"""This module draws how the proved gap closes."""
 
 import numpy as np
 import pandas as pd
@@ -68,7 +68,7 @@ def _at(steps: pd.DataFrame, tolerance: float | None) -> pd.DataFrame:
 
 
 def _gaps(run: pd.DataFrame, x: str, grid: np.ndarray) -> np.ndarray:
-    """At each point of the grid. Before the first row, nothing is proved."""
+    """Before the first row, nothing is proved."""
     pairs = run[["value", "bound"]].astype(object).where(run[["value", "bound"]].notna(), None)
     gaps = np.array([1.0, *(proved_gap(*pair) for pair in pairs.to_numpy())])
     return gaps[np.searchsorted(run[x].cummax(), grid, "right")]

@@ -1,4 +1,4 @@
-"""One count against another, a point a run."""
+"""This module draws one count against another, with one point per run."""
 
 import pandas as pd
 from matplotlib.axes import Axes

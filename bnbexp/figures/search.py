@@ -1,4 +1,4 @@
-"""The course of one search: its two bounds over time, and its tree."""
+"""This module draws the course of one search: its two bounds over time, and its tree."""
 
 from typing import Any
 
@@ -137,19 +137,18 @@ def _fitting_labels(
 
 
 def _choice(instance: Instance, item: int, choice: int) -> str:
-    """With the item's name, if it is short."""
     name = instance.item_name(item)
     return f"{canvas.literal(name) if len(name) <= 4 else item}→{'out' if choice < 0 else choice}"
 
 
 def _with_a_new_best(nodes: pd.DataFrame) -> list[int]:
-    """The nodes whose own rounded solution became the incumbent."""
+    """Return the nodes whose own rounded solution became the incumbent."""
     has_changed = nodes.incumbent.notna() & (nodes.incumbent != nodes.incumbent.shift())
     return nodes.node[has_changed & (nodes.value == nodes.incumbent)].tolist()
 
 
 def _layout(parents: list[int]) -> tuple[list[float], int]:
-    """Each node in the middle of its leaves. A parent always comes before its children."""
+    """Put each node in the middle of its leaves. A parent always comes before its children."""
     leaves = [0] * len(parents)
     for node in range(len(parents) - 1, -1, -1):
         leaves[node] = max(1, leaves[node])

@@ -1,4 +1,4 @@
-"""A solution as a picture: a packing, or a Gantt chart."""
+"""This module draws a solution as a picture: a packing, or a Gantt chart."""
 
 from typing import Any
 
@@ -61,7 +61,7 @@ def plot_solution(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def _draw_choices(instance: Any, result: Result, ax: Axes) -> Axes:
-    """Of a user's problem: by its method `draw`, or else as a dot for each item's choice."""
+    """Draw a user's solution by its method `draw`, or else as a dot for each item's choice."""
     if result.assignment is None:
         raise InputError(f"there is no solution to draw; the status is {result.status}")
     if not hasattr(instance.original, "draw"):

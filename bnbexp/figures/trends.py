@@ -1,4 +1,4 @@
-"""Geometric means against a number: 1/epsilon, m, or a rule's parameter."""
+"""This module draws geometric means against a number: 1/epsilon, m, or a rule's parameter."""
 
 import math
 
@@ -19,7 +19,7 @@ _MAX_TICKS = 9
 
 
 def along(runs: pd.DataFrame, metric: str, x: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The means against a column, and the runs with it taken out of their variants' names.
+    """Return the means against a column, and the runs with it taken out of their variants' names.
 
     A variant without that parameter has one mean, at NaN.
     """

@@ -1,1 +1,1 @@
-"""Files in and out: instances, YAML and CSV."""
+"""This package reads and writes instances, YAML and CSV."""

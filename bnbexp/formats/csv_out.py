@@ -1,4 +1,4 @@
-"""CSV in which a name stays a name when a spreadsheet opens it."""
+"""This module holds CSV in which a name stays a name when a spreadsheet opens it."""
 
 import csv
 from collections.abc import Iterable, Sequence

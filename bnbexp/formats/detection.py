@@ -1,4 +1,4 @@
-"""Which of the benchmark layouts a file is in, if any."""
+"""This module finds which of the benchmark layouts a file is in, if any."""
 
 import re
 
@@ -76,7 +76,7 @@ def _detect(source: Source, options: Options) -> Reader | None:
 
 
 def _is_headed(source: Source, rows: Rows, layout: str) -> bool:
-    """Whether the line above the numbers has a heading for each column."""
+    """Return whether the line above the numbers has a heading for each column."""
     above = source.filled[1][: source.filled[0].index(rows.lines[0])]
     headings = re.findall(r"[^\s,;]+", above[-1]) if above else []
     if len(headings) != len(rows.cells[0]) or headings[0].startswith("#"):
@@ -92,7 +92,7 @@ def _is_headed(source: Source, rows: Rows, layout: str) -> bool:
 
 
 def _agrees(instances: list[Instance], options: Options) -> bool:
-    """Whether the capacities, machines or speeds that were given are the file's own."""
+    """Return whether the capacities, machines or speeds that were given are the file's own."""
     return all(
         np.array_equal(np.ravel(getattr(options, name)), np.ravel(getattr(each, name, each.m)))
         and (hasattr(each, name) or (name, each.problem) == ("machines", "unrelated"))

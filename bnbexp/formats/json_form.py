@@ -1,4 +1,4 @@
-"""Instances as JSON: one object, a list of them, or one a line."""
+"""This module reads instances as JSON: one object, a list of them, or one per line."""
 
 import json
 import math
@@ -35,7 +35,7 @@ def looks_like_json(source: Source) -> bool:
 
 
 def after_its_title(text: str) -> str:
-    """With blank lines in place of those above the JSON."""
+    """Put blank lines in place of those above the JSON."""
     opening = _OPENING.match(text[:2000])
     start = opening.end() if opening else 0
     return "\n" * text.count("\n", 0, start) + text[start:]
@@ -125,7 +125,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _lines_down(text: str, message: str) -> int:
-    """How many lines into an object's text the entry that a message opens with stands."""
+    """Return how many lines into an object's text the entry that a message opens with stands."""
     entry = re.match(r"(\w+)((\[\d+\])*)", message)
     if not entry or text.count(f'"{entry[1]}"') != 1:
         return 0

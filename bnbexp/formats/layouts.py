@@ -1,4 +1,6 @@
-"""The layouts of the public benchmark collections: numbers in a fixed order, with counts."""
+"""This module holds the layouts of the public benchmark collections: numbers in a fixed order, with
+counts.
+"""
 
 import bisect
 import itertools
@@ -29,7 +31,7 @@ class Misfit(InputError):
 
 
 class Reader:
-    """Takes a file's numbers in order, and knows the line of each."""
+    """This takes a file's numbers in order, and knows the line of each."""
 
     def __init__(self, source: Source, rows: Rows, options: Options, layout: str) -> None:
         self.source, self.rows, self.options, self.layout = source, rows, options, layout

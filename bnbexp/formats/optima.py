@@ -1,4 +1,4 @@
-"""A table of instances' names and their known optima."""
+"""This module holds a table of instances' names and their known optima."""
 
 import csv
 import math

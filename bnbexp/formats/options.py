@@ -1,4 +1,4 @@
-"""What a file cannot say for itself, and which of its lines that leaves."""
+"""This module holds what a file cannot say for itself, and which of its lines that leaves."""
 
 import itertools
 import math
@@ -36,7 +36,7 @@ class Options(NamedTuple):
 
 
 def spans_of(lines: object) -> list[tuple[int, float]]:
-    """The first and last line of each part of `--lines`."""
+    """Return the first and last line of each part of `--lines`."""
     spans = []
     for part in str(lines).replace("\u2013", "-").split(","):
         found = _SPAN.fullmatch(part)
@@ -51,7 +51,7 @@ def spans_of(lines: object) -> list[tuple[int, float]]:
 
 
 def named_lines(numbers: Iterable[int]) -> str:
-    """Such as `lines 1-3, 5`."""
+    """Name the lines, as in `lines 1-3, 5`."""
     numbers, runs = sorted(numbers), []
     for _, pairs in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         first, *rest = (number for _, number in pairs)

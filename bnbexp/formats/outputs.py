@@ -1,4 +1,4 @@
-"""Writes what a command makes, and never over a file that is the user's.
+"""This module writes what a command makes, and never over a file that is the user's.
 
 A file may be replaced if the user has named it, or if we wrote it and it is unchanged. To know
 that, each folder that we fill gets a hidden list of our files and their hashes.
@@ -91,7 +91,7 @@ class OutputFolder:
                 )
 
     def is_current(self, name: str, how: str = "") -> bool:
-        """Whether the file was made from today's source, in this way."""
+        """Return whether the file was made from today's source, in this way."""
         entry = self._listed.get(name, {})
         is_alike = (entry.get("source"), entry.get("how")) == (self._source, how)
         return is_alike and self._is_unchanged(name)

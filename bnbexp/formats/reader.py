@@ -1,4 +1,7 @@
-"""Reads an instance file if exactly one meaning is left, and says how. Otherwise it is refused."""
+"""This module reads an instance file if exactly one meaning is left, and says how.
+
+Otherwise it is refused.
+"""
 
 import re
 from pathlib import Path

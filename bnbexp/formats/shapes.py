@@ -1,4 +1,6 @@
-"""Which layouts a file's lines are shaped like, whether or not its counts add up."""
+"""This module defines which layouts a file's lines are shaped like, whether or not its counts add
+up.
+"""
 
 import itertools
 
@@ -31,7 +33,9 @@ def candidates(rows: list[list[str]]) -> list[str]:
 
 
 def is_likely(layout: str, rows: list[list[str]]) -> bool:
-    """Whether a file that fails to read in a layout of its shape is worth an error in its terms."""
+    """Return whether a file that fails to read in a layout of its shape is worth an error in its
+    terms.
+    """
     if layout == "jooken":
         ids = [row[0] for row in rows[1:4] if len(row) == 3]
         return bool(ids) and any(ids == [str(k + s) for k in range(len(ids))] for s in (0, 1))

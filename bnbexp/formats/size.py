@@ -1,4 +1,6 @@
-"""Refuses a text that is far too large for an instance, before anything is built from it."""
+"""This module refuses a text that is far too large for an instance, before anything is built from
+it.
+"""
 
 import numpy as np
 

@@ -1,4 +1,6 @@
-"""An instance file's numbered lines, its numbers, and the one form in which it is refused."""
+"""This module holds an instance file's numbered lines, its numbers, and the one form in which it is
+refused.
+"""
 
 import itertools
 import re

@@ -1,4 +1,4 @@
-"""Text files, however they were saved."""
+"""This module reads text files, however they were saved."""
 
 import math
 import re
@@ -17,7 +17,7 @@ NO_BREAK_SPACES = "\xa0\u202f"
 
 
 def read_text(path: Path, limit: float = MAX_BYTES) -> str:
-    """The text of a file that a person made, with plain newlines and spaces."""
+    """Return the text of a file that a person made, with plain newlines and spaces."""
     return with_plain_spaces(without_invisibles(read_verbatim(path, limit)))
 
 
@@ -38,7 +38,7 @@ def with_plain_spaces(text: str) -> str:
 
 
 def read_verbatim(path: Path, limit: float = math.inf) -> str:
-    """Decoded, but with every character as it is: for code, and for the files that we store."""
+    """Decode code or a stored file, and keep every character as it is."""
     data = bytearray()
     try:
         with path.open("rb") as file:

@@ -1,4 +1,5 @@
-"""YAML files as plain data, checked against a pydantic model, with errors that name the line.
+"""This module holds YAML files as plain data, checked against a pydantic model, with errors that
+name the line.
 
 Only PyYAML's parser is used. Its constructors would read 10:30 as 630, 1e4 as text and a repeated
 key as its last value, and would expand aliases without limit.
@@ -81,7 +82,10 @@ class YamlFile:
         self.data = self._convert(root, (), root.start_mark.line + 1)
 
     def override(self, setting: str) -> None:
-        """KEY=VALUE, with dots between nested keys. In a list of blocks, each block gets it."""
+        """Apply KEY=VALUE, which has dots between nested keys.
+
+        In a list of blocks, each block gets it.
+        """
         name, equals, self._text = setting.partition("=")
         if not equals or not all(key := tuple(name.strip().split("."))):
             raise InputError(
@@ -108,7 +112,7 @@ class YamlFile:
             block[key[-1]] = value
 
     def error(self, key: Key, cause: object) -> InputError:
-        """An error at a key, which may count a lone value as the first of a list."""
+        """Return an error at a key, which may count a lone value as the first of a list."""
         found: Key = ()
         for part in key:
             if (*found, part) in self._lines:

@@ -1,1 +1,3 @@
-"""All that knows Numba's internals: decorators, calls by address, and the cache."""
+"""This package holds all that knows Numba's internals: decorators, calls by address,
+and the cache.
+"""

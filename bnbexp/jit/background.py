@@ -1,4 +1,4 @@
-"""Work in a thread, so that the main one stays free to see Ctrl-C and the clock."""
+"""This module does work in a thread, so that the main one can see Ctrl-C and the clock."""
 
 import contextlib
 import contextvars
@@ -23,7 +23,10 @@ def in_background(work: Callable[[], T]) -> Future[T]:
 
 
 def wait_for(outcome: Future[T], look: Callable[[], object] = lambda: None) -> T:
-    """In short waits, since Ctrl-C cannot break one on Windows. `look` is called between them."""
+    """Wait in short steps, since Ctrl-C cannot break a wait on Windows.
+
+    `look` is called between them.
+    """
     while wait([outcome], _SECONDS_BETWEEN_LOOKS).not_done:
         look()
     return outcome.result()

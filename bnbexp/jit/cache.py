@@ -1,4 +1,6 @@
-"""Compiled code on disk, so that compiling happens once for a machine and a version."""
+"""This module holds compiled code on disk, so that compiling happens once for a machine and a
+version.
+"""
 
 import atexit
 import contextlib
@@ -34,7 +36,7 @@ def announce() -> None:
 
 
 def remove_unfinished(ending: int | None = None) -> None:
-    """The private folders of this machine's processes that have ended, or are `ending`."""
+    """Remove the private folders of this machine's processes that have ended, or are `ending`."""
     import psutil
 
     for folder in root().glob(f".{_host()}-*-*"):
@@ -125,7 +127,10 @@ def _load(folder: Path, compile: Callable[[bool], Any]) -> Any:
 
 @functools.cache
 def _machine() -> bytes:
-    """All that Numba tells entries apart by. It would add a second one to a finished folder."""
+    """Return all that Numba tells its entries apart by.
+
+    It would add a second one to a finished folder.
+    """
     import numba
     from llvmlite import binding
 
@@ -141,7 +146,7 @@ def wanted_root() -> Path:
 
 @functools.cache
 def root() -> Path:
-    """Where the wanted one cannot be written to, a folder that goes with this process."""
+    """Where the wanted folder cannot be written to, return one that ends with this process."""
     folder = wanted_root()
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)

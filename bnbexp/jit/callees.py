@@ -1,4 +1,4 @@
-"""How a kernel is compiled when only other kernels call it.
+"""This module defines how a kernel is compiled when only other kernels call it.
 
 Numba would optimise each one and make its machine code, and then do both again within every
 caller. Doing them in the outermost caller alone saves about a third of the time.
@@ -18,7 +18,7 @@ _RELIED_ON = (
 
 
 def options() -> dict[str, Any]:
-    """For Numba. Empty where its internals are not those below: compiling is then just slower."""
+    """Empty where its internals are not those below: compiling is then just slower."""
     fits = all(hasattr(JITCodeLibrary, name) for name in _RELIED_ON)
     return {"pipeline_class": CalleeCompiler} if fits else {}
 
@@ -32,14 +32,14 @@ class _ForLinkingOnly(JITCodeLibrary):
     codegen = _NoEngine()
 
     def _optimize_final_module(self) -> None:
-        """The caller does, once this code is linked into it."""
+        """The caller optimises this code, once it is linked in."""
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
-        """Null, as for any kernel that Python cannot call."""
+        """Return null, as for any kernel that Python cannot call."""
         self._ensure_finalized()
         return 0
 

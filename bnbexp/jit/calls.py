@@ -1,4 +1,4 @@
-"""Calls by address, so that the loop is compiled once, and each rule on its own.
+"""This module calls by address, so that the loop is compiled once, and each rule on its own.
 
 Whatever is called this way takes the address of a tuple of arrays, and returns a float.
 """
@@ -20,14 +20,17 @@ class Call(Record):
 
 
 class Step(NamedTuple):
-    """`function(data)`, or `function(data, rule)`. The data is a tuple of arrays and of tuples."""
+    """A step is called as `function(data)`, or as `function(data, rule)`.
+
+    The data is a tuple of arrays and of tuples.
+    """
 
     function: Callable[..., Any]
     data: tuple[Any, ...]
     rule: Callable[..., Any] | None = None
 
     def run(self) -> float:
-        """As plain Python."""
+        """Run the step as plain Python."""
         return self.function(self.data, self.rule) if self.rule else self.function(self.data)
 
 
@@ -40,7 +43,8 @@ def call(target: Call) -> float:
 
 
 class Callback:
-    """Python that a kernel may call. What it raises is kept in `errors`, and it then gives NaN.
+    """This is Python that a kernel may call. What it raises is kept in `errors`, and it then gives
+    NaN.
 
     ctypes would print and drop an exception. A generator serves, because a function would meet a
     pending signal before it had entered its `try`.

@@ -1,4 +1,4 @@
-"""From a step or a kernel to its compiled code."""
+"""This module goes from a step or a kernel to its compiled code."""
 
 import contextlib
 import functools
@@ -20,7 +20,7 @@ _STEP_SIGNATURE = "float64(int64)"
 
 
 class Piece(NamedTuple):
-    """What is compiled and cached on its own: a step, or a kernel that Python calls."""
+    """A piece is compiled and cached on its own. It is a step, or a kernel that Python calls."""
 
     name: str
     modules: tuple[str, ...]  # that its code starts from
@@ -50,7 +50,7 @@ _at_hand: set[str] = set()  # the names of the pieces that are known to need no 
 
 
 def layout(data: tuple[Any, ...], known: dict[int, int] | None = None) -> Layout:
-    """A number for all that Numba's type of the data depends on, and far quicker to find.
+    """Return a number for all that Numba's type of the data depends on, and far quicker to find.
 
     `known` remembers, by `id`, the tuples that were met.
     """
@@ -85,7 +85,7 @@ def address(step: Step, shape: Layout, own: bool = False) -> int:
 
 
 def compiled(function: Function) -> Function:
-    """A kernel for Python to call. Its annotations give the types of its arguments."""
+    """Return a kernel for Python to call. Its annotations give the types of its arguments."""
     if (function,) not in _compiled:
         with _LOCK:
             _compiled[function,] = function if is_switched_off() else build(kernel_piece(function))
@@ -93,7 +93,7 @@ def compiled(function: Function) -> Function:
 
 
 def has_compiled(function: Callable[..., Any]) -> bool:
-    """Whether `compiled` has it at hand."""
+    """Return whether `compiled` has it at hand."""
     return (function,) in _compiled
 
 
@@ -155,7 +155,7 @@ def build(piece: Piece) -> Any:
 
 
 def prepared_numba() -> Any:
-    """Numba, knowing every kernel that has been defined so far."""
+    """Return Numba, knowing every kernel that has been defined so far."""
     import numba.extending
 
     from bnbexp.jit import callees, intrinsics

@@ -1,4 +1,4 @@
-"""The few things that compiled code does below Numba's language."""
+"""This module holds the few things that compiled code does below Numba's language."""
 
 import ctypes
 import functools
@@ -73,7 +73,10 @@ def _probe(node, item):  # type: ignore[no-untyped-def]
 
 @functools.cache
 def loader(kind: Any) -> Any:
-    """Reads a tuple of this type, given its `id`. Only the arrays that are used cost anything."""
+    """Make a function that reads a tuple of this type, given its `id`.
+
+    Only the arrays that are used cost anything.
+    """
 
     @intrinsic
     def load(_context: Any, address: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Decorators for kernels: plain Python functions that compiled code may call.
+"""This module holds decorators for kernels: plain Python functions that compiled code may call.
 
 A decorator only notes the function. Numba is imported, and told, when something is compiled.
 """
@@ -36,17 +36,17 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel so short that passing its tuples of arrays would cost more than running it."""
+    """Mark a kernel that is so short that passing its arrays would cost more than running it."""
     return _note(function, False, True)
 
 
 def allocating(function: Function) -> Function:
-    """A kernel that makes arrays of its own. Only others of this kind can call it."""
+    """Mark a kernel that makes arrays of its own. Only others of this kind can call it."""
     return _note(function, True, False)
 
 
 def compiled_as(loop: Function) -> Callable[[Function], Function]:
-    """An inlined kernel in NumPy, for a loop that plain Python would take too long over.
+    """Give a kernel a NumPy version, for a loop that would take plain Python too long.
 
     Compiled code runs the loop in its place. The two must agree to the bit.
     """
@@ -59,7 +59,7 @@ def compiled_as(loop: Function) -> Callable[[Function], Function]:
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    """The array as a rule may see it. In compiled code this is a free change of type."""
+    """Return the array as a rule may see it. In compiled code this is a free change of type."""
     view = array.view()
     view.flags.writeable = False
     return view

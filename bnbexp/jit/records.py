@@ -1,4 +1,6 @@
-"""Rows of NumPy arrays with named fields, which Numba, plain Python and mypy all understand."""
+"""This module holds rows of NumPy arrays with named fields, which Numba, plain Python and mypy all
+understand.
+"""
 
 from collections.abc import Iterator
 from operator import itemgetter
@@ -13,7 +15,7 @@ _KINDS = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
 class Rows(Protocol[Row]):
-    """An array of records."""
+    """This is an array of records."""
 
     def __getitem__(self, index: int) -> Row: ...
     def __setitem__(self, index: int, row: Row) -> None: ...
@@ -42,7 +44,7 @@ class Record:
 
     @classmethod
     def new(cls, count: int = 1) -> Rows[Self]:
-        """From bytes, since NumPy is slow at copying records."""
+        """Make the records from bytes, since NumPy is slow at copying them."""
         return cast("Rows[Self]", np.frombuffer(bytearray(cls.defaults) * count, cls.dtype))
 
     @classmethod
@@ -55,12 +57,13 @@ class Record:
 
 
 def floats_of(rows: Rows[Any]) -> Any:
-    """A record's floats by their `slot`, which plain Python reads far sooner than by name."""
+    """Return a record's floats by their `slot`, which plain Python reads far sooner
+    than by name.
+    """
     return memoryview(as_array(rows).view(np.float64))
 
 
 def as_array(rows: Rows[Any]) -> Any:
-    """For slicing, and for whole columns."""
     return rows
 
 

@@ -1,4 +1,6 @@
-"""Numba's types from a kernel's annotations, so that it can be compiled before its first call."""
+"""This module holds Numba's types from a kernel's annotations, so that it can be compiled before
+its first call.
+"""
 
 import inspect
 from collections.abc import Callable

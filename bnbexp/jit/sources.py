@@ -1,4 +1,4 @@
-"""Which of the package's files a kernel's machine code may depend on."""
+"""This module defines which of the package's files a kernel's machine code may depend on."""
 
 import functools
 import importlib.util
@@ -16,7 +16,7 @@ _IMPORT = re.compile(r"^[ \t]*import +(.*)", re.MULTILINE)
 
 
 def reached_from(modules: Iterable[str]) -> set[str]:
-    """These modules, and all of ours that they import, directly or not."""
+    """Return these modules, and all of ours that they import, directly or not."""
     found, waiting = set(), list(modules)
     while waiting:
         if (module := waiting.pop()) not in found:
@@ -27,7 +27,7 @@ def reached_from(modules: Iterable[str]) -> set[str]:
 
 @functools.cache
 def text_of(module: str) -> bytes:
-    """Empty for a module that is not ours."""
+    """The text is empty for a module that is not ours."""
     path = _file_of(module)
     return path.read_bytes() if path else b""
 

@@ -1,1 +1,0 @@
-"""The multiple knapsack problem."""

@@ -1,4 +1,4 @@
-"""The bound of the multiple knapsack problem."""
+"""This module holds the bound of the multiple knapsack problem."""
 
 from bnbexp.jit.kernels import Ints, inlined
 from bnbexp.knapsack.subproblem import FREE, Subproblem, roomiest
@@ -7,7 +7,7 @@ from bnbexp.search.built_in import built_in
 
 @built_in("DANTZIG", "bounding")
 def dantzig(node: Subproblem) -> float:
-    """The LP bound: p_1 + ... + p_(s-1) + (C - w_1 - ... - w_(s-1)) p_s / w_s (Dantzig 1957).
+    """Bound by the LP: p_1 + ... + p_(s-1) + (C - w_1 - ... - w_(s-1)) p_s / w_s (Dantzig 1957).
 
     C is the sum of the capacities, and s the first free item that passes it. Merging the knapsacks
     loses nothing (Martello and Toth 1990, Theorem 6.2). Items that fit nowhere are dropped first.
@@ -65,7 +65,7 @@ def greedy_lp(
 
 @inlined
 def _share(profit: int, taken: int, weight: int) -> tuple[int, float]:
-    """profit * taken / weight as an integer and a proper fraction, so equal bounds are equal.
+    """Return profit * taken / weight as an integer and a fraction, so equal bounds stay equal.
 
     The numbers have up to 40 and 51 bits, so a large product is formed in four parts.
     """

@@ -1,4 +1,4 @@
-"""Families of multiple knapsack instances. Ranges include both ends."""
+"""This module holds families of multiple knapsack instances. Ranges include both ends."""
 
 from dataclasses import replace
 
@@ -18,7 +18,9 @@ _family = instance_family("knapsack")
 def uncorrelated(
     n: int, m: int, random: RandomState, profits: Range = _PAPERS, weights: Range = _PAPERS
 ) -> Knapsack:
-    """The paper's: profits, weights, and then capacities from [min w, sum w / m - min w)."""
+    """As in the paper, draw profits, weights, and then capacities from [min w, sum w / m
+    - min w).
+    """
     profit = random.randint(profits[0], profits[1] + 1, n, dtype=np.int64)
     weight = random.randint(weights[0], weights[1] + 1, n, dtype=np.int64)
     least = int(weight.min())
@@ -32,7 +34,9 @@ def uncorrelated(
 def weakly_correlated(
     n: int, m: int, random: RandomState, profits: Range = _PAPERS, weights: Range = _PAPERS
 ) -> Knapsack:
-    """With R the largest possible weight: p = w + a draw from [-R/10, R/10], at least 1."""
+    """A profit is w plus a draw from [-R/10, R/10], and at least 1. R is the highest possible
+    weight.
+    """
     base, spread = uncorrelated.function(n, m, random, profits, weights), max(1, weights[1] // 10)
     noise = random.randint(-spread, spread + 1, n, dtype=np.int64)
     return Knapsack(np.maximum(1, noise + base.weights).tolist(), base.weights, base.capacities)
@@ -42,7 +46,7 @@ def weakly_correlated(
 def strongly_correlated(
     n: int, m: int, random: RandomState, profits: Range = _PAPERS, weights: Range = _PAPERS
 ) -> Knapsack:
-    """p = w + R/10."""
+    """A profit is w + R/10."""
     base, spread = uncorrelated.function(n, m, random, profits, weights), max(1, weights[1] // 10)
     return Knapsack([weight + spread for weight in base.weights], base.weights, base.capacities)
 
@@ -51,7 +55,7 @@ def strongly_correlated(
 def subset_sum(
     n: int, m: int, random: RandomState, profits: Range = _PAPERS, weights: Range = _PAPERS
 ) -> Knapsack:
-    """p = w."""
+    """Each profit equals its weight."""
     base = uncorrelated.function(n, m, random, profits, weights)
     return Knapsack(base.weights, base.weights, base.capacities)
 
@@ -65,7 +69,7 @@ def grouped(
     groups: int = 10,
     excess: float = 1e-4,
 ) -> Knapsack:
-    """After Jooken, Leyman and De Causmaecker (2022), for one knapsack.
+    """This follows Jooken, Leyman and De Causmaecker (2022), for one knapsack.
 
     In group i, profit and weight are each (1 / 2^i + excess) of the capacity, plus up to 200. The
     last group, a fifth of the items, has only that noise.

@@ -1,4 +1,4 @@
-"""A packing and a bound without any search."""
+"""This module holds a packing and a bound without any search."""
 
 import bisect
 
@@ -7,7 +7,9 @@ from bnbexp.knapsack.instance import Knapsack
 
 
 def greedy(instance: Knapsack) -> tuple[Assignment, int]:
-    """Items in ratio order, each into its tightest fit; and Dantzig's bound, rounded down."""
+    """Pack the items by ratio, each into its tightest fit, and give Dantzig's
+    bound rounded down.
+    """
     profits, weights, capacities = instance.scaled[:3]
     rooms = sorted(zip(capacities, range(instance.m), strict=True))
     assignment: list[int | None] = [None] * instance.n

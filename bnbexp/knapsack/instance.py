@@ -1,5 +1,3 @@
-"""A multiple knapsack instance."""
-
 import itertools
 import math
 import struct
@@ -110,7 +108,7 @@ class Knapsack(Instance):
 
     @cached_property
     def arrays(self) -> Ints:
-        """The scaled profits and weights, as two rows."""
+        """Return the scaled profits and weights, as two rows."""
         pack = struct.Struct(f"{self.n}q").pack  # in half the time of `np.array`
         both = bytearray().join(pack(*numbers) for numbers in self.scaled[:2])
         return np.frombuffer(both, np.int64).reshape(2, self.n)
@@ -133,7 +131,7 @@ class Knapsack(Instance):
         return places
 
     def _overfull(self, assignment: Assignment) -> dict[int, list[int]]:
-        """The knapsacks, with their items, that only the rounded numbers let pass."""
+        """Return the knapsacks, with their items, that only the rounded numbers let pass."""
         if self.scaled.exact:
             return {}
         contents: dict[int, list[int]] = {}
@@ -158,7 +156,7 @@ class Knapsack(Instance):
 
     @cached_property
     def ratio_order(self) -> Ints:
-        """Items by falling profit/weight, weightless ones first, ties in the given order."""
+        """Return items by falling profit/weight, weightless ones first, ties in the given order."""
         profits, weights = self.arrays
         if self.n and weights.all() and int(profits.max()) * int(weights.max()) < 2**51:
             return _falling_order(profits / weights)  # floats tell such ratios apart
@@ -171,7 +169,7 @@ class Knapsack(Instance):
 
 
 def _falling_order(ratios: Floats) -> Ints:
-    """Ties in the given order.
+    """Ties stay in the given order.
 
     NumPy sorts whole numbers several times faster than it ranks floats. The bits of floats from 0
     up have their order, and the lowest can mostly be spared, to hold each one's place.

@@ -1,4 +1,4 @@
-"""Integer programs for the multiple knapsack problem."""
+"""This module holds integer programs for the multiple knapsack problem."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ Arc = tuple[int, int, int]  # (from fill level, to fill level, weight of the ite
 
 
 def assignment_model(instance: Knapsack) -> Mip:
-    """The paper's program (1): x[j][i] says that item j lies in knapsack i."""
+    """Return the paper's program (1): x[j][i] says that item j lies in knapsack i."""
     mip = Mip(maximise=True)
     x = mip.binary_matrix(instance.n, instance.m)
     mip.objective = [(v, p) for row, p in zip(x, instance.scaled.profits, strict=True) for v in row]
@@ -24,7 +24,7 @@ def assignment_model(instance: Knapsack) -> Mip:
 
 
 def strongest_model(instance: Knapsack) -> Mip:
-    """The arc-flow model where it is not much larger than the assignment model."""
+    """Return the arc-flow model where it is not much larger than the assignment model."""
     arcs = max(instance.scaled.capacities) * len(set(instance.scaled.weights))
     small = 0 < arcs <= 4 * instance.n * instance.m
     return arc_flow_model(instance) if small else assignment_model(instance)

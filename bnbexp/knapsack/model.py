@@ -1,4 +1,4 @@
-"""The multiple knapsack problem on the search loop."""
+"""This module holds the multiple knapsack problem on the search loop."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The multiple knapsack problem as the paper has it."""
+"""This module holds the multiple knapsack problem as the paper has it."""
 
 from random import Random
 

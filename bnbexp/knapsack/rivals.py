@@ -1,4 +1,4 @@
-"""What library solvers need for knapsacks, and the one that is made for them."""
+"""This module holds what library solvers need for knapsacks, and the one that is made for them."""
 
 import time
 
@@ -32,7 +32,10 @@ def repaired(instance: Knapsack, assignment: Assignment) -> Assignment:
 
 
 def ortools_knapsack(instance: Knapsack, tolerance: float, limits: Limits) -> Outcome:
-    """Its branch-and-bound. It knows no tolerance and gives no bound, so it gets Dantzig's."""
+    """Run OR-Tools' branch-and-bound for one knapsack.
+
+    It knows no tolerance and gives no bound, so it gets Dantzig's.
+    """
     from ortools.algorithms.python.knapsack_solver import KnapsackSolver, SolverType
 
     profits, weights, capacities = instance.scaled[:3]

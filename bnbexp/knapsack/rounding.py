@@ -1,4 +1,4 @@
-"""From the relaxation's solution to a packing."""
+"""This module goes from the relaxation's solution to a packing."""
 
 from bnbexp.knapsack.bounding import greedy_lp
 from bnbexp.knapsack.subproblem import Subproblem, roomiest, write_fixed
@@ -7,10 +7,10 @@ from bnbexp.search.built_in import built_in
 
 @built_in("MT", "rounding")
 def martello_toth(node: Subproblem) -> float:
-    """The better of all whole items and the best fractional item alone, beside the fixed ones.
+    """Add to the fixed items either all whole ones or the best fractional one, whichever is more.
 
-    That is at least 1 / (m + 1) of the relaxation (Martello and Toth 1990; the paper's
-    Proposition 1).
+    That is at least 1 / (m + 1) of the relaxation (Martello and Toth 1990; the paper's Proposition
+    1).
     """
     state, best = node.state[0], node.exchange.best
     single, profit = -1, 0

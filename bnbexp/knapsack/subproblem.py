@@ -1,4 +1,7 @@
-"""A node's knapsack problem, as arrays. Items are numbered by falling profit/weight."""
+"""This module holds a node's knapsack problem, as arrays.
+
+Items are numbered by falling profit/weight.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,7 @@
-"""Theorem 1, and the steps of its proof. `docs/paper/theorems.md` proves the sharpened limits."""
+"""This module holds Theorem 1, and the steps of its proof.
+
+`docs/paper/theorems.md` proves the sharpened limits.
+"""
 
 import functools
 import math
@@ -17,7 +20,7 @@ def _left_turns(case: Case) -> float:
 
 
 def _most_left_turns(case: Case) -> int:
-    """The largest whole number below 1 + m alpha / (1 - alpha)."""
+    """Return the largest whole number below 1 + m alpha / (1 - alpha)."""
     return math.ceil(case.m * exact(case.tolerance) / (1 - exact(case.tolerance)))
 
 

@@ -1,4 +1,7 @@
-"""How many nodes a swapped rule needs at least. `docs/paper/necessity.md` has the proofs."""
+"""This module shows how many nodes a swapped rule needs at least.
+
+`docs/paper/necessity.md` has the proofs.
+"""
 
 from math import comb
 

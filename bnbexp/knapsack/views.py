@@ -1,4 +1,4 @@
-"""What rules see of a knapsack node, and how their answers are checked."""
+"""This module holds what rules see of a knapsack node, and how their answers are checked."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from bnbexp.search.model import Model
 
 
 class KnapsackNode(NamedTuple):
-    """What a branching rule sees. Items are numbered by falling profit/weight."""
+    """This holds what a branching rule sees. Items are numbered by falling profit/weight."""
 
     profits: Ints
     weights: Ints
@@ -39,7 +39,7 @@ class KnapsackNode(NamedTuple):
 
 
 class KnapsackRelaxation(NamedTuple):
-    """What a user's bounding or rounding rule sees."""
+    """This holds what a user's bounding or rounding rule sees."""
 
     profits: Ints
     weights: Ints
@@ -122,7 +122,6 @@ def relaxation_view(work: Workspace) -> KnapsackRelaxation:
 
 @inlined
 def write_solution(work: Workspace) -> float:
-    """Of the relaxation."""
     node = work.node
     write_fixed(node, work.assignment)
     if node.state[0].fractional_count:
@@ -177,7 +176,7 @@ def branch(work: Workspace, rule: Callable[[KnapsackNode], int]) -> float:
 
 @inlined
 def own_bound(work: Workspace, rule: Callable[[KnapsackRelaxation], float]) -> float:
-    """NaN if the incumbent shows the rule's bound to be false."""
+    """Return NaN if the incumbent shows the rule's bound to be false."""
     node, incumbent = work.node, work.node.exchange.child[0].incumbent
     if node.state[0].fractional_count == 0:
         return -math.inf

@@ -1,4 +1,5 @@
-"""Families that show what the theorems say. They are not random, and have a set m.
+"""This module holds families that show what the theorems say. They are not random, and have a set
+m.
 
 An item is written (profit, weight). n counts the items that repeat; a few more stand beside them.
 """

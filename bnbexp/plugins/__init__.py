@@ -1,1 +1,1 @@
-"""Users' code: loading it, telling when it has changed, and running its rules on the loop."""
+"""This package loads users' code, tells when it has changed, and runs its rules on the loop."""

@@ -1,4 +1,4 @@
-"""The walk over a user's function or class and all that it reads.
+"""This module holds the walk over a user's function or class and all that it reads.
 
 It gives a hash, by which an edit shows, and the names that the code mentions.
 """
@@ -49,7 +49,7 @@ def clear_caches(thing: Any) -> None:
 
 
 def may_read(model: Model, axis: str, name: str) -> bool:
-    """Whether the rule may use this name. One that does not is spared what it would cost."""
+    """Return whether the rule may use this name. One that does not is spared what it would cost."""
     if not model.has_users_rule(axis):
         return False
     rule, mentioned = model.rule(axis), set[str]()
@@ -126,7 +126,7 @@ def _content(
 
 @functools.lru_cache(1000)
 def _instructions(code: types.CodeType) -> Any:
-    """Without their file and lines."""
+    """Return the instructions without their file and lines."""
     steps = [(step.opname, step.argval) for step in dis.get_instructions(code)]
     return _content([code.co_varnames, steps], _Walk("", set(), []))
 
@@ -138,7 +138,7 @@ def _has_code(value: Any, attribute: str) -> bool:
 
 
 def _pickled(value: Any, content_of: Callable[[Any], Any]) -> bytes:
-    """With the content of the user's functions and classes, where pickle would give a name."""
+    """Pickle the content of the user's functions and classes, where pickle would give a name."""
 
     class Pickler(pickle.Pickler):
         def persistent_id(self, part: Any) -> str | None:

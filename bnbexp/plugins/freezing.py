@@ -22,7 +22,9 @@ _dispatchers: dict[Any, Any] = {}
 
 
 def dispatcher(function: Callable[..., Any]) -> Any:
-    """The function for Numba, with every index checked. Helpers that it calls are included."""
+    """Return the function for Numba, with every index checked. Helpers that it
+    calls are included.
+    """
     key = code_of(function), fingerprint(function)
     if key not in _dispatchers:
         _dispatchers[key] = _frozen(function, {})
@@ -30,20 +32,20 @@ def dispatcher(function: Callable[..., Any]) -> Any:
 
 
 def gist(error: Exception) -> str:
-    """The first lines of Numba's message, which go on to quote its own internals."""
+    """Return the first lines of Numba's message, which go on to quote its own internals."""
     lines = [line.strip() for line in _NOISE.sub("", str(error)).splitlines() if line.strip()]
     lines = lines or [type(error).__name__]
     return " ".join(lines[:2] if lines[0].endswith(":") else lines[:1])[:300]
 
 
 def line_in(error: Exception, file: str) -> int | None:
-    """The line of the file at which Numba gave up."""
+    """Return the line of the file at which Numba gave up."""
     place = getattr(error, "loc", None)
     return place.line if getattr(place, "filename", None) == file and place else None
 
 
 def _plain_function(value: Any) -> Any:
-    """The user's function that a value is, or wraps; else None."""
+    """Return the user's function that a value is, or wraps; else None."""
     value = getattr(value, "py_func", value)
     is_own = isinstance(value, types.FunctionType) and not _is_library(value.__module__ or "")
     return value if is_own else None
@@ -58,7 +60,7 @@ def _reads(namespace: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _frozen(value: Any, done: dict[int, Any], names: tuple[str, ...] = ()) -> Any:
-    """A copy that later changes do not reach, with functions wrapped for Numba afresh."""
+    """Return a copy that later changes do not reach, with functions wrapped for Numba afresh."""
     if id(value) in done:
         return done[id(value)]
     if function := _plain_function(value):

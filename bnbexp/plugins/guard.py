@@ -1,4 +1,4 @@
-"""A user's rules on a model: they are linked, seeded and watched, and blamed for what fails."""
+"""This module links, seeds and watches a user's rules, and blames them for what fails."""
 
 from collections.abc import Callable
 from dataclasses import replace

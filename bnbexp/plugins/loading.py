@@ -1,4 +1,4 @@
-"""Runs a plug-in file as a module, and notes the other files that it depends on."""
+"""This module runs a plug-in file as a module, and notes the other files that it depends on."""
 
 import contextlib
 import dis
@@ -23,7 +23,10 @@ _texts: dict[Path, bytes] = {}  # of the modules beside plug-ins, when they were
 
 
 def modules_beside(source: str, folder: str) -> set[Path]:
-    """The files in its folder that a plug-in may import, even within a function. Nothing is run."""
+    """Return the files in its folder that a plug-in may import, even within a function.
+
+    Nothing is run.
+    """
     return set(imported_files(_compiled(source), lambda name: _file_of(name, Path(folder))))
 
 
@@ -37,7 +40,7 @@ def users_modules(source: str, folder: str) -> set[Path]:
 
 
 def imported_files(code: types.CodeType, find: Callable[[str], Path | None]) -> list[Path]:
-    """Of the modules that some code may import, directly or not: those that can be found."""
+    """Find the files of the modules that some code may import, directly or not."""
     files: dict[str, Path] = {}
     waiting = list(_imports_of(code, ""))
     while waiting:
@@ -50,7 +53,7 @@ def imported_files(code: types.CodeType, find: Callable[[str], Path | None]) -> 
 
 
 def users_file(module: str) -> Path | None:
-    """Where Python would find it, unless that is among the libraries."""
+    """Return where Python would find it, unless that is among the libraries."""
     top = module.partition(".")[0]
     with contextlib.suppress(ImportError, ValueError):
         spec = importlib.util.find_spec(top) if top not in ("bnbexp", "__main__") else None
@@ -66,7 +69,7 @@ def _file_of(module: str, folder: Path) -> Path | None:
 
 
 def _compiled(source: str | bytes) -> types.CodeType:
-    """Empty if it is broken, which shows when it is run."""
+    """The result is empty if the file is broken, which shows when it is run."""
     with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
         return compile(source, "", "exec", dont_inherit=True)
     return compile("", "", "exec")
@@ -74,7 +77,7 @@ def _compiled(source: str | bytes) -> types.CodeType:
 
 @functools.lru_cache(1000)
 def _imports_of(code: types.CodeType, package: str) -> tuple[str, ...]:
-    """At any depth, each with the packages above it."""
+    """Find the imports at any depth, each with the packages above it."""
     found: list[str] = []
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):

@@ -1,4 +1,6 @@
-"""Notes which files a user's code opens, modules among them, through Python's audit hooks."""
+"""This module notes which files a user's code opens, modules among them, through Python's audit
+hooks.
+"""
 
 import contextlib
 import functools

@@ -1,4 +1,4 @@
-"""Users' rules: compiling them, and saying where and why one failed."""
+"""This module compiles users' rules, and says where and why one failed."""
 
 import math
 import traceback
@@ -64,7 +64,7 @@ def bound_and_round(step: Wrapped) -> float:
 
 @inlined
 def snapped(bound: float) -> float:
-    """A user's bound, less the float noise that would put it just past a whole optimum."""
+    """Return a user's bound, less the float noise that would put it just past a whole optimum."""
     whole = np.rint(bound)
     return whole if abs(bound - whole) <= 1e-7 + 1e-14 * abs(whole) else bound + 0.0
 
@@ -106,7 +106,7 @@ def failure(model: Model, step: str) -> Exception:
 
 
 def refusal(model: Model, rule: Rule, answer: Any) -> InputError:
-    """Why the loop did not take a rule's answer."""
+    """Return why the loop did not take a rule's answer."""
     if rule.axis == "bounding" and not math.isnan(answer):
         return false_bound(model, answer, model.exchange.child[0].incumbent)
     cause = _infeasibility(model, answer) if rule.axis == "rounding" else f"it returned {answer}"
@@ -123,7 +123,7 @@ def false_bound(model: Model, bound: float, cost: float) -> InputError:
 
 
 def check_bounds(problem: Problem, model: Model, tree: Tree) -> None:
-    """Against the incumbent and the greedy solution, on their paths through the tree."""
+    """Check the bounds on the paths of the incumbent and of the greedy solution."""
     if problem.greedy and (tree.progress[0].opened or not tree.progress[0].children_left):
         greedy = model.numbering.solution(problem.greedy(model.instance)[0])
         for solution in (model.exchange.best, greedy):
@@ -133,7 +133,9 @@ def check_bounds(problem: Problem, model: Model, tree: Tree) -> None:
 
 
 def bound_past(model: Model, tree: Tree, solution: Ints, cost: float) -> float | None:
-    """The bound of a node that holds the solution, in the kernels' numbering, and cuts it off."""
+    """Return the bound of a node that holds the solution, in the kernels' numbering, and cuts it
+    off.
+    """
     nodes, node = as_array(tree.nodes)[: max(1, tree.progress[0].opened)], 0
     while nodes[node].bound <= cost:
         place = solution[nodes[node].branch] if tree.progress[0].opened else 0

@@ -1,4 +1,4 @@
-"""Users' rules that stay plain Python.
+"""This module holds users' rules that stay plain Python.
 
 They see what a compiled rule sees, and are checked alike.
 """
@@ -50,7 +50,10 @@ def hold_by_profiles(model: Model, rule: Rule) -> None:
 
 
 def checked(rule: Rule) -> Callable[[Any], Any]:
-    """The rule, made anew for one search. What it raises or gets wrong becomes an InputError."""
+    """Return the rule, made anew for one search.
+
+    What it raises or gets wrong becomes an InputError.
+    """
     convert, wanted = _ANSWERS[rule.axis]
     try:
         function = rule.for_one_search()

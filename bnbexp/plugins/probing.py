@@ -37,14 +37,15 @@ class Probing(NamedTuple):
 
 
 def new_prober(model: Model, axis: str) -> Prober:
-    """For a problem's workspace."""
     may_probe = axis == "branching" and may_read(model, axis, "probe")
     return Prober(ProbeState.new(), np.empty(model.settings.width if may_probe else 0))
 
 
 @allocating
 def probe(node: Any, item: int) -> Floats:
-    """The bounds of the children that branching on a free item would make, in their order."""
+    """Return the bounds of the children that branching on a free item would make,
+    in their order.
+    """
     if not (0 <= item < len(node.free) and node.free[item]):
         raise ValueError("only what is free can be probed")
     state = node.prober.state[0]
@@ -54,7 +55,10 @@ def probe(node: Any, item: int) -> Floats:
 
 
 def shadow_of(model: Model, problem: Problem) -> Model | None:
-    """The copy, if the branching rule may probe. It has only what a child's bound depends on."""
+    """Return the copy, if the branching rule may probe.
+
+    It has only what a child's bound depends on.
+    """
     workspace: Any = model.steps["branching"].data
     if not hasattr(workspace, "prober") or not len(workspace.prober.bounds):
         return None

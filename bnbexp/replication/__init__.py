@@ -1,1 +1,3 @@
-"""All that is about the paper's experiments: its claims, our verdicts, the authors' files."""
+"""This package holds all that is about the paper's experiments: its claims, our verdicts, the
+authors' files.
+"""

@@ -1,4 +1,6 @@
-"""How the ranking on random knapsacks turns on ties and on the order of a node's children."""
+"""This module shows how the ranking on random knapsacks turns on ties and on the order of a node's
+children.
+"""
 
 import pandas as pd
 
@@ -13,7 +15,10 @@ RATIO = "HUB / DFS"
 
 
 def orders_table(experiment: Experiment) -> pd.DataFrame | None:
-    """A row for each setting, if the study has several. All is with the paper's branching, CE."""
+    """Return a row for each setting, if the study has several.
+
+    All is with the paper's branching, CE.
+    """
     rows = []
     for (ties, order), runs in by_setting(experiment):
         runs = runs[runs.branching == "CE"]

@@ -1,4 +1,6 @@
-"""What the paper says of its experiments, each claim as strong as the paper makes it."""
+"""This module holds what the paper says of its experiments, each claim as strong as the paper makes
+it.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -69,7 +71,7 @@ def _hub_often_has_the_least_gap(runs: pd.DataFrame) -> Finding | None:
 
 
 def _dfs_reaches_the_limit(runs: pd.DataFrame) -> Finding | None:
-    """Consistently: in most runs, at every such size."""
+    """We read "consistently" as in most runs, at every such size."""
     sample = ours(runs)[(ours(runs).selection == "DFS") & (ours(runs).m >= 10)]
     if sample.empty:
         return None
@@ -94,7 +96,7 @@ def _dfs_is_faster(runs: pd.DataFrame) -> Finding | None:
 
 
 def _best_uses_bs(runs: pd.DataFrame) -> Finding | None:
-    """For each selection rule: BS against LR, each with its better rounding."""
+    """Compare BS with LR under each selection rule, each with its better rounding."""
     findings = {}
     for selection, sample in ours(runs).groupby("selection", sort=False):
         means = evidence.mean_by(sample, ["bounding", "rounding"], "nodes")
@@ -145,7 +147,7 @@ def _bfs_beats_llb_somewhere(runs: pd.DataFrame) -> Finding | None:
 
 
 def _ce_and_ppw_are_alike(runs: pd.DataFrame) -> Finding | None:
-    """Under each selection rule: pooled, effects in opposite directions would cancel."""
+    """Test under each selection rule, since opposite effects would cancel if they were pooled."""
     findings = {
         selection: finding
         for selection, part in ours(runs).groupby("selection", sort=False)

@@ -1,4 +1,6 @@
-"""What each of the authors' details does: to the rows, to the counts, and to the verdicts."""
+"""This module shows what each of the authors' details does: to the rows, to the counts, and to the
+verdicts.
+"""
 
 from typing import Any, NamedTuple
 
@@ -42,7 +44,7 @@ class Steps(NamedTuple):
 
 
 def steps_of(experiment: Experiment) -> Steps | None:
-    """For a study that goes from none of the details to all.
+    """This is for a study that goes from none of the details to all of them.
 
     Equal rows are counted against the last step.
     """
@@ -120,7 +122,7 @@ def _ratio(name: str, pairs: pd.DataFrame) -> dict[str, float]:
 
 
 def _float_noise(before: dict[str, Any], after: dict[str, Any]) -> dict[str, float] | None:
-    """The figures for the sentence on the one detail that has a real effect."""
+    """Return the figures for the sentence on the one detail that has a real effect."""
     cost, lead = f"{_TO_THE_STEP_BEFORE} ratio", f"{_PPW_TO_CE} ratio"
     if cost not in after or lead not in after:
         return None

@@ -1,4 +1,4 @@
-"""The kinds of test that the paper's claims need.
+"""This module holds the kinds of test that the paper's claims need.
 
 A test gets the runs of one experiment at the paper's tolerance and under one setting of ties and
 child order. It returns None if those runs do not cover the claim.
@@ -46,7 +46,7 @@ def at(runs: pd.DataFrame, sizes: Sequence[Size]) -> pd.DataFrame:
 
 
 def paired(runs: pd.DataFrame, axis: str, first: str, second: str, metric: str) -> pd.DataFrame:
-    """Runs on one instance that differ in this axis alone."""
+    """Return runs on one instance that differ in this axis alone."""
     runs = ours(runs).dropna(subset=metric)
     same = ["instance", "n", "m", *(other for other in _AXES if other != axis)]
     one, two = (

@@ -1,4 +1,4 @@
-"""Which rules each theorem needs. `docs/paper/necessity.md` has the proofs."""
+"""This module shows which rules each theorem needs. `docs/paper/necessity.md` has the proofs."""
 
 from enum import StrEnum
 from typing import NamedTuple

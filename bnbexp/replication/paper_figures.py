@@ -1,4 +1,6 @@
-"""The paper's Figures 4 to 8, at its sizes: the authors' runs, and ours beside them."""
+"""This module holds the paper's Figures 4 to 8, at its sizes: the authors' runs, and ours beside
+them.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -51,7 +53,7 @@ class _Source(NamedTuple):
 
 
 def paper_figures(experiments: list[Experiment]) -> list[PaperFigure]:
-    """Those for which there are runs."""
+    """Return the figures for which there are runs."""
     by_name = {each.name: each for each in experiments if is_the_papers(each)}
     sources = {problem: list(_sources(by_name, problem)) for problem in PROBLEM_NAMES}
     ours = {name: [s for s in found if s.whose == OURS] for name, found in sources.items()}
@@ -100,7 +102,9 @@ def _sources(by_name: dict[str, Experiment], problem: str) -> Iterator[_Source]:
 
 
 def _their_runs(experiment: Experiment) -> pd.DataFrame:
-    """Under the preset, at the sizes that do not differ from the published rows; named as ours."""
+    """Return the preset's runs, under our names, at the sizes that agree with
+    the published rows.
+    """
     runs = row_for_row.under_the_preset(experiment)
     if runs.empty:
         return runs

@@ -1,4 +1,4 @@
-"""The authors' result files, and how our runs compare with them."""
+"""This module holds the authors' result files, and how our runs compare with them."""
 
 import io
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ class Comparison:
 
     @property
     def cells(self) -> pd.DataFrame:
-        """Geometric-mean nodes, ours and theirs, by size, tolerance and variant."""
+        """Return geometric-mean nodes, ours and theirs, by size, tolerance and variant."""
         by = [*self._cell, "ties", "variant"]
         rows = [
             side.keys
@@ -80,7 +80,7 @@ class Comparison:
         return ["n", "m", PROBLEMS[self.runs.problem.iloc[0]].tolerance, *RULE_AXES]
 
     def spread(self, usual: "Comparison | None") -> list[str]:
-        """How many published cells lie within the range that random ties give."""
+        """Return how many published cells lie within the range that random ties give."""
         cells = self.cells.groupby(self._cell).ratio.agg(["min", "max", "size"])
         inside = (cells["min"] <= 1 + 1e-9) & (cells["max"] >= 1 - 1e-9)
         varies, seeds = cells["max"] > cells["min"] + 1e-9, int(cells["size"].max())
@@ -163,7 +163,7 @@ def read_published(path: Path) -> pd.DataFrame:
 
 
 def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
-    """With the columns that the claims read from our own runs."""
+    """Add the columns that the claims read from our own runs."""
     problem, value = PROBLEMS[theirs.problem.iloc[0]], theirs.value.round()
     return theirs.assign(
         **{axis: name_of(problem.axes[axis][0]) for axis in RULE_AXES if axis not in theirs},
@@ -178,7 +178,9 @@ def _as_runs(theirs: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Comparison]:
-    """One comparison for each experiment that shares runs with the file, the fullest first."""
+    """Return one comparison for each experiment that shares runs with the file,
+    the fullest first.
+    """
     comparisons = []
     for experiment in [each for each in experiments if len(theirs) and "growth" not in each.plan]:
         problem, ours = PROBLEMS[theirs.problem.iloc[0]], experiment.usable
@@ -209,7 +211,6 @@ def compare(experiments: list[Experiment], theirs: pd.DataFrame) -> list[Compari
 
 
 def summaries(comparisons: list[Comparison]) -> list[tuple[Comparison, list[str]]]:
-    """Of one file's comparisons."""
     usual = next((each for each in comparisons if len(each.runs) and not each.random_ties), None)
     return [(comparison, comparison.summary(usual)) for comparison in comparisons]
 

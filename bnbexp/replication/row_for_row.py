@@ -1,4 +1,6 @@
-"""Runs under the preset `authors`, held against the published rows or against digests of them."""
+"""This module runs under the preset `authors`, held against the published rows or against digests
+of them.
+"""
 
 import functools
 import hashlib
@@ -51,7 +53,7 @@ class SizeCheck(NamedTuple):
 
 
 def as_rows(runs: pd.DataFrame) -> pd.DataFrame:
-    """Ours, or theirs from `read_published`, in the columns that are compared."""
+    """Return our runs, or theirs from `read_published`, in the columns that are compared."""
     rows = runs.assign(tolerance=runs[PROBLEMS[runs.problem.iloc[0]].tolerance])
     if "their_nodes" in runs:
         rows = rows.assign(nodes=runs.their_nodes, value=runs.value.round())
@@ -63,7 +65,7 @@ def as_rows(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def on_their_instances(experiment: Experiment) -> pd.DataFrame:
-    """The runs that have their instance and their limit, and rules that they have too."""
+    """Return the runs that have their instance and their limit, and rules that they have too."""
     runs = experiment.usable
     limits = experiment.plan.get("limits", {})
     if (
@@ -100,7 +102,7 @@ def _digest(rows: pd.DataFrame) -> str:
 
 
 def describe_published(theirs: pd.DataFrame) -> dict[str, Any]:
-    """For each size: which runs there are, and a digest of their outcomes.
+    """Say for each size which runs there are, and give a digest of their outcomes.
 
     No outcome can be read from it.
     """
@@ -141,7 +143,7 @@ def check_digests(experiment: Experiment) -> Iterator[SizeCheck]:
 
 
 def differing_rows(experiment: Experiment, theirs: pd.DataFrame) -> tuple[int, pd.DataFrame]:
-    """How many rows the two share, and those that differ."""
+    """Return how many rows the two share, and those that differ."""
     runs = under_the_preset(experiment)
     if (
         runs.empty

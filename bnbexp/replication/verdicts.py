@@ -35,7 +35,7 @@ class Judgement(NamedTuple):
 
 
 def trials_of(experiment: Experiment) -> list[Trial]:
-    """At the paper's tolerances, and without what the paper's experiments do not have."""
+    """Test at the paper's tolerances, and without what the paper's experiments do not have."""
     return [
         Trial(claim, experiment.name, runs.instance.nunique(), setting, finding)
         for setting, runs in by_setting(experiment)
@@ -71,7 +71,9 @@ def joint_trials(experiments: list[Experiment]) -> list[Trial]:
 
 
 def is_the_papers(experiment: Experiment) -> bool:
-    """Whether it has no code of a user's, and some of the instances that the claims are about."""
+    """Return whether it has no code of a user's, and some of the instances that the claims are
+    about.
+    """
     return (
         not experiment.plan.get("plugins") and len(_on_the_papers_instances(experiment.usable)) > 0
     )
@@ -86,7 +88,7 @@ def _on_the_papers_instances(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_setting(experiment: Experiment) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
-    """The runs that the claims are about, for each tie rule and child order."""
+    """Return the runs that the claims are about, for each tie rule and child order."""
     if not is_the_papers(experiment) or "growth" in experiment.plan:
         return
     runs = _on_the_papers_instances(experiment.usable)

@@ -1,4 +1,4 @@
-"""What the families that were built to mislead show of the paper's thesis."""
+"""This module shows what the families that were built to mislead show of the paper's thesis."""
 
 from typing import NamedTuple
 

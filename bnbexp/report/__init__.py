@@ -1,1 +1,1 @@
-"""The HTML page on a results folder."""
+"""This package writes the report and its tables."""

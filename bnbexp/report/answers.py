@@ -1,4 +1,7 @@
-"""A sentence on each study, from its data. What the study varies decides what is said."""
+"""This module holds a sentence on each study, from its data.
+
+What the study varies decides what is said.
+"""
 
 import pandas as pd
 
@@ -93,7 +96,6 @@ def _by_order(runs: pd.DataFrame) -> str:
 
 
 def on_growth(chart: Chart) -> str:
-    """Of the chart of the nodes."""
     styles, x, _ = chart.panels[0].arguments
     points = pd.concat(panel.data.assign(panel=panel.title) for panel in chart.panels)
     points = points[points.variant.isin(styles)].dropna(subset="usual")
@@ -150,7 +152,7 @@ def on_details(steps: Steps) -> str:
 
 
 def on_k(runs: pd.DataFrame) -> str:
-    """What a study's values of k show, and no more."""
+    """Return what a study's values of k show, and no more."""
     if broken := sorted(set(runs.broken_premise) - {""}):
         premises = listed([f"premise {premise}" for premise in broken])
         return f"No conclusion can be drawn from k, since these runs break {premises}."

@@ -1,4 +1,4 @@
-"""Which figures and tables go into `paper/`, with their captions."""
+"""This module defines which figures and tables go into `paper/`, with their captions."""
 
 import re
 from collections.abc import Iterator

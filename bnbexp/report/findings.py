@@ -1,4 +1,7 @@
-"""The answers with which the report begins, in plain words. Each is there if its runs are."""
+"""This module holds the answers with which the report begins, in plain words.
+
+Each is there if its runs are.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,6 @@
-"""The folder `paper/`: the figures and tables that matter, at an article's text width."""
+"""This module holds the folder `paper/`: the figures and tables that matter, at an article's text
+width.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

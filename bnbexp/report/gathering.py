@@ -1,4 +1,4 @@
-"""What the studies of a folder show, each alone and all together."""
+"""This module holds what the studies of a folder show, each alone and all together."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -46,7 +46,6 @@ class Gathered(NamedTuple):
 
 
 def gather(parts: Parts, experiments: list[Experiment], published: list[pd.DataFrame]) -> Gathered:
-    """On all cores."""
     import scipy.stats  # noqa: F401  (once, before the workers are forked)
 
     brief = len(experiments) > _FEW_STUDIES

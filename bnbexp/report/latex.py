@@ -1,4 +1,4 @@
-"""Tables for LaTeX with booktabs. Each fits an article's text width."""
+"""This module holds tables for LaTeX with booktabs. Each fits an article's text width."""
 
 import re
 import unicodedata
@@ -48,8 +48,11 @@ _ACCENTED = re.compile("[A-Za-z][\u0300-\u0303\u0308\u030a\u030c\u0327]")
 def latex_of(
     table: pd.DataFrame, headings: Mapping[str, str] | None = None, is_small: bool = False
 ) -> str:
-    """One `tabular`. Text wraps; if that is not enough, the columns go into blocks one below the
-    other, each of which repeats the first."""
+    """Write the table as one `tabular`.
+
+    Text wraps; if that is not enough, the columns go into blocks one below the other, each of which
+    repeats the first.
+    """
     table = with_intervals(table, headings)
     cells, is_numeric = list(zip(*shown(table), strict=True)), numeric_columns(table)
     least = [_least_width(column) for column in cells]

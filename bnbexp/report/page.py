@@ -1,4 +1,7 @@
-"""The report on a results folder. Where it has the paper's studies, they get a second page."""
+"""This module holds the report on a results folder.
+
+Where it has the paper's studies, they get a second page.
+"""
 
 import base64
 import re

@@ -1,4 +1,4 @@
-"""Collects a page's figures and tables as its sections name them."""
+"""This module collects a page's figures and tables as its sections name them."""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ _MAX_ROWS = 100  # of a table on the page; its files have all
 
 
 class View(NamedTuple):
-    """What the switches must be set to for something to show; empty for any setting."""
+    """This says how the switches must be set for something to show. An empty one allows any."""
 
     tolerance: str = ""
     metric: str = ""
@@ -31,7 +31,6 @@ class Parts:
         self.files: dict[str, str] = {}
 
     def branch(self, place: int) -> "Parts":
-        """For a section that another process makes."""
         return Parts(self._folder, f"{place}-")
 
     def join(self, branch: "Parts") -> None:

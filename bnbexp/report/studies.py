@@ -1,4 +1,4 @@
-"""One study's section of the page."""
+"""This module holds one study's section of the page."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ _MAX_BRIEF_VARIANTS = 48  # with more, a study that is shown briefly gets its ta
 def section(
     parts: Parts, experiment: Experiment, growth: list[Chart], brief: bool
 ) -> dict[str, Any]:
-    """`brief`: among many studies, only one metric at the tightest tolerance is drawn."""
+    """With `brief`, only one metric at the tightest tolerance is drawn."""
     name, runs, plan, store = experiment.name, experiment.usable, experiment.plan, experiment.store
     failed = experiment.runs[experiment.runs.status == "error"]
     failed = failed.assign(variant=failed.variant_label)[["instance", "variant", "message"]]

@@ -1,4 +1,4 @@
-"""What all studies together say of the theorems."""
+"""This module shows what all studies together say of the theorems."""
 
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ def limits_of(experiment: Experiment) -> Found:
 
 
 class Limit(NamedTuple):
-    """How all runs stand to one limit of one theorem."""
+    """This says how all runs compare with one bound of one theorem."""
 
     name: str
     covers: str

@@ -1,1 +1,1 @@
-"""Units of work, done by local workers or through Slurm."""
+"""This package holds units of work, done by local workers or through Slurm."""

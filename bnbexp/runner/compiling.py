@@ -44,7 +44,7 @@ def _pieces_of(searches: Iterable[Search]) -> list[compiler.Piece]:
 
 
 def _variants(problem: Problem) -> Iterator[Variant]:
-    """Each preset with each scheme of profiles, and then with each other choice in turn."""
+    """Yield each preset with each scheme of profiles, and then with each other choice in turn."""
     changes = [{axis: choice} for axis, choices in problem.axes.items() for choice in choices]
     schemes = [{}, *(change for change in changes if "profiles" in change)]
     for preset, scheme, change in itertools.product([*PRESETS, *problem.presets], schemes, changes):

@@ -1,4 +1,4 @@
-"""From plans to result folders."""
+"""This module goes from plans to result folders."""
 
 import difflib
 import json

@@ -1,4 +1,4 @@
-"""Does units on this machine."""
+"""This module does units on this machine."""
 
 import contextlib
 import random
@@ -21,7 +21,7 @@ def progress_bar(total: int) -> Any:
 
 
 def execute(units: list[Unit]) -> None:
-    """In a shuffled order, so that the pace so far predicts the time that is left."""
+    """Shuffle the units, so that the pace so far predicts the time that is left."""
     if not units:
         return
     compile_for(units)

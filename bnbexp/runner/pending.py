@@ -1,4 +1,4 @@
-"""What a plan still lacks, as units of work."""
+"""This module holds what a plan still lacks, as units of work."""
 
 from pathlib import Path
 
@@ -17,7 +17,9 @@ Shard = tuple[int, int]  # I of N, counting from 1
 
 
 class Optima:
-    """Proved optima from outside one experiment: in the libraries, and in the folders beside it."""
+    """These are proved optima from outside one experiment: in the libraries, and in the folders
+    beside it.
+    """
 
     def __init__(self, plans: list[Plan], out: Path, *more: Path) -> None:
         near = [
@@ -45,7 +47,10 @@ class Optima:
 def pending_units(
     plan: Plan, store: Store, optima: Optima | None, shard: Shard = (1, 1), again: bool = False
 ) -> tuple[list[Unit], list[Path]]:
-    """The units to do, and the damaged files met. Without `optima`, reused ones do not count."""
+    """Return the units to do, and the damaged files met.
+
+    Without `optima`, reused ones do not count.
+    """
     instances = list(dict.fromkeys(entry.instance for entry in plan.entries))
     runs = {run.key: (run, run._asdict()) for run in plan.runs}.values()
     units, damaged = [], []

@@ -36,7 +36,7 @@ def reusable(
 
 
 def _would_repeat(run: Run, key: str, record: Record) -> bool:
-    """Whether the stored run ended below both values of each limit that has changed."""
+    """Return whether the stored run ended below both values of each limit that has changed."""
     old, new = without_limits(key)[1], without_limits(run.key)[1]
     changed = [name for name in old.keys() | new.keys() if old.get(name) != new.get(name)]
     if changed and run.solver not in _IGNORE_THEIR_LIMITS:

@@ -1,4 +1,7 @@
-"""Does units as a Slurm job array. Progress comes from the store, so `sacct` is never needed."""
+"""This module does units as a Slurm job array.
+
+Progress comes from the store, so `sacct` is never needed.
+"""
 
 import heapq
 import math
@@ -45,7 +48,7 @@ def folder_of(store: Store) -> Path:
 
 
 def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
-    """Few tasks of about equal weight: each unit, heaviest first, joins the lightest task."""
+    """Make few tasks of about equal weight. Each unit, heaviest first, joins the lightest task."""
     count = min(profile.max_array_size, math.ceil(len(units) / (_UNITS_A_CPU * profile.cpus)))
     tasks: list[list[Unit]] = [[] for _ in range(count)]
     lightest = [(0.0, index) for index in range(count)]
@@ -57,7 +60,9 @@ def pack(units: list[Unit], profile: Profile) -> list[list[Unit]]:
 
 
 def queued_tasks(profile: Profile) -> dict[str, str]:
-    """The user's array tasks in the queue, each with Slurm's reason if it waits, or ENDING."""
+    """Return the user's array tasks in the queue, each with Slurm's reason if it
+    waits, or ENDING.
+    """
     command = ["squeue", "--me", "--all", "--noheader", "--array", "--format=%i %T %r"]
     command += profile.cluster_options()
     plain = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
@@ -73,7 +78,7 @@ def queued_tasks(profile: Profile) -> dict[str, str]:
 
 
 def live_tasks(profile: Profile) -> set[str]:
-    """Those that are sure to do their work."""
+    """Return the tasks that are sure to do their work."""
     return {task for task, reason in queued_tasks(profile).items() if reason != ENDING}
 
 
@@ -148,7 +153,7 @@ def _waiting(reason: str, tasks: set[str], profile: Profile) -> str:
 
 
 def run_task(units: list[Unit]) -> None:
-    """What an array task does."""
+    """Do the work of one array task."""
     # submitit ignores a cancellation, and gives up at Slurm's warning of the time limit.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.signal(signal.SIGUSR2, signal.SIG_IGN)
@@ -160,7 +165,7 @@ def run_task(units: list[Unit]) -> None:
 def _covered(
     store: Store, queued: set[str], profile: Profile
 ) -> dict[str, tuple[set[str], set[str]]]:
-    """For each instance's digest: the queued tasks that have it, and the keys they will do."""
+    """Return, by an instance's digest, the queued tasks that have it and the keys they will do."""
     covered: dict[str, tuple[set[str], set[str]]] = {}
     for path in folder_of(store).glob("*.json"):
         submission = Store(path.parent).read(path.name) or {"tasks": {}}

@@ -1,4 +1,4 @@
-"""A unit of work: one instance, the runs that it lacks, and its optimum."""
+"""This module holds a unit of work: one instance, the runs that it lacks, and its optimum."""
 
 import contextlib
 import functools
@@ -50,7 +50,9 @@ class Unit:
 
     @property
     def weight(self) -> float:
-        """A guess at the running time, for balancing: a solver's run counts as 100 of ours."""
+        """Return a guess at the running time, for balancing: a solver's run counts as
+        100 of ours.
+        """
         solver_runs = sum(run.solver != OWN_SOLVER for run in self.runs) + bool(self.effort)
         return self.instance.n * self.instance.m**2 * (len(self.runs) + 100 * solver_runs)
 
@@ -126,7 +128,9 @@ def _optimum(unit: Unit, records: dict[str, Record]) -> dict[str, Any]:
 
 
 def split_by_suspect(unit: Unit) -> list[Unit]:
-    """After a worker's death: a part for each set of user's rules, unless there is just one."""
+    """After a worker's death, make a part for each set of user's rules, unless there
+    is just one.
+    """
     groups: dict[tuple[str, ...], list[Run]] = {(): []} if unit.effort or unit.truth else {}
     for run in unit.runs:
         groups.setdefault(_users_code(unit, run), []).append(run)
@@ -147,7 +151,7 @@ def _failure(cause: str) -> Record:
 
 
 def _users_code(unit: Unit, run: Run) -> tuple[str, ...]:
-    """Words for each piece of it in a run."""
+    """Name each piece of the user's code in a run."""
     if run.solver != OWN_SOLVER:
         solver = _baseline(unit, run)
         return (solver.describe(),) if isinstance(solver, Baseline) else ()
@@ -167,7 +171,7 @@ def _baseline(unit: Unit, run: Run) -> str | Baseline:
 
 
 def example_searches(units: list[Unit]) -> list[Search]:
-    """One for each variant among the units' runs, on a tiny instance: what has to be compiled."""
+    """Make a search on a tiny instance for each variant, to show what has to be compiled."""
     needs = {
         (unit.instance.problem, tuple(run.choices.items()), unit.plugins): unit.instance
         for unit in sorted(units, key=lambda unit: -unit.instance.n)

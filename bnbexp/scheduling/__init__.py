@@ -1,1 +1,0 @@
-"""Makespan scheduling on unrelated, uniform and identical machines."""

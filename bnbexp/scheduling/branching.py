@@ -1,4 +1,4 @@
-"""Branching rules for scheduling. Ties go to the first job."""
+"""This module holds branching rules for scheduling. Ties go to the first job."""
 
 from bnbexp.scheduling.views import ScheduleNode
 from bnbexp.search.built_in import built_in
@@ -6,7 +6,7 @@ from bnbexp.search.built_in import built_in
 
 @built_in("MMP", "branching")
 def max_min_processing(node: ScheduleNode) -> int:
-    """The fractional job j with the greatest min_i p_ji (the paper, Section 3)."""
+    """Branch on the fractional job j with the greatest min_i p_ji (the paper, Section 3)."""
     best = node.fractional[0]
     for job in node.fractional:
         if node.shortest[job] > node.shortest[best]:
@@ -16,7 +16,7 @@ def max_min_processing(node: ScheduleNode) -> int:
 
 @built_in("LJ", "branching")
 def longest_job(node: ScheduleNode) -> int:
-    """The free job j with the greatest min_i p_ji, fractional or not (the paper, Section 4).
+    """Branch on the free job j with the greatest min_i p_ji, split or not (the paper, Section 4).
 
     All nodes of a level then fix the same jobs, as profiles need.
     """

@@ -1,4 +1,7 @@
-"""Families of scheduling instances. Ranges include both ends; the defaults are the paper's."""
+"""This module holds families of scheduling instances.
+
+Ranges include both ends; the defaults are the paper's.
+"""
 
 import math
 
@@ -26,14 +29,14 @@ def uncorrelated(n: int, m: int, random: RandomState, times: Range = _PAPERS) ->
 
 @instance_family("unrelated")
 def job_correlated(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Unrelated:
-    """One base time a job, plus noise up to a fifth of the top time."""
+    """Draw one base time per job, and add noise of up to a fifth of the top time."""
     base = _draw(random, times, n, 1)
     return Unrelated((base + _draw(random, (1, max(1, times[1] // 5)), n, m)).tolist())
 
 
 @instance_family("unrelated")
 def machine_correlated(n: int, m: int, random: RandomState, times: Range = _PAPERS) -> Unrelated:
-    """One base time a machine, plus the same noise."""
+    """Draw one base time per machine, and add the same noise."""
     base = _draw(random, times, 1, m)
     return Unrelated((base + _draw(random, (1, max(1, times[1] // 5)), n, m)).tolist())
 

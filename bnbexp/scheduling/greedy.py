@@ -1,4 +1,4 @@
-"""A schedule and a bound without any search."""
+"""This module holds a schedule and a bound without any search."""
 
 import heapq
 from collections import defaultdict
@@ -13,7 +13,7 @@ _MAX_SPEEDS = 16  # with more different speeds, trying every machine at once is 
 
 
 def greedy(instance: Scheduling) -> tuple[Assignment, int]:
-    """Longest job first, each where it ends soonest (Graham's LPT); and the simple bound.
+    """Put each job, longest first, where it ends soonest (Graham's LPT), and give the simple bound.
 
     That is the larger of the mean load and the longest job, each job at its least size.
     """

@@ -1,5 +1,3 @@
-"""Makespan scheduling instances."""
-
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping

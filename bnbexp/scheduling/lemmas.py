@@ -1,4 +1,4 @@
-"""The lemmas behind Theorems 3 and 4, as checks on a search's nodes.
+"""This module holds the lemmas behind Theorems 3 and 4, as checks on a search's nodes.
 
 `docs/paper/theorems.md` says in which form each holds.
 """
@@ -85,7 +85,7 @@ def _solution(data: Subproblem, node: Seen, speeds: list[int]) -> tuple[list[Spl
 
 
 def is_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bool:
-    """By definition: the rows that are tight determine the shares that are not 0 or 1."""
+    """By definition, the tight rows of a vertex determine the shares that are not 0 or 1."""
     pairs = [(job, machine) for job, split in enumerate(splits) for machine in split]
     rows = [[job == each for job, _ in pairs] for each in range(len(splits))]
     full = [machine for machine, room in enumerate(has_room) if not room]
@@ -94,7 +94,7 @@ def is_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bo
 
 
 def has_the_form_of_a_vertex(splits: Sequence[Collection[int]], has_room: Sequence[bool]) -> bool:
-    """Lemma 6: its graph is a forest, and each tree has at most one machine with room."""
+    """Lemma 6 says that its graph is a forest, and each tree has at most one machine with room."""
     tree_of = list(range(len(has_room)))
     for split in splits:
         joined = {tree_of[machine] for machine in split}
@@ -140,7 +140,7 @@ def _has_a_new_profile(node: Seen) -> bool | None:
 
 
 def _lemma_7(node: Seen) -> bool | None:
-    """The step of its induction."""
+    """Check the step of its induction."""
     if not node.is_held:
         return None
     return any(_are_similar(node.details, other.details) for other in node.level)
@@ -164,7 +164,7 @@ def _equivalent_nodes(node: Seen) -> list[Seen] | None:
 
 
 def _lemma_11(node: Seen) -> bool | None:
-    """The step of its induction."""
+    """Check the step of its induction."""
     equivalent = _equivalent_nodes(node)
     return None if equivalent is None else bool(equivalent)
 

@@ -1,4 +1,4 @@
-"""Integer programs for makespan scheduling."""
+"""This module holds integer programs for makespan scheduling."""
 
 from bnbexp.core.mip import Mip
 from bnbexp.scheduling.instance import Identical, Scheduling
@@ -26,7 +26,9 @@ def assignment_model(instance: Scheduling) -> Mip:
 
 
 def ordered_model(instance: Identical) -> Mip:
-    """The assignment model less some symmetry: the k-th longest job uses the first k machines."""
+    """Return the assignment model less some symmetry: the k-th longest job uses the first k
+    machines.
+    """
     mip = assignment_model(instance)
     by_length = (-instance.scaled.sizes[:, 0]).argsort(kind="stable").tolist()
     for rank, job in enumerate(by_length):

@@ -1,4 +1,4 @@
-"""What the three scheduling problems share on the search loop."""
+"""This module holds what the three scheduling problems share on the search loop."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The three scheduling problems as the paper has them."""
+"""This module holds the three scheduling problems as the paper has them."""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,7 @@
-"""Profiles of the fixed jobs. Of the nodes of a level that share one, only the first is opened."""
+"""This module holds profiles of the fixed jobs.
+
+Of the nodes of a level that share one, only the first is opened.
+"""
 
 import math
 from fractions import Fraction
@@ -42,14 +45,16 @@ def attach(model: Model) -> None:
 
 
 def set_near(node: Subproblem, epsilon: float, root_bound: float) -> bool:
-    """The distance epsilon / n, in units of the root bound, as a whole load on each machine."""
+    """Set the distance epsilon / n, in units of the root bound, as a whole load on each machine."""
     distance = exact(epsilon) * Fraction(root_bound) / max(1, len(node.free))
     node.exchange.radii[:] = [min(distance * speed // 1, 2**61) for speed in node.speeds.tolist()]
     return not node.exchange.radii.any()
 
 
 def set_similar(profiles: Profiles, epsilon: float, root_bound: float) -> bool:
-    """Cells of side epsilon / n, in units of the root bound. Loads are whole, so 1 is finest."""
+    """Set cells of side epsilon / n, in units of the root bound. Loads are whole, so
+    1 is finest.
+    """
     profiles.side[0] = max(1, epsilon * root_bound / max(1, len(profiles.rounded)))
     return bool(profiles.side[0] == 1)
 
@@ -74,14 +79,16 @@ def set_equivalent(rounded: Ints, lengths: Ints, epsilon: float, root_bound: flo
 
 @inlined
 def fixed_loads(node: Subproblem) -> float:
-    """NEAR: held if all finishing times are near those of an opened node (the paper, Section 4)."""
+    """NEAR holds a node if all its loads are near those of an opened one (the paper, Section 4)."""
     copy_into(node.exchange.profile, node.overheads)
     return 1.0
 
 
 @inlined
 def similar_profile(profiles: Profiles) -> float:
-    """SIM: the cell in which the machines' finishing times lie (the paper's Figure 3)."""
+    """SIM's profile is the cell in which the machines' finishing times lie (the
+    paper's Figure 3).
+    """
     node, side = profiles.node, profiles.side[0]
     for machine, load in enumerate(node.overheads):
         cell = load if side == 1 else int(load / node.speeds[machine] / side)
@@ -91,7 +98,7 @@ def similar_profile(profiles: Profiles) -> float:
 
 @inlined
 def equivalent_profile(profiles: Profiles) -> float:
-    """EQ: the multiset of rounded loads, while only big jobs are fixed (the paper, Section 5)."""
+    """EQ's profile is the multiset of rounded loads, while only big jobs are fixed (Section 5)."""
     node, key = profiles.node, profiles.node.exchange.profile
     fill(key, 0)
     for job in range(len(node.free)):

@@ -1,4 +1,4 @@
-"""What library solvers need for schedules."""
+"""This module holds what library solvers need for schedules."""
 
 from bnbexp.core.instance import Assignment
 from bnbexp.scheduling.instance import Scheduling, Unrelated

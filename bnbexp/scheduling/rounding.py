@@ -1,4 +1,7 @@
-"""Ways to give each fractional job one machine. Whole jobs stay where the LP has them."""
+"""This module holds ways to give each fractional job one machine.
+
+Whole jobs stay where the LP has them.
+"""
 
 from bnbexp.jit.kernels import Ints, fill, inlined, kernel
 from bnbexp.scheduling.subproblem import Subproblem, fastest_machine, finish, offer, place
@@ -10,7 +13,7 @@ _UNREACHED = 2**62
 
 @built_in("AS", "rounding")
 def all_to_shortest(node: Subproblem) -> float:
-    """Each fractional job j to the machine with the least p_ji (the paper, Section 3)."""
+    """Give each fractional job j the machine with the least p_ji (the paper, Section 3)."""
     _to_fastest(node, node.fractional[: node.state[0].fractional_count])
     return offer(node)
 
@@ -23,7 +26,7 @@ def _to_fastest(node: Subproblem, jobs: Ints) -> None:
 
 @built_in("BM", "rounding")
 def best_matching(node: Subproblem) -> float:
-    """The fractional jobs on distinct machines, with the least makespan (the paper, Section 6.2).
+    """Give the fractional jobs distinct machines, with the least makespan (the paper, Section 6.2).
 
     This is a bottleneck assignment. Jobs join one by one, each along the augmenting path whose
     highest resulting load is least; the path is found as in Dijkstra's algorithm.
@@ -59,8 +62,11 @@ def best_matching(node: Subproblem) -> float:
 
 @built_in("BM", "rounding")
 def best_nested_matching(node: Subproblem) -> float:
-    """BM on uniform machines, in about m log m steps: a machine that can take a job can take any
-    shorter one, so a makespan is tested by counting."""
+    """Give the fractional jobs distinct machines, with the least makespan.
+
+    On uniform machines this takes about m log m steps. A machine that can take a job can take any
+    shorter one, so a makespan is tested by counting.
+    """
     jobs, low, high = node.fractional[: node.state[0].fractional_count], -1, 0
     for job in jobs:  # LST's matching
         home = node.home[job]
@@ -99,7 +105,7 @@ def _match_within(node: Subproblem, jobs: Ints, makespan: int) -> bool:
 
 @built_in("LST", "rounding")
 def lenstra_shmoys_tardos(node: Subproblem) -> float:
-    """Each fractional job to a machine of its own that holds a part of it.
+    """Give each fractional job a machine of its own that holds a part of it.
 
     The makespan is at most 2 T (Lenstra, Shmoys and Tardos 1990).
     """
@@ -110,7 +116,7 @@ def lenstra_shmoys_tardos(node: Subproblem) -> float:
 
 @built_in("LS", "rounding")
 def list_scheduling(node: Subproblem) -> float:
-    """On identical machines: each fractional job, longest first, to the least loaded machine.
+    """On identical machines, give each fractional job, longest first, the least loaded machine.
 
     The makespan is at most T plus the longest of them (Graham 1966), where AS may add m times
     that. So Theorem 2's depth falls to m / epsilon, as the paper's conclusion says of a rounding

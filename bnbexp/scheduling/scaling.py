@@ -1,4 +1,7 @@
-"""Times as the integers that the search uses. Where they must be rounded, it is downwards."""
+"""This module holds times as the integers that the search uses.
+
+Where they must be rounded, it is downwards.
+"""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +27,7 @@ class ScaledSchedule(NamedTuple):
     forbidden: int = 2**62  # the size of a pair that is not allowed, or far too long to be of use
 
     def times(self) -> Ints:
-        """The n by m matrix, which uniform machines do not keep."""
+        """Return the n by m matrix, which uniform machines do not keep."""
         return -(-self.sizes // self.speeds)
 
 

@@ -1,4 +1,6 @@
-"""A node's scheduling problem, as arrays: the fixed jobs, and the schedule in hand."""
+"""This module holds a node's scheduling problem, as arrays: the fixed jobs, and the schedule in
+hand.
+"""
 
 from typing import NamedTuple
 
@@ -22,7 +24,9 @@ class State(Record):
 
 
 class Part(Record):
-    """Some of a split job in the LP's solution. What its parts leave lies on its `home`."""
+    """This is a part of a split job in the LP's solution. What its parts leave lies
+    on its `home`.
+    """
 
     job: int
     machine: int
@@ -78,7 +82,7 @@ def size(node: Subproblem, job: int, machine: int) -> int:
 
 @inlined
 def fastest_machine(node: Subproblem, job: int) -> int:
-    """On unrelated machines. Of equal ones, the first."""
+    """Of equal ones, the first."""
     machine = 0
     while node.sizes[job, machine] != node.shortest[job]:
         machine += 1
@@ -87,7 +91,7 @@ def fastest_machine(node: Subproblem, job: int) -> int:
 
 @inlined
 def finish(node: Subproblem, machine: int, load: int) -> int:
-    """The time that the machine takes for a load."""
+    """Return the time that the machine takes for a load."""
     speed = node.speeds[machine]
     return load if speed == 1 else (load + speed - 1) // speed
 
@@ -162,7 +166,7 @@ def place(node: Subproblem, job: int, machine: int) -> None:
 
 @inlined
 def offer(node: Subproblem) -> float:
-    """The makespan of the schedule in hand, which is kept if it beats the incumbent."""
+    """Return the makespan of the schedule in hand, which is kept if it beats the incumbent."""
     value = float(makespan(node, node.loads))
     if value < node.exchange.child[0].incumbent:
         copy_into(node.exchange.best, node.machine)

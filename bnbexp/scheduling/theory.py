@@ -1,4 +1,7 @@
-"""Theorems 2 to 4, and the steps of their proofs. `docs/paper/theorems.md` proves our own."""
+"""This module holds Theorems 2 to 4, and the steps of their proofs.
+
+`docs/paper/theorems.md` proves our own.
+"""
 
 import itertools
 import math

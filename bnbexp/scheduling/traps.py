@@ -1,4 +1,7 @@
-"""How many nodes a swapped rule needs at least. `docs/paper/necessity.md` has the proofs."""
+"""This module shows how many nodes a swapped rule needs at least.
+
+`docs/paper/necessity.md` has the proofs.
+"""
 
 from math import ceil, comb, factorial, perm
 
@@ -20,12 +23,11 @@ def _equal_jobs(n: int, m: int, fits: bool) -> object:
 
 
 def _orders(machines: int, each: int) -> int:
-    """In which this many jobs can go to each of these machines."""
+    """Count the orders in which this many jobs can go to each of these machines."""
     return factorial(machines * each) // factorial(each) ** machines
 
 
 def _jobs_a_machine(n: int, m: int) -> int:
-    """Of `depth_trap` with n jobs in all."""
     return (n + m // 4 - 1) // m
 
 

@@ -1,4 +1,4 @@
-"""What rules see of a scheduling node, and how their answers are checked."""
+"""This module holds what rules see of a scheduling node, and how their answers are checked."""
 
 import math
 from collections.abc import Callable
@@ -30,7 +30,10 @@ _MAX_ENTRIES = 300_000_000
 
 
 class ScheduleNode(NamedTuple):
-    """What a branching rule sees. On uniform and identical machines the longest job is job 0."""
+    """This holds what a branching rule sees.
+
+    On uniform and identical machines the longest job is job 0.
+    """
 
     times: Ints  # times[job, machine]
     free: Flags  # for each job: not fixed
@@ -51,7 +54,7 @@ class ScheduleNode(NamedTuple):
 
 
 class ScheduleRelaxation(NamedTuple):
-    """What a user's bounding or rounding rule sees."""
+    """This holds what a user's bounding or rounding rule sees."""
 
     times: Ints
     free: Flags
@@ -205,7 +208,7 @@ def branch(work: Workspace, rule: Callable[[ScheduleNode], int]) -> float:
 
 @inlined
 def own_bound(work: Workspace, rule: Callable[[ScheduleRelaxation], float]) -> float:
-    """NaN if the incumbent shows the rule's bound to be false."""
+    """Return NaN if the incumbent shows the rule's bound to be false."""
     node, incumbent = work.node, work.node.exchange.child[0].incumbent
     if node.state[0].fractional_count == 0:
         return -math.inf

@@ -1,4 +1,4 @@
-"""Families that show what the theorems say. They are not random."""
+"""This module holds families that show what the theorems say. They are not random."""
 
 from numpy.random import RandomState
 
@@ -39,7 +39,9 @@ def equal_jobs(n: int, m: int, random: RandomState) -> Identical:
 
 @instance_family("identical")
 def near_equal_jobs(n: int, m: int, random: RandomState, spread: float = 1) -> Identical:
-    """Like `equal_jobs`, but longer by up to spread / n, so that only similar loads can merge."""
+    """This is like `equal_jobs`, but longer by up to spread / n, so only similar
+    loads can merge.
+    """
     return Identical((10**6 * (1 + spread * random.uniform(size=n) / n)).astype(int).tolist(), m)
 
 
@@ -79,7 +81,10 @@ def depth_trap(n: int, m: int, random: RandomState) -> Unrelated:
 
 @instance_family("identical")
 def small_jobs_trap(n: int, m: int, random: RandomState) -> Identical:
-    """Seven long jobs and n - 7 short ones. At epsilon = 0.02, DFS goes down among the short."""
+    """There are seven long jobs and n - 7 short ones.
+
+    At epsilon = 0.02, DFS goes down among the short.
+    """
     require_m(m, 3)
     _require(n > 7, "an n from 8 up")
     return Identical([(n - 7) * size for size in (19, 12, 11, 10, 9, 9, 8)] + [7] * (n - 7), m)

@@ -1,4 +1,5 @@
-"""The two bounds that a search has on its optimum. They are changed and read here alone.
+"""This module holds the two bounds that a search has on its optimum. They are changed and read here
+alone.
 
 The lower one rests on the bounds of finished nodes, and on a dual bound for the whole problem.
 """
@@ -43,7 +44,10 @@ def raise_bound(ledger: Ledger | Tree, bound: float) -> None:
 
 
 def lowest_cost(tree: Tree) -> float:
-    """No solution costs less. Every solution lies below an open, unmade or suspended child."""
+    """Return a cost that no solution is below.
+
+    Every solution lies below an open, unmade or suspended child.
+    """
     progress, incumbent = tree.progress[0], tree.exchange.child[0].incumbent
     lowest = incumbent
     if progress.frontier_size:

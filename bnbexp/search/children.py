@@ -1,4 +1,6 @@
-"""The children that are still to be made: a selected node's, and suspended ones that return."""
+"""This module holds the children that are still to be made: a selected node's, and suspended ones
+that return.
+"""
 
 import math
 
@@ -12,7 +14,7 @@ from bnbexp.search.tree import Tree
 
 @inlined
 def begin(tree: Tree, node: int) -> None:
-    """Those of this node. With early pruning it has none, if it is within tolerance by now."""
+    """With early pruning it has none, if it is within tolerance by now."""
     progress, selected = tree.progress[0], tree.nodes[node]
     if tree.settings[0].early_pruning and is_within_tolerance(tree, selected.bound):
         frontier.suspend(tree, selected.parent, selected.choice, selected.bound, False)
@@ -81,7 +83,7 @@ def set_bound(tree: Tree, relaxed: float) -> None:
 
 @inlined
 def note(tree: Tree, fate: int) -> None:
-    """In the trace. The root's bound is kept whatever its fate."""
+    """The root's bound is kept whatever its fate."""
     child, metrics = tree.exchange.child[0], tree.metrics[0]
     if child.depth == 0:
         tree.nodes[0].bound = child.bound

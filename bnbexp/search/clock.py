@@ -1,4 +1,4 @@
-"""How compiled code learns that its time is up, or that Ctrl-C was pressed.
+"""This module defines how compiled code learns that its time is up, or that Ctrl-C was pressed.
 
 Kernels count their work, and ask Python every millisecond or so. The answer only ever stops
 them, so a search that is not stopped does not depend on the clock.
@@ -39,7 +39,10 @@ def must_stop(clock: Clock, work: int) -> bool:
 
 
 class Timer:
-    """The Python side of a clock. It alone keeps a search's seconds, and knows when they are up."""
+    """This is the Python side of a clock.
+
+    It alone keeps a search's seconds, and knows when they are up.
+    """
 
     def __init__(self) -> None:
         self.clock: Rows[Clock] = Clock.new()
@@ -65,11 +68,11 @@ class Timer:
         self._origin, self.alarm.deadline = now - spent, now + left
 
     def count_as_spent(self, seconds: float) -> None:
-        """Those that an answer took when it was first worked out."""
+        """Count the seconds that an answer took when it was first worked out."""
         self._origin -= seconds
 
     def leave_out(self, seconds: float) -> None:
-        """Those just spent on something that is no part of the search."""
+        """Leave out seconds that were just spent on something that is no part of the search."""
         self._origin += seconds
         self.left_out += seconds
         self.alarm.deadline += seconds
@@ -96,7 +99,7 @@ class Timer:
 
     @contextlib.contextmanager
     def suspended(self) -> Iterator[None]:
-        """For compiling, which is off the clock. Ctrl-C raises KeyboardInterrupt as usual."""
+        """Stop the clock, as for compiling. Ctrl-C raises KeyboardInterrupt as usual."""
         start, is_outermost, self.alarm.patient = time.perf_counter(), self.alarm.patient, False
         try:
             yield

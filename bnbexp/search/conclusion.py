@@ -1,4 +1,4 @@
-"""From a search that has stopped to its answer. No solution leaves unchecked."""
+"""This module goes from a search that has stopped to its answer. No solution leaves unchecked."""
 
 import math
 from typing import Any, NamedTuple

@@ -1,4 +1,6 @@
-"""Runs the loop in slices: limits, growth, a partner's turns and refinement happen between them."""
+"""This module runs the loop in slices: limits, growth, a partner's turns and refinement happen
+between them.
+"""
 
 import math
 import threading
@@ -33,7 +35,7 @@ Watcher = Callable[["Search"], None]  # called between slices
 
 
 class Extras(NamedTuple):
-    """What a search may be given beside its instance and variant."""
+    """This holds what a search may be given beside its instance and variant."""
 
     seed: int = 0  # of random ties, and of what a user's rule draws
     start: Assignment | None = None  # a feasible solution
@@ -43,7 +45,7 @@ class Extras(NamedTuple):
 
 
 class Search:
-    """One search of one instance. It can be run again, to go on at a tighter tolerance."""
+    """This is one search of one instance. It can be run again, to go on at a tighter tolerance."""
 
     def __init__(
         self, problem: Problem, instance: Instance, variant: Variant, extras: Extras | None = None
@@ -118,7 +120,7 @@ class Search:
 
     @property
     def begins_tighter_ones(self) -> bool:
-        """Whether a new search at any tighter tolerance would make the same nodes first."""
+        """Return whether a new search at any tighter tolerance would make the same nodes first."""
         improved = any(self.variant[axis] == "on" for axis in self.problem.switches)
         has_coarse_profiles = self.model.set_profiles and not self._finest_profiles
         return not (improved or self.model.guard.may_draw or has_coarse_profiles)
@@ -217,7 +219,7 @@ class Search:
             progress.returning = int(np.count_nonzero(~within))
 
     def _take_turn(self, limits: Limits) -> Status | None:
-        """A step of the partner's, or a slice of the tree's."""
+        """Take a step of the partner's, or a slice of the tree's."""
         self.model.timer.resume()
         partner = self.model.partner
         if partner.has_closed_the_gap:
@@ -273,7 +275,6 @@ class Search:
         return None
 
     def _sample(self) -> float:
-        """Off the clock."""
         assert self.history is not None
         timer, nodes = self.model.timer, int(self.metrics.nodes)
         seconds = timer.seconds

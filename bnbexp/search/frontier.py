@@ -1,4 +1,4 @@
-"""The open nodes, and the children that were suspended instead of opened."""
+"""This module holds the open nodes, and the children that were suspended instead of opened."""
 
 import math
 

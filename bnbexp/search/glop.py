@@ -1,4 +1,6 @@
-"""Calls GLOP so that it ends: by its own count of work, at the deadline, or at Ctrl-C."""
+"""This module calls GLOP so that it ends: by its own count of work, at the deadline,
+or at Ctrl-C.
+"""
 
 from concurrent.futures import wait
 from typing import Any
@@ -27,7 +29,10 @@ class Glop:
         )
 
     def solve(self, timer: Timer) -> bool:
-        """Whether it claims an optimum. No other answer of its says anything about the LP."""
+        """Solve, and return whether GLOP claims an optimum.
+
+        No other answer of its says anything about the LP.
+        """
         if self._size <= _SMALL:
             return self.solver.Solve() == self.solver.OPTIMAL
         solving = in_background(self.solver.Solve)
@@ -37,6 +42,9 @@ class Glop:
         return solving.result() == self.solver.OPTIMAL
 
     def solution(self) -> tuple[Floats, Floats]:
-        """The rows' multipliers and the variables' values. This is far quicker than one by one."""
+        """Return the rows' multipliers and the variables' values.
+
+        This is far quicker than one by one.
+        """
         self.solver.FillSolutionResponseProto(self._reply)
         return np.array(self._reply.dual_value), np.array(self._reply.variable_value)

@@ -1,4 +1,6 @@
-"""A binary heap in an array: the highest key comes first, and among equals the highest rank."""
+"""This module holds a binary heap in an array: the highest key comes first, and among equals the
+highest rank.
+"""
 
 from bnbexp.jit.kernels import inlined
 from bnbexp.jit.records import Record, Rows

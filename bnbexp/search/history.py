@@ -1,4 +1,4 @@
-"""When the loop tells the driver that a history may need a row."""
+"""This module defines when the loop tells the driver that a history may need a row."""
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import inlined

@@ -1,4 +1,7 @@
-"""Where others take part in a search, between the loop's slices. As written here, none does."""
+"""This module holds the places where others take part in a search, between the loop's slices.
+
+As written here, none does.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,7 +16,9 @@ Splits = dict[int, dict[int, float]]  # by split item and choice: its share
 
 
 class Partner:
-    """Works on the whole instance, and takes turns with the tree: see `tuned/turns.py`."""
+    """A partner works on the whole instance, and takes turns with the
+    tree; see `tuned/turns.py`.
+    """
 
     is_present = False
     comes_first = False  # then the search may end before its root
@@ -31,7 +36,7 @@ class Partner:
 
 
 class Guard:
-    """Links, watches and blames a user's code: see `plugins/guard.py`."""
+    """A guard links, watches and blames a user's code; see `plugins/guard.py`."""
 
     compiled: tuple[str, ...] = ()  # the steps that are a user's, and that it links itself
     may_draw = False  # random numbers
@@ -51,7 +56,7 @@ class Guard:
 
 @dataclass
 class Reporting:
-    """What a result needs beyond the tree."""
+    """This holds what a result needs beyond the tree."""
 
     columns: dict[str, Callable[[Tree], Any]]  # further ones, such as `lp_fallbacks`
     noise: float = 0.0  # relative, of bounds that are summed in floats

@@ -35,7 +35,7 @@ def link_steps(model: Model, tree: Tree | None, interpreted: bool) -> None:
 
 
 def pieces(model: Model, tree: Tree) -> list[compiler.Piece]:
-    """The loop, which is slowest to compile, and our own steps."""
+    """Return the loop, which is slowest to compile, and our own steps."""
     steps = [step for _, step in _our_steps(model, tree)]
     ours = [compiler.step_piece(step, compiler.layout(step.data)) for step in steps]
     return [compiler.step_piece(Step(loop.search, tree), 0), *ours]

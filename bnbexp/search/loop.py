@@ -1,4 +1,4 @@
-"""The branch-and-bound loop of every problem: the paper's Algorithm 1, whose lines it names.
+"""This module is the branch-and-bound loop of every problem, which is the paper's Algorithm 1.
 
 It minimises. All its state is in the tree, so it can return between any two children and be called
 again. The root is the one child of no node, so lines 4 to 8 are the first pass of the inner loop.

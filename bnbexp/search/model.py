@@ -1,4 +1,4 @@
-"""An instance and a variant, laid out for the loop."""
+"""This module holds an instance and a variant, laid out for the loop."""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +20,7 @@ from bnbexp.search.steps import Wiring
 
 
 class Numbering(NamedTuple):
-    """Between the kernels' items and choices, and the instance's."""
+    """This translates between the kernels' items and choices, and the instance's."""
 
     instance: Instance
     order: Ints  # the instance's number for each of the kernels' items
@@ -37,11 +37,11 @@ class Numbering(NamedTuple):
         return np.array([*range(self.instance.m), None], object)[self._places(solution)].tolist()
 
     def objective(self, solution: Ints) -> int:
-        """Worked out by the instance. RunError if the solution is infeasible."""
+        """RunError if the solution is infeasible."""
         return self.instance.objective_of(self._places(solution))
 
     def solution(self, assignment: Assignment) -> Ints:
-        """The inverse of `assignment`."""
+        """This is the inverse of `assignment`."""
         places = as_places(assignment)[self.order]
         return places if self.choices is None else np.argsort(self.choices)[places]
 

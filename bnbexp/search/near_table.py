@@ -1,4 +1,4 @@
-"""Whether an opened node's profile lies within given distances of a new one, in each coordinate.
+"""This module finds an opened node whose profile is near a new one in each coordinate.
 
 A coordinate is cut into cells one longer than its radius. So a near profile lies in the same or the
 next cell in each, and no two opened nodes share all their cells. The cells of a level's nodes form
@@ -18,7 +18,7 @@ _PRIME = 1_000_003
 
 @inlined
 def has_a_neighbour(tree: Tree) -> float:
-    """1 if the child in hand has one. If not, it is entered, since it will be opened."""
+    """Return 1 if the child in hand has one. If not, it is entered, since it will be opened."""
     child, progress, radii = tree.exchange.child[0], tree.progress[0], tree.exchange.radii
     if progress.rehash:
         for node in range(progress.first_keyed, progress.opened):
@@ -35,7 +35,7 @@ def has_a_neighbour(tree: Tree) -> float:
 
 @kernel
 def _search(trie: Rows[TrieEntry], keys: Ints, radii: Ints, node: int) -> bool:
-    """Depth-first. `cell` is the next to try below the entry `above`, in the coordinate `axis`."""
+    """`cell` is the next to try below the entry `above`, in the coordinate `axis`."""
     profile, above, axis = keys[node, 1:], _top(keys, node), 0
     cell = _cell(profile[0] - radii[0], radii[0])
     while True:
@@ -78,7 +78,7 @@ def _make_leaf(entry: TrieEntry, above: int, cell: int, node: int) -> None:
 
 @inlined
 def _top(keys: Ints, node: int) -> int:
-    """What stands above a level's first entries. It is negative, unlike any slot."""
+    """Return what stands above a level's first entries. It is negative, unlike any slot."""
     return -1 - keys[node, 0]
 
 
@@ -89,7 +89,7 @@ def _cell(coordinate: int, radius: int) -> int:
 
 @inlined
 def _slot(trie: Rows[TrieEntry], above: int, cell: int) -> int:
-    """Where this entry is, or would be."""
+    """Return where this entry is, or would be."""
     slot = (scramble(above * _PRIME + cell) * len(trie)) >> 31
     while trie[slot].kind != UNUSED and (trie[slot].above != above or trie[slot].cell != cell):
         slot = slot + 1 if slot + 1 < len(trie) else 0

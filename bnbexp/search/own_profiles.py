@@ -1,4 +1,6 @@
-"""Holds nodes by a user's profile, which comes from a profile rule or from a problem's class."""
+"""This module holds nodes by a user's profile, which comes from a profile rule or from a problem's
+class.
+"""
 
 from collections.abc import Callable, Hashable
 

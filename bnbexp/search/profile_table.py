@@ -1,4 +1,4 @@
-"""Which profiles are taken: a hash table with open addressing, whose slots hold node + 1."""
+"""This module keeps the taken profiles in a hash table, whose slots hold node + 1."""
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import Ints, copy_into, inlined, kernel
@@ -9,7 +9,10 @@ _MASK = 2**31 - 1
 
 @inlined
 def is_taken(tree: Tree) -> float:
-    """1 if a node of its level has the profile of the child in hand. If none has, it now does."""
+    """Return 1 if a node of its level has the profile of the child in hand.
+
+    If none has, it now does.
+    """
     child, progress = tree.exchange.child[0], tree.progress[0]
     if progress.rehash:
         for node in range(progress.first_keyed, progress.opened):

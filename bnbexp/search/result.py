@@ -1,4 +1,6 @@
-"""What a search gives back. Pickles name `Result` and `Status` under this module."""
+"""This module holds what a search gives back. Pickles name `Result` and `Status`
+under this module.
+"""
 
 import math
 from dataclasses import InitVar, dataclass, field
@@ -59,7 +61,7 @@ class Result:
 
     @property
     def ratio(self) -> float:
-        """value / bound: at most 1 for a knapsack, at least 1 for a schedule; else NaN."""
+        """This is value / bound, or NaN where there is no solution or the bound is 0."""
         if self.value is None or not self.bound:
             return 1.0 if self.value == self.bound == 0 else math.nan
         return self.value / self.bound if self.value != self.bound else 1.0

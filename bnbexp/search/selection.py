@@ -1,4 +1,4 @@
-"""Selection rules. Each gives a node's priority, and the highest is selected."""
+"""This module holds selection rules. Each gives a node's priority, and the highest is selected."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from bnbexp.search.state import Exchange
 
 
 class Node(NamedTuple):
-    """What a selection rule sees of a node."""
+    """This holds what a selection rule sees of a node."""
 
     bound: float
     value: float  # of the node's own rounded solution
@@ -22,25 +22,25 @@ class Node(NamedTuple):
 
 @built_in("HUB", "selection")
 def hub(node: Node) -> float:
-    """Highest upper bound: best-first search on a knapsack (the paper, Section 2)."""
+    """Select the highest upper bound, which is best-first on a knapsack (the paper, Section 2)."""
     return node.bound
 
 
 @built_in("LLB", "selection")
 def llb(node: Node) -> float:
-    """Lowest lower bound: best-first search on a schedule (the paper, Section 3)."""
+    """Select the lowest lower bound, which is best-first on a schedule (the paper, Section 3)."""
     return -node.bound
 
 
 @built_in("DFS", "selection")
 def dfs(node: Node) -> float:
-    """Depth-first search: the deepest node."""
+    """Select the deepest node, which is depth-first search."""
     return node.depth
 
 
 @built_in("BFS", "selection")
 def bfs(node: Node) -> float:
-    """Breadth-first search: the shallowest node."""
+    """Select the shallowest node, which is breadth-first search."""
     return -node.depth
 
 

@@ -1,4 +1,5 @@
-"""The records of a search that never move, and so can be shared with a problem's steps.
+"""This module holds the records of a search that never move, and so can be shared with a problem's
+steps.
 
 The loop minimises: a maximising problem reports its bounds and values negated, as *costs*.
 """
@@ -12,7 +13,9 @@ from bnbexp.search.clock import Clock
 
 
 class Child(Record):
-    """The child in hand: the item that its parent branches on, and a choice for that item."""
+    """This is the child in hand: the item that its parent branches on, and a choice
+    for that item.
+    """
 
     item: int  # -1 at the root
     choice: int
@@ -39,7 +42,7 @@ class Fixing(Record):
 
 
 class Exchange(NamedTuple):
-    """What the loop and the problem share."""
+    """This holds what the loop and the problem share."""
 
     child: Rows[Child]
     clock: Rows[Clock]

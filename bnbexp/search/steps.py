@@ -1,4 +1,4 @@
-"""The steps that the loop calls by their address, and what stands behind each."""
+"""This module holds the steps that the loop calls by their address, and what stands behind each."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -25,21 +25,21 @@ class Steps(Record):
 
 
 class Queueing(Record):
-    """In place of our heap, if they are not empty."""
+    """These take the place of our heap, if they are not empty."""
 
     push: Call  # move the frontier's last entry to its place
     pop: Call  # remove the first
 
 
 class Wrapped(NamedTuple):
-    """What a step gets that stands around another."""
+    """This holds what a step gets that stands around another."""
 
     inner: Rows[Call]
     data: Any
 
 
 class Wiring(dict[str, Step]):
-    """Steps by name. `linking.py` writes their addresses where their callers look for them."""
+    """`linking.py` writes their addresses where their callers look for them."""
 
     def __init__(self) -> None:
         self.calls, self.queueing = Steps.new(), Queueing.new()
@@ -74,6 +74,6 @@ class Wiring(dict[str, Step]):
         self.on_tree.append(name)
 
     def address_of(self, function: Callable[[], float], errors: list[BaseException]) -> int:
-        """At which a kernel can call this Python function."""
+        """Return the address at which a kernel can call this Python function."""
         self.callbacks.append(Callback(function, errors))
         return self.callbacks[-1].code

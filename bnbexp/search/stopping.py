@@ -1,4 +1,4 @@
-"""Why the loop returns."""
+"""This module defines why the loop returns."""
 
 from bnbexp.jit.calls import call
 from bnbexp.jit.kernels import inlined

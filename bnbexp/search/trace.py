@@ -1,4 +1,4 @@
-"""Every child that a search made, as a table."""
+"""This module holds every child that a search made, as a table."""
 
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ _FATES = np.array(["pruned", "within_tolerance", "held", "open"], object)  # by 
 
 
 def trace_of(model: Model, tree: Tree) -> "pd.DataFrame":
-    """In the order in which they were made, in the instance's own numbering and units."""
+    """List the children in the order in which they were made, in the instance's own terms."""
     import pandas as pd
 
     made, count = as_array(tree.trace)[: tree.metrics[0].made], int(tree.metrics[0].made)

@@ -1,4 +1,4 @@
-"""The arrays that hold a search between two slices of the loop."""
+"""This module holds the arrays that hold a search between two slices of the loop."""
 
 from typing import Any, NamedTuple
 
@@ -27,7 +27,7 @@ class TreeNode(Record):
 
 
 class Suspended(Record):
-    """A child that was bounded but not opened. A tighter tolerance brings it back."""
+    """This is a child that was bounded but not opened. A tighter tolerance brings it back."""
 
     bound: float
     parent: Int32
@@ -39,8 +39,6 @@ UNUSED, LEAF, FORK = range(3)
 
 
 class TrieEntry(Record):
-    """See `near_table.py`."""
-
     above: int
     cell: int
     node: Int32  # of a leaf
@@ -51,7 +49,7 @@ PRUNED, WITHIN_TOLERANCE, HELD, OPENED = range(4)  # a child's fate
 
 
 class Made(Record):
-    """A child, as the trace keeps it."""
+    """This is a child, as the trace keeps it."""
 
     bound: float
     value: float
@@ -108,7 +106,6 @@ def new_tree(ledger: Ledger, steps: Wiring, best_first: bool, trace_rows: int) -
 
 
 def size_of(tree: Tree, names: tuple[str, ...] = (*_BY_NODE, "suspended")) -> int:
-    """In bytes."""
     return sum(getattr(tree, name).nbytes for name in names)
 
 
@@ -117,7 +114,9 @@ def full_arrays(tree: Tree) -> tuple[str, ...]:
 
 
 def grown(tree: Tree, memory: float) -> Tree | None:
-    """The tree with its full arrays doubled, or None if it would then pass `memory` bytes."""
+    """Return the tree with its full arrays doubled, or None if it would then
+    pass `memory` bytes.
+    """
     names = full_arrays(tree)
     if size_of(tree) + size_of(tree, names) > memory or len(tree.nodes) >= _MAX_NODES:
         return None

@@ -1,1 +1,1 @@
-"""Library solvers: ground truth and baselines."""
+"""This package holds library solvers: ground truth and baselines."""

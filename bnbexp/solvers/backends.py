@@ -1,4 +1,7 @@
-"""One `Mip`, three libraries. Each runs on one thread and leaves Ctrl-C to Python."""
+"""This module gives one `Mip` to any of three libraries.
+
+Each runs on one thread and leaves Ctrl-C to Python.
+"""
 
 import contextlib
 import math
@@ -21,7 +24,7 @@ _ANY_MEMORY = 2**40
 
 
 class Event(NamedTuple):
-    """A better solution or bound, in mid-search."""
+    """This is a better solution or bound, in mid-search."""
 
     seconds: float
     nodes: int | None
@@ -165,7 +168,7 @@ def scip(
     with_events: bool = False,
     megabytes: float = _ANY_MEMORY,
 ) -> Answer:
-    """PySCIPOpt, stopping once |value - bound| / min(value, bound) is at most `gap`.
+    """Run PySCIPOpt until |value - bound| / min(value, bound) is at most `gap`.
 
     `plain` turns off presolve, cuts, heuristics, restarts and propagation.
     """

@@ -1,4 +1,4 @@
-"""Rivals of our search, stored and plotted like its variants."""
+"""This module holds rivals of our search, stored and plotted like its variants."""
 
 import contextlib
 import math
@@ -33,12 +33,12 @@ def baselines_of(problem: Problem) -> dict[str, Rival]:
 
 
 def aims_at_the_optimum(solver: str) -> bool:
-    """Whether it ignores the tolerance. A problem's own specialised solvers do."""
+    """Return whether it ignores the tolerance. A problem's own specialised solvers do."""
     return solver == PLAIN_SCIP or any(solver in each.baselines for each in PROBLEMS.values())
 
 
 def solver_gap(solver: str, maximise: bool, tolerance: float) -> float:
-    """The solver's own gap at which value / bound is alpha, or 1 + epsilon.
+    """Return the solver's own gap at which value / bound is alpha, or 1 + epsilon.
 
     SCIP divides |value - bound| by the smaller of the two, and CP-SAT by the value.
     """
@@ -54,7 +54,10 @@ def run_baseline(
     limits: Limits,
     with_history: bool = False,
 ) -> dict[str, Any]:
-    """A run's record. The status rests on the checked value and the bound, not on the solver."""
+    """Return a run's record.
+
+    The status rests on the checked value and the bound, not on the solver.
+    """
     problem = PROBLEMS[instance.problem]
     if isinstance(solver, Baseline):
         outcome = own_baselines.outcome_of(solver, instance, tolerance, limits)
@@ -159,7 +162,7 @@ def _samples(instance: Instance, mip: Mip, is_scip: bool, events: Sequence[Event
 
 
 def _fit_for(is_scip: bool, instance: Instance, mip: Mip) -> Mip:
-    """A relaxation, where the solver could not tell the instance's numbers apart."""
+    """Return a relaxation, where the solver could not tell the instance's numbers apart."""
     problem = PROBLEMS[instance.problem]
     if problem.is_users:
         return claims.for_scip(mip) if is_scip else claims.for_cp_sat(mip)

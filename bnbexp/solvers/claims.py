@@ -1,4 +1,6 @@
-"""What a library's solver is given of a user's program, and what is taken from its answer."""
+"""This module holds what a library's solver is given of a user's program, and what is taken from
+its answer.
+"""
 
 import functools
 import math
@@ -23,14 +25,14 @@ _GRID_BITS, _FINE_GRID_BITS = 22, 38  # a continuous variable's range gets this 
 
 
 def suits_scip(mip: Mip) -> bool:
-    """Whether it can tell all values of the objective apart."""
+    """Return whether it can tell all values of the objective apart."""
     sizes = [abs(c) for _, c in mip.objective if c]
     most = backends.SCIP_LIMIT if mip.is_whole else _WIDEST_SPAN * min(sizes, default=0)
     return max(sizes, default=0) <= most
 
 
 def for_scip(mip: Mip) -> Mip:
-    """Of a user's program: a relaxation whose numbers SCIP can tell apart."""
+    """Return a relaxation of a user's program whose numbers SCIP can tell apart."""
     wide = [variable for variable, top in enumerate(mip.upper) if top > backends.SCIP_LIMIT]
     relaxed = _with_rows_up_to(functools.reduce(_narrowed, wide, mip), backends.SCIP_LIMIT)
     if suits_scip(mip) and not wide:
@@ -39,7 +41,7 @@ def for_scip(mip: Mip) -> Mip:
 
 
 def _narrowed(mip: Mip, variable: int) -> Mip:
-    """With this variable continuous, in a unit that brings its range near 1."""
+    """Make this variable continuous, in a unit that brings its range near 1."""
     narrowed, unit = copy(mip), 2 ** (mip.upper[variable].bit_length() - _NARROW_BITS)
 
     def in_that_unit(terms: Terms) -> Terms:
@@ -54,7 +56,7 @@ def _narrowed(mip: Mip, variable: int) -> Mip:
 
 
 def for_cp_sat(mip: Mip) -> Mip:
-    """The same for CP-SAT, whose LP works in floats, and whose variables are whole."""
+    """Do the same for CP-SAT, whose LP works in floats, and whose variables are whole."""
     for variable in sorted(mip.continuous):
         mip = _on_a_grid(mip, variable)
     limit = EXACT_IN_FLOATS // (2 * len(mip.upper))
@@ -86,7 +88,7 @@ def _negated(row: tuple[Terms, int]) -> tuple[Terms, int]:
 
 
 def _unit_for(largest: Any, limit: int) -> Fraction:
-    """A power of two, which leaves such coefficients exact."""
+    """Return a power of two, which leaves such coefficients exact."""
     return Fraction(2) ** math.frexp(largest / Fraction(limit + 1))[1]
 
 
@@ -116,7 +118,7 @@ def _with_rows_up_to(mip: Mip, limit: int, weights: list[int] | None = None) -> 
 
 
 def _with_objective_up_to(mip: Mip, limit: int, weights: list[int] | None = None) -> Mip:
-    """In whole numbers, rounded so that no solution loses."""
+    """Make the objective whole, rounded so that no solution loses."""
     largest = max(abs(c) * (weights[v] if weights else 1) for v, c in mip.objective)
     if mip.is_whole and largest <= limit:
         return mip
@@ -150,7 +152,7 @@ def checked_answer(solver: Solver, mip: Mip, seconds: float) -> tuple[Answer, As
 
 
 def bound_of(mip: Mip, claimed: float, slack: float) -> Number:
-    """In the instance's scaled numbers, if the solver's is within `slack` of a true one."""
+    """Return the bound in scaled numbers, if the solver's is within `slack` of a true one."""
     if not math.isfinite(claimed):
         return math.nan
     sign = -1 if mip.maximise else 1

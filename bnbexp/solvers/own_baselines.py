@@ -1,4 +1,4 @@
-"""A user's baseline: calling it, and checking all that it says."""
+"""This module calls a user's baseline, and checks all that it says."""
 
 import math
 import threading
@@ -57,7 +57,7 @@ def outcome_of(baseline: Baseline, instance: Instance, tolerance: float, limits:
 
 
 def _parts(baseline: Baseline, answer: Any) -> tuple[Any, Any, int | None, Any]:
-    """Of a solution, a pair of a solution and a bound, or a dict."""
+    """Take apart a solution, a pair of a solution and a bound, or a dict."""
     if not isinstance(answer, Mapping) or not any(isinstance(key, str) for key in answer):
         is_pair = isinstance(answer, tuple | list) and len(answer) == 2
         if is_pair and hasattr(answer[0], "__len__"):
@@ -105,7 +105,7 @@ def _number(given: Any) -> Number | None:
 
 
 def _is_noise(bound: Any, value: float, step: Any) -> bool:
-    """Whether a user's floats may have meant the value. Values lie at least `step` apart."""
+    """Return whether a user's floats may have meant the value. Values lie at least `step` apart."""
     return math.isclose(bound, value, rel_tol=REACH) and abs(bound - value) <= max(
         step / 4, 4 * math.ulp(value)
     )

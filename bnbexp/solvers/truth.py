@@ -1,4 +1,6 @@
-"""An instance's optimum, from a library solver that knows nothing of our search."""
+"""This module holds an instance's optimum, from a library solver that knows nothing
+of our search.
+"""
 
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,7 +24,7 @@ class Effort(NamedTuple):
 
 
 class Truth(NamedTuple):
-    """The best solution found. Its value is the optimum only if `proven`.
+    """This is the best solution found. Its value is the optimum only if `proven`.
 
     Proven without a value, it says that there is no solution.
     """
@@ -36,7 +38,7 @@ class Truth(NamedTuple):
     method: int = 1
 
     def settles(self, effort: Effort) -> bool:
-        """Whether solving again with this effort would be pointless."""
+        """Return whether solving again with this effort would be pointless."""
         return self.proven or (self.solver == effort.solver and self.seconds >= effort.seconds)
 
 
@@ -99,7 +101,7 @@ def _solve(instance: Instance, mip: Mip, effort: Effort, known: Sequence[Assignm
 
 
 def _solvers(mip: Mip, effort: Effort, is_users: bool) -> Iterator[tuple[claims.Solver, Mip]]:
-    """Those that are fit for it, each with its form of the program."""
+    """Return the solvers that are fit for it, each with its form of the program."""
     for name in sorted(SOLVERS, key=lambda name: name != effort.solver):
         if name == "cp-sat":
             yield backends.cp_sat, claims.for_cp_sat(mip) if is_users else mip

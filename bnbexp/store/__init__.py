@@ -1,1 +1,1 @@
-"""Result folders, their tables, and the library of optima."""
+"""This package holds result folders, their tables, and the library of optima."""

@@ -1,4 +1,4 @@
-"""A result folder's plug-ins: what it keeps of them, and when they may be run again.
+"""This module defines what a result folder keeps of its plug-ins, and when they may run again.
 
 The folder keeps the source of the plug-ins that the config names, and of a notebook's functions.
 Of the other files that they read, it keeps the relative name and a hash.
@@ -52,7 +52,7 @@ def named_for_storing(opened: Opened, plugins: tuple[Plugin, ...]) -> Opened:
 
 
 def has_changed(record: Json, plugins: tuple[Plugin, ...]) -> bool:
-    """Whether a file that the run's code had opened is different now."""
+    """Return whether a file that the run's code had opened is different now."""
     return bool(plugins) and any(
         file_hash(name if name.startswith("./") else located(name, plugins[0].folder))[:16]
         != digest

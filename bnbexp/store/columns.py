@@ -1,4 +1,4 @@
-"""The columns of `runs.csv`. `columns.md` explains them."""
+"""This module holds the columns of `runs.csv`. `columns.md` explains them."""
 
 from collections.abc import Iterable
 from typing import Any

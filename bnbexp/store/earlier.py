@@ -1,4 +1,6 @@
-"""A result folder's `earlier/`, where a table goes before anything in it could be lost."""
+"""This module holds a result folder's `earlier/`, where a table goes before anything in it could be
+lost.
+"""
 
 import csv
 import hashlib
@@ -22,7 +24,7 @@ def keep(store: Store, files: Mapping[str, bytes], why: str) -> None:
 
 
 def holds_more(old: Mapping[str, bytes], new: Mapping[str, bytes], is_untouched: bool) -> bool:
-    """Whether the old table or solutions hold anything that the new ones lack.
+    """Return whether the old table or solutions hold anything that the new ones lack.
 
     If the old files are just as we wrote them, only a lost run or optimum counts. Otherwise every
     cell does, since a person may have typed it.

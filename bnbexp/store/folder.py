@@ -1,4 +1,4 @@
-"""A result folder. `docs/guide/results.md` describes its files.
+"""This module reads and writes a result folder. `docs/guide/results.md` describes its files.
 
 A unit file is named after its content and never changed, so processes share a folder without
 locks, folders merge by copying, and a damaged file gives itself away.
@@ -34,7 +34,7 @@ Record = dict[str, Any]  # one run's status, numbers and assignment
 
 @dataclass
 class Stored:
-    """All that a folder holds on one instance."""
+    """This holds all that a folder holds on one instance."""
 
     data: dict[str, Any] | None = None
     attempts: dict[str, list[Record]] = field(default_factory=dict)  # by the run's key
@@ -65,7 +65,7 @@ class Store:
     folder: Path
 
     def read(self, name: str) -> dict[str, Any] | None:
-        """One of the folder's JSON files, or None if it is missing or damaged."""
+        """Return one of the folder's JSON files, or None if it is missing or damaged."""
         try:
             content = json.loads(self.read_bytes(name))
         except ValueError:
@@ -73,7 +73,7 @@ class Store:
         return self._versioned(content, name)
 
     def read_bytes(self, name: str | Path) -> bytes:
-        """Empty if the file is missing."""
+        """The result is empty if the file is missing."""
         return _patiently(Path.read_bytes, self.folder / name) or b""
 
     def write(self, name: str, content: dict[str, Any]) -> None:
@@ -165,7 +165,9 @@ class Store:
         return self.folder / "units" / digest
 
     def _read_unit(self, path: Path) -> dict[str, Any] | None:
-        """None if it is damaged. One bad read does not show that: the file was listed."""
+        """Return None if the file is damaged. One bad read does not show that: the
+        file was listed.
+        """
         name = path.relative_to(self.folder)
         for pause in (0, _PAUSES[0]):
             time.sleep(pause)
@@ -192,7 +194,9 @@ class Store:
 
 
 def _patiently(read: Callable[[Path], T], path: Path) -> T | None:
-    """None if nothing is there. Any other error may pass, as on NFS, and so gets more tries."""
+    """Return None if nothing is there. Any other error may pass, as on NFS, and so
+    gets more tries.
+    """
     for pause in (*_PAUSES, None):
         try:
             return read(path)
@@ -206,7 +210,7 @@ def _patiently(read: Callable[[Path], T], path: Path) -> T | None:
 
 
 def _stands(truth: Truth, problem: Problem, stored: Stored) -> bool:
-    """Whether a stored optimum counts. The instance is only built where there is a doubt."""
+    """Return whether a stored optimum counts. The instance is only built where there is a doubt."""
     if not truth.proven or stored.data is None:
         return True
     better = [
@@ -229,7 +233,7 @@ def _stands(truth: Truth, problem: Problem, stored: Stored) -> bool:
 
 
 def find_stores(path: Path) -> list[Store]:
-    """The experiment at `path`, or those directly below it."""
+    """Return the experiment at `path`, or those directly below it."""
     if not path.exists():
         raise InputError(f"{path}: no such folder")
     path = path.parent if path.name == "runs.csv" and path.is_file() else path

@@ -1,4 +1,6 @@
-"""Instances with their optima and witness solutions, one JSON line each, found by content."""
+"""This module holds instances with their optima and witness solutions, one JSON line each, found by
+content.
+"""
 
 import contextlib
 import hashlib
@@ -23,7 +25,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def bundled() -> Path:
-    """The folder with the shipped `configs` and `instances`, in a wheel or in a checkout."""
+    """Return the folder with the shipped `configs` and `instances`, in a wheel or in a checkout."""
     return _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 
@@ -47,7 +49,7 @@ class Library:
                 continue  # someone else's file, or a cut line: its instance is solved again
 
     def find(self, instance: Instance) -> Truth | None:
-        """The proved optimum, once its witness has been checked against the instance."""
+        """Return the proved optimum, once its witness has been checked against the instance."""
         if instance.digest not in self._lines:
             return None
         where, data = self._lines[instance.digest]

@@ -1,4 +1,4 @@
-"""Where, when and with what a run was made."""
+"""This module records where, when and with what a run was made."""
 
 import contextlib
 import functools
@@ -34,7 +34,7 @@ def starts(store: Store) -> list[dict[str, Any]]:
 
 
 def is_edited(store: Store, config: bytes) -> bool:
-    """Whether the folder's config.yaml is another than the one that its plan came with."""
+    """Return whether the folder's config.yaml is another than the one that its plan came with."""
     written = (store.read("plan.json") or {}).get("config")
     return bool(config and written) and written != config_hash(config.decode(errors="replace"))
 
@@ -95,7 +95,7 @@ def _versions() -> dict[str, str]:
 
 @functools.cache
 def _commit() -> str | None:
-    """Of the checkout that the package runs from, or that pip installed it from."""
+    """Return the commit of the checkout that the package runs from, or was installed from."""
     root = Path(__file__).parents[2]
     with contextlib.suppress(OSError, subprocess.CalledProcessError, metadata.PackageNotFoundError):
         if (root / ".git").exists():

@@ -1,4 +1,6 @@
-"""A result folder's README.md, so that it explains itself in a data repository."""
+"""This module holds a result folder's README.md, so that it explains itself in
+a data repository.
+"""
 
 import shlex
 from pathlib import Path
@@ -13,7 +15,7 @@ _MARK = "<!-- Written by bnbexp. Remove this line to keep your own changes. -->\
 
 
 def write_readme(store: Store, plan: Outline, config_name: str) -> None:
-    """Unless the folder has one of the user's own."""
+    """Write it unless the folder has one of the user's own."""
     present = store.read_bytes("README.md")
     if present and not present.startswith(_MARK.strip().encode()):
         return

@@ -1,4 +1,6 @@
-"""From the plan and the stored attempts to a row for each run, with what we can say of it."""
+"""This module goes from the plan and the stored attempts to a row for each run, with what we can
+say of it.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -23,7 +25,7 @@ Outline = dict[str, Any]  # the content of plan.json
 def best_attempt(
     problem: Problem, run: dict[str, Any], stored: Stored, truth: Truth | None
 ) -> tuple[Record | None, str | None]:
-    """A run's record, if it has one, and why it failed, if no attempt succeeded."""
+    """Return a run's record, if it has one, and why it failed, if no attempt succeeded."""
     record, cause = None, None
     attempts = stored.attempts.get(run["key"], ())
     for record in sorted(attempts, key=lambda record: _lacks_its_history(run, record)):
@@ -38,7 +40,7 @@ def best_attempt(
 def standing_record(
     problem: Problem, run: dict[str, Any], stored: Stored, truth: Truth | None
 ) -> Record | None:
-    """A run's record, unless it has to be computed."""
+    """Return a run's record, unless it has to be computed."""
     record, cause = best_attempt(problem, run, stored, truth)
     if cause or not record or _lacks_its_history(run, record):
         return None
@@ -52,7 +54,10 @@ def _lacks_its_history(run: dict[str, Any], record: Record) -> bool:
 def _failure(
     problem: Problem, run: dict[str, Any], record: Record, known: Number | None
 ) -> str | None:
-    """Why a stored run counts as failed. A broken guarantee does, whenever it comes to light."""
+    """Return why a stored run counts as failed.
+
+    A broken guarantee does, whenever it comes to light.
+    """
     if record["status"] == "error":
         return record["message"]
     status, value, bound = record["status"], record["value"], record["bound"]
@@ -70,7 +75,7 @@ def _failure(
 
 
 def _best_value(problem: Problem, stored: Stored, truth: Truth | None) -> Number | None:
-    """Of all stored solutions. Each was checked when it was found."""
+    """Each was checked when it was found."""
     values = [record.get("value") for tries in stored.attempts.values() for record in tries]
     known = [value for value in (*values, truth and truth.value) if value is not None]
     return (max if problem.maximise else min)(known, default=None)

@@ -1,4 +1,4 @@
-"""How far an experiment has come."""
+"""This module counts how far an experiment has come."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Progress(NamedTuple):
 
 
 def describe_doubts(rows: list[Row], examples: int | None) -> list[str]:
-    """By cause, with the rows' names below it."""
+    """Describe the doubts by cause, with the rows' names below each."""
     doubts: dict[str, dict[str, None]] = {}
     for row in rows:
         if row["in_doubt"] and row["status"] != "error":

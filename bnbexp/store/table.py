@@ -1,4 +1,6 @@
-"""`runs.csv` and `solutions.jsonl`, which are derived from the plan and the unit files."""
+"""This module holds `runs.csv` and `solutions.jsonl`, which are derived from the plan and the unit
+files.
+"""
 
 import contextlib
 import hashlib
@@ -66,7 +68,7 @@ def is_stale(store: Store) -> bool:
 
 
 def has_the_same_units(store: Store) -> bool:
-    """Whether the plan and the unit files are those from which the table was derived."""
+    """Return whether the plan and the unit files are those from which the table was derived."""
     return (store.read("derived.json") or {}).get("from") == _state(store)
 
 

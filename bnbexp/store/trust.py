@@ -1,4 +1,5 @@
-"""What this user has run for which result folder, and what must not be published with it.
+"""This module holds what this user has run for which result folder, and what must not be published
+with it.
 
 A folder cannot vouch for its own code, so the records lie outside it, in the user's state folder.
 So do a notebook's pickles, which hold the values of its variables, and the paths on this machine.
@@ -49,7 +50,10 @@ def pickle_of(digest: str) -> bytes:
 
 
 def was_run(folder: Path, path: Path) -> bool:
-    """Whether the file, and all that it read, are what this user ran. Nothing is run to tell."""
+    """Return whether the file, and all that it read, are what this user ran.
+
+    Nothing is run to tell.
+    """
     with contextlib.suppress(OSError, ValueError, InputError):
         source = source_of(path)
         files = json.loads(_record("plugins", folder, path, source).read_bytes())

@@ -1,4 +1,4 @@
-"""All that bnbexp knows of its earlier releases.
+"""This module holds all that bnbexp knows of its earlier releases.
 
 What they stored in format 1 becomes format 2 here, in memory, as it is read. Their unit files are
 never changed. A run or an optimum that may rest on a fault which is now mended gets `in_doubt`: it
@@ -126,7 +126,10 @@ def _origin(old: Json, origin: Json) -> Json:
 
 
 def had_digest(digest: str, source: str, files: Mapping[str, str]) -> bool:
-    """Whether an earlier release gave this digest to the plug-in. `files` has each one's hash."""
+    """Return whether an earlier release gave this digest to the plug-in.
+
+    `files` has each one's hash.
+    """
     named = [f"{Path(file).name} {each}" for file, each in sorted(files.items())]
     texts = (source + "".join(sorted(files.values())), "\n".join([source, *named]), source)
     return any(hashlib.sha256(text.encode()).hexdigest()[:12] == digest for text in texts)
@@ -262,7 +265,7 @@ def is_unsafe_in_a_library(truth: Any, instance: Instance) -> bool:
 
 
 def is_earlier_output(file: Path) -> bool:
-    """Whether a release that kept no list of its files wrote this figure or table."""
+    """Return whether a release that kept no list of its files wrote this figure or table."""
     folder = file.parent
     if folder.name.endswith("-tables"):
         page = folder.with_name(folder.name.removesuffix("-tables") + ".html")

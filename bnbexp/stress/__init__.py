@@ -1,1 +1,3 @@
-"""A local search over small instances, for the one that is worst for a variant."""
+"""This package holds a local search over small instances, for the one that is worst
+for a variant.
+"""

@@ -1,4 +1,4 @@
-"""Hill climbing with restarts, from one seed."""
+"""This module holds hill climbing with restarts, from one seed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ class Target:
         return result
 
     def _ratios(self, instance: Instance, results: list[Result]) -> list[float]:
-        """How many times worse each value is than the best that an exact search finds."""
+        """Return how many times worse each value is than the best that an exact search finds."""
         search = Search(self.problem, instance, make_variant(self.problem, "tuned", {}))
         values = [self._run(search, int(self.problem.maximise)).value, *(r.value for r in results)]
         if None in values:  # there is no solution, or one was not found
@@ -82,7 +82,7 @@ class Target:
 
 
 def climb(target: Target, mutations: Mutations, n: int, m: int, seed: int) -> Iterator[Trial]:
-    """The worst instance so far, after each one that is tried. It never ends by itself."""
+    """Yield the worst instance so far, after each one that is tried. It never ends by itself."""
     random, worst, have_differed = Random(seed), None, False
     assert mutations.random_genome
     while True:

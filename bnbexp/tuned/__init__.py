@@ -1,1 +1,3 @@
-"""Our improvements, which the paper does not have. This package can be deleted."""
+"""This package holds our improvements, which the paper does not have. This package
+can be deleted.
+"""

@@ -1,4 +1,4 @@
-"""What a routine may see and do.
+"""This module defines what a routine may see and do.
 
 A routine is an improvement that works on the whole instance: a generator that gets a `Context` and
 yields now and then. It gives solutions and dual bounds, and ends when it has no more to try.
@@ -93,7 +93,7 @@ class Context:
             certificate.raise_bound(self._ledger, self._attainable(bound))
 
     def count(self, work: int) -> None:
-        """For work that is done outside the kernels."""
+        """Count work that is done outside the kernels."""
         self.clock[0].work += work
 
     def run(self, kernel: Callable[..., T], *arguments: Any) -> T:

@@ -1,4 +1,4 @@
-"""The improvements of each problem, which the preset `tuned` switches on."""
+"""This module holds the improvements of each problem, which the preset `tuned` switches on."""
 
 from dataclasses import replace
 from functools import partial

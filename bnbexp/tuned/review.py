@@ -1,4 +1,4 @@
-"""For a child that has been rounded: a local search now and then, and a second bound."""
+"""This module reviews a rounded child, by a local search now and then, and by a second bound."""
 
 from typing import NamedTuple
 

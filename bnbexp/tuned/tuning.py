@@ -1,4 +1,7 @@
-"""What improvements add to a model. Each fills in its own part, so their order does not matter."""
+"""This module holds what improvements add to a model.
+
+Each fills in its own part, so their order does not matter.
+"""
 
 import math
 from collections.abc import Callable

@@ -38,7 +38,7 @@ class Turns(Partner):
         self._context = context = Context(model, tuning.attainable)
 
         def runners(routines: dict[str, Routine], work: int) -> list[_Runner]:
-            """In the order of the axes, however they were attached."""
+            """Return them in the order of the axes, however they were attached."""
             axes = [axis for axis in model.variant if axis in routines]
             return [_Runner(axis, routines[axis](context), work) for axis in axes]
 
@@ -64,7 +64,7 @@ class Turns(Partner):
 
     @property
     def kernels(self) -> Kernels:  # type: ignore[override]
-        """Each routine's first one, then each one's second, and so on."""
+        """Yield each routine's first kernel, then each one's second, and so on."""
         return tuple(filter(None, chain.from_iterable(zip_longest(*self._kernels))))
 
     def count_for_the_tree(self, work: int) -> None:

@@ -1,1 +1,1 @@
-"""Re-checks result folders: solutions, bounds, and the theorems' limits."""
+"""This package checks result folders: their solutions, their bounds, and the theorems' bounds."""

@@ -1,4 +1,6 @@
-"""Re-checks a result folder from its instances and solutions, with no trust in the search."""
+"""This module re-checks a result folder from its instances and solutions, with no trust in the
+search.
+"""
 
 import contextlib
 import csv
@@ -122,7 +124,9 @@ def _unchecked_claims(rows: list[Row], enumerated: set[str]) -> list[str]:
 def _replays(
     store: Store, problem: Problem, rows: list[Row], children: int
 ) -> Iterator[tuple[Row, Replay]]:
-    """The first nodes of a seeded sample of the runs, until about this many children are made."""
+    """Return the first nodes of a seeded sample of the runs, until about this many children are
+    made.
+    """
     rows = [
         row
         for row in rows
@@ -145,7 +149,7 @@ def _replays(
 def _runs_again(
     store: Store, problem: Problem, rows: list[Row], plugins: tuple[Plugin, ...], children: int
 ) -> Iterator[tuple[Row, Replay]]:
-    """Whole runs with a user's code: of each variant, the largest that are small enough."""
+    """Return whole runs with a user's code: of each variant, the largest that are small enough."""
     variants: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         if not is_plain(problem, row) or row["in_doubt"]:
@@ -161,14 +165,14 @@ def _runs_again(
 
 
 class _Enumeration:
-    """Brute force, on as many of a user's instances as are small enough."""
+    """This is brute force, on as many of a user's instances as are small enough."""
 
     def __init__(self) -> None:
         self.tried: set[str] = set()  # digests
         self._solutions = 0
 
     def optimum(self, instance: Instance) -> list[Number]:
-        """Empty if it was not tried, or if there is no solution."""
+        """The list is empty if the instance was not tried, or if there is no solution."""
         if not 0 < instance.solutions_to_try <= _MAX_ENUMERATED_IN_ALL - self._solutions:
             return []
         self.tried.add(instance.digest)

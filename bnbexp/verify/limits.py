@@ -1,4 +1,4 @@
-"""How a study's runs stand to the theorems' limits."""
+"""This module shows how a study's runs stand to the theorems' limits."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from bnbexp.verify.theorems import LimitsOf, Row, could_break, is_covered, is_pl
 
 
 class Usage(NamedTuple):
-    """One run under one limit."""
+    """This is one run under one limit."""
 
     is_test: bool  # it branched, and could have broken the limit
     share: float  # the logarithm of how much of the limit it uses

@@ -1,4 +1,4 @@
-"""Checks the ratio that the author of a profile rule or of a problem has promised."""
+"""This module checks the ratio that the author of a profile rule or of a problem has promised."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple

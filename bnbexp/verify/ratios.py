@@ -1,4 +1,4 @@
-"""How the runs' values stand to the optima."""
+"""This module shows how the runs' values stand to the optima."""
 
 from collections.abc import Iterator
 

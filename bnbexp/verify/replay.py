@@ -1,4 +1,4 @@
-"""Runs a stored run's search again, and puts the problem's facts to each node."""
+"""This module runs a stored run's search again, and puts the problem's facts to each node."""
 
 import math
 from collections import Counter, defaultdict
@@ -39,7 +39,7 @@ class Replay:
         return self._search.problem.theory
 
     def run(self, nodes: int) -> None:
-        """For up to this many nodes, and never more than the stored run had."""
+        """Run for up to this many nodes, and never more than the stored run had."""
         row, nodes = self._row, min(nodes, self._row["nodes"])
         result = self._search.run(
             row[self._search.problem.tolerance], Limits(nodes), self._watch if self._facts else None

@@ -1,4 +1,4 @@
-"""Which runs a theorem covers, and what limit it sets each."""
+"""This module defines which runs a theorem covers, and what limit it sets each."""
 
 import functools
 import math
@@ -23,7 +23,7 @@ def theorems_of(problem: Problem) -> tuple[Theorem, ...]:
 
 
 def is_plain(problem: Problem, row: Row) -> bool:
-    """Whether it is the paper's search, with whatever rules."""
+    """Return whether it is the paper's search, with whatever rules."""
     return (
         row["solver"] == OWN_SOLVER
         and "on" not in row.values()  # no improvement is
@@ -38,7 +38,10 @@ def is_covered(problem: Problem, row: Row, choices: Choices) -> bool:
 
 
 class LimitsOf:
-    """The limits on one folder's runs, as base-10 logarithms. Some need the instance."""
+    """This gives the theorems' bounds on one folder's runs, as base-10 logarithms.
+
+    Some need the instance.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -46,7 +49,7 @@ class LimitsOf:
         self._limits: dict[tuple[Any, ...], float | None] = {}
 
     def __call__(self, theorem: Theorem, row: Row, as_if_covered: bool = False) -> float | None:
-        """None for a tolerance of exact search, which has no limit."""
+        """Return None for an exact search, which no theorem bounds."""
         problem = PROBLEMS[row["problem"]]  # only ours have theorems
         tolerance = row[problem.tolerance]
         is_best_first = as_if_covered or row["selection"] == name_of(problem.axes["selection"][0])
@@ -76,7 +79,7 @@ class LimitsOf:
 
 
 def least_nodes(problem: Problem, row: Row) -> int | None:
-    """Where a proof says how many nodes these rules need on this very instance."""
+    """Return where a proof says how many nodes these rules need on this very instance."""
     case = row["n"], row["m"], row[problem.tolerance]
     for trap in problem.theory.traps if problem.theory else ():
         if (
@@ -97,7 +100,9 @@ def _digest_of(make: Callable[..., Any], n: int, m: int, tolerance: float) -> st
 
 
 def could_break(theorem: Theorem, row: Row, log_limit: float, node_limit: int | None) -> bool:
-    """Whether the run branched, and some rule could pass the limit on an instance of its size."""
+    """Return whether the run branched, and some rule could pass the limit on an instance of its
+    size.
+    """
     most = math.log10(max(1, row["n"]))  # a path fixes each item once
     if theorem.metric == "nodes":
         most = row["n"] * math.log10(row["m"] + PROBLEMS[row["problem"]].maximise)

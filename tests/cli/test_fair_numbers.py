@@ -51,7 +51,7 @@ def test_a_cut_off_mean_is_a_lower_bound_and_another_target_gets_no_ratio():
     bnbexp("report")
     assert "≥ 7,344" in Path("results/report.html").read_text()
     latex = "".join(path.read_text() for path in Path("results/report-tables").glob("*.tex"))
-    assert re.search(r"\\geq\$.7,344", latex)
+    assert re.search(r"\\geq\$7,344", latex)
     table = api.compare(api.load_results("results"), "HUB + CE", metric="seconds")
     assert table.variant[table.ratio.isna()].tolist() == ["plain SCIP"]
 
@@ -168,8 +168,10 @@ def test_setting_a_rule_up_is_not_timed(monkeypatch):
 
 def test_stress_lets_rules_differ_or_says_that_it_has_shown_nothing():
     command = "stress unrelated --plugin smallest.py --branching smallest --against branching=MMP"
-    assert "a factor of 1\n" not in bnbexp(*command.split(), "--epsilon=0.05", "--steps=60")
-    assert "has shown nothing" in bnbexp(*command.split(), "--m=2", "--steps=20")
+    assert "a factor of 1\n" not in bnbexp(
+        *command.split(), "--epsilon=0.05", "--steps=60", "--n=10"
+    )
+    assert "has shown nothing" in bnbexp(*command.split(), "--m=2", "--steps=20", "--n=10")
 
 
 def test_a_run_that_gives_up_keeps_its_gap_and_is_not_cut_off():

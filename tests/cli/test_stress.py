@@ -18,6 +18,7 @@ def test_it_finds_a_small_knapsack_on_which_k_needs_a_thousand_times_the_nodes_o
         "K",
         "--against",
         "branching=CE",
+        "--m=1",
         "--steps",
         400,
     )

@@ -114,7 +114,7 @@ def test_verify_and_the_report_catch_a_broken_promise(branching, status):
 
 def test_stress_finds_an_instance_that_breaks_a_promise():
     Path("rules.py").write_text(EQUAL_LOADS)
-    options = ("--plugin", "rules.py", "--profiles", "careless", "--metric", "ratio")
+    options = ("--plugin", "rules.py", "--profiles", "careless", "--metric", "ratio", "--n", 8)
     assert "breaks the promised" in bnbexp("stress", "unrelated", *options, "--steps", 60, status=1)
 
 

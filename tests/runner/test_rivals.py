@@ -54,7 +54,8 @@ def test_a_failed_run_is_unsolved_and_a_baseline_has_no_nodes():
             assert data.groupby("variant").share.max().to_dict() == dict([*shares.items()][:count])
     ends = {line.get_ydata()[-1] for line in api.plot_solved(loaded).lines[::2]}
     assert ends == set(shares.values())
-    overview = pd.read_csv("results/report-tables/tiny-alpha0.97.csv").set_index("variant")
+    overview = pd.read_csv("results/report-tables/tiny-alpha0.97.csv")
+    overview = overview[overview.n == "all"].set_index("variant")
     assert overview.loc["rival", ["instances", "finished"]].tolist() == [8 - failed] * 2
     effects = pd.read_csv("results/report-tables/tiny-alpha0.97-effects.csv").set_index("variant")
     assert effects.loc["rival", ["nodes ratio", "seconds ratio"]].isna().tolist() == [True, False]

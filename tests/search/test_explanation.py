@@ -42,10 +42,10 @@ def test_it_serves_a_users_problem():
     assert story.count("\nStep ") == result["nodes"] - 1 > 0
 
 
-def test_the_tree_shows_the_order_of_selection_and_each_new_best_solution():
+def test_the_tree_numbers_the_nodes_as_the_text_does_and_shows_each_new_best_solution():
     instance = api.Knapsack([10, 12, 7, 8, 3], [4, 6, 4, 5, 3], [13])
     ax = api.plot_tree(api.solve(instance, alpha=0.9, preset="paper"))
     stars = next(line for line in ax.lines if line.get_marker() == "*")
     assert list(stars.get_ydata()) == [0, 2]  # their depths
-    assert {(t.get_text(), t.xy[1]) for t in ax.texts} >= {("1", 0), ("2", 1)}
-    assert "5 were made, but “nodes” is 3" in ax.get_xlabel()
+    assert {(t.get_text(), t.xy[1]) for t in ax.texts} >= {("0", 0), ("1", 1), ("2", 1), ("4", 2)}
+    assert ax.get_title("left") == "5 nodes made, 2 branched on"

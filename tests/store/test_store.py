@@ -47,7 +47,8 @@ def test_editing_computes_only_what_is_new_and_reordering_nothing():
     grid = {"selection": ["BFS", "HUB"], "alpha": 0.8}
     assert " 6 runs and 0 optima" in bnbexp("run", config(grid=grid))
     assert {(row["selection"], row["alpha"]) for row in runs()} == {("HUB", "0.8"), ("BFS", "0.8")}
-    assert " 24 runs and" in bnbexp("run", config(limits={"nodes": 5}))
+    reach_it = sum(int(row["nodes"]) >= 5 for row in first)
+    assert f" {reach_it} runs and" in bnbexp("run", config(limits={"nodes": 5}))
     assert " 0 runs and" in bnbexp("run", config())
     assert runs(without=()) == first
 

@@ -1,1 +1,1 @@
-"""Tables as spreadsheets, pandas and NumPy save them."""
+"""This package holds tables as spreadsheets, pandas and NumPy save them."""

@@ -1,4 +1,4 @@
-"""A table's columns: which holds what, by its heading or as `--columns` says."""
+"""This module finds what each column of a table holds, by its heading or by `--columns`."""
 
 import itertools
 import re

@@ -1,4 +1,6 @@
-"""The top of a table: its titles, headings and units, and a first line that may hold counts."""
+"""This module holds the top of a table: its titles, headings and units, and a first line that may
+hold counts.
+"""
 
 import itertools
 import re

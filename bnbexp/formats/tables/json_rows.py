@@ -1,4 +1,6 @@
-"""JSON that is a table: records with the same keys, or an object of names and lengths."""
+"""This module holds JSON that is a table: records with the same keys, or an object of names and
+lengths.
+"""
 
 import json
 import re
@@ -17,11 +19,13 @@ _LIMIT = re.compile(r"(?i)max|min|limit|budget")
 
 
 class _Object(list[tuple[str, Any]]):
-    """With its keys in their order, repeated ones too."""
+    """This keeps an object's keys in their order, including repeated ones."""
 
 
 def as_table(source: Source, options: Options) -> tuple[Rows, Options] | None:
-    """The rows, and the options with what the file says itself. None if it holds instances."""
+    """Return the rows, and the options with what the file says itself. None if
+    it holds instances.
+    """
     text = after_its_title(source.text)
     is_ours = re.search(r'"(problem"\s*:|(profits|weights|times)"\s*:\s*\[)', text)
     if is_ours or (values := _values(source, text)) is None:
@@ -45,7 +49,10 @@ def as_table(source: Source, options: Options) -> tuple[Rows, Options] | None:
 
 
 def _values(source: Source, text: str) -> list[Any] | None:
-    """One, or one a line; numbers stay as they are written. None unless they may be a table."""
+    """Read one value, or one per line, and keep the numbers as they are written.
+
+    None unless they may be a table.
+    """
     as_written: Any = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), str)
     decoder, values, start = json.JSONDecoder(object_pairs_hook=_Object, **as_written), [], 0
     try:
@@ -83,7 +90,7 @@ def _cell(value: Any) -> str:
 
 
 def _lines_of(mark: str, text: str, count: int, skipped: int) -> list[int]:
-    """Where each of `count` things stands, if the marks outside strings tell."""
+    """Return where each of `count` things stands, if the marks outside strings tell."""
     bare = _STRING.sub("", text).split("\n")
     lines = [line for line, part in enumerate(bare, start=1) for _ in range(part.count(mark))]
     return lines[skipped:] if len(lines) == skipped + count else (lines or [1])[:1] * count

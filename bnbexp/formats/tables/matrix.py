@@ -1,4 +1,7 @@
-"""A table as a matrix of times. Any grid of numbers is one, so that reading needs evidence."""
+"""This module holds a table as a matrix of times.
+
+Any grid of numbers is one, so that reading needs evidence.
+"""
 
 import math
 import re
@@ -58,7 +61,7 @@ def read_matrix(table: Table) -> tuple[Instance, str]:
 
 
 def names_its_machines(table: Table) -> bool:
-    """Whether `--machines` only repeats what the headings of a matrix say."""
+    """Return whether `--machines` only repeats what the headings of a matrix say."""
     columns = table.data_columns()
     if not (table.headings and 1 < len(columns) == table.options.machines) or table.options.columns:
         return False

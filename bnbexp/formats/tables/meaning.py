@@ -1,4 +1,6 @@
-"""From a table to items, job lengths, or pairs of a job and a machine with their times."""
+"""This module goes from a table to items, job lengths, or pairs of a job and a machine with their
+times.
+"""
 
 from bnbexp.core.headings import column_list, is_no_machine, match
 from bnbexp.core.instance import Instance

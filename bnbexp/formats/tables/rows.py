@@ -1,4 +1,4 @@
-"""From a table's text to its rows of cells."""
+"""This module goes from a table's text to its rows of cells."""
 
 import csv
 import itertools

@@ -1,4 +1,4 @@
-"""Rows and columns that are totals, or may be."""
+"""This module holds rows and columns that are totals, or may be."""
 
 import math
 import re
@@ -61,7 +61,7 @@ def _may_be_a_total(table: Table, row: int, why: str) -> Exception:
 
 
 def _bears_out(cells: list[str], rows: list[int] | None, total: int, mean: bool = False) -> bool:
-    """Whether a cell is the sum or the mean of those rows, as far as it has digits."""
+    """Return whether a cell is the sum or the mean of those rows, as far as it has digits."""
     if not is_number(stated := cells[total]) or rows == []:
         return False
     slack = (

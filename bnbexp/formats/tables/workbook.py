@@ -1,4 +1,4 @@
-"""One sheet of an .xlsx workbook, as rows of cells."""
+"""This module holds one sheet of an .xlsx workbook, as rows of cells."""
 
 import re
 import shlex
@@ -85,7 +85,7 @@ def _sheets(path: Path, wanted: str | None) -> dict[str, Sheet]:
 
 
 def _sheet(sheet: Any, is_stale: bool) -> Sheet:
-    """`is_stale`: its writer left the formulas to the reader, and may have stored 0 for each."""
+    """With `is_stale`, the writer has left the formulas to the reader, and may have stored 0."""
     from openpyxl.utils import column_index_from_string, range_boundaries
 
     xml = sheet._get_source().read().decode(errors="replace")  # openpyxl tells too little of it

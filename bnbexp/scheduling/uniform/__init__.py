@@ -1,1 +1,1 @@
-"""Uniform and identical machines, whose LP needs no simplex."""
+"""This package holds uniform and identical machines, whose LP needs no simplex."""

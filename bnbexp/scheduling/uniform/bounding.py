@@ -1,4 +1,4 @@
-"""BS on uniform machines, which needs no simplex.
+"""This module holds BS on uniform machines, which needs no simplex.
 
 A job that is allowed on a machine is allowed on every faster one. So filling the machines, fastest
 first, with the jobs, longest first, succeeds whenever the LP is feasible.
@@ -23,7 +23,7 @@ class GreedyLp(NamedTuple):
 
 @built_in("BS", "bounding")
 def binary_search(lp: GreedyLp) -> float:
-    """The least integer T at which the LP with the pairs p_ji <= T is feasible.
+    """Find the least integer T at which the LP with only the pairs p_ji <= T is feasible.
 
     This is the parametric pruning of Lenstra, Shmoys and Tardos (1990).
     """
@@ -87,7 +87,7 @@ def _fits(lp: GreedyLp, time: int) -> bool:
 
 @inlined
 def _split_longest(lp: GreedyLp, time: int) -> None:
-    """The paper's longest-job lemma: make the longest free job fractional, keeping every load.
+    """Make the longest free job fractional and keep every load, as in the paper's Lemma 5.
 
     It trades as much work with the first fractional job as that job has on one other machine.
     The lemma overlooks that the longest job may not be allowed there; then nothing changes.

@@ -1,4 +1,7 @@
-"""Uniform and identical machines on the search loop. Jobs are numbered longest first."""
+"""This module holds uniform and identical machines on the search loop.
+
+Jobs are numbered longest first.
+"""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""Unrelated machines: the bounds BS and LR, and the LP behind them."""
+"""This package holds unrelated machines: the bounds BS and LR, and the LP behind them."""

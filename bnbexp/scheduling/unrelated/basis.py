@@ -1,4 +1,5 @@
-"""A basis of the makespan LP, and the ways to change it. `docs/paper/lp.md` has the mathematics.
+"""This module holds a basis of the makespan LP, and the ways to change it. `docs/paper/lp.md` has
+the mathematics.
 
     minimise T  subject to  load[i] + slack[i] = T  and  sum over i of x[j, i] = 1
 
@@ -67,7 +68,8 @@ def copy(source: Basis, basis: Basis) -> None:
 
 @inlined
 def start(basis: Basis, multipliers: Floats) -> bool:
-    """A dual feasible basis with these multipliers, scaled. False if some job has no machine.
+    """Start from a dual feasible basis with these multipliers, scaled. False if some job has no
+    machine.
 
     Beside T it holds artificial variables only: their rows of the inverse are e_i - y, for all i
     but one with y[i] > 0.

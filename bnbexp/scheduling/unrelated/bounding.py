@@ -1,4 +1,7 @@
-"""The two bounds of unrelated machines. `docs/paper/lp.md` has the mathematics of their LP."""
+"""This module holds the two bounds of unrelated machines.
+
+`docs/paper/lp.md` has the mathematics of their LP.
+"""
 
 import math
 from typing import NamedTuple
@@ -42,7 +45,7 @@ class Lp(NamedTuple):
 
 @built_in("LR", "bounding")
 def linear_relaxation(lp: Lp) -> float:
-    """min T subject to sum_j p_ji x_ji <= T and sum_i x_ji = 1 (the paper, Section 6.2)."""
+    """Minimise T subject to sum_j p_ji x_ji <= T and sum_i x_ji = 1 (the paper, Section 6.2)."""
     cutoff = lp.node.exchange.child[0].cutoff
     if not _set_up_child(lp, cutoff, cutoff):
         return np.ceil(cutoff)
@@ -56,11 +59,11 @@ def linear_relaxation(lp: Lp) -> float:
 
 @built_in("BS", "bounding")
 def binary_search(lp: Lp) -> float:
-    """The least integer T at which the LP is feasible with only the pairs p_ji <= T.
+    """Find the least integer T at which the LP with only the pairs p_ji <= T is feasible.
 
-    This is the parametric pruning of Lenstra, Shmoys and Tardos (1990), without their bisection.
-    A solution of value L whose longest pair is u shows that max(ceil(L), u) is feasible. If u is
-    the larger, only a solution without such long pairs can do better.
+    This is the parametric pruning of Lenstra, Shmoys and Tardos (1990), without their bisection. A
+    solution of value L whose longest pair is u shows that max(ceil(L), u) is feasible. If u is the
+    larger, only a solution without such long pairs can do better.
     """
     cutoff = lp.node.exchange.child[0].cutoff
     least, first = np.ceil(cutoff), True
@@ -116,7 +119,7 @@ def _simplex(lp: Lp, beyond: float) -> tuple[int, float]:
 
 @inlined
 def _reduced_cost(lp: Lp, job: int, machine: int) -> float:
-    """What fixing the pair adds to the bound that the parent's multipliers give."""
+    """Return what fixing the pair adds to the bound that the parent's multipliers give."""
     cheapest, weight = math.inf, 0.0
     for other, y in enumerate(lp.parent_multipliers):
         cost, weight = y * lp.parent.times[other, job], weight + y
@@ -126,7 +129,7 @@ def _reduced_cost(lp: Lp, job: int, machine: int) -> float:
 
 @inlined
 def _set_up_child(lp: Lp, cutoff: float, beyond: float) -> bool:
-    """False if the child plainly cannot beat the cutoff."""
+    """Return False if the child plainly cannot beat the cutoff."""
     child = lp.node.exchange.child[0]
     if child.item < 0:
         return _start(lp, cutoff)
@@ -173,7 +176,7 @@ def _with_overheads(node: Subproblem, bound: float) -> float:
 
 @inlined
 def _longest_share(lp: Basis, work: Workspace) -> float:
-    """The longest pair of a split job. A whole job is no longer than the makespan anyway."""
+    """Return the longest pair of a split job. A whole job is no longer than the makespan anyway."""
     longest = 0.0
     for row in range(1, len(lp.job)):
         job = lp.job[row]

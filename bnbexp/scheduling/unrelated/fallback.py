@@ -1,4 +1,4 @@
-"""GLOP takes over an LP for which the dual simplex cannot vouch."""
+"""This module lets GLOP take over an LP for which the dual simplex cannot vouch."""
 
 import math
 

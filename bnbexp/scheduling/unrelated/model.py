@@ -1,4 +1,4 @@
-"""Unrelated machines on the search loop."""
+"""This module holds unrelated machines on the search loop."""
 
 from functools import partial
 

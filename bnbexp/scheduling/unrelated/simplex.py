@@ -1,4 +1,4 @@
-"""The dual simplex method on a `Basis`."""
+"""This module holds the dual simplex method on a `Basis`."""
 
 import math
 from typing import NamedTuple
@@ -107,7 +107,7 @@ def key_share(basis: Basis, work: Workspace, job: int) -> float:
 
 @inlined
 def _leaving(basis: Basis, work: Workspace, bland: bool) -> tuple[int, float]:
-    """The row that is furthest out of bounds, by steepest edge, and how far; sets `direction`."""
+    """Find the row that is furthest out of bounds by steepest edge, and set `direction`."""
     m = len(basis.job)
     chosen, best, excess, swap = -1, -math.inf, 0.0, False
     for row in range(1, m):
@@ -137,7 +137,7 @@ def _leaving(basis: Basis, work: Workspace, bland: bool) -> tuple[int, float]:
 
 @inlined
 def _step(work: Workspace, y: float, direction: float, time: float, job: int) -> float:
-    """How far the multipliers move before a pair is as cheap as its job's key."""
+    """Return how far the multipliers move before a pair is as cheap as its job's key."""
     cost, slope = work.key_cost[job], work.key_slope[job]
     reduced, fall = y * time - cost, slope - direction * time
     if fall > 1000 * NOISE * abs(slope):
@@ -165,7 +165,9 @@ def _next_machine(basis: Basis, work: Workspace, job: int) -> tuple[int, float]:
 
 @inlined
 def _entering(basis: Basis, work: Workspace, row: int, excess: float) -> tuple[int, int]:
-    """The ratio test, with long steps: a job that cannot absorb the excess just moves whole."""
+    """Do the ratio test with long steps, in which a job that cannot absorb the
+    excess moves whole.
+    """
     m, n = basis.times.shape
     for job in range(n):
         _price_key(basis, work, job)
@@ -212,7 +214,8 @@ def _has_row(basis: Basis, job: int) -> bool:
 
 @kernel
 def dual_bound(basis: Basis, work: Workspace) -> float:
-    """The sum over jobs of min y[i] p[j, i], a bound for any y >= 0 with sum 1, however found.
+    """Return the sum over jobs of min y[i] p[j, i], a bound for any y >= 0 with sum 1, however
+    found.
 
     It is snapped to a grid, so that equal bounds compare equal. The grid is coarser than the
     error of the sum and holds every integer, so snapping cannot pass the optimum; past 2^39,
@@ -239,7 +242,7 @@ def dual_bound(basis: Basis, work: Workspace) -> float:
 
 @inlined
 def _makespan(basis: Basis, work: Workspace) -> float:
-    """Of the basic solution, worked out from the times rather than from the inverse."""
+    """Work the basic solution's makespan out from the times, rather than from the inverse."""
     loads, m = work.direction, len(basis.job)
     for machine in range(m):
         loads[machine] = basis.key_loads[machine]

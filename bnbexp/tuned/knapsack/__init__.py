@@ -1,4 +1,4 @@
-"""Improvements to the knapsack search."""
+"""This package holds improvements to the knapsack search."""
 
 from bnbexp.core.problem import Improvement
 from bnbexp.tuned.knapsack import (

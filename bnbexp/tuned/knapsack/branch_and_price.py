@@ -1,4 +1,5 @@
-"""Branch-and-price for knapsacks that hold few items each, after Lalonde, Côté and Gendron (2022).
+"""This module holds branch-and-price for knapsacks that hold few items each, after Lalonde, Côté
+and Gendron (2022).
 
 A node says of some items that they are packed, and of some that they are not. An item that is out
 has no profit. One that is in gets a bonus, which is taken off the bound again: that is valid
@@ -60,7 +61,7 @@ class _Node(NamedTuple):
 
 
 class _Count(NamedTuple):
-    """The most items that can be packed, and its multiplier; see `cardinality.py`."""
+    """This is the most items that can be packed, and its multiplier; see `cardinality.py`."""
 
     limit: int
     multiplier: float
@@ -96,7 +97,9 @@ def _routine(problem: Subproblem, context: Context) -> Iterator[None]:
 
 
 def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
-    """The items that a packing worth `aim` may hold, by the surrogate LP; and their multipliers."""
+    """Return the items that a packing worth `aim` may hold, by the surrogate LP; and their
+    multipliers.
+    """
     profits, weights, room = problem.profits, problem.weights, problem.capacities.sum()
     fits = np.flatnonzero(weights <= problem.capacities.max())
     ratio = surrogate_multiplier(problem, fits)
@@ -107,7 +110,7 @@ def _candidates(problem: Subproblem, aim: int) -> tuple[Ints, Floats]:
 
 
 class _Tree:
-    """The search for a packing that is worth at least `aim`, and beats the incumbent."""
+    """This is the search for a packing that is worth at least `aim`, and beats the incumbent."""
 
     def __init__(self, problem: Subproblem, context: Context, count: _Count, aim: int) -> None:
         self._problem, self._context, self._count, self._aim = problem, context, count, aim
@@ -204,7 +207,9 @@ class _Tree:
         self._dive_work += self._work - before
 
     def _surrogate_bound(self, fixed: Ints) -> float:
-        """Of one knapsack with all the room. Unlike the LP, it packs whole items."""
+        """Return the bound of one knapsack with all the room. Unlike the LP, it
+        packs whole items.
+        """
         weights, is_in, is_free = self._lp.weights, fixed == _IN, fixed == _FREE
         room = int(self._lp.capacities.sum() - weights[is_in].sum())
         if room < 0:

@@ -1,4 +1,5 @@
-"""A bound on what the items from any rank on can add to a single knapsack, for any room.
+"""This module holds a bound on what the items from any rank on can add to a single knapsack, for
+any room.
 
 It is a dynamic program whose states of similar weight are merged. A bucket keeps their least
 weight, their greatest profit, and their greatest surplus, which is profit less weight. A packing
@@ -22,7 +23,7 @@ _WORK_A_TURN = 1_000_000
 def suffix_bounds(
     context: Context, profits: Ints, weights: Ints, capacity: int, most: int, memory: int
 ) -> Generator[None, None, list[Ints]]:
-    """For each rank up to n, buckets that cover the items from that rank on.
+    """Make, for each rank up to n, buckets that cover the items from that rank on.
 
     The buckets are as narrow as they can be while there are about `most` of them.
 
@@ -81,7 +82,7 @@ def _add_item(
 
 @inlined
 def heaviest_fitting(buckets: Ints, room: int, known: int) -> int:
-    """The last bucket whose least weight fits. It is `known` or an earlier one."""
+    """Return the last bucket whose least weight fits. It is `known` or an earlier one."""
     while buckets[known, WEIGHT] > room:
         step = 1
         while known >= 2 * step and buckets[known - 2 * step, WEIGHT] > room:

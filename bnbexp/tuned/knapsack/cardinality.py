@@ -1,4 +1,5 @@
-"""A single knapsack's LP bound, with the number of packed items limited (Martello and Toth 1997).
+"""This module holds a single knapsack's LP bound, with the number of packed items limited (Martello
+and Toth 1997).
 
 It is what closes the instances whose profits follow their weights.
 """
@@ -19,7 +20,7 @@ _NOISE = 1e-12  # relative; added to the bound, against rounding errors
 
 
 class _Tangent(NamedTuple):
-    """To the bound, which is a convex function of the limit's multiplier."""
+    """This is a tangent to the bound, which is a convex function of the limit's multiplier."""
 
     multiplier: float
     bound: float
@@ -37,7 +38,7 @@ class Relaxation(NamedTuple):
 def relax_with_cardinality(
     context: Context, profits: Ints, weights: Ints, capacity: int, best: int
 ) -> Generator[None, None, Relaxation | None]:
-    """None where the LP packs neither too many items to fit, nor too few to beat `best`."""
+    """Return None where the LP packs neither too many items to fit, nor too few to beat `best`."""
     most = int(np.sort(weights).cumsum().searchsorted(capacity, "right"))
     least = int(np.sort(profits)[::-1].cumsum().searchsorted(best, "right")) + 1
     if least > most:
@@ -76,7 +77,7 @@ def relax_with_cardinality(
 def _lp(
     profits: Ints, weights: Ints, capacity: int, multiplier: float
 ) -> tuple[float, float, float]:
-    """Its value, the items that it packs, and the capacity's multiplier.
+    """Return its value, the items that it packs, and the capacity's multiplier.
 
     The value comes from the dual, so that no sorting error can lower it.
     """

@@ -1,4 +1,5 @@
-"""The best packing of a few knapsacks from a pool of items, one whole knapsack at a time.
+"""This module holds the best packing of a few knapsacks from a pool of items, one whole knapsack at
+a time.
 
 This is bin completion. With the Lagrangian multipliers fixed, a knapsack's table both bounds the
 rest and lists the only contents that can still lead to a better packing.
@@ -57,7 +58,7 @@ class Completion(NamedTuple):
 def new_completion(
     profits: Ints, weights: Ints, multipliers: Floats, unit: int, top: int, levels: int, pool: int
 ) -> Completion:
-    """For up to `levels` knapsacks of capacities up to `top`, and up to `pool` items."""
+    """Make room for up to `levels` knapsacks of capacities up to `top`, and up to `pool` items."""
     return Completion(
         profits,
         weights,
@@ -77,7 +78,7 @@ def new_completion(
 
 @kernel
 def complete(completion: Completion, rooms: Ints, need: int, budget: int) -> tuple[int, int]:
-    """The best profit of at least `need`, or NOT_FOUND; and the work.
+    """Return the best profit of at least `need`, or NOT_FOUND; and the work.
 
     The work is past the budget if the search was cut short. The rooms must rise.
     """

@@ -1,4 +1,5 @@
-"""A single knapsack by dynamic programming over a core that grows from the break item.
+"""This module holds a single knapsack by dynamic programming over a core that grows from the break
+item.
 
 A state is a packing that differs from the greedy one only within the core. It is dropped if a
 lighter one has as much profit, or if its LP bound cannot beat the best (Pisinger 1997). Now and
@@ -87,7 +88,7 @@ class CoreSolver:
         self._core.best_changes = _NOT_BEATEN
 
     def solve(self, context: Context, other_bytes: int = 0) -> Iterator[None]:
-        """Ends when `bound` is `best`, or when the states would pass the memory limit."""
+        """This ends when `bound` is `best`, or when the states would pass the memory limit."""
         core, budget = self._core, min(_FIRST_WORK, _WORK_A_CALL)
         while self.bound > self.best and self._make_room(context, other_bytes):
             before, core.work = int(core.changes), 0
@@ -106,7 +107,7 @@ class CoreSolver:
         return Arrays(self._rows, context.clock, *items, self._archive)
 
     def _make_room(self, context: Context, other_bytes: int) -> bool:
-        """For one more change. Each old array of states is freed before the next is made."""
+        """Each old array of states is freed before the next is made."""
         count, archived = int(self._core.states), int(self._core.archived)
         size, places = self._spare.shape[1], len(self._archive)
         if 2 * count > size:
@@ -125,7 +126,7 @@ class CoreSolver:
         return True
 
     def taken(self) -> Flags | None:
-        """The best packing, unless that is the one that was given to beat."""
+        """Return the best packing, unless that is the one that was given to beat."""
         core = self._core
         if core.best_changes == _NOT_BEATEN:
             return None
@@ -194,7 +195,7 @@ def _expand(arrays: Arrays, old: IntTable, new: IntTable, limit: int, budget: in
 
 @inlined
 def _is_ruled_out(core: Core, profit: int, weight: int) -> bool:
-    """No packing in which the item is changed can beat the best (Dembo and Hammer 1980)."""
+    """Return whether no packing that changes the item can beat the best (Dembo and Hammer 1980)."""
     hope = core.multiplier * core.greedy_room - abs(profit - core.multiplier * weight)
     noise = _NOISE * (profit + core.multiplier * (weight + core.greedy_room))
     return hope + noise < core.best + core.step - core.greedy_profit
@@ -210,7 +211,7 @@ def _merge(
     gain: float,
     loss: float,
 ) -> float:
-    """The states, and the states with the item changed, in the order of their weights."""
+    """Merge the states with those that have the item changed, in the order of their weights."""
     count, bit, capacity = core.states, 1 << (core.changes % BLOCK), core.capacity
     loads, values, trails = old[_WEIGHT], old[_PROFIT], old[_TRAIL]
     same, other, kept = 0, 0, 0  # the next state to copy, to change and to write

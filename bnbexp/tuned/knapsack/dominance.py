@@ -1,4 +1,4 @@
-"""Items that a single knapsack never needs.
+"""This module holds items that a single knapsack never needs.
 
 An item dominates another if it is no heavier and no less profitable. Some optimal packing holds,
 with each of its items, all that dominate it. So an item that does not fit with those can go.
@@ -11,7 +11,10 @@ from bnbexp.tuned.context import Context
 
 
 def needed(context: Context, profits: Ints, weights: Ints, capacity: int) -> Ints:
-    """The positions of the items that stay, in their order. Among equals the first dominates."""
+    """Return the positions of the items that stay, in their order.
+
+    Among equals the first dominates.
+    """
     order, ranks = np.lexsort((-profits, weights)), np.unique(-profits, return_inverse=True)[1]
     loads, sums = weights.copy(), np.zeros(len(weights) + 1, np.int64)
     context.run(_add_dominating, order, ranks.astype(np.int64), weights, sums, loads)

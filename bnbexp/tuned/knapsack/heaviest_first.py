@@ -1,4 +1,4 @@
-"""A single knapsack whose profits are close to its weights, as in Jooken et al.'s hard instances.
+"""This module solves a single knapsack whose profits are close to its weights (Jooken et al.).
 
 A dynamic program takes the items by falling weight, and drops the states that the bound of
 `buckets.py` rules out. It runs as a beam: past a width, the states of the lowest bounds are
@@ -62,7 +62,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 def _beam(
     context: Context, node: Subproblem, items: Ints, bounds: list[Ints], width: int
 ) -> Iterator[None]:
-    """Gives the best packing that it meets, and the bound that is left."""
+    """Give the best packing that the beam meets, and the bound that is left."""
     capacity, best, work = int(node.capacities[0]), -context.incumbent, 0
     states, spare = np.zeros((1, 4), np.int64), np.empty((2, 4 * width, 4), np.int64)
     archive, archived = np.empty(2 * width * (len(items) // BLOCK), np.int64), 0

@@ -46,7 +46,9 @@ class Relaxation(NamedTuple):
 
 
 def surrogate_multiplier(node: Subproblem, items: Ints) -> float:
-    """Of the capacity, in the LP of these items and all the room. 0 if they all fit."""
+    """Return the capacity's multiplier in the LP of these items and all the room, or 0
+    if all fit.
+    """
     split = np.searchsorted(np.cumsum(node.weights[items]), node.capacities.sum(), "right")
     return node.profits[items[split]] / node.weights[items[split]] if split < len(items) else 0.0
 
@@ -81,7 +83,7 @@ class Lagrangian:
             yield
 
     def best_values(self, context: Context) -> Floats:
-        """For each capacity in the table, the most profit less multipliers."""
+        """Find, for each capacity in the table, the most profit less multipliers."""
         values, top = self.node.profits - self.multipliers, self._table.shape[1] - 1
         sizes = self.node.weights // self.unit
         context.run(_take, self._table, self.items, sizes, values, top, np.zeros(len(values)))

@@ -1,4 +1,4 @@
-"""Greedy completion of a node's solution, and a local search from there."""
+"""This module holds greedy completion of a node's solution, and a local search from there."""
 
 import numpy as np
 
@@ -48,7 +48,9 @@ def trade_items(node: Subproblem) -> float:
 
 @allocating
 def _pack_heaviest_first(node: Subproblem) -> tuple[Ints, Ints]:
-    """The fixed items, then those that the relaxation takes whole, each into its tightest fit."""
+    """Pack the fixed items, then those that the relaxation takes whole, each into
+    its tightest fit.
+    """
     place, room, left = node.fixed.copy(), node.room.copy(), 0
     write_fixed(node, place)
     for capacity in room:

@@ -1,4 +1,4 @@
-"""The Lagrangian bound, and packings guided by its multipliers.
+"""This module holds the Lagrangian bound, and packings guided by its multipliers.
 
 Repacking empties a few knapsacks and fills them again exactly, from their own items and the most
 promising unpacked ones. Where all knapsacks and items are few enough, that is a proof.
@@ -141,7 +141,7 @@ def _walk(completion: Completion, walk: Walk, seed: int, budget: int) -> int:
 
 @inlined
 def _add_knapsack(walk: Walk, count: int, seed: int) -> int:
-    """A random one that is not chosen yet."""
+    """Add a random knapsack that is not chosen yet."""
     seed, knapsack = draw(seed, len(walk.capacities))
     rank = 0
     while rank < count:
@@ -187,7 +187,7 @@ def _choose_pool(completion: Completion, walk: Walk, size: int, seed: int) -> tu
 
 @inlined
 def _add_unpacked(pool: Ints, count: int, walk: Walk, seed: int) -> tuple[int, int]:
-    """Those of the highest scores, but each is overlooked one time in three."""
+    """Add the items of the highest scores, but overlook each one time in three."""
     for _ in range(_NEW_ITEMS):
         pick, top = -1, -math.inf
         for item in walk.items:

@@ -1,4 +1,4 @@
-"""One knapsack, exactly: the dynamic program of `core.py`, and three aids for where it is slow.
+"""This module solves one knapsack exactly, by `core.py` and three aids for where that is slow.
 
 Equal items are bundled. The number of packed items is bounded. And where that bound is the
 better one, the items that it leaves in doubt are tried alone.
@@ -43,13 +43,13 @@ class SingleKnapsack:
         return self._core.bound
 
     def packing(self) -> Ints | None:
-        """The items of the best packing, unless that is the one that was given to beat."""
+        """Return the items of the best packing, unless that is the one that was given to beat."""
         if (taken := self._core.taken()) is None:
             return self._tried_packing
         return np.flatnonzero(taken if self._bundle_of is None else taken[self._bundle_of])
 
     def solve(self, context: Context) -> Iterator[None]:
-        """Ends when `bound` is `best`, or when the states would pass the memory limit."""
+        """This ends when `bound` is `best`, or when the states would pass the memory limit."""
         relaxation = None
         for turn, _ in enumerate(self._core.solve(context)):
             if turn == _CARDINALITY_TURN and self.bound > self.best:
@@ -90,7 +90,7 @@ class SingleKnapsack:
 
 
 def _bundled(profits: Ints, weights: Ints) -> tuple[Ints, Ints, Ints]:
-    """Equal items in bundles of 1, 2, 4 and so on, which can make up any number of them.
+    """Put equal items in bundles of 1, 2, 4 and so on, which can make up any number of them.
 
     Returns each item's bundle, and the bundles' profits and weights, by falling ratio.
     """

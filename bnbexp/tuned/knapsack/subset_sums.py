@@ -1,4 +1,6 @@
-"""The Dantzig bound with each residual capacity lowered to what some free items add up to."""
+"""This module holds the Dantzig bound with each residual capacity lowered to what some free items
+add up to.
+"""
 
 import math
 

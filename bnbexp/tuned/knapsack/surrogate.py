@@ -61,7 +61,7 @@ def _go_on(begun: list[Iterator[None]], context: Context) -> Iterator[None]:
 
 
 def _solver(node: Subproblem, context: Context, rooms: list[int]) -> tuple[SingleKnapsack, Ints]:
-    """For the surrogate relaxation; and the items that it is given."""
+    """Return a solver for the surrogate relaxation, and the items that it is given."""
     profits, weights, capacity = node.profits, node.weights, sum(rooms)
     items, heaviest = np.arange(len(profits)), weights.max(initial=0)
     if heaviest > max(rooms) or not profits.all():

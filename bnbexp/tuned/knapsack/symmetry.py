@@ -19,7 +19,9 @@ def fix_unless_equal_knapsack(step: Wrapped) -> float:
 
 @inlined
 def _has_a_twin(node: Subproblem) -> bool:
-    """Whether an earlier knapsack has the room that the child's had before it got the item."""
+    """Return whether an earlier knapsack has the room that the child's had before it
+    got the item.
+    """
     child = node.exchange.child[0]
     if child.choice < len(node.room):
         for earlier in range(child.choice):

@@ -1,4 +1,4 @@
-"""How a state of a dynamic program remembers its choices, in one integer.
+"""This module defines how a state of a dynamic program remembers its choices, in one integer.
 
 A trail holds the choices of the present block as bits. At the end of each block, the trails of all
 states are set aside in an archive, and each starts again with its place there, above those bits.
@@ -19,7 +19,7 @@ def end_block(trails: Ints, archive: Ints, used: int) -> int:
 
 
 def chosen_steps(trail: int, steps: int, archive: Ints) -> list[int]:
-    """Those of the first `steps` at which the state's bit was set, the last one first."""
+    """Return those of the first `steps` at which the state's bit was set, the last one first."""
     chosen = []
     for block in range((steps - 1) // BLOCK, -1, -1):
         bits = int(trail) % 2**BLOCK

@@ -1,4 +1,4 @@
-"""Improvements to the scheduling search."""
+"""This package holds improvements to the scheduling search."""
 
 from bnbexp.core.problem import Improvement
 from bnbexp.tuned.scheduling import (

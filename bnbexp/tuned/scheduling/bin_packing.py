@@ -1,4 +1,4 @@
-"""Bounds from bin packing, for uniform and identical machines."""
+"""This module holds bounds from bin packing, for uniform and identical machines."""
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def _counting_bound(lp: GreedyLp, most: int) -> int:
 
 @allocating
 def _may_fit(lp: GreedyLp, most: int, makespan: int) -> bool:
-    """False if, for some k, the k longest free jobs are too many or too much for the machines.
+    """Return False if, for some k, the machines cannot hold the k longest free jobs.
 
     A machine takes no more of them than it could take of their shortest ones, and no more work
     than that many of the longest that fit.

@@ -15,7 +15,7 @@ from bnbexp.tuned.tuning import Tuning
 
 
 def divisor_of(model: Model) -> int:
-    """1 where the improvement is off."""
+    """Return 1 where the improvement is off."""
     if model.variant["common_divisor"] == "off":
         return 1
     return int(np.gcd.reduce(model.data.sizes[:, 0])) or 1
@@ -29,7 +29,10 @@ def attach(model: Model, tuning: Tuning) -> None:
 
 
 def _least_makespan(machines: Counter[int], divisor: int, total: int) -> int:
-    """At which the rooms, rounded down, hold all the work. `machines` counts them by speed."""
+    """Return the least makespan at which the rooms, rounded down, hold all the work.
+
+    `machines` counts them by speed.
+    """
 
     def holds(makespan: int) -> bool:
         rooms = (makespan * speed // divisor * count for speed, count in machines.items())
@@ -39,7 +42,7 @@ def _least_makespan(machines: Counter[int], divisor: int, total: int) -> int:
 
 
 def _next_finish(speeds: list[int], divisor: int, bound: float) -> int:
-    """The first time from the bound on at which a machine can finish."""
+    """Return the first time from the bound on at which a machine can finish."""
     before = math.ceil(bound) - 1
     loads = ((before * speed // divisor + 1) * divisor for speed in speeds)
     return min(-(-load // speed) for load, speed in zip(loads, speeds, strict=True))

@@ -1,4 +1,4 @@
-"""Two bounds for unrelated machines that know that a machine takes whole jobs.
+"""This module holds two bounds for unrelated machines that know that a machine takes whole jobs.
 
 Counting: within a makespan, each machine can take only so many jobs. And the configuration LP
 (Bansal and Sviridenko 2006), by the test of `machine_knapsacks`: its multipliers are improved at
@@ -112,7 +112,7 @@ def _routine(node: Subproblem, context: Context) -> Iterator[None]:
 
 @kernel
 def _ascend(dual: Dual, top: int, budget: int) -> int:
-    """Some steps of a deflected subgradient. Returns their work."""
+    """Take some steps of a deflected subgradient. Returns their work."""
     ascent, descent, n, work = dual.ascent[0], dual.descent[0], len(dual.multipliers), 0
     while work < budget and ascent.standing <= top:
         fill(dual.uses, -1)

@@ -1,4 +1,5 @@
-"""One machine's knapsack in the Lagrangian test, with a table for only a core of its jobs.
+"""This module holds one machine's knapsack in the Lagrangian test, with a table for only a core of
+its jobs.
 
 A job's profit is its multiplier. Dualise the machine's load and its count of jobs: what their two
 multipliers leave of that is the job's reduced profit. No set of jobs has more profit than the
@@ -35,8 +36,6 @@ class Machine(Record):
 
 
 class Core(Record):
-    """Of the machine in hand."""
-
     count: int  # of jobs in the table
     room: int  # of the table
     base: float  # the profit of the jobs outside it that are taken
@@ -46,7 +45,7 @@ class Core(Record):
 
 
 class Pairs(NamedTuple):
-    """Of a job and a machine that may still take it, by machine."""
+    """These are the pairs of a job and a machine that may still take it, by machine."""
 
     job: Ints
     machine: Ints
@@ -82,7 +81,10 @@ def new_tables(pairs: int) -> Tables:
 
 @kernel
 def set_load_multiplier(machine: Machine, pairs: Pairs, profits: Floats) -> None:
-    """The least at which the jobs of positive reduced profit fit. It keeps the core small."""
+    """Set the least multiplier at which the jobs of positive reduced profit fit.
+
+    It keeps the core small.
+    """
     too_low, trial, machine.load_multiplier = 0.0, 0.0, math.inf
     while trial >= 0:
         load, higher, lower = 0, -1.0, -1.0  # two ratios that are still in question
@@ -138,7 +140,10 @@ def pack(machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, reach:
 def _choose_core(
     machine: Machine, pairs: Pairs, profits: Floats, tables: Tables, width: float
 ) -> bool:
-    """Those whose reduced profit is within `width` of 0. False if the table cannot hold them."""
+    """Choose the jobs whose reduced profit is within `width` of 0.
+
+    False if the table cannot hold them.
+    """
     core, count, room, base, nearest = tables.core[0], 0, machine.room, 0.0, math.inf
     core.count, core.room = 0, -1
     core.work += 8 * (machine.last - machine.first) + 100
@@ -201,7 +206,7 @@ def _take_the_best(
 
 @kernel
 def write_losses(machine: Machine, tables: Tables, if_in: Floats, if_out: Floats) -> None:
-    """After `pack`: by how much the bound falls, at least, if a pair is used, and if it is not."""
+    """After `pack`, write the least fall of the bound if a pair is used, and if it is not."""
     core, loss = tables.core[0], machine.ideal - machine.bound
     for pair in range(machine.first, machine.last):
         if_in[pair] = max(0.0, -tables.reduced[pair] - loss)

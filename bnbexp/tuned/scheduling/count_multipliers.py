@@ -1,4 +1,5 @@
-"""The multipliers of the assignment LP in which each machine also takes only so many jobs.
+"""This module holds the multipliers of the assignment LP in which each machine also takes only so
+many jobs.
 
 Where the times are nearly equal, that limit decides the multipliers of the loads. A short
 primal-dual interior-point method finds them. It is trusted with no proof: any multipliers give a
@@ -22,7 +23,7 @@ _EXTRA_PLACE = 1e-3  # on each machine, so that the LP has an interior
 def count_lp_multipliers(
     context: Context, times: Ints, places: Ints
 ) -> Generator[None, None, tuple[Floats, Floats]]:
-    """For each machine: the multiplier of its load, and that of its count of jobs.
+    """Return each machine's multiplier of its load, and that of its count of jobs.
 
     The former add up to 1. The LP's rows are the m loads, and then the m counts.
     """
@@ -54,7 +55,10 @@ Point = tuple[Floats, Floats]  # a number for each pair, and one for each row
 def _newton_point(
     sizes: Floats, places: Ints, primal: Point, dual: Point, gap: float
 ) -> tuple[Point, Point]:
-    """Where a full step leads. The jobs' rows are eliminated, which leaves 2 m + 1 equations."""
+    """Return where a full step leads.
+
+    The jobs' rows are eliminated, which leaves 2 m + 1 equations.
+    """
     (shares, slacks), (reduced_costs, multipliers), (n, m) = primal, dual, sizes.shape
     aim = _CENTRING * gap / (n * m + 2 * m)
     weights, centred = shares / reduced_costs, shares + aim / reduced_costs
@@ -83,7 +87,7 @@ def _newton_point(
 
 
 def _towards(old: Point, new: Point) -> Point:
-    """As far as keeps every number positive."""
+    """Move as far as keeps every number positive."""
     fall = max((1 - new[0] / old[0]).max(), (1 - new[1] / old[1]).max())
     length = 1.0 if fall <= _DAMPING else _DAMPING / fall
     return old[0] + length * (new[0] - old[0]), old[1] + length * (new[1] - old[1])

@@ -1,4 +1,5 @@
-"""A local search for unrelated machines, after Yagiura, Ibaraki and Glover (2004).
+"""This module holds a local search for unrelated machines, after Yagiura, Ibaraki and Glover
+(2004).
 
 In an ejection chain a job moves to another machine and pushes one out there, which moves on in
 turn. The search aims at a makespan. A schedule costs the reduced costs of its pairs in the root's
@@ -40,7 +41,7 @@ class State(Record):
 
 
 class Label(Record):
-    """The best chain known that ends with this job pushed out of its machine."""
+    """This is the best chain known that ends with this job pushed out of its machine."""
 
     cost: float
     pusher: int  # the job that takes its place, or _NONE at the start of the chain
@@ -144,7 +145,7 @@ def _improve(chains: Chains, budget: int) -> None:
 
 @kernel
 def _apply_chain_from(chains: Chains, source: int) -> bool:
-    """Breadth-first, over chains that gain at every step and meet no machine twice."""
+    """Search breadth-first, over chains that gain at every step and meet no machine twice."""
     state = chains.state[0]
     state.searches += 1
     state.queued = 0

@@ -1,4 +1,5 @@
-"""A node of `lagrangian_tree.py`, and the subgradient method that sets its jobs' multipliers.
+"""This module holds a node of `lagrangian_tree.py`, and the subgradient method that sets its jobs'
+multipliers.
 
 The *surplus* is what the machines can take together, less the free jobs' multipliers. Below zero,
 it refutes the node.

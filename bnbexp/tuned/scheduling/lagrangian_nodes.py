@@ -1,4 +1,4 @@
-"""How the nodes of `lagrangian_tree.py` are made."""
+"""This module defines how the nodes of `lagrangian_tree.py` are made."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def root_node(
     load_multipliers: Floats,
     count_multipliers: Floats,
 ) -> Node | None:
-    """With the pairs whose reduced cost in the LP is no more than all of them may add up to."""
+    """Keep the pairs whose reduced cost in the LP is no more than all of them may add up to."""
     n, m = times.shape
     costs = np.where(is_allowed, load_multipliers * times + count_multipliers, np.inf)
     least, second = np.partition(costs, 1, axis=1)[:, :2].T
@@ -45,7 +45,7 @@ def root_node(
 
 
 def child_node(node: Node, stays: Flags) -> Node | None:
-    """With only these pairs. A job that has one left is fixed. None if that leaves no schedule."""
+    """A job that has one left is fixed. None if that leaves no schedule."""
     machines, schedule, free = as_array(node.machines).copy(), node.schedule.copy(), node.free
     kept, rooms, m = np.flatnonzero(stays), machines["room"], len(machines)
     while True:
@@ -71,7 +71,7 @@ def child_node(node: Node, stays: Flags) -> Node | None:
 
 
 def using(node: Node, used: Ints) -> Flags:
-    """The pairs that stay if these are used."""
+    """Return the pairs that stay if these are used."""
     is_decided = np.zeros(len(node.schedule), bool)
     is_decided[node.pairs.job[used]] = True
     stays = ~is_decided[node.pairs.job]

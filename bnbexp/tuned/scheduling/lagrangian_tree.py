@@ -145,13 +145,13 @@ class _Tree:
         return outcome
 
     def _losses(self, node: Node) -> Floats:
-        """Of each pair: its machine must take the job, and all others must leave it."""
+        """If a pair is used, its machine must take the job, and all others must leave it."""
         job = node.pairs.job
         if_in, if_out = self._scratch.if_in[: len(job)], self._scratch.if_out[: len(job)]
         return if_in + np.bincount(job, if_out)[job] - if_out
 
     def _branch(self, node: Node, losses: Floats, stays: Flags) -> Node | None:
-        """On the pair whose share is most in doubt, weighted by the job's multiplier."""
+        """Branch on the pair whose share is most in doubt, weighted by the job's multiplier."""
         job, share = node.pairs.job, node.pairs.share
         doubtful = np.where(stays, share * (1 - share) * node.multipliers[job] ** 2, -1).argmax()
         chosen, self._calm = _NO_PAIRS, self._calm + 1

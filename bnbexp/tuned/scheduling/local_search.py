@@ -1,4 +1,4 @@
-"""A tabu search from a node's rounded schedule, with moves and swaps of jobs.
+"""This module holds a tabu search from a node's rounded schedule, with moves and swaps of jobs.
 
 It aims at a makespan one below the best known. A machine costs its multiplier times its load,
 plus a penalty for each unit past that aim, whose weight grows while the machine stays overloaded.
@@ -61,7 +61,7 @@ class Walk(NamedTuple):
 
 @allocating
 def tabu_search(data: TabuData) -> float:
-    """The best makespan known in the end. A schedule that beats the incumbent is kept."""
+    """Return the best makespan known in the end. A schedule that beats the incumbent is kept."""
     node, walk, (n, m) = data.node, _start(data), data.times.shape
     child, fractional = node.exchange.child[0], node.state[0].fractional_count
     patience = min(_PATIENCE + _PATIENCE_A_NODE * child.nodes, 2 + _MAX_WORK // (_JOBS_TRIED * n))
@@ -138,7 +138,9 @@ def _highest(loads: Ints) -> int:
 def _best_move(
     walk: Walk, source: int, first: int, aim: float, spare: float, step: int
 ) -> tuple[float, int, int, int]:
-    """The change in cost, the job's slot, its new machine, and its partner's slot there or -1."""
+    """Return the change in cost, the job's slot, its new machine, and its partner's slot there or
+    -1.
+    """
     times, best = walk.times, (math.inf, -1, -1, -1)
     at_source = _rates(walk, source, aim)
     for tried in range(min(walk.size[source], _JOBS_TRIED)):
@@ -169,7 +171,7 @@ def _best_move(
 
 @inlined
 def _rates(walk: Walk, machine: int, aim: float) -> _Rates:
-    """As Python's floats, with which a plain search reckons far sooner than with NumPy's."""
+    """Return Python's floats, with which a plain search is far quicker than with NumPy's."""
     return float(walk.multipliers[machine]), float(walk.penalties[machine]), float(aim)
 
 

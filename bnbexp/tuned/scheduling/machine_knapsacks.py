@@ -1,4 +1,4 @@
-"""A Lagrangian test of a makespan, in which each machine is a knapsack.
+"""This module holds a Lagrangian test of a makespan, in which each machine is a knapsack.
 
 Dualise "each job is done": give it a multiplier, and let each machine take the jobs of the greatest
 sum that fit in its time. If the machines together take less than the sum over all jobs, no schedule
@@ -41,7 +41,7 @@ def lagrangian_test(node: Subproblem) -> float:
 
 @allocating
 def _refutes(node: Subproblem, load_multipliers: Floats, makespan: int, iterations: int) -> bool:
-    """True if the free jobs cannot be scheduled within the makespan."""
+    """Return True if the free jobs cannot be scheduled within the makespan."""
     n, m = node.sizes.shape
     room, multipliers = makespan - node.overheads, np.zeros(n)
     jobs, count = np.empty((m, n), np.int64), np.zeros(m, np.int64)

@@ -1,4 +1,4 @@
-"""The pattern LP of Gilmore and Gomory: can the machines hold the jobs at a makespan, fractionally?
+"""This module asks Gilmore and Gomory's pattern LP whether the machines can hold the jobs.
 
 For uniform and identical machines. A job's profit is its length, so a makespan is refuted if the
 LP's bound is below all the work. An LP that is not refuted is rounded to schedules.
@@ -91,7 +91,7 @@ class _Packer:
         return [min(makespan * speed, self._top) // self._unit for speed in self._speeds.tolist()]
 
     def raise_bound(self) -> Iterator[None]:
-        """To the least makespan that the LP does not refute."""
+        """Raise it to the least makespan that the LP does not refute."""
         context, lp = self._context, self.lp
         while True:
             self._lowest = context.dual_bound
@@ -130,7 +130,9 @@ class _Packer:
         return state.bound >= need
 
     def dive(self, makespan: int, n: int) -> Generator[None, None, Ints]:
-        """Each job's machine, or -1: machines get the LP's patterns while the rest may fit."""
+        """Return each job's machine, or -1. Machines get the LP's patterns while the
+        rest may fit.
+        """
         lp, machines = pattern_dives.copy_of(self.lp), np.full(n, -1)
         lp.capacities[:] = self._rooms(max(makespan, self._lowest))
         next_job, next_machine = self._first_job.copy(), self._first_machine.copy()

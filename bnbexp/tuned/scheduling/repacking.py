@@ -1,4 +1,6 @@
-"""Schedules for uniform and identical machines, by repacking pairs of machines."""
+"""This module holds schedules for uniform and identical machines, by repacking
+pairs of machines.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -19,7 +19,7 @@ def fix_unless_equal_machine(step: Wrapped) -> float:
 
 @inlined
 def _has_a_twin(node: Subproblem) -> bool:
-    """Whether an earlier machine is just like the child's was before it got the job."""
+    """Return whether an earlier machine is just like the child's was before it got the job."""
     child = node.exchange.child[0]
     before = node.overheads[child.choice] - node.sizes[child.item, 0]
     for earlier in range(child.choice):

@@ -1,1 +1,1 @@
-"""What the improvements of several problems share."""
+"""This package holds what the improvements of several problems share."""

@@ -1,4 +1,5 @@
-"""Bellman's table: one pass answers a knapsack for every capacity up to the largest.
+"""This module holds Bellman's table: one pass answers a knapsack for every capacity up to the
+largest.
 
 All Lagrangian bounds rest on it. Large sizes are first divided and rounded down, and so is the
 capacity, which only relaxes the knapsack.
@@ -42,7 +43,7 @@ def _add_item(row: _Values, below: _Values, size: int, value: float, width: int)
 
 @kernel
 def count_taken(table: FloatTable, items: Ints, sizes: Ints, capacity: int, uses: Floats) -> float:
-    """The most value within the capacity. Adds 1 to `uses` for each item that gives it."""
+    """Return the most value within the capacity. Adds 1 to `uses` for each item that gives it."""
     most = table[0, capacity]
     for rank in range(len(items)):
         if table[rank, capacity] > table[rank + 1, capacity]:

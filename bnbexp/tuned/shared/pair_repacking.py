@@ -1,5 +1,4 @@
-"""Jobs into rooms that they nearly fill: longest first, then two machines at a time by a subset
-sum.
+"""This module puts jobs into rooms that they nearly fill, two machines at a time by a subset sum.
 
 It serves schedules, and the split of a surrogate relaxation. Memory and the cost of a move do not
 depend on n * m.
@@ -175,7 +174,9 @@ def _repack_pair(schedule: Schedule, one: int, other: int, seed: int) -> tuple[i
 
 @inlined
 def _best_subset(schedule: Schedule, count: int, room: int) -> tuple[int, int]:
-    """The pool's greatest sum within the room, by meeting in the middle (Horowitz and Sahni)."""
+    """Return the pool's greatest sum within the room, by meeting in the middle (Horowitz and
+    Sahni).
+    """
     half = count // 2
     left = schedule.sums[_sorted_sums(schedule, 0, 0, half)]
     right = schedule.sums[_sorted_sums(schedule, 2, half, count)]
@@ -191,7 +192,7 @@ def _best_subset(schedule: Schedule, count: int, room: int) -> tuple[int, int]:
 
 @inlined
 def _sorted_sums(schedule: Schedule, buffer: int, first: int, last: int) -> int:
-    """Of these jobs of the pool. Returns which of two buffers holds them."""
+    """Returns which of two buffers holds them."""
     schedule.sums[buffer, 0, _SUM], schedule.sums[buffer, 0, _SUBSET] = 0, 0
     for slot in range(first, last):
         old = schedule.sums[buffer]

@@ -1,4 +1,6 @@
-"""From the pattern LP to a packing: take some of its patterns out, and solve for the rest again."""
+"""This module goes from the pattern LP to a packing: take some of its patterns out, and solve for
+the rest again.
+"""
 
 from typing import NamedTuple
 
@@ -18,7 +20,7 @@ class Pattern(NamedTuple):
 
 
 def copy_of(lp: PatternLp) -> PatternLp:
-    """One in which patterns can be used up. It shares the table."""
+    """Return a copy in which patterns can be used up. It shares the table."""
 
     def copied(columns: Columns) -> Columns:
         return Columns(columns.rows.copy(), columns.lengths.copy(), columns.profits.copy())
@@ -29,7 +31,7 @@ def copy_of(lp: PatternLp) -> PatternLp:
 
 
 def use_patterns(lp: PatternLp, random: np.random.RandomState) -> list[Pattern]:
-    """A step of a dive: take the patterns that the LP uses whole out of it, and one more.
+    """Take a step of a dive, which takes out the patterns that the LP uses whole, and one more.
 
     That is one of which it uses much. Patterns of few items are preferred, which keeps the light
     items for the end.

@@ -1,4 +1,4 @@
-"""The LP in which each bin takes a mix of patterns, solved by column generation.
+"""This module holds the LP in which each bin takes a mix of patterns, solved by column generation.
 
 A bin is a knapsack, or a machine at some makespan. A pattern is a set of items that fits in one.
 There is a row for each kind of item and for each kind of bin. Between two solves the profits may
@@ -67,13 +67,12 @@ class PatternLp(NamedTuple):
 
 
 def choices_of(weights: Ints, demands: Ints, capacity: int) -> Ints:
-    """Each kind of item, as often as a bin can hold it."""
+    """Return each kind of item, as often as a bin can hold it."""
     copies = np.where(weights > 0, capacity // np.maximum(weights, 1), demands)
     return np.repeat(np.arange(len(weights)), np.minimum(demands, copies))
 
 
 def size_of(lp: PatternLp) -> int:
-    """In bytes."""
     return lp.table.nbytes + lp.inverse.nbytes + 2 * lp.pool.rows.nbytes
 
 
@@ -144,7 +143,7 @@ def solve(lp: PatternLp, need: float, enough: float, budget: int) -> bool:
 
 
 def packed_shares(lp: PatternLp) -> Floats:
-    """How much the LP packs of each kind of item."""
+    """Return how much the LP packs of each kind of item."""
     is_slack = (lp.basis.lengths == 1) & (lp.basis.rows[:, 0] < len(lp.weights))
     shares = lp.demands.astype(float)
     shares[lp.basis.rows[is_slack, 0]] -= lp.amounts[is_slack]
@@ -278,7 +277,7 @@ def _price(lp: PatternLp, smoothing: float) -> bool:
 
 @inlined
 def _add_pattern(lp: PatternLp, items: Ints, kind: int, leader: int) -> bool:
-    """The best one, or the best whose first item has the rank `leader`.
+    """Add the best pattern, or the best whose first item has the rank `leader`.
 
     It is written to the pool's next place, which it keeps if it has a gain.
     """

@@ -1,4 +1,5 @@
-"""The deflected subgradient method with Polyak's step, over multipliers that are not negative.
+"""This module holds the deflected subgradient method with Polyak's step, over multipliers that are
+not negative.
 
 It minimises a Lagrangian function. The caller evaluates that, and gives a subgradient.
 """
