@@ -62,6 +62,7 @@ def pytest_collection_finish():
     ):
         importlib.import_module(name)
     backends.load()
+    canvas.render(canvas.new_axes(2, 2).figure, "pdf")  # this fills matplotlib's caches
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000)

@@ -174,7 +174,7 @@ def use_log(ax: Axes, which: str) -> None:
     axis = getattr(ax, f"{which}axis")
     low, high = axis.get_view_interval()
     most = most_ticks(ax, 9) if which == "x" else min(9, max(3, int(cell_of(ax)[1] / 24)))
-    axis.set_major_locator(ticker.MaxNLocator(min(4, most), min_n_ticks=2, integer=True))
+    axis.set_major_locator(ticker.MaxNLocator(max(2, most // 2), min_n_ticks=2, integer=True))
     for steps in ((1,), (1, 3), (1, 2, 5)):  # the fewest that give three ticks
         ticks = (locator := ticker.LogLocator(subs=steps, numticks=9)).tick_values(low, high)
         if len(inside := [tick for tick in ticks if low <= tick <= high]) >= 3:

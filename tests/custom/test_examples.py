@@ -167,6 +167,4 @@ def test_an_optimum_that_rests_on_the_class_is_no_ground_truth():
     runs = api.run_experiment(config | {"grid": {"epsilon": [0.3, 0]}})
     exact, loose = (runs[runs.epsilon == epsilon] for epsilon in (0, 0.3))
     assert set(runs.optimum_source) == {""} and set(exact.status) == {"optimal"}
-    assert runs.gap.isna().all() and "of which 4 could be checked against nothing" in bnbexp(
-        "verify"
-    )
+    assert runs.gap.isna().all() and "4 runs claim an optimum that no other" in bnbexp("verify")

@@ -53,5 +53,5 @@ def test_a_users_baseline_has_no_nodes_in_an_earlier_folder_either():
 def test_verify_counts_the_claims_that_it_could_check_against_nothing(has_truth):
     bnbexp("run", config(grid={"alpha": 1}, ground_truth=has_truth))
     assert Path("results/tiny/runs.csv").read_text().count(",optimal,") == 6
-    unchecked = 0 if has_truth else 6
-    assert f"optimality: 6, of which {unchecked} could be checked against" in bnbexp("verify")
+    said = bnbexp("verify")
+    assert ("no other source" in said) == ("6 runs claim an optimum that" in said) != has_truth
