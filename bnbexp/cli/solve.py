@@ -319,9 +319,10 @@ def _content_of(output: str, result: "Result", path: Path) -> str | bytes:
     if output == "trace":
         return result.trace.to_csv(index=False)
     import bnbexp
-    from bnbexp.figures.canvas import image_of, new_axes, our_settings
+    from bnbexp.figures.canvas import images_of, new_axes, our_settings
 
     with our_settings():
         ax = new_axes(7.5, 4)
         getattr(bnbexp, output.replace("draw", "plot"))(result, ax=ax)
-        return image_of(ax.figure, path.suffix[1:].lower())
+        (image,) = images_of(ax.figure, [path.suffix[1:].lower()]).values()
+        return image

@@ -27,7 +27,7 @@ SMALLEST_TEXT = 7  # points
 _OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
     "svg": {"metadata": {"Date": None}},
-    "png": {"pil_kwargs": {"compress_level": 3}},
+    "png": {"pil_kwargs": {"compress_level": 2}},
 }
 
 
@@ -211,7 +211,7 @@ def mean_title(metric: str, means: Any) -> str:
 def render(figure: Any, kind: str) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `image_of` says so once
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `add_fallbacks` says so once
         if engine := figure.get_layout_engine():  # left to savefig, it costs a drawing each time
             FigureCanvasAgg(figure)
             engine.execute(figure)
@@ -220,6 +220,6 @@ def render(figure: Any, kind: str) -> bytes:
     return image.getvalue()
 
 
-def image_of(figure: Any, kind: str) -> bytes:
-    fonts.add_fallbacks(figure, must_have=kind != "svg")  # an SVG's viewer brings its own
-    return render(figure, kind)
+def images_of(figure: Any, kinds: Sequence[str]) -> dict[str, bytes]:
+    fonts.add_fallbacks(figure, must_have=set(kinds) != {"svg"})  # an SVG's viewer brings its own
+    return {kind: render(figure, kind) for kind in kinds}

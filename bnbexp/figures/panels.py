@@ -15,6 +15,7 @@ from bnbexp import pool
 from bnbexp.analysis.export import csv_of
 from bnbexp.figures import canvas, fonts
 from bnbexp.figures.legends import SharedLegend
+from bnbexp.jit.cache import without_garbage_collection
 
 _LEAST_PANEL_WIDTH, _LEAST_PANEL_HEIGHT = 1.55, 2.0  # inches
 
@@ -91,9 +92,8 @@ def _files_of(chart: Chart, kinds: tuple[str, ...]) -> dict[str, bytes]:
         settings["font_size"] = chart.font_size
     if "pdf" in kinds and not canvas.is_customised("font.family", "font.sans-serif"):
         settings["font_family"] = fonts.quick_families()
-    with canvas.our_settings(**settings):
-        figure = chart.figure()
-        files = {kind: canvas.image_of(figure, kind) for kind in kinds if kind != "csv"}
+    with canvas.our_settings(**settings), without_garbage_collection():
+        files = canvas.images_of(chart.figure(), [kind for kind in kinds if kind != "csv"])
     if "csv" in kinds:
         numbers = pd.concat(panel.data.assign(panel=panel.title) for panel in chart.panels)
         files["csv"] = csv_of(numbers).encode(errors="replace")

@@ -90,7 +90,7 @@ def draw_profile(runs: pd.DataFrame, title: str, path: Path) -> None:
     ax.yaxis.set_major_formatter("{x:.0%}")
     canvas.dress(ax, title, "Factor over the fastest method's time", "Instances proved")
     canvas.legend_beside(ax, lines)
-    path.write_bytes(canvas.image_of(ax.figure, path.suffix[1:]))
+    path.write_bytes(canvas.render(ax.figure, path.suffix[1:]))
 
 
 def bench(folder: Path, given: argparse.Namespace) -> int:

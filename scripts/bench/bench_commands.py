@@ -34,7 +34,7 @@ def seconds(source: Path, folder: Path, command: str, size: str) -> float | None
     done = subprocess.run(
         [sys.executable, "-m", "bnbexp", command, targets.get(command, study)],
         cwd=folder,
-        env=os.environ | {name: str(path) for name, path in places.items()},
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | {k: str(p) for k, p in places.items()},
         capture_output=True,
         text=True,
     )
