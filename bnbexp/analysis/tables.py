@@ -19,6 +19,7 @@ from bnbexp.analysis.summarise import SUMMARISED, shifts_of, summary_of
 from bnbexp.analysis.wording import LOWER_BOUND, Shown, described, remarks
 from bnbexp.core.numbers import written
 from bnbexp.core.status import Limits
+from bnbexp.errors import counted
 
 
 class Cell(NamedTuple):
@@ -70,7 +71,9 @@ def means_table(
     cells, rows = {}, []
     for row, (group, members) in enumerate(groups.items()):
         name = "All" if group is None else _group_name(dict(zip(keys, group, strict=True)))
-        rows.append(name if len(counts) == 1 else f"{name}, of {members[0].instances:,}")
+        rows.append(
+            name if len(counts) == 1 else f"{name}, {counted(members[0].instances, 'instance')}"
+        )
         for side, found in zip(members, _cells(members, 1000 if is_quick else 1), strict=True):
             cells[row, list(names).index(side.keys["variant"])] = found
     columns = ("done", "nodes", "ms" if is_quick else "seconds", "gap %")
@@ -79,14 +82,15 @@ def means_table(
     caption = [
         "Finished instances (done) and geometric means of the nodes, the time and the gap to the "
         f"optimum{f', at {describe_tolerance(shown)}' if has_one_tolerance else ''}.",
-        f"Each group has {min(counts):,} instances." * (len(counts) == 1),
+        f"Each group has {counted(min(counts), 'instance')}." * (len(counts) == 1),
         limits_of(experiment),
         *(
             f"The mean of the {name} is shifted by {_amount(name, by)}."
             for name, by in shifts.items()
             if by
         ),
-        "The best of each group is bold, unless it is only a lower bound." * (len(names) > 1),
+        "The best entries are bold, but nodes and times only where all instances are done."
+        * (len(names) > 1),
         *remarks(groups.get(None, sides)),
     ]
     if any(_is_cut_off(side) for side in sides):
@@ -113,9 +117,13 @@ def _cells(sides: list[Side], per_second: int) -> list[list[Cell]]:
     columns = [[Cell(f"{side.finished:,}", side.finished == most > 0) for side in sides]]
     for metric, scale in zip(SUMMARISED, (1, per_second, 100), strict=True):
         means = [Shown.of(side.means[metric], scale) for side in sides]
-        least = min((mean.number for mean in means if not math.isnan(mean.number)), default=None)
+        # A variant that gave up has not earned its few nodes and seconds.
+        rivals = [metric == "gap" or s.finished + s.cut_off >= s.instances for s in sides]
+        numbers = [mean.number for mean, counts in zip(means, rivals, strict=True) if counts]
+        least = min((number for number in numbers if not math.isnan(number)), default=None)
         best = least is not None and str(Shown(least))  # a lower bound has another text
-        columns.append([Cell(str(mean), str(mean) == best) for mean in means])
+        pairs = zip(map(str, means), rivals, strict=True)
+        columns.append([Cell(text, counts and text == best) for text, counts in pairs])
     rows = zip(*columns, strict=True)
     return [[cell if len(sides) > 1 else Cell(cell.text) for cell in row] for row in rows]
 

@@ -306,6 +306,7 @@ def status(results: Path, every: bool) -> None:
     The cause of each failure is shown too. RESULTS is a study's folder, or the folder above
     several.
     """
+    from bnbexp.jit.cache import without_garbage_collection
     from bnbexp.store import table
     from bnbexp.store.folder import find_stores
     from bnbexp.store.rows import outline
@@ -314,9 +315,11 @@ def status(results: Path, every: bool) -> None:
     failed = 0
     for store in find_stores(results):
         plan = outline(store)
-        state = progress(store, plan, table.current_rows(store), None if every else 20)
+        with without_garbage_collection():
+            state = progress(store, plan, table.current_rows(store), None if every else 20)
+            unasked = count_unasked(store, plan)
         click.echo(f"{store.folder}: {state.describe(None if every else 3)}")
-        if unasked := count_unasked(store, plan):
+        if unasked:
             click.echo(f"  {unasked:,} further runs are stored that this config does not ask for.")
         failed += state.failed
     sys.exit(1 if failed else 0)

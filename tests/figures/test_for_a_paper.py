@@ -18,7 +18,7 @@ from bnbexp.analysis.results import load_experiments
 from bnbexp.figures import canvas
 from bnbexp.figures.catalogue import choose_charts
 from bnbexp.figures.styles import styles_of
-from tests.support.commands import bnbexp
+from tests.support.commands import bnbexp, config
 from tests.support.legibility import drawn_texts, faults
 
 ODD = r"=50% $x_1$ & \bad | <b>"
@@ -181,3 +181,9 @@ def test_a_growth_table_has_the_slope_of_the_sizes_that_finished(tmp_path):
     assert last.cut_off and (last.slope, last.high) == pytest.approx(
         (fit.slope, fit.slope + margin)
     )
+
+
+def test_a_variant_that_gave_up_is_not_the_fastest():
+    bnbexp("run", config(grid={"alpha": 1}, baselines=["greedy"]))
+    bnbexp("table", "results/tiny", "--by", "n", "--output", "t.md")
+    assert "**1.00**" not in (text := Path("t.md").read_text("utf-8")) and "| 1.00 |" in text
