@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bnbexp.core.problem import Problem
 from bnbexp.core.theory import Theorem
+from bnbexp.errors import counted
 from bnbexp.verify.theorems import LimitsOf, Row, could_break, is_covered, is_plain, theorems_of
 
 
@@ -53,7 +54,8 @@ class Standing(NamedTuple):
             why = f"none of {self.covered:,} runs both branched and could have broken it"
             return f"{name}: NOT TESTED, since {why}"
         outcome = "broken" if self.broken else "passed"
-        return f"{name}: {outcome} on {self.tested:,} runs that could; closest: {self.closest}"
+        runs = f"{counted(self.tested, 'run')} that could have broken it"
+        return f"{name}: {outcome} on {runs}. The closest has {self.closest}."
 
 
 def limit_text(log: float) -> str:

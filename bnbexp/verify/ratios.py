@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from bnbexp.core.guarantee import is_within, promised_ratio
 from bnbexp.core.problem import Problem
 from bnbexp.core.status import FINISHED, Status
+from bnbexp.errors import counted
 from bnbexp.store.rows import Row
 
 
@@ -23,8 +24,10 @@ def ratio_margin(problem: Problem, rows: list[Row]) -> Iterator[str]:
             shares.append(((ratio - 1) / (promise - 1), ratio, promise))
     if shares:
         _, ratio, promise = max(shares)
-        closest = f"value / optimum {ratio:.4f}, promised {promise:.4f}"
-        yield f"Promised ratio, {len(shares):,} runs; closest: {closest}"
+        yield (
+            f"The ratio of value to optimum was checked on {counted(len(shares), 'run')}. "
+            f"The closest has {ratio:.4f}, where {promise:.4f} is promised."
+        )
 
 
 def missed_with_profiles(problem: Problem, rows: list[Row]) -> Iterator[str]:

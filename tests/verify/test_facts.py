@@ -82,7 +82,7 @@ def test_a_limit_that_no_run_could_break_is_no_pass():
 
 def test_a_shipped_run_comes_close_to_the_sharper_limit():
     bnbexp("run", CONFIGS / "growth-knapsack-alpha.yaml")
-    assert "closest: left turns 98 of at most 99" in bnbexp("verify")
+    assert "closest has left turns 98 of at most 99" in bnbexp("verify")
     assert "2 figures" in bnbexp("plot")
 
 
@@ -97,7 +97,7 @@ def test_a_dead_profile_table_breaks_the_sharpened_limit(scheme, theorem, monkey
         problem="identical", instances=instances, grid=grid, limits=limits, ground_truth=False
     )
     bnbexp("run", file, "--out", "honest")
-    assert f"{theorem}, sharpened, on nodes: passed on 1 runs" in bnbexp("verify", "honest")
+    assert f"{theorem}, sharpened, on nodes: passed on 1 run that" in bnbexp("verify", "honest")
     monkeypatch.setattr(profiles, "attach", lambda model: None)
     bnbexp("run", file)
     assert f"by {theorem}, sharpened" in bnbexp("verify", status=1)
