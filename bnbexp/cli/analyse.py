@@ -228,10 +228,8 @@ def compare(results: Path, other: Path | None, **given: Any) -> None:
                 "each"
             )
     runs = pd.concat(frames)
-    names = dict(zip(runs.variant, runs.variant_label, strict=True))
-    names |= {
-        f"{study}: {a}": f"{study}: {b}" for a, b in names.items() for study in set(runs.experiment)
-    }
+    study = runs.experiment + ": " if runs.experiment.nunique() > 1 else ""
+    names = dict(zip(study + runs.variant, study + runs.variant_label, strict=True))
     by_label = {label: name for name, label in names.items()}
     table = bnbexp.compare(
         runs,

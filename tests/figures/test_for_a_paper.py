@@ -187,3 +187,10 @@ def test_a_variant_that_gave_up_is_not_the_fastest():
     bnbexp("run", config(grid={"alpha": 1}, baselines=["greedy"]))
     bnbexp("table", "results/tiny", "--by", "n", "--output", "t.md")
     assert "**1.00**" not in (text := Path("t.md").read_text("utf-8")) and "| 1.00 |" in text
+
+
+def test_each_study_keeps_its_own_labels_when_two_are_compared():
+    for name in ("old", "new"):
+        bnbexp("run", config(name=name, labels={"HUB + CE": f"{name} rule"}))
+    said = bnbexp("compare", "results/old", "results/new")
+    assert "old: old rule" in said and "new: new rule" in said
